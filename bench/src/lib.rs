@@ -1,0 +1,1 @@
+//! Gas, size and compile time beside solc.

@@ -1,0 +1,2 @@
+//! yulc, a stand-in for solc on Yul.
+fn main() {}

@@ -1,0 +1,1 @@
+//! Reads the ABI off a dispatcher, and holds code against a declared ABI.

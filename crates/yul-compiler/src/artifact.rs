@@ -1,0 +1,57 @@
+//! What a compilation gives.
+
+use crate::inspect::Reports;
+use crate::source_map::SourceMap;
+use crate::{Diagnostic, EvmVersion, Span};
+
+/// A compiled Yul object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Artifact {
+    /// The outermost object's name; `object` for a bare block.
+    pub name: String,
+    /// The fork that it was compiled for.
+    pub evm_version: EvmVersion,
+    /// The outermost object with everything in it.
+    pub bytecode: Bytecode,
+    /// The sub-object that the outermost object deploys, if there is one.
+    pub deployed: Option<Bytecode>,
+    /// All warnings, in source order.
+    pub warnings: Vec<Diagnostic>,
+    /// The views that [`Options::inspect`](crate::Options::inspect) asked for.
+    pub reports: Reports,
+}
+
+/// The bytes of one object, and the places in them that are filled in later.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Bytecode {
+    /// Holds zeros at every reference.
+    pub(crate) bytes: Vec<u8>,
+    /// The object's name.
+    pub name: String,
+    /// How many of the first bytes are instructions. Sub-objects and data follow them.
+    pub code_length: usize,
+    /// The 20-byte places, sub-objects included, that still wait for a `linkersymbol`'s address.
+    pub link_references: Vec<Reference>,
+    /// The 32-byte places, sub-objects included, that still wait for a `const!("name")`'s word.
+    pub constant_references: Vec<Reference>,
+    /// The 32-byte places in this object's own code that `setimmutable` fills.
+    pub immutable_references: Vec<Reference>,
+    /// Where this object's own instructions come from.
+    pub source_map: SourceMap,
+    /// The sub-objects that the bytes contain, each with its offset.
+    pub objects: Vec<(usize, Bytecode)>,
+}
+
+/// The places where one named value goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reference {
+    /// The builtin's string argument.
+    pub name: String,
+    /// The first use in the source.
+    pub span: Span,
+    /// Offsets into the bytes, ascending. Empty if the optimizer removed every use.
+    pub offsets: Vec<usize>,
+}

@@ -1,0 +1,1 @@
+//! Lays out blocks and resolves labels.

@@ -1,0 +1,40 @@
+//! The one cost model: gas, times runs and frequency, against bytes.
+
+use crate::EvmVersion;
+
+/// What deploying one byte of run-time code costs: the code deposit.
+const DEPOSIT_GAS_PER_BYTE: f32 = 200.0;
+/// What a byte of constructor code is held to cost. It is 16 gas as call data and up to 40 under
+/// EIP-7623's floor, but 200 where a factory holds it, and it counts against EIP-3860's limit.
+const INIT_GAS_PER_BYTE: f32 = 64.0;
+
+/// Prices code for one object. Costs are counted in bytes.
+///
+/// Only IEEE 754's basic operations are used on them, which give the same result everywhere.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CostModel {
+    pub fork: EvmVersion,
+    /// How many bytes it is worth to save one gas in every call.
+    pub bytes_per_gas: f32,
+}
+
+impl CostModel {
+    pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {
+        Self {
+            fork,
+            bytes_per_gas: runs.max(1) as f32 / DEPOSIT_GAS_PER_BYTE,
+        }
+    }
+
+    pub fn for_constructor(fork: EvmVersion) -> Self {
+        Self {
+            fork,
+            bytes_per_gas: 1.0 / INIT_GAS_PER_BYTE,
+        }
+    }
+
+    /// The cost of code of `bytes` that takes `gas` and runs `frequency` times in a call.
+    pub fn cost(&self, bytes: f32, gas: f32, frequency: f32) -> f32 {
+        bytes + gas * frequency * self.bytes_per_gas
+    }
+}

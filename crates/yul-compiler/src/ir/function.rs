@@ -1,0 +1,273 @@
+//! Functions, blocks, instructions and values.
+
+use rustc_hash::FxHashMap;
+
+use super::{Arena, FunctionId, SymbolId, VerbatimId, index_type};
+use crate::evm::{Effects, Opcode};
+use crate::source_map::Origin;
+use crate::{Span, U256};
+
+index_type!(
+    /// An index into [`Function::blocks`].
+    Block
+);
+index_type!(
+    /// An index into [`Function::insts`].
+    Inst
+);
+index_type!(
+    /// An index into [`Function::values`].
+    Value
+);
+
+/// Where a value comes from. Constants and symbols belong to no block, and each exists once in a
+/// function, so equal constants are equal [`Value`]s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Definition {
+    Constant(U256),
+    Symbol(SymbolId),
+    Parameter(Block),
+    Result(Inst),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operation {
+    /// Never `pop`.
+    Opcode(Opcode),
+    Call(FunctionId),
+    /// Takes the offset and the value. The symbol is an `Immutable`.
+    SetImmutable(SymbolId),
+    Verbatim(VerbatimId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct InstData {
+    pub operation: Operation,
+    /// In source order: the first is on top of the stack.
+    pub arguments: Vec<Value>,
+    pub results: Vec<Value>,
+    pub origin: Origin,
+}
+
+/// A transfer of control, with a value for each of the target's parameters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Edge {
+    pub target: Block,
+    pub arguments: Vec<Value>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Terminator {
+    Jump(Edge),
+    /// Takes the first edge if the condition is not zero, and the second if it is.
+    Branch(Value, [Edge; 2]),
+    /// Takes the edge of the case that equals the value. The last edge, one more than there are
+    /// cases, is the default.
+    Switch {
+        value: Value,
+        cases: Vec<U256>,
+        edges: Vec<Edge>,
+    },
+    Return(Vec<Value>),
+    /// The block's last instruction halts, or calls a function that never returns. An opcode that
+    /// halts stands nowhere else.
+    Unreachable,
+}
+
+impl Terminator {
+    pub fn edges(&self) -> &[Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_ref(edge),
+            Self::Branch(_, edges) => edges,
+            Self::Switch { edges, .. } => edges,
+            Self::Return(_) | Self::Unreachable => &[],
+        }
+    }
+
+    pub fn edges_mut(&mut self) -> &mut [Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_mut(edge),
+            Self::Branch(_, edges) => edges,
+            Self::Switch { edges, .. } => edges,
+            Self::Return(_) | Self::Unreachable => &mut [],
+        }
+    }
+
+    /// The values that it uses itself, without its edges' arguments.
+    pub fn operands(&self) -> &[Value] {
+        match self {
+            Self::Branch(value, _) | Self::Switch { value, .. } => std::slice::from_ref(value),
+            Self::Return(values) => values,
+            Self::Jump(_) | Self::Unreachable => &[],
+        }
+    }
+
+    pub fn operands_mut(&mut self) -> &mut [Value] {
+        match self {
+            Self::Branch(value, _) | Self::Switch { value, .. } => std::slice::from_mut(value),
+            Self::Return(values) => values,
+            Self::Jump(_) | Self::Unreachable => &mut [],
+        }
+    }
+
+    /// Visits its operands and its edges' arguments.
+    pub fn for_each_use(&self, mut visit: impl FnMut(Value)) {
+        for &value in self.operands() {
+            visit(value);
+        }
+        for edge in self.edges() {
+            for &value in &edge.arguments {
+                visit(value);
+            }
+        }
+    }
+
+    /// Replaces its operands and its edges' arguments.
+    pub fn map_uses(&mut self, mut map: impl FnMut(Value) -> Value) {
+        for value in self.operands_mut() {
+            *value = map(*value);
+        }
+        for edge in self.edges_mut() {
+            for value in &mut edge.arguments {
+                *value = map(*value);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BlockData {
+    pub parameters: Vec<Value>,
+    pub insts: Vec<Inst>,
+    pub terminator: Terminator,
+    /// The terminator's origin.
+    pub origin: Origin,
+}
+
+/// A function. Blocks that the entry cannot reach, and instructions in no block, are garbage that
+/// every stage ignores. The graph of the blocks is reducible.
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    /// Empty for the top-level code.
+    pub name: String,
+    pub name_span: Span,
+    pub result_count: usize,
+    /// All that a call to it may do; more does no harm.
+    pub effects: Effects,
+    pub blocks: Arena<Block, BlockData>,
+    pub insts: Arena<Inst, InstData>,
+    pub values: Arena<Value, Definition>,
+    /// For each value a source variable that holds it, as an index into the module's
+    /// `variable_names`. It serves messages and views only.
+    pub names: Arena<Value, Option<u32>>,
+    constants: FxHashMap<[u64; 4], Value>,
+    symbols: FxHashMap<SymbolId, Value>,
+}
+
+impl Function {
+    /// Its parameters are the function's. No edge leads to it.
+    pub const ENTRY: Block = Block(0);
+
+    /// A function with no blocks yet.
+    pub fn new(name: String, name_span: Span, result_count: usize) -> Self {
+        Self {
+            name,
+            name_span,
+            result_count,
+            effects: Effects::ALL,
+            blocks: Arena::default(),
+            insts: Arena::default(),
+            values: Arena::default(),
+            names: Arena::default(),
+            constants: FxHashMap::default(),
+            symbols: FxHashMap::default(),
+        }
+    }
+
+    pub fn parameters(&self) -> &[Value] {
+        &self.blocks[Self::ENTRY].parameters
+    }
+
+    pub fn add_value(&mut self, definition: Definition) -> Value {
+        self.names.push(None);
+        self.values.push(definition)
+    }
+
+    pub fn constant(&mut self, word: U256) -> Value {
+        *self.constants.entry(word.into_limbs()).or_insert_with(|| {
+            self.names.push(None);
+            self.values.push(Definition::Constant(word))
+        })
+    }
+
+    pub fn symbol(&mut self, symbol: SymbolId) -> Value {
+        *self.symbols.entry(symbol).or_insert_with(|| {
+            self.names.push(None);
+            self.values.push(Definition::Symbol(symbol))
+        })
+    }
+
+    pub fn as_constant(&self, value: Value) -> Option<&U256> {
+        match &self.values[value] {
+            Definition::Constant(word) => Some(word),
+            _ => None,
+        }
+    }
+
+    /// Whether the value is a constant or a symbol, which any block may use.
+    pub fn is_literal(&self, value: Value) -> bool {
+        matches!(
+            self.values[value],
+            Definition::Constant(_) | Definition::Symbol(_)
+        )
+    }
+
+    /// The opcode that computes `value`, with its arguments.
+    pub fn as_opcode(&self, value: Value) -> Option<(Opcode, &[Value])> {
+        let Definition::Result(inst) = self.values[value] else {
+            return None;
+        };
+        let data = &self.insts[inst];
+        match data.operation {
+            Operation::Opcode(opcode) => Some((opcode, &data.arguments)),
+            _ => None,
+        }
+    }
+
+    /// An empty block whose terminator is still to be set.
+    pub fn add_block(&mut self, origin: Origin) -> Block {
+        self.blocks.push(BlockData {
+            parameters: Vec::new(),
+            insts: Vec::new(),
+            terminator: Terminator::Unreachable,
+            origin,
+        })
+    }
+
+    pub fn add_parameter(&mut self, block: Block) -> Value {
+        let value = self.add_value(Definition::Parameter(block));
+        self.blocks[block].parameters.push(value);
+        value
+    }
+
+    /// An instruction with fresh results, which is in no block yet.
+    pub fn add_inst(
+        &mut self,
+        operation: Operation,
+        arguments: Vec<Value>,
+        result_count: usize,
+        origin: Origin,
+    ) -> Inst {
+        let inst = Inst(self.insts.len() as u32);
+        let mut results = Vec::with_capacity(result_count);
+        for _ in 0..result_count {
+            results.push(self.add_value(Definition::Result(inst)));
+        }
+        self.insts.push(InstData {
+            operation,
+            arguments,
+            results,
+            origin,
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! The code of one object.
+
+use super::{Arena, CostModel, Function, Operation, index_type};
+use crate::analysis::tree::Symbol;
+use crate::evm::Effects;
+use crate::source_map::Origins;
+use crate::{Span, U256};
+
+index_type!(
+    /// An index into [`Module::functions`].
+    FunctionId
+);
+index_type!(
+    /// An index into [`Module::symbols`].
+    SymbolId
+);
+index_type!(
+    /// An index into [`Module::verbatims`].
+    VerbatimId
+);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Verbatim {
+    pub code: Vec<u8>,
+    pub outputs: usize,
+}
+
+/// The functions of one object, and the tables that they share.
+#[derive(Clone, Debug)]
+pub(crate) struct Module {
+    /// A function that [`Module::MAIN`] cannot reach is ignored by every stage, and may be empty.
+    pub functions: Arena<FunctionId, Function>,
+    /// Distinct symbols, each with its first use.
+    pub symbols: Arena<SymbolId, (Symbol, Span)>,
+    /// Distinct verbatim blocks.
+    pub verbatims: Arena<VerbatimId, Verbatim>,
+    pub origins: Origins,
+    /// The names of the source's variables, which [`Function::names`] refers to.
+    pub variable_names: Vec<String>,
+    /// The literal given to `memoryguard`. The builtin itself is lowered to a constant: when the
+    /// back end needs room, the object is compiled again with a larger one.
+    pub memory_guard: Option<U256>,
+    /// Whether code can see how much memory is in use, by `msize` or `verbatim`. Every access that
+    /// could grow memory must then stay, in its order relative to those.
+    pub observes_memory_size: bool,
+    pub cost: CostModel,
+}
+
+impl Module {
+    /// The top-level code. It has no parameters, never returns and is never called.
+    pub const MAIN: FunctionId = FunctionId(0);
+
+    /// What `operation` may do. For a call this is the callee's [`Function::effects`].
+    pub fn effects(&self, operation: Operation) -> Effects {
+        match operation {
+            Operation::Opcode(opcode) => opcode.facts().effects,
+            Operation::Call(callee) => self.functions[callee].effects,
+            Operation::SetImmutable(_) => Effects::WRITE_MEMORY,
+            Operation::Verbatim(_) => Effects::ALL,
+        }
+    }
+}

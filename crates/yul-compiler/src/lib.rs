@@ -1,0 +1,38 @@
+//! An optimizing compiler from Yul to EVM bytecode: text in, an [`Artifact`] or diagnostics out.
+//!
+//! ```
+//! use yul_compiler::{Options, compile};
+//!
+//! let artifact = compile("{ sstore(0, add(1, 2)) }", &Options::default()).unwrap();
+//! assert_eq!(artifact.bytecode.bytes().unwrap(), [0x60, 0x03, 0x5f, 0x55, 0x00]);
+//! ```
+//!
+//! The compiler does no I/O and keeps no global state. The same source and options give the same
+//! bytes on every machine.
+
+pub mod abi;
+mod analysis;
+mod artifact;
+mod asm;
+mod codegen;
+pub mod diagnostic;
+mod driver;
+mod evm;
+pub mod inspect;
+pub mod interpret;
+mod ir;
+pub mod link;
+mod opt;
+mod options;
+pub mod source;
+pub mod source_map;
+mod syntax;
+
+pub use artifact::{Artifact, Bytecode, Reference};
+pub use diagnostic::{Diagnostic, Severity};
+pub use driver::compile;
+pub use evm::{EvmVersion, UnknownEvmVersion};
+pub use opt::{InvalidSteps, Steps};
+pub use options::Options;
+pub use ruint::aliases::U256;
+pub use source::Span;

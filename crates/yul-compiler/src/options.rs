@@ -1,0 +1,42 @@
+//! What a compilation can be asked for.
+
+use std::collections::BTreeMap;
+
+use crate::inspect::Requests;
+use crate::{EvmVersion, Steps};
+
+/// The settings of one compilation. The default optimizes for 200 runs on the newest fork.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The fork that the code must run on.
+    pub evm_version: EvmVersion,
+    /// Whether to run the optimizer.
+    pub optimize: bool,
+    /// How often run-time code is expected to run: more runs buy cheaper calls with more bytes.
+    pub runs: u64,
+    /// The passes to run in place of the standard sequence, if `optimize` is set.
+    pub steps: Option<Steps>,
+    /// Addresses for `linkersymbol`, by its argument. Linking never changes the code's layout.
+    pub libraries: BTreeMap<String, [u8; 20]>,
+    /// Compiles a test harness in place of the program: run-time code that calls the Yul function
+    /// of this name with the words of its call data, and returns the results as words.
+    /// `Object.function` says which object's function is meant.
+    pub entry_function: Option<String>,
+    /// Views of the compiler's work to put in [`Artifact::reports`](crate::Artifact::reports).
+    pub inspect: Requests,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            evm_version: EvmVersion::default(),
+            optimize: true,
+            runs: 200,
+            steps: None,
+            libraries: BTreeMap::new(),
+            entry_function: None,
+            inspect: Requests::default(),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Where each instruction comes from, through inlining and through code that is shared.
+
+use crate::Span;
+
+/// An index into a [`SourceMap`]'s table of origins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin(pub(crate) u32);
+
+/// One place in one Yul function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Frame<'a> {
+    /// The expression or statement.
+    pub span: Span,
+    /// The function that holds it; `None` for the object's top-level code.
+    pub function: Option<&'a str>,
+}
+
+/// One instruction of the bytecode. A `verbatim` block counts as one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Instruction {
+    /// Its offset in the object's bytes.
+    pub offset: usize,
+    /// Where it comes from.
+    pub origin: Origin,
+    /// Whether it is the jump that returns from a Yul function.
+    pub returns: bool,
+}
+
+/// A step of execution that enters a Yul function which was not inlined. The step is a jump, a
+/// conditional jump that is taken, or a fall into the next instruction.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Call {
+    /// The offset of the instruction before the step.
+    pub from: usize,
+    /// The offset of the instruction after the step.
+    pub to: usize,
+    /// The call expression.
+    pub site: Origin,
+    /// Whether the callee's return also ends its caller.
+    pub is_tail: bool,
+}
+
+/// Maps one object's instructions to the source.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SourceMap {
+    /// Every instruction, by ascending offset.
+    pub instructions: Vec<Instruction>,
+    /// Every call. Where one step makes several, they stand outermost first.
+    pub calls: Vec<Call>,
+    pub(crate) origins: Origins,
+}
+
+impl SourceMap {
+    /// The instruction that covers a byte offset.
+    pub fn instruction_at(&self, offset: usize) -> Option<&Instruction> {
+        let after = self
+            .instructions
+            .partition_point(|instruction| instruction.offset <= offset);
+        self.instructions[..after].last()
+    }
+
+    /// Every place that `origin` may stand for: several where the optimizer shared code. Each is a
+    /// chain of frames, innermost first, through the calls that were inlined.
+    ///
+    /// The list is cut at 1,024 candidates.
+    pub fn candidates(&self, origin: Origin) -> Vec<Vec<Frame<'_>>> {
+        self.origins.chains(origin, 1024)
+    }
+
+    /// The first of [`candidates`](Self::candidates), for formats that hold one place only.
+    pub fn first_candidate(&self, origin: Origin) -> Vec<Frame<'_>> {
+        self.origins.chains(origin, 1).pop().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Node {
+    Place { span: Span, function: Option<u32> },
+    Inlined { inner: Origin, site: Origin },
+    Shared(Origin, Origin),
+}
+
+/// The table of origins of one object. Adding to it takes constant time.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origins {
+    nodes: Vec<Node>,
+    /// Names, indexed as the checked tree indexes functions.
+    pub function_names: Vec<String>,
+}
+
+impl Origins {
+    fn add(&mut self, node: Node) -> Origin {
+        self.nodes.push(node);
+        Origin(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn place(&mut self, span: Span, function: Option<u32>) -> Origin {
+        self.add(Node::Place { span, function })
+    }
+
+    /// The origin of a callee's instruction `inner`, once inlined at the call `site`.
+    pub fn inlined(&mut self, inner: Origin, site: Origin) -> Origin {
+        self.add(Node::Inlined { inner, site })
+    }
+
+    /// The origin of one instruction that does the work of two.
+    pub fn shared(&mut self, first: Origin, second: Origin) -> Origin {
+        if first == second {
+            first
+        } else {
+            self.add(Node::Shared(first, second))
+        }
+    }
+
+    /// The innermost span of the first candidate.
+    pub fn span(&self, mut origin: Origin) -> Span {
+        loop {
+            match self.nodes[origin.0 as usize] {
+                Node::Place { span, .. } => return span,
+                Node::Inlined { inner: next, .. } | Node::Shared(next, _) => origin = next,
+            }
+        }
+    }
+
+    fn chains(&self, origin: Origin, limit: usize) -> Vec<Vec<Frame<'_>>> {
+        let mut chains: Vec<Vec<Frame<'_>>> = Vec::new();
+        // Each entry is a chain so far, and the origins that remain to be appended, last first.
+        let mut open: Vec<(Vec<Frame<'_>>, Vec<Origin>)> = vec![(Vec::new(), vec![origin])];
+        while chains.len() < limit
+            && let Some((mut chain, mut rest)) = open.pop()
+        {
+            while let Some(next) = rest.pop() {
+                match self.nodes.get(next.0 as usize) {
+                    Some(&Node::Place { span, function }) => {
+                        let function =
+                            function.map(|index| self.function_names[index as usize].as_str());
+                        chain.push(Frame { span, function });
+                    }
+                    Some(&Node::Inlined { inner, site }) => rest.extend([site, inner]),
+                    Some(&Node::Shared(first, second)) => {
+                        if limit > 1 {
+                            open.push((chain.clone(), [&rest[..], &[second]].concat()));
+                        }
+                        rest.push(first);
+                    }
+                    None => return chains,
+                }
+            }
+            chains.push(chain);
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        chains.retain(|chain| seen.insert(chain.clone()));
+        chains
+    }
+}

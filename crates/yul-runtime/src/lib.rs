@@ -1,0 +1,1 @@
+//! Compile Yul to EVM bytecode while rustc runs.

@@ -1,0 +1,1 @@
+//! Contracts in revm, and differential tests of the compiler.
