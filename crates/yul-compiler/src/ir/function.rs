@@ -56,6 +56,16 @@ pub(crate) struct Edge {
     pub arguments: Vec<Value>,
 }
 
+impl Edge {
+    /// An edge with no arguments.
+    pub fn to(target: Block) -> Self {
+        Self {
+            target,
+            arguments: Vec::new(),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Terminator {
     Jump(Edge),

@@ -1,0 +1,98 @@
+//! The order of a function's blocks, and the edges into each.
+
+use super::{Arena, Block, Function};
+
+/// An edge, named by the block that it leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Predecessor {
+    pub block: Block,
+    /// An index into the edges of that block's terminator.
+    pub edge: usize,
+}
+
+/// A snapshot of the control-flow graph, without the blocks that the entry cannot reach.
+#[derive(Clone, Debug)]
+pub(crate) struct Cfg {
+    /// Reverse postorder: every edge but a loop's back edge leads to a later block.
+    pub order: Vec<Block>,
+    /// Each block's index in `order`.
+    pub position: Arena<Block, u32>,
+    /// Where each block's run in `predecessors` starts, and one more entry for the end.
+    starts: Vec<u32>,
+    predecessors: Vec<Predecessor>,
+}
+
+const UNREACHABLE: u32 = u32::MAX;
+
+impl Cfg {
+    pub fn new(function: &Function) -> Self {
+        let count: usize = function.blocks.len();
+        let mut position: Arena<Block, u32> = Arena::filled(UNREACHABLE, count);
+        let mut order: Vec<Block> = Vec::with_capacity(count);
+        let mut starts: Vec<u32> = vec![0; count + 2];
+        // Each entry is a block with the edges still to follow. The last is followed first, which
+        // puts the first edge's target first in the order.
+        let mut path = vec![(
+            Function::ENTRY,
+            function.blocks[Function::ENTRY].terminator.edges(),
+        )];
+        position[Function::ENTRY] = 0;
+        while let [.., (block, edges)] = path.as_mut_slice() {
+            let [rest @ .., edge] = *edges else {
+                order.push(*block);
+                path.pop();
+                continue;
+            };
+            *edges = rest;
+            starts[edge.target.0 as usize + 2] += 1;
+            if position[edge.target] == UNREACHABLE {
+                position[edge.target] = 0;
+                path.push((edge.target, function.blocks[edge.target].terminator.edges()));
+            }
+        }
+        order.reverse();
+
+        let mut total: u32 = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let unset = Predecessor {
+            block: Function::ENTRY,
+            edge: 0,
+        };
+        let mut predecessors: Vec<Predecessor> = vec![unset; total as usize];
+        for (index, &block) in order.iter().enumerate() {
+            position[block] = index as u32;
+            for (edge, data) in function.blocks[block].terminator.edges().iter().enumerate() {
+                let next: &mut u32 = &mut starts[data.target.0 as usize + 1];
+                predecessors[*next as usize] = Predecessor { block, edge };
+                *next += 1;
+            }
+        }
+        Self {
+            order,
+            position,
+            starts,
+            predecessors,
+        }
+    }
+
+    pub fn is_reachable(&self, block: Block) -> bool {
+        self.position[block] != UNREACHABLE
+    }
+
+    /// The edges into `block`, in the order of the blocks that they leave: back edges come last.
+    pub fn predecessors(&self, block: Block) -> &[Predecessor] {
+        let index = block.0 as usize;
+        &self.predecessors[self.starts[index] as usize..self.starts[index + 1] as usize]
+    }
+
+    pub fn is_back_edge(&self, from: Block, to: Block) -> bool {
+        self.position[to] <= self.position[from]
+    }
+
+    pub fn is_loop_header(&self, block: Block) -> bool {
+        matches!(self.predecessors(block), [.., last] if self.is_back_edge(last.block, block))
+    }
+}

@@ -1,0 +1,148 @@
+//! Estimates of how often blocks and functions run.
+
+use super::{
+    Arena, Block, CallGraph, Cfg, Function, FunctionId, Loops, Module, Operation, Terminator,
+};
+use crate::evm::Effects;
+
+/// How many turns a loop is taken to make.
+const LOOP_TURNS: f32 = 8.0;
+/// The chance of an edge that can only end in a revert.
+const COLD_CHANCE: f32 = 1.0 / 512.0;
+/// No block that can succeed runs less often than this share of its loop or function. Without a
+/// floor, a row of early exits would make all that follows look dead.
+const WARM_FLOOR: f32 = 1.0 / 32.0;
+/// Keeps deep nests of loops and calls from overflowing, or from buying gas with any size.
+const CEILING: f32 = 4096.0;
+
+/// How often each block runs for one entry into its function.
+#[derive(Clone, Debug)]
+pub(crate) struct Frequencies {
+    pub blocks: Arena<Block, f32>,
+    /// Whether every path from the block ends in a revert or a failure.
+    pub cold: Arena<Block, bool>,
+}
+
+impl Frequencies {
+    /// Callees' effects tell which calls can only revert, so they should be inferred.
+    pub fn new(module: &Module, function: &Function, cfg: &Cfg, loops: &Loops) -> Self {
+        let count: usize = function.blocks.len();
+        let mut this = Self {
+            blocks: Arena::filled(0.0, count),
+            cold: Arena::filled(false, count),
+        };
+        for &block in cfg.order.iter().rev() {
+            let data = &function.blocks[block];
+            this.cold[block] = match &data.terminator {
+                Terminator::Return(_) => false,
+                Terminator::Unreachable => data.insts.last().is_none_or(|&last| {
+                    let effects: Effects = module.effects(function.insts[last].operation);
+                    !effects.intersects(Effects::STOP)
+                }),
+                other => other.edges().iter().all(|edge| this.cold[edge.target]),
+            };
+        }
+
+        this.blocks[Function::ENTRY] = 1.0;
+        let mut chances: Vec<f32> = Vec::new();
+        for &block in &cfg.order {
+            let is_header: bool = loops.innermost(block) == Some(block);
+            let around: Option<Block> = if is_header {
+                loops.parent(block)
+            } else {
+                loops.innermost(block)
+            };
+            let most: f32 = around.map_or(1.0, |header| this.blocks[header]);
+            let mut frequency: f32 = this.blocks[block].min(most);
+            if !this.cold[block] {
+                frequency = frequency.max(most * WARM_FLOOR);
+            }
+            if is_header {
+                frequency = (frequency * LOOP_TURNS).min(CEILING);
+            }
+            this.blocks[block] = frequency;
+            this.edge_chances(function, loops, block, &mut chances);
+            for (edge, chance) in function.blocks[block]
+                .terminator
+                .edges()
+                .iter()
+                .zip(&chances)
+            {
+                if !cfg.is_back_edge(block, edge.target) {
+                    this.blocks[edge.target] += frequency * chance;
+                }
+            }
+        }
+        this
+    }
+
+    /// Fills `chances` with the share of `block`'s runs that each of its edges takes.
+    ///
+    /// The shares of a `switch` that dispatches calls add up to more than one: `runs` says how
+    /// often a piece of code runs, and a contract with more entry points is called more often.
+    pub fn edge_chances(
+        &self,
+        function: &Function,
+        loops: &Loops,
+        block: Block,
+        chances: &mut Vec<f32>,
+    ) {
+        chances.clear();
+        let terminator: &Terminator = &function.blocks[block].terminator;
+        let mut total: f32 = 0.0;
+        for edge in terminator.edges() {
+            let weight: f32 = if self.cold[edge.target] {
+                COLD_CHANCE
+            } else {
+                match loops.innermost(block) {
+                    Some(header) if !loops.contains(header, edge.target) => {
+                        1.0 / (LOOP_TURNS - 1.0)
+                    }
+                    _ => 1.0,
+                }
+            };
+            total += weight;
+            chances.push(weight);
+        }
+        let dispatches: bool = matches!(terminator, Terminator::Switch { .. })
+            && function.name.is_empty()
+            && loops.innermost(block).is_none();
+        if dispatches && total > 1.0 {
+            total = total.sqrt();
+        }
+        for chance in chances {
+            *chance /= total;
+        }
+    }
+}
+
+/// How often each function is entered in one run of the object. `blocks` gives the frequency of a
+/// block within its function.
+pub(crate) fn function_frequencies(
+    module: &Module,
+    calls: &CallGraph,
+    blocks: impl Fn(FunctionId, Block) -> f32,
+) -> Arena<FunctionId, f32> {
+    let mut entries: Arena<FunctionId, f32> = Arena::filled(0.0, module.functions.len());
+    entries[Module::MAIN] = 1.0;
+    for &caller in calls.bottom_up.iter().rev() {
+        let turns: f32 = if calls.is_recursive(caller) {
+            LOOP_TURNS
+        } else {
+            1.0
+        };
+        let frequency: f32 = (entries[caller] * turns).min(CEILING);
+        entries[caller] = frequency;
+        for &(block, inst) in &calls.sites[caller] {
+            if let Operation::Call(callee) = module.functions[caller].insts[inst].operation {
+                let share: f32 = frequency * blocks(caller, block);
+                entries[callee] = if calls.in_one_cycle(caller, callee) {
+                    entries[callee].max((share / LOOP_TURNS).min(frequency))
+                } else {
+                    entries[callee] + share
+                };
+            }
+        }
+    }
+    entries
+}

@@ -1,0 +1,368 @@
+//! Lowers the statements and expressions of one function.
+
+use super::Shared;
+use super::join::Join;
+use crate::analysis::tree::{
+    self, Callee, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
+};
+use crate::evm::{Opcode, word};
+use crate::ir::{Block, Edge, Function, FunctionId, Operation, Terminator, Value};
+use crate::source_map::Origin;
+use crate::{Span, U256};
+
+pub(super) struct Body<'s, 'a> {
+    pub shared: &'s mut Shared<'a>,
+    pub function: Function,
+    /// Where code goes; `None` where nothing can reach it.
+    pub block: Option<Block>,
+    source: Option<tree::FunctionId>,
+    /// For each enclosing loop, where `break` and `continue` lead.
+    loops: Vec<[Join; 2]>,
+}
+
+impl<'s, 'a> Body<'s, 'a> {
+    pub fn new(shared: &'s mut Shared<'a>, source: Option<tree::FunctionId>) -> Self {
+        let function: Function = shared.module.functions[Self::id(source)].clone();
+        let span: Span = function.name_span;
+        let mut body = Self {
+            shared,
+            function,
+            block: None,
+            source,
+            loops: Vec::new(),
+        };
+        let origin: Origin = body.origin(span);
+        body.block = Some(body.function.add_block(origin));
+        body
+    }
+
+    fn id(source: Option<tree::FunctionId>) -> FunctionId {
+        FunctionId(source.map_or(0, |function| function.0 + 1))
+    }
+
+    fn finish(self) {
+        self.shared.module.functions[Self::id(self.source)] = self.function;
+    }
+
+    pub fn lower_top_level(mut self) {
+        let body: &tree::Block = &self.shared.code.body;
+        self.statements(body);
+        if self.block.is_some() {
+            let origin: Origin = self.origin(closing_brace(body));
+            self.opcode(Opcode::Stop, Vec::new(), origin);
+        }
+        self.finish();
+    }
+
+    /// Calls `entry` with the words of the call data, and returns its results as words.
+    pub fn lower_harness(mut self, entry: tree::FunctionId) {
+        let callee: &tree::Function = &self.shared.code.functions[entry.0 as usize];
+        let origin: Origin = self.origin(callee.name_span);
+        let mut arguments: Vec<Value> = Vec::new();
+        for index in 0..callee.parameters.len() {
+            let offset: Value = self.number(32 * index);
+            arguments.extend(self.opcode(Opcode::CallDataLoad, vec![offset], origin));
+        }
+        let call = Operation::Call(self.shared.callee(entry));
+        let results: Vec<Value> = self.emit(call, arguments, callee.results.len(), origin);
+        for (index, &result) in results.iter().enumerate() {
+            let offset: Value = self.number(32 * index);
+            self.opcode(Opcode::MStore, vec![offset, result], origin);
+        }
+        let range: Vec<Value> = vec![self.number(0), self.number(32 * results.len())];
+        self.opcode(Opcode::Return, range, origin);
+        self.finish();
+    }
+
+    pub fn lower_function(mut self, id: tree::FunctionId) {
+        let source: &tree::Function = &self.shared.code.functions[id.0 as usize];
+        for &parameter in &source.parameters {
+            let value: Value = self.function.add_parameter(Function::ENTRY);
+            self.write(parameter, value);
+        }
+        self.zero(&source.results);
+        self.statements(&source.body);
+        self.leave(closing_brace(&source.body));
+        self.finish();
+    }
+
+    fn origin(&mut self, span: Span) -> Origin {
+        let function: Option<u32> = self.source.map(|function| function.0);
+        self.shared.module.origins.place(span, function)
+    }
+
+    fn number(&mut self, number: usize) -> Value {
+        self.function.constant(word::from_u64(number as u64))
+    }
+
+    pub fn read(&self, variable: VariableId) -> Value {
+        self.shared.variables[variable.0 as usize].expect("a variable is declared before its use")
+    }
+
+    pub fn write(&mut self, variable: VariableId, value: Value) {
+        self.shared.variables[variable.0 as usize] = Some(value);
+        if self.function.names[value].is_none() && !self.function.is_literal(value) {
+            self.function.names[value] = Some(variable.0);
+        }
+    }
+
+    fn write_all(&mut self, variables: &[VariableId], values: &[Value]) {
+        for (&variable, &value) in variables.iter().zip(values) {
+            self.write(variable, value);
+        }
+    }
+
+    fn zero(&mut self, variables: &[VariableId]) {
+        for &variable in variables {
+            let zero: Value = self.function.constant(U256::ZERO);
+            self.write(variable, zero);
+        }
+    }
+
+    pub fn terminate(&mut self, terminator: Terminator, origin: Origin) {
+        if let Some(block) = self.block.take() {
+            let data = &mut self.function.blocks[block];
+            (data.terminator, data.origin) = (terminator, origin);
+        }
+    }
+
+    fn leave(&mut self, span: Span) {
+        if let (Some(source), Some(_)) = (self.source, self.block) {
+            let results: &[VariableId] = &self.shared.code.functions[source.0 as usize].results;
+            let origin: Origin = self.origin(span);
+            self.terminate(Terminator::Return(self.values_of(results)), origin);
+        }
+    }
+
+    fn statements(&mut self, block: &'a tree::Block) {
+        for statement in &block.statements {
+            if self.block.is_none() {
+                break;
+            }
+            self.statement(statement);
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Statement) {
+        match &statement.kind {
+            StatementKind::Block(block) => self.statements(block),
+            StatementKind::Let(variables, None) => self.zero(variables),
+            StatementKind::Let(variables, Some(value))
+            | StatementKind::Assign(variables, value) => {
+                let values: Vec<Value> = self.values(value);
+                self.write_all(variables, &values);
+            }
+            StatementKind::Expression(expression) => drop(self.values(expression)),
+            StatementKind::If(condition, body) => self.branch(condition, body, statement.span),
+            StatementKind::Switch {
+                value,
+                cases,
+                default,
+            } => self.switch(value, cases, default.as_ref(), statement.span),
+            StatementKind::For {
+                init,
+                condition,
+                post,
+                body,
+            } => {
+                self.statements(init);
+                if self.block.is_some() {
+                    self.repeat(condition, post, body, statement.span);
+                }
+            }
+            StatementKind::Break | StatementKind::Continue => {
+                let origin: Origin = self.origin(statement.span);
+                let mut joins: [Join; 2] = self.loops.pop().expect("the checker found a loop");
+                let continues: bool = matches!(statement.kind, StatementKind::Continue);
+                self.jump_to(&mut joins[usize::from(continues)], origin);
+                self.loops.push(joins);
+            }
+            StatementKind::Leave => self.leave(statement.span),
+        }
+    }
+
+    /// Goes on in a new block if `condition` holds, and leaves for `otherwise` if not.
+    fn enter_if(&mut self, condition: &'a Expression, otherwise: &mut Join, origin: Origin) {
+        let condition: Value = self.value(condition);
+        let from: Block = self.block.expect("an expression does not end its block");
+        let then: Block = self.function.add_block(origin);
+        let edges: [Edge; 2] = [Edge::to(then), self.edge_to(otherwise, from, 1)];
+        self.terminate(Terminator::Branch(condition, edges), origin);
+        self.block = Some(then);
+    }
+
+    fn branch(&mut self, condition: &'a Expression, body: &'a tree::Block, span: Span) {
+        let origin: Origin = self.origin(span);
+        let mut end: Join = self.new_join(self.assigned_in([body]), origin);
+        self.enter_if(condition, &mut end, origin);
+        self.statements(body);
+        self.jump_to(&mut end, origin);
+        self.enter(end);
+    }
+
+    fn switch(
+        &mut self,
+        value: &'a Expression,
+        cases: &'a [tree::Case],
+        default: Option<&'a tree::Block>,
+        span: Span,
+    ) {
+        let value: Value = self.value(value);
+        if cases.is_empty() {
+            return default.into_iter().for_each(|body| self.statements(body));
+        }
+        let origin: Origin = self.origin(span);
+        let from: Block = self.block.expect("an expression does not end its block");
+        let bodies = cases.iter().map(|case| &case.body).chain(default);
+        let variables: Vec<VariableId> = self.assigned_in(bodies.clone());
+        let before: Vec<Value> = self.values_of(&variables);
+        let mut end: Join = self.new_join(variables.clone(), origin);
+        let mut edges: Vec<Edge> = Vec::with_capacity(cases.len() + 1);
+        for body in bodies {
+            let block: Block = self.function.add_block(origin);
+            edges.push(Edge::to(block));
+            self.block = Some(block);
+            self.statements(body);
+            self.jump_to(&mut end, origin);
+            self.write_all(&variables, &before);
+        }
+        if default.is_none() {
+            edges.push(self.edge_to(&mut end, from, cases.len()));
+        }
+        let cases: Vec<U256> = cases.iter().map(|case| case.value).collect();
+        self.block = Some(from);
+        self.terminate(
+            Terminator::Switch {
+                value,
+                cases,
+                edges,
+            },
+            origin,
+        );
+        self.enter(end);
+    }
+
+    fn repeat(
+        &mut self,
+        condition: &'a Expression,
+        post: &'a tree::Block,
+        body: &'a tree::Block,
+        span: Span,
+    ) {
+        let origin: Origin = self.origin(span);
+        let variables: Vec<VariableId> = self.assigned_in([post, body]);
+        let header: Block = self.function.add_block(origin);
+        self.jump_to_header(header, &variables, origin);
+        self.block = Some(header);
+        for &variable in &variables {
+            let parameter: Value = self.function.add_parameter(header);
+            self.write(variable, parameter);
+        }
+        let mut end: Join = self.new_join(variables.clone(), origin);
+        let next: Join = self.new_join(variables.clone(), origin);
+        self.enter_if(condition, &mut end, origin);
+        self.loops.push([end, next]);
+        self.statements(body);
+        let [end, mut next] = self.loops.pop().expect("pushed above");
+        self.jump_to(&mut next, origin);
+        self.enter(next);
+        self.statements(post);
+        self.jump_to_header(header, &variables, origin);
+        self.enter(end);
+    }
+
+    fn jump_to_header(&mut self, target: Block, variables: &[VariableId], origin: Origin) {
+        let arguments: Vec<Value> = self.values_of(variables);
+        self.terminate(Terminator::Jump(Edge { target, arguments }), origin);
+    }
+
+    fn values(&mut self, expression: &'a Expression) -> Vec<Value> {
+        match &expression.kind {
+            ExpressionKind::Call(callee, arguments) => {
+                self.call(callee, arguments, expression.span)
+            }
+            _ => vec![self.value(expression)],
+        }
+    }
+
+    fn value(&mut self, expression: &'a Expression) -> Value {
+        match &expression.kind {
+            ExpressionKind::Literal(word) => self.function.constant(*word),
+            ExpressionKind::Variable(variable) => self.read(*variable),
+            ExpressionKind::Symbol(symbol) => {
+                let symbol = self.shared.symbol(symbol, expression.span);
+                self.function.symbol(symbol)
+            }
+            ExpressionKind::MemoryGuard(size) => self.function.constant(self.shared.guard(*size)),
+            ExpressionKind::Call(callee, arguments) => {
+                self.call(callee, arguments, expression.span)[0]
+            }
+        }
+    }
+
+    fn call(
+        &mut self,
+        callee: &'a Callee,
+        expressions: &'a [Expression],
+        span: Span,
+    ) -> Vec<Value> {
+        // Yul evaluates arguments from right to left.
+        let mut arguments: Vec<Value> = Vec::with_capacity(expressions.len());
+        for expression in expressions.iter().rev() {
+            arguments.push(self.value(expression));
+        }
+        arguments.reverse();
+        let origin: Origin = self.origin(span);
+        let (operation, results): (Operation, usize) = match callee {
+            Callee::Opcode(Opcode::Pop) => return Vec::new(),
+            Callee::Opcode(opcode) => return self.opcode(*opcode, arguments, origin),
+            Callee::Function(function) => (
+                Operation::Call(self.shared.callee(*function)),
+                self.shared.code.functions[function.0 as usize]
+                    .results
+                    .len(),
+            ),
+            Callee::SetImmutable(name) => {
+                let symbol = self.shared.symbol(&Symbol::Immutable(name.clone()), span);
+                (Operation::SetImmutable(symbol), 0)
+            }
+            Callee::Verbatim { code, outputs } => (
+                Operation::Verbatim(self.shared.verbatim(code, *outputs)),
+                *outputs,
+            ),
+        };
+        self.emit(operation, arguments, results, origin)
+    }
+
+    fn opcode(&mut self, opcode: Opcode, arguments: Vec<Value>, origin: Origin) -> Vec<Value> {
+        self.shared.module.observes_memory_size |= matches!(opcode, Opcode::MSize);
+        let outputs: usize = opcode.facts().outputs;
+        let results: Vec<Value> = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);
+        if opcode.halts() {
+            self.terminate(Terminator::Unreachable, origin);
+        }
+        results
+    }
+
+    fn emit(
+        &mut self,
+        operation: Operation,
+        arguments: Vec<Value>,
+        results: usize,
+        origin: Origin,
+    ) -> Vec<Value> {
+        let block: Block = self.block.expect("unreachable code is not lowered");
+        let inst = self
+            .function
+            .add_inst(operation, arguments, results, origin);
+        self.function.blocks[block].insts.push(inst);
+        self.function.insts[inst].results.clone()
+    }
+}
+
+fn closing_brace(block: &tree::Block) -> Span {
+    Span {
+        start: block.span.end.saturating_sub(1),
+        end: block.span.end,
+    }
+}
