@@ -1,0 +1,65 @@
+//! The data that `yul!` writes behind an [`Artifact`].
+
+use crate::{Artifact, Reference};
+
+/// Everything that an [`Artifact`] knows.
+pub struct Parts {
+    /// The outermost object's name.
+    pub name: &'static str,
+    /// The fork, as solc spells it.
+    pub evm_version: &'static str,
+    /// The ABI as JSON.
+    pub abi: &'static str,
+    /// The outermost object.
+    pub creation: Code,
+    /// The object that it deploys.
+    pub deployed: Code,
+    /// The places of the immutables in `deployed`.
+    pub immutables: &'static [Reference],
+    /// The files that the line tables refer to by index.
+    pub files: &'static [&'static str],
+    /// How to compile the program again.
+    pub recipe: Recipe,
+}
+
+/// One object's bytes.
+pub struct Code {
+    /// Holds zeros at each of `link_references`.
+    pub bytes: &'static [u8],
+    /// The symbols that have no address yet.
+    pub link_references: &'static [Reference],
+    /// A line table by code offset.
+    pub lines: &'static [u8],
+}
+
+/// The compiler's input. Compilation is deterministic, so the test kit gets all that it needs
+/// beyond the bytes by compiling this again.
+pub struct Recipe {
+    /// The text that was compiled.
+    pub text: &'static str,
+    /// A line table by offset into `text`.
+    pub lines: &'static [u8],
+    /// Whether the optimizer ran.
+    pub optimize: bool,
+    /// The optimizer's expected number of runs.
+    pub runs: u64,
+    /// The optimizer's step sequence.
+    pub steps: Option<&'static str>,
+    /// The addresses from `#![link(…)]`.
+    pub libraries: &'static [(&'static str, [u8; 20])],
+    /// The word of each `const!("name")` in `text`.
+    pub constants: &'static [(&'static str, [u8; 32])],
+    /// Each error that the ABI declares: its selector, its canonical signature and the names of
+    /// its parameters.
+    pub errors: &'static [([u8; 4], &'static str, &'static [&'static str])],
+}
+
+/// Makes an [`Artifact`].
+pub const fn artifact(parts: &'static Parts) -> Artifact {
+    Artifact { parts }
+}
+
+/// Makes a [`Reference`].
+pub const fn reference(name: &'static str, offsets: &'static [usize]) -> Reference {
+    Reference { name, offsets }
+}
