@@ -1,0 +1,73 @@
+//! The outputs of one object, in the shapes that solc gives them.
+
+use serde_json::{Map, Value, json};
+use yul_compiler::inspect::Requests;
+use yul_compiler::{Artifact, Bytecode, Options, Reference};
+
+use super::selection::Wanted;
+use crate::libraries::hex_with_placeholders;
+
+/// Asks the compiler for the views that `wanted` needs, and for no others.
+pub fn request_views(wanted: &Wanted<'_>, requests: &mut Requests) {
+    requests.assembly = wanted.has("evm.assembly");
+    requests.optimized_yul = wanted.has("irOptimized");
+    requests.syntax_tree = wanted.has("ast");
+}
+
+/// The wanted outputs; null if there are none.
+pub fn outputs(
+    artifact: &Artifact,
+    _source: &str,
+    _options: &Options,
+    wanted: &Wanted<'_>,
+) -> Value {
+    let mut outputs = Value::Null;
+    let mut offer = |path: &str, make: &dyn Fn() -> Value| {
+        if wanted.has(path) {
+            *path.split('.').fold(&mut outputs, |it, key| &mut it[key]) = make();
+        }
+    };
+    let reports = &artifact.reports;
+    offer("irOptimized", &|| json!(reports.optimized_yul));
+    offer("evm.assembly", &|| json!(reports.assembly));
+    let objects = [
+        ("evm.bytecode", Some(&artifact.bytecode)),
+        ("evm.deployedBytecode", artifact.deployed.as_ref()),
+    ];
+    for (group, bytecode) in objects {
+        let Some(bytecode) = bytecode else { continue };
+        let mut offer = |field: &str, make: &dyn Fn() -> Value| {
+            offer(&format!("{group}.{field}"), make);
+        };
+        offer("object", &|| hex_with_placeholders(bytecode).into());
+        offer("linkReferences", &|| link_references(bytecode));
+        if group == "evm.deployedBytecode" {
+            offer("immutableReferences", &|| immutable_references(bytecode));
+        }
+    }
+    outputs
+}
+
+fn link_references(bytecode: &Bytecode) -> Value {
+    let mut files = json!({});
+    for reference in used(&bytecode.link_references) {
+        let name = reference.name.as_str();
+        let (file, library) = name.rsplit_once(':').unwrap_or(("", name));
+        files[file][library] = places(reference, 20);
+    }
+    files
+}
+
+fn immutable_references(bytecode: &Bytecode) -> Value {
+    let entries = used(&bytecode.immutable_references).map(|it| (it.name.clone(), places(it, 32)));
+    Map::from_iter(entries).into()
+}
+
+fn used(references: &[Reference]) -> impl Iterator<Item = &Reference> {
+    references.iter().filter(|it| !it.offsets.is_empty())
+}
+
+fn places(reference: &Reference, length: usize) -> Value {
+    let offsets = reference.offsets.iter();
+    (offsets.map(|start| json!({ "start": start, "length": length }))).collect()
+}
