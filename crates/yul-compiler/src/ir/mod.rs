@@ -10,6 +10,8 @@ mod function;
 mod loops;
 mod lower;
 mod module;
+mod print;
+mod validate;
 
 pub(crate) use arena::{Arena, index_type};
 pub(crate) use calls::{CallGraph, infer_effects};
@@ -23,3 +25,5 @@ pub(crate) use function::{
 pub(crate) use loops::Loops;
 pub(crate) use lower::{Lowering, lower};
 pub(crate) use module::{FunctionId, Module, SymbolId, Verbatim, VerbatimId};
+pub(crate) use print::{Printer, print_module};
+pub(crate) use validate::validate;

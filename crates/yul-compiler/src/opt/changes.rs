@@ -1,0 +1,54 @@
+//! Which functions changed when, so that no pass looks twice at the same code.
+
+use crate::ir::{Function, FunctionId, Module};
+
+#[derive(Debug, Default)]
+pub(super) struct Changes {
+    /// Counts the changes so far.
+    clock: u64,
+    /// By function, the clock after its last change.
+    stamps: Vec<u64>,
+}
+
+impl Changes {
+    /// Every function of `module` starts as changed.
+    pub fn new(module: &Module) -> Self {
+        Self {
+            clock: 1,
+            stamps: vec![1; module.functions.len()],
+        }
+    }
+
+    pub fn mark(&mut self, function: FunctionId) {
+        let index = function.0 as usize;
+        if index >= self.stamps.len() {
+            self.stamps.resize(index + 1, 0);
+        }
+        self.clock += 1;
+        self.stamps[index] = self.clock;
+    }
+
+    pub fn now(&self) -> u64 {
+        self.clock
+    }
+
+    pub fn since(&self, time: u64, function: FunctionId) -> bool {
+        self.stamps[function.0 as usize] > time
+    }
+}
+
+/// Lends out one function beside its module, which meanwhile holds a stand-in with the same
+/// effects and no blocks.
+pub(super) fn edit<T>(
+    module: &mut Module,
+    id: FunctionId,
+    work: impl FnOnce(&mut Function, &mut Module) -> T,
+) -> T {
+    let slot = &mut module.functions[id];
+    let mut stand_in = Function::new(String::new(), slot.name_span, slot.result_count);
+    stand_in.effects = slot.effects;
+    let mut function = std::mem::replace(slot, stand_in);
+    let outcome = work(&mut function, module);
+    module.functions[id] = function;
+    outcome
+}

@@ -1,0 +1,42 @@
+//! The table of passes.
+
+use super::changes::Changes;
+use super::dead_code;
+use crate::ir::{Function, Module};
+
+/// One pass. Each keeps the IR valid and its behaviour the same, whatever ran before it.
+#[derive(Debug)]
+pub(super) struct Pass {
+    /// Written `{name}` in a step sequence.
+    pub name: &'static str,
+    /// The steps of solc whose job it does.
+    pub letters: &'static str,
+    pub run: Run,
+}
+
+#[derive(Debug)]
+pub(super) enum Run {
+    /// Runs on each function that changed since the pass last saw it, and says whether it changed
+    /// it. Meanwhile the module holds a stand-in for that function, with its effects and no blocks.
+    Function(fn(&mut Function, &mut Module) -> bool),
+    /// Runs if anything changed since it last ran, and marks each function that it changes or adds.
+    Module(fn(&mut Module, &mut Changes)),
+}
+
+const fn pass(name: &'static str, letters: &'static str, run: Run) -> Pass {
+    Pass { name, letters, run }
+}
+
+#[rustfmt::skip]
+pub(super) const PASSES: &[Pass] = &[
+    pass("dead-code", "ur", Run::Function(dead_code::run)),
+];
+
+/// The steps of solc that only put the syntax tree into a form which SSA has already.
+pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOV";
+
+/// What runs when no sequence is given.
+pub(super) const STANDARD: &str = "{dead-code}";
+
+/// What follows a sequence that has no colon.
+pub(super) const CLEAN_UP: &str = "{dead-code}";

@@ -1,0 +1,132 @@
+//! Step sequences: solc's syntax, with `{name}` for any pass of ours.
+
+use std::fmt;
+use std::str::{CharIndices, FromStr};
+
+use super::passes::{CLEAN_UP, NEEDLESS_LETTERS, PASSES, STANDARD};
+
+/// solc's limit on brackets within brackets.
+const MAX_NESTING: usize = 5;
+
+/// A sequence of optimizer passes, in the syntax of solc's step sequences.
+///
+/// Each of solc's 32 letters runs the pass that does its job, and `{name}` runs a pass by name.
+/// `[…]` repeats until nothing changes. What follows a `:` replaces the standard clean-up.
+///
+/// ```
+/// use yul_compiler::Steps;
+///
+/// assert!("dhfo[xau{dead-code}]:u".parse::<Steps>().is_ok());
+/// assert!("[u".parse::<Steps>().is_err());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Steps(pub(super) Vec<Step>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    /// An index into the table of passes.
+    Pass(usize),
+    Repeat(Vec<Step>),
+}
+
+impl Steps {
+    /// The name of every pass. Any order of them is sound.
+    pub fn pass_names() -> impl Iterator<Item = &'static str> {
+        PASSES.iter().map(|pass| pass.name)
+    }
+}
+
+/// The standard sequence.
+impl Default for Steps {
+    fn default() -> Self {
+        STANDARD.parse().expect("the standard sequence is valid")
+    }
+}
+
+/// The error for a step sequence that cannot be read.
+#[derive(Clone, Debug)]
+pub struct InvalidSteps(String);
+
+impl fmt::Display for InvalidSteps {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for InvalidSteps {}
+
+impl FromStr for Steps {
+    type Err = InvalidSteps;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (mut steps, has_clean_up) = parse(text)?;
+        if !has_clean_up {
+            steps.extend(parse(CLEAN_UP)?.0);
+        }
+        Ok(Self(steps))
+    }
+}
+
+/// The steps, and whether a colon stood among them.
+fn parse(text: &str) -> Result<(Vec<Step>, bool), InvalidSteps> {
+    let error = |offset: usize, cause: &str| {
+        let position = text[..offset].chars().count() + 1;
+        InvalidSteps(format!("{cause} (at character {position})"))
+    };
+    let mut steps = Vec::new();
+    let mut open: Vec<(usize, Vec<Step>)> = Vec::new();
+    let mut has_clean_up = false;
+    let mut characters = text.char_indices();
+    while let Some((offset, character)) = characters.next() {
+        let fail = |cause: &str| Err(error(offset, cause));
+        match character {
+            '[' if open.len() == MAX_NESTING => return fail("Brackets nested too deep"),
+            '[' => open.push((offset, std::mem::take(&mut steps))),
+            ']' => {
+                let Some((_, outer)) = open.pop() else {
+                    return fail("Unbalanced brackets: this `]` closes nothing");
+                };
+                let inner = std::mem::replace(&mut steps, outer);
+                steps.push(Step::Repeat(inner));
+            }
+            ':' if !open.is_empty() => {
+                return fail("Cleanup sequence delimiter cannot be placed inside the brackets");
+            }
+            ':' if has_clean_up => return fail("Too many cleanup sequence delimiters"),
+            ':' => has_clean_up = true,
+            '{' => steps.push(named(&mut characters).map_err(|cause| error(offset, &cause))?),
+            _ if character.is_ascii_whitespace() || NEEDLESS_LETTERS.contains(character) => {}
+            _ => match PASSES
+                .iter()
+                .position(|pass| pass.letters.contains(character))
+            {
+                Some(index) => steps.push(Step::Pass(index)),
+                None => return fail(&format!("{character:?} is not a valid step abbreviation")),
+            },
+        }
+    }
+    match open.last() {
+        Some(&(offset, _)) => Err(error(
+            offset,
+            "Unbalanced brackets: this `[` is never closed",
+        )),
+        None => Ok((steps, has_clean_up)),
+    }
+}
+
+/// Reads a pass's name and its closing brace.
+fn named(characters: &mut CharIndices<'_>) -> Result<Step, String> {
+    let Some((name, rest)) = characters.as_str().split_once('}') else {
+        return Err("This `{` is never closed".to_owned());
+    };
+    while characters.as_str().len() > rest.len() {
+        characters.next();
+    }
+    match PASSES.iter().position(|pass| pass.name == name) {
+        Some(index) => Ok(Step::Pass(index)),
+        None => {
+            let names = Steps::pass_names().collect::<Vec<_>>().join(", ");
+            Err(format!("No pass is named {name:?}; the passes are {names}"))
+        }
+    }
+}
