@@ -1,6 +1,27 @@
 //! Errors and warnings, and how they are shown.
 
+mod errors;
+mod render;
+mod suggest;
+
+pub(crate) use errors::Errors;
+pub(crate) use suggest::Speller;
+pub use suggest::nearest_name;
+
 use crate::Span;
+
+/// The [`Diagnostic::code`] of every warning that the compiler gives.
+pub const WARNINGS: &[&str] = &[
+    "code_size",
+    "init_code_size",
+    "memory_relocation",
+    "memoryguard_mismatch",
+    "pc",
+    "selfdestruct",
+    "unreachable_code",
+    "unused_function",
+    "unused_variable",
+];
 
 /// How grave a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,9 +95,32 @@ impl Diagnostic {
         self.notes.push((span, note.into()));
         self
     }
+}
 
-    /// The diagnostic as rustc would show it, with file, line, column and the underlined source.
-    pub fn render(&self, file: &str, source: &str, colour: bool) -> String {
-        todo!("{file}{source}{colour}")
+/// `text` in backticks, fit for a message: short, on one line, and without control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    /// Room for a word in hex, or in decimal.
+    const LONGEST: usize = 80;
+    let mut quote = String::from("`");
+    let mut characters = text.chars();
+    for character in characters.by_ref().take(LONGEST) {
+        if character.is_control() {
+            quote.extend(character.escape_default());
+        } else {
+            quote.push(character);
+        }
+    }
+    if characters.next().is_some() {
+        quote.push('…');
+    }
+    quote + "`"
+}
+
+/// `1 argument`, `2 arguments`, `no arguments`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
     }
 }

@@ -1,0 +1,203 @@
+//! Finds the code that can never run, by its structure alone.
+//!
+//! Callees are walked before their callers, so that a call of a function that never returns ends
+//! the flow. A function in a cycle is taken to return, which can only hide a warning.
+
+use super::checker::Usage;
+use super::tree::{
+    Block, Callee, Code, Expression, ExpressionKind, FunctionId, Statement, StatementKind, Symbol,
+};
+use crate::Span;
+use crate::evm::Opcode;
+
+#[derive(Default)]
+pub(super) struct Flow {
+    /// By function: whether a chain of calls leads to it from the object's top-level code.
+    pub is_called: Vec<bool>,
+    pub unreachable: Vec<Unreachable>,
+    /// The `loadimmutable` calls that may run and whose value is kept.
+    pub loads: Vec<Load>,
+}
+
+pub(super) struct Unreachable {
+    pub statement: Span,
+    /// The statement before it, which never completes.
+    pub cause: Span,
+}
+
+pub(super) struct Load {
+    pub name: String,
+    pub span: Span,
+}
+
+struct Walk<'a> {
+    usage: &'a Usage,
+    flow: Flow,
+    /// By function.
+    returns: Box<[bool]>,
+    /// Whether the function being walked has a `leave` that may run.
+    leaves: bool,
+    /// Whether the innermost loop has a `break` that may run.
+    breaks: bool,
+}
+
+pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
+    let mut is_seen = vec![false; code.functions.len()];
+    let called = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
+    let mut walk = Walk {
+        usage,
+        flow: Flow::default(),
+        returns: vec![true; code.functions.len()].into(),
+        leaves: false,
+        breaks: false,
+    };
+    walk.flow.is_called = is_seen.clone();
+    walk.functions(code, &called);
+    walk.block(&code.body);
+    let live_loads = walk.flow.loads.len();
+    let all = (0..code.functions.len() as u32).map(FunctionId);
+    walk.functions(code, &callees_first(usage, all, &mut is_seen));
+    walk.flow.loads.truncate(live_loads);
+    walk.flow
+}
+
+/// The unseen functions that `roots` lead to, in post-order. Chains of calls have no depth limit,
+/// so the search keeps its own stack.
+fn callees_first(
+    usage: &Usage,
+    roots: impl Iterator<Item = FunctionId>,
+    is_seen: &mut [bool],
+) -> Vec<usize> {
+    let mut order = Vec::new();
+    let mut stack: Vec<(usize, bool)> = roots.map(|root| (root.0 as usize, false)).collect();
+    while let Some((function, is_expanded)) = stack.pop() {
+        if is_expanded {
+            order.push(function);
+        } else if !is_seen[function] {
+            is_seen[function] = true;
+            stack.push((function, true));
+            for callee in &usage.callees[function] {
+                if !is_seen[callee.0 as usize] {
+                    stack.push((callee.0 as usize, false));
+                }
+            }
+        }
+    }
+    order
+}
+
+/// Each of `block`, `statement` and `expression` tells whether control may pass its end.
+impl Walk<'_> {
+    fn functions(&mut self, code: &Code, order: &[usize]) {
+        for &function in order {
+            self.leaves = false;
+            self.returns[function] = self.block(&code.functions[function].body) || self.leaves;
+        }
+    }
+
+    fn block(&mut self, block: &Block) -> bool {
+        let mut rest = block.statements.as_slice();
+        while let [statement, tail @ ..] = rest {
+            if !self.statement(statement) {
+                if let [next, ..] = tail {
+                    self.flow.unreachable.push(Unreachable {
+                        statement: next.span,
+                        cause: statement.span,
+                    });
+                }
+                return false;
+            }
+            rest = tail;
+        }
+        true
+    }
+
+    fn statement(&mut self, statement: &Statement) -> bool {
+        match &statement.kind {
+            StatementKind::Let(_, None) => true,
+            StatementKind::Let(variables, Some(value)) => {
+                let is_dropped = matches!(value.kind, ExpressionKind::Symbol(_))
+                    && !self.usage.is_read[variables[0].0 as usize];
+                is_dropped || self.expression(value)
+            }
+            StatementKind::Assign(_, value) | StatementKind::Expression(value) => {
+                self.expression(value)
+            }
+            StatementKind::Block(block) => self.block(block),
+            StatementKind::If(condition, body) => {
+                let completes = self.expression(condition);
+                if completes {
+                    self.block(body);
+                }
+                completes
+            }
+            StatementKind::Switch {
+                value,
+                cases,
+                default,
+            } => {
+                if !self.expression(value) {
+                    return false;
+                }
+                let mut completes = false;
+                for case in cases {
+                    completes |= self.block(&case.body);
+                }
+                default.as_ref().is_none_or(|body| self.block(body)) || completes
+            }
+            StatementKind::For {
+                init,
+                condition,
+                post,
+                body,
+            } => {
+                if !self.block(init) || !self.expression(condition) {
+                    return false;
+                }
+                let outer = std::mem::replace(&mut self.breaks, false);
+                self.block(body);
+                self.block(post);
+                let is_endless =
+                    matches!(condition.kind, ExpressionKind::Literal(word) if !word.is_zero());
+                std::mem::replace(&mut self.breaks, outer) || !is_endless
+            }
+            StatementKind::Break => {
+                self.breaks = true;
+                false
+            }
+            StatementKind::Continue => false,
+            StatementKind::Leave => {
+                self.leaves = true;
+                false
+            }
+        }
+    }
+
+    fn expression(&mut self, expression: &Expression) -> bool {
+        let (callee, mut rest) = match &expression.kind {
+            ExpressionKind::Call(callee, arguments) => (callee, arguments.as_slice()),
+            ExpressionKind::Symbol(Symbol::Immutable(name)) => {
+                let (name, span) = (name.clone(), expression.span);
+                self.flow.loads.push(Load { name, span });
+                return true;
+            }
+            _ => return true,
+        };
+        if let (Callee::Opcode(Opcode::Pop), [argument]) = (callee, rest)
+            && matches!(argument.kind, ExpressionKind::Symbol(_))
+        {
+            return true;
+        }
+        while let [head @ .., argument] = rest {
+            if !self.expression(argument) {
+                return false;
+            }
+            rest = head;
+        }
+        match callee {
+            Callee::Function(function) => self.returns[function.0 as usize],
+            Callee::Opcode(opcode) => !opcode.halts(),
+            Callee::SetImmutable(_) | Callee::Verbatim { .. } => true,
+        }
+    }
+}

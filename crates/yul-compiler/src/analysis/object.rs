@@ -1,0 +1,207 @@
+//! Checks objects: the names of their parts, paths into them, and their immutables.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::checker::{Checker, CodeState};
+use super::flow::{self, Load};
+use super::tree::{Child, Code, Object};
+use crate::diagnostic::quoted;
+use crate::syntax::name_from_bytes;
+use crate::syntax::tree as syntax;
+use crate::{Diagnostic, Span};
+
+/// What `datasize` and `dataoffset` can name in an object or, if it is empty, in a data section.
+#[derive(Default)]
+pub(super) struct Directory {
+    name: String,
+    /// By index into the object's children.
+    children: Vec<Directory>,
+    indices: FxHashMap<String, usize>,
+    /// Whether a name in it had an error, so that any path may have been meant.
+    is_damaged: bool,
+}
+
+/// A checked object, with what its parent needs to know of it.
+struct Finished {
+    object: Object,
+    directory: Directory,
+    loads: Vec<Load>,
+}
+
+impl Checker<'_> {
+    pub(super) fn root(&mut self, root: syntax::Object) -> Object {
+        self.object(root).object
+    }
+
+    fn object(&mut self, written: syntax::Object) -> Finished {
+        let opening = written.code.span.start as usize;
+        let (name, name_span) = match &written.name {
+            Some(name) => (self.item_name(name), name.span),
+            None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
+        };
+        let mut directory = Directory {
+            is_damaged: name.is_none(),
+            name: name.unwrap_or_default(),
+            ..Directory::default()
+        };
+        let (children, child_loads) = self.children(written.children, &mut directory, name_span);
+
+        self.code.directory = directory;
+        let body = self.block(&written.code);
+        self.explain_unknown_names();
+        let state = std::mem::take(&mut self.code);
+        let CodeState {
+            directory, usage, ..
+        } = state;
+        let code = Code {
+            body,
+            functions: state.functions,
+            variables: state.variables,
+        };
+        let mut loads = Vec::new();
+        // With errors the tree has gaps, and what follows would report them again.
+        if self.errors.is_empty() {
+            let flow = flow::analyze(&code, &usage);
+            self.warnings.unused_and_unreachable(&code, &usage, &flow);
+            self.check_immutables(&child_loads, &state.immutables_set);
+            loads = flow.loads;
+        }
+        let object = Object {
+            name: directory.name.clone(),
+            name_span,
+            is_bare_block: written.name.is_none(),
+            code,
+            children,
+        };
+        Finished {
+            object,
+            directory,
+            loads,
+        }
+    }
+
+    /// Checks an object's children and enters them in its directory. Also gives what each loads.
+    fn children(
+        &mut self,
+        written: Vec<syntax::Child>,
+        directory: &mut Directory,
+        parent: Span,
+    ) -> (Vec<Child>, Vec<Vec<Load>>) {
+        let mut children = Vec::with_capacity(written.len());
+        let mut spans = Vec::with_capacity(written.len());
+        let mut loads = Vec::new();
+        for (index, child) in written.into_iter().enumerate() {
+            let (child, entry, span) = match child {
+                syntax::Child::Object(object) => {
+                    let finished = self.object(object);
+                    let span = finished.object.name_span;
+                    loads.push(finished.loads);
+                    (Child::Object(finished.object), finished.directory, span)
+                }
+                syntax::Child::Data { name, value } => {
+                    let entry = Directory {
+                        name: self.item_name(&name).unwrap_or_default(),
+                        ..Directory::default()
+                    };
+                    let data = Child::Data {
+                        name: entry.name.clone(),
+                        bytes: value.bytes().unwrap_or_default().to_vec(),
+                    };
+                    (data, entry, name.span)
+                }
+            };
+            spans.push(span);
+            let first = *directory.indices.entry(entry.name.clone()).or_insert(index);
+            if entry.name.is_empty() {
+                directory.is_damaged = true;
+            } else if first != index || entry.name == directory.name {
+                let other = if first == index { parent } else { spans[first] };
+                let message = format!("the name {} is already taken", quoted(&entry.name));
+                self.report(
+                    Diagnostic::error("duplicate_object", span, message)
+                        .with_note(other, "it is used here")
+                        .with_help("an object, its sub-objects and its data need distinct names"),
+                );
+            }
+            children.push(child);
+            directory.children.push(entry);
+        }
+        (children, loads)
+    }
+
+    fn item_name(&mut self, literal: &syntax::Literal) -> Option<String> {
+        let bytes = literal.bytes()?;
+        if bytes.is_empty() {
+            let message = "the name of an object or of data cannot be empty";
+            self.report(Diagnostic::error("empty_name", literal.span, message));
+            return None;
+        }
+        Some(name_from_bytes(bytes))
+    }
+
+    /// Resolves the argument of `datasize` or `dataoffset`.
+    pub(super) fn data_path(&mut self, written: &[u8], span: Span) -> Option<Vec<usize>> {
+        let written = name_from_bytes(written);
+        let top = &self.code.directory;
+        let mut path = Vec::new();
+        if written == top.name && !written.contains('.') {
+            return Some(path);
+        }
+        let mut directory = top;
+        let missing = written.split('.').find(|part| {
+            let index = directory.indices.get(*part);
+            if let Some(&index) = index {
+                path.push(index);
+                directory = &directory.children[index];
+            }
+            index.is_none()
+        });
+        let Some(missing) = missing else {
+            return Some(path);
+        };
+        if directory.is_damaged || self.errors.is_full() {
+            return None;
+        }
+        let names = directory.children.iter().map(|child| child.name.as_str());
+        let help = if written.ends_with(".metadata") {
+            "`.metadata` cannot be reached from code".to_owned()
+        } else if written == top.name || top.indices.contains_key(&written) {
+            "a name with a dot cannot be reached, because a dot separates the parts of a path"
+                .to_owned()
+        } else if let Some(similar) = self.speller.nearest(missing, names) {
+            format!("did you mean {}?", quoted(similar))
+        } else {
+            "code can name its own object, what that holds, and deeper parts as \"outer.inner\""
+                .to_owned()
+        };
+        let message = format!("cannot find the object or data {}", quoted(&written));
+        self.report(Diagnostic::error("unknown_object", span, message).with_help(help));
+        None
+    }
+
+    /// `setimmutable` patches one sub-object's code, so each immutable that a sub-object loads must
+    /// be set by its parent, and must belong to that sub-object alone.
+    fn check_immutables(&mut self, children: &[Vec<Load>], set: &[String]) {
+        let set: FxHashSet<&String> = set.iter().collect();
+        let mut owners = FxHashMap::default();
+        for loads in children {
+            let mut seen = FxHashSet::default();
+            for load in loads.iter().filter(|load| seen.insert(&load.name)) {
+                let name = quoted(&load.name);
+                if !set.contains(&load.name) {
+                    let message = format!("the immutable {name} is loaded, but never set");
+                    self.report(Diagnostic::error("immutable_not_set", load.span, message).with_help(
+                        "call `setimmutable` with this name in the code of the enclosing object",
+                    ));
+                } else if let Some(other) = owners.insert(&load.name, load.span) {
+                    let message = format!("two sub-objects load the immutable {name}");
+                    self.report(
+                        Diagnostic::error("ambiguous_immutable", load.span, message)
+                            .with_note(other, "the other loads it here")
+                            .with_help("rename one: `setimmutable` patches a single sub-object"),
+                    );
+                }
+            }
+        }
+    }
+}

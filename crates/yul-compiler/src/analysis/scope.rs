@@ -1,0 +1,256 @@
+//! Declares names and looks them up.
+//!
+//! Yul forbids shadowing, so a name has at most one visible declaration, and one array holds them.
+
+use super::builtin::{Meaning, OBJECT_BUILTINS};
+use super::checker::Checker;
+use super::tree::{FunctionId, Variable, VariableId};
+use crate::evm::Opcode;
+use crate::syntax::NameId;
+use crate::syntax::tree::Name;
+use crate::{Diagnostic, Span};
+
+#[derive(Clone, Copy)]
+pub(super) enum Binding {
+    None,
+    Variable(VariableId),
+    Function(Signature),
+    /// Its declaration had an error, so any use of it passes.
+    Damaged,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Signature {
+    pub id: FunctionId,
+    pub parameters: u32,
+    pub results: u32,
+}
+
+pub(super) struct Scopes {
+    /// By name.
+    pub bindings: Box<[Binding]>,
+    /// By name: its latest declaration, visible or not.
+    declared_at: Box<[Option<Span>]>,
+    /// The visible declarations, outermost first, each with the binding that it replaced.
+    stack: Vec<(NameId, Binding)>,
+    /// Errors about unknown names, by index, which a later declaration would explain.
+    unexplained: Vec<(NameId, usize)>,
+}
+
+impl Scopes {
+    pub fn new(names: usize) -> Self {
+        Self {
+            bindings: vec![Binding::None; names].into(),
+            declared_at: vec![None; names].into(),
+            stack: Vec::new(),
+            unexplained: Vec::new(),
+        }
+    }
+
+    pub fn open(&self) -> usize {
+        self.stack.len()
+    }
+
+    /// Forgets all that was declared since [`Self::open`] gave `mark`.
+    pub fn close(&mut self, mark: usize) {
+        while self.stack.len() > mark
+            && let Some((name, replaced)) = self.stack.pop()
+        {
+            self.bindings[name.0 as usize] = replaced;
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn declare(&mut self, name: Name, mut binding: Binding) {
+        let index = name.id.0 as usize;
+        let replaced = self.scopes.bindings[index];
+        if let Some(error) = self.reserved_name(name) {
+            self.report(error);
+            binding = Binding::Damaged;
+        } else if !matches!(replaced, Binding::None) {
+            self.report_redeclaration(name);
+            binding = Binding::Damaged;
+        } else {
+            self.scopes.declared_at[index] = Some(name.span);
+        }
+        self.scopes.bindings[index] = binding;
+        self.scopes.stack.push((name.id, replaced));
+    }
+
+    pub(super) fn declare_variables(&mut self, names: &[Name], is_read: bool) -> Vec<VariableId> {
+        let mut variables = Vec::with_capacity(names.len());
+        for &name in names {
+            let variable = VariableId(self.code.variables.len() as u32);
+            self.code.variables.push(Variable {
+                name: self.names.text(name.id).to_owned(),
+                span: name.span,
+            });
+            self.code.usage.is_read.push(is_read);
+            self.declare(name, Binding::Variable(variable));
+            variables.push(variable);
+        }
+        variables
+    }
+
+    fn reserved_name(&self, name: Name) -> Option<Diagnostic> {
+        let reason = match self.meanings[name.id.0 as usize] {
+            Meaning::Free
+            | Meaning::OtherFork {
+                is_reserved: false, ..
+            } => return None,
+            Meaning::Builtin(_) => "is a builtin",
+            Meaning::OtherFork { .. } | Meaning::Instruction => "is an EVM instruction",
+            Meaning::MalformedVerbatim => "starts with `verbatim`",
+        };
+        let message = format!("{} {reason}, and cannot be declared", self.quote(name));
+        Some(
+            Diagnostic::error("reserved_name", name.span, message).with_help("choose another name"),
+        )
+    }
+
+    fn report_redeclaration(&mut self, name: Name) {
+        let message = format!("{} is already declared", self.quote(name));
+        let mut error = Diagnostic::error("shadowed_name", name.span, message);
+        let help = match self.scopes.bindings[name.id.0 as usize] {
+            Binding::Variable(variable) if variable.0 < self.place.first_variable => {
+                "rename one: not even a function may reuse the name of a variable around it"
+            }
+            Binding::Function(_) => "rename one: a function is visible in its whole block",
+            _ => "rename one: Yul does not allow shadowing",
+        };
+        if let Some(first) = self.scopes.declared_at[name.id.0 as usize] {
+            error = error.with_note(first, "the other declaration is here");
+        }
+        self.report(error.with_help(help));
+    }
+
+    /// The variable that `name` stands for, or `None` after an error.
+    pub(super) fn variable(&mut self, name: Name, is_assigned: bool) -> Option<VariableId> {
+        let index = name.id.0 as usize;
+        let kind = match self.scopes.bindings[index] {
+            Binding::Variable(variable) if variable.0 >= self.place.first_variable => {
+                return Some(variable);
+            }
+            Binding::Variable(_) => {
+                let message = format!("{} is declared outside this function", self.quote(name));
+                let error = Diagnostic::error("outer_variable", name.span, message)
+                    .with_help("a function sees only its own variables: pass it as an argument");
+                self.report(self.with_declaration(error, name));
+                return None;
+            }
+            Binding::Damaged => return None,
+            Binding::Function(_) => "function",
+            Binding::None if matches!(self.meanings[index], Meaning::Builtin(_)) => "builtin",
+            Binding::None => {
+                self.report_unknown_variable(name, is_assigned);
+                return None;
+            }
+        };
+        let text = self.quote(name);
+        let error = if is_assigned {
+            let message = format!("cannot assign to the {kind} {text}");
+            Diagnostic::error("not_a_variable", name.span, message)
+        } else {
+            let message = format!("the {kind} {text} must be called");
+            Diagnostic::error("not_called", name.span, message)
+                .with_help("add its arguments in parentheses: functions are not values")
+        };
+        self.report(self.with_declaration(error, name));
+        None
+    }
+
+    /// Adds the place of the name's declaration, if it has one.
+    pub(super) fn with_declaration(&self, error: Diagnostic, name: Name) -> Diagnostic {
+        match self.scopes.declared_at[name.id.0 as usize] {
+            Some(span) => error.with_note(span, "it is declared here"),
+            None => error,
+        }
+    }
+
+    fn report_unknown_variable(&mut self, name: Name, is_assigned: bool) {
+        if self.errors.is_full() || self.names.is_doubtful(name.id) {
+            return;
+        }
+        let text = self.names.text(name.id);
+        let message = format!("cannot find the variable {}", self.quote(name));
+        let mut error = Diagnostic::error("unknown_variable", name.span, message);
+        let builtin = match text {
+            "msg.sender" => "caller",
+            "msg.value" => "callvalue",
+            "tx.origin" => "origin",
+            "this" => "address",
+            _ => text.strip_prefix("block.").unwrap_or_default(),
+        };
+        if Opcode::from_name(builtin).is_some() {
+            error = error.with_help(format!("write `{builtin}()`"));
+        } else if text.ends_with(".slot") || text.ends_with(".offset") {
+            error = error.with_help("`.slot` and `.offset` exist only inside a Solidity contract");
+        } else if let Some(similar) = self.similar_name(text, false) {
+            error = error.with_help(format!("did you mean `{similar}`?"));
+        } else if is_assigned {
+            error = error.with_help("declare it with `let`");
+        }
+        self.report_unknown(error, name);
+    }
+
+    pub(super) fn report_unknown_function(&mut self, name: Name) {
+        if self.errors.is_full() || self.names.is_doubtful(name.id) {
+            return;
+        }
+        let text = self.names.text(name.id);
+        let message = format!("cannot find the function {}", self.quote(name));
+        let mut error = Diagnostic::error("unknown_function", name.span, message);
+        error.help = match text {
+            "sha3" | "keccak" => Some("did you mean `keccak256`?".to_owned()),
+            "suicide" => Some("did you mean `selfdestruct`?".to_owned()),
+            "while" => Some("Yul has no `while`: write `for { } <condition> { } { … }`".to_owned()),
+            "require" | "assert" => {
+                Some("define it, or write `if iszero(<condition>) { revert(0, 0) }`".to_owned())
+            }
+            _ => {
+                (self.similar_name(text, true)).map(|similar| format!("did you mean `{similar}`?"))
+            }
+        };
+        self.report_unknown(error, name);
+    }
+
+    fn report_unknown(&mut self, error: Diagnostic, name: Name) {
+        if let Some(span) = self.scopes.declared_at[name.id.0 as usize] {
+            self.report(error.with_note(span, "one is declared here, but not visible from there"));
+        } else if let Some(index) = self.errors.push(error) {
+            self.scopes.unexplained.push((name.id, index));
+        }
+    }
+
+    /// Points each error about an unknown name at a declaration that came too late for it.
+    pub(super) fn explain_unknown_names(&mut self) {
+        for (name, index) in std::mem::take(&mut self.scopes.unexplained) {
+            if let Some(span) = self.scopes.declared_at[name.0 as usize] {
+                let error = self.errors.get_mut(index);
+                let note = "one is declared here, but not visible from there";
+                error.notes.push((span, note.to_owned()));
+                error.help = None;
+            }
+        }
+    }
+
+    /// The visible function or variable whose name is nearest to `wrong`.
+    fn similar_name(&mut self, wrong: &str, is_function: bool) -> Option<String> {
+        let (names, fork, first) = (self.names, self.fork, self.place.first_variable);
+        let declared = self.scopes.stack.iter().rev().map(|&(name, _)| {
+            let fits = match self.scopes.bindings[name.0 as usize] {
+                Binding::Variable(variable) => !is_function && variable.0 >= first,
+                Binding::Function(_) => is_function,
+                _ => false,
+            };
+            if fits { names.text(name) } else { "" }
+        });
+        let opcodes = Opcode::ALL.iter().filter(|opcode| opcode.exists_in(fork));
+        let builtins = (opcodes.map(|opcode| opcode.name_in(fork)))
+            .chain(OBJECT_BUILTINS.map(|(name, _)| name))
+            .filter(|_| is_function);
+        let similar = self.speller.nearest(wrong, declared.chain(builtins));
+        similar.map(str::to_owned)
+    }
+}

@@ -1,0 +1,97 @@
+//! Gives each distinct identifier a number, so that later stages index arrays instead of hashing.
+//!
+//! The table is written out because a generic hash map is many times slower in an unoptimized
+//! build, which is how cargo builds a macro.
+
+use super::token::TokenKind;
+
+/// A dense number for an identifier's text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NameId(pub u32);
+
+struct Entry<'a> {
+    text: &'a str,
+    hash: u64,
+    kind: TokenKind,
+    is_doubtful: bool,
+}
+
+/// The identifiers of one source.
+pub(crate) struct Names<'a> {
+    entries: Vec<Entry<'a>>,
+    /// Open addressing: a power of two long, at most half full of indices into `entries`.
+    slots: Box<[u32]>,
+}
+
+const EMPTY: u32 = u32::MAX;
+
+/// Holds a hand-written contract's names without growing.
+const FIRST_SLOTS: usize = 512;
+
+/// 2^64 divided by the golden ratio, which spreads each byte over the high bits.
+pub(super) const HASH_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
+
+impl<'a> Names<'a> {
+    pub(super) fn new() -> Self {
+        Self {
+            entries: Vec::new(),
+            slots: vec![EMPTY; FIRST_SLOTS].into(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn text(&self, name: NameId) -> &'a str {
+        self.entries[name.0 as usize].text
+    }
+
+    /// Whether the name occurs in text that the parser could not read, which may have declared it.
+    pub fn is_doubtful(&self, name: NameId) -> bool {
+        self.entries[name.0 as usize].is_doubtful
+    }
+
+    pub(super) fn doubt(&mut self, name: NameId) {
+        self.entries[name.0 as usize].is_doubtful = true;
+    }
+
+    /// The word's number, and whether it is an identifier or which keyword.
+    pub(super) fn intern(&mut self, text: &'a str, hash: u64) -> (NameId, TokenKind) {
+        let mask = self.slots.len() - 1;
+        let mut slot = (hash >> 32) as usize & mask;
+        let entries = self.entries.as_slice();
+        while self.slots[slot] != EMPTY {
+            let entry = &entries[self.slots[slot] as usize];
+            if entry.hash == hash && entry.text == text {
+                return (NameId(self.slots[slot]), entry.kind);
+            }
+            slot = (slot + 1) & mask;
+        }
+        let name = NameId(entries.len() as u32);
+        let kind = TokenKind::of_word(text);
+        self.slots[slot] = name.0;
+        self.entries.push(Entry {
+            text,
+            hash,
+            kind,
+            is_doubtful: false,
+        });
+        if self.entries.len() * 2 > mask {
+            self.grow();
+        }
+        (name, kind)
+    }
+
+    fn grow(&mut self) {
+        self.slots = vec![EMPTY; self.slots.len() * 4].into();
+        let mask = self.slots.len() - 1;
+        for (index, entry) in self.entries.iter().enumerate() {
+            let mut slot = (entry.hash >> 32) as usize & mask;
+            while self.slots[slot] != EMPTY {
+                slot = (slot + 1) & mask;
+            }
+            self.slots[slot] = index as u32;
+        }
+    }
+}

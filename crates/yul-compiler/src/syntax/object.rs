@@ -1,0 +1,121 @@
+//! Parses the outer layer of a source: objects, their code and their data.
+
+use super::Parsed;
+use super::parser::Parser;
+use super::token::TokenKind;
+use super::tree::{Block, Child, Literal, Object};
+use crate::Diagnostic;
+
+impl<'a> Parser<'a> {
+    pub(super) fn source_unit(mut self) -> Parsed<'a> {
+        let first = self.token.span;
+        let root = if self.at_word("object") {
+            self.object()
+        } else {
+            if !self.at(TokenKind::OpenBrace) {
+                self.give_up(self.not_a_source());
+            }
+            Object {
+                name: None,
+                code: self.block(),
+                children: Vec::new(),
+            }
+        };
+        if !self.at(TokenKind::End) {
+            let error = self.trailing_text(first);
+            self.lexer.report(error);
+        }
+        let lexer = self.lexer;
+        Parsed {
+            root,
+            is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
+            comments: lexer.comments,
+            names: lexer.names,
+            errors: lexer.errors,
+        }
+    }
+
+    fn object(&mut self) -> Object {
+        self.advance();
+        let mut object = Object {
+            name: Some(self.item_name()),
+            code: Block::default(),
+            children: Vec::new(),
+        };
+        if !self.at(TokenKind::OpenBrace) {
+            self.give_up(self.unexpected("`{`"));
+            return object;
+        }
+        let opening = self.descend();
+        let has_code = self.at_word("code");
+        if has_code {
+            self.advance();
+            object.code = self.block();
+        } else {
+            let message = "an object must start with its `code` block";
+            self.complain("missing_code", message, "write `code { … }` first");
+        }
+        self.object_items(&mut object, has_code);
+        self.close_brace(opening);
+        object
+    }
+
+    fn object_items(&mut self, object: &mut Object, mut has_code: bool) {
+        while !self.at(TokenKind::CloseBrace) && !self.at(TokenKind::End) {
+            if self.at_word("object") {
+                let child = self.object();
+                object.children.push(Child::Object(child));
+            } else if self.at_word("data") {
+                object.children.push(self.data());
+            } else if self.at_word("code") {
+                if has_code {
+                    let message = "an object has only one `code` block";
+                    self.report(
+                        Diagnostic::error("duplicate_code", self.token.span, message)
+                            .with_note(object.code.span, "the first is here")
+                            .with_help("merge them, or put this one in an object of its own"),
+                    );
+                }
+                self.advance();
+                let code = self.block();
+                if !std::mem::replace(&mut has_code, true) {
+                    object.code = code;
+                }
+            } else if self.at(TokenKind::Semicolon) {
+                self.stray_semicolon();
+            } else {
+                self.give_up(self.unexpected("`object`, `data` or `}`").with_help(
+                    "statements belong inside `code { … }`; a `}` too many may have closed it",
+                ));
+            }
+        }
+    }
+
+    fn data(&mut self) -> Child {
+        self.advance();
+        let name = self.item_name();
+        let value = match self.token.kind {
+            TokenKind::String | TokenKind::HexString | TokenKind::InvalidLiteral => {
+                self.plain_literal()
+            }
+            _ => self.missing_string("a string or a hex string"),
+        };
+        Child::Data { name, value }
+    }
+
+    fn item_name(&mut self) -> Literal {
+        match self.token.kind {
+            TokenKind::String | TokenKind::InvalidLiteral => self.plain_literal(),
+            _ => self.missing_string("a name in quotes"),
+        }
+    }
+
+    fn missing_string(&mut self, wanted: &str) -> Literal {
+        let span = self.token.span;
+        self.expected(wanted);
+        if self.token.kind.starts_expression() && !self.at_word("object") && !self.at_word("data") {
+            self.advance();
+        }
+        Literal::invalid(span)
+    }
+}

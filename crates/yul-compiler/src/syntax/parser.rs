@@ -1,0 +1,207 @@
+//! The parser's state, and the moves that every rule of the grammar shares.
+//!
+//! A syntax error stands on the first token that cannot continue the program, as in solc and rustc.
+
+use super::lexer::Lexer;
+use super::token::{Token, TokenKind};
+use super::tree::Name;
+use crate::diagnostic::quoted;
+use crate::source::MAX_NESTING;
+use crate::{Diagnostic, Span};
+
+pub(super) struct Parser<'a> {
+    pub source: &'a str,
+    pub lexer: Lexer<'a>,
+    pub token: Token,
+    pub next: Token,
+    pub previous_end: u32,
+    /// The start of the last token that was blamed, which is not blamed again.
+    pub blamed: Option<u32>,
+    pub is_well_nested: bool,
+    /// Blocks whose `}` starts a line. Their indentation shows where a missing brace belongs.
+    pub closed_blocks: Vec<Span>,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a str) -> Self {
+        let mut lexer = Lexer::new(source);
+        Self {
+            source,
+            token: lexer.next_token(),
+            next: lexer.next_token(),
+            lexer,
+            previous_end: 0,
+            blamed: None,
+            is_well_nested: true,
+            closed_blocks: Vec::new(),
+            depth: 0,
+        }
+    }
+
+    /// Takes the current token.
+    pub fn advance(&mut self) -> Token {
+        let token = self.token;
+        self.previous_end = token.span.end;
+        self.token = self.next;
+        self.next = self.lexer.next_token();
+        token
+    }
+
+    /// Drops the current token, which may have been meant as a declaration.
+    pub fn skip(&mut self) {
+        let token = self.advance();
+        if token.kind == TokenKind::Identifier {
+            self.lexer.names.doubt(token.name);
+        }
+    }
+
+    #[inline(always)] // The commonest call, in a build that inlines nothing else.
+    pub fn at(&self, kind: TokenKind) -> bool {
+        self.token.kind as u8 == kind as u8
+    }
+
+    pub fn at_word(&self, word: &str) -> bool {
+        self.at(TokenKind::Identifier) && self.text() == word
+    }
+
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// The current token's text.
+    pub fn text(&self) -> &'a str {
+        self.token.span.text(self.source)
+    }
+
+    /// From the start of `first` to the end of the last token taken.
+    pub fn since(&self, first: Span) -> Span {
+        let (start, end) = (first.start, self.previous_end);
+        Span {
+            start,
+            end: if end > start { end } else { start },
+        }
+    }
+
+    pub fn report(&mut self, error: Diagnostic) {
+        if self.blamed != Some(error.span.start) {
+            self.blamed = Some(error.span.start);
+            self.lexer.report(error);
+        }
+    }
+
+    /// Reports an error on the current token.
+    pub fn complain(&mut self, code: &'static str, message: &str, help: &str) {
+        self.report(Diagnostic::error(code, self.token.span, message).with_help(help));
+    }
+
+    /// Reports an error after which nothing more can be read.
+    pub fn give_up(&mut self, error: Diagnostic) {
+        self.report(error);
+        self.lexer.stop();
+        self.advance();
+        self.advance();
+    }
+
+    /// The error for a current token that is not `wanted`.
+    pub fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let found = match self.token.kind {
+            TokenKind::End => "the end of the source".to_owned(),
+            kind if kind.is_keyword() => format!("the keyword `{}`", self.text()),
+            _ => quoted(self.text()),
+        };
+        let message = format!("expected {wanted}, found {found}");
+        Diagnostic::error("unexpected_token", self.token.span, message)
+    }
+
+    pub fn expected(&mut self, wanted: &str) {
+        // The lexer has said what is wrong with an invalid literal.
+        if !self.at(TokenKind::InvalidLiteral) {
+            self.report(self.unexpected(wanted));
+        }
+    }
+
+    /// Takes an opening bracket. Each call is paired with [`Self::ascend`].
+    pub fn descend(&mut self) -> Span {
+        let opening = self.token.span;
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            let message = format!("this is nested more than {MAX_NESTING} levels deep");
+            self.give_up(
+                Diagnostic::error("nesting_too_deep", opening, message)
+                    .with_help("move the inner part into a function or a variable"),
+            );
+        }
+        self.advance();
+        opening
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
+    /// Takes the name that a declaration introduces.
+    pub fn name(&mut self) -> Option<Name> {
+        use TokenKind::{Assign, CloseParenthesis, Comma, OpenParenthesis};
+        if !self.at(TokenKind::Identifier) {
+            let follows_name = matches!(
+                self.next.kind,
+                Assign | Comma | OpenParenthesis | CloseParenthesis
+            );
+            if !self.token.kind.is_keyword() || !follows_name {
+                self.expected("a name");
+                return None;
+            }
+            let message = format!("`{}` is a keyword, and cannot be a name", self.text());
+            self.complain("reserved_name", &message, "choose another name");
+        }
+        let token = self.advance();
+        Some(Name {
+            id: token.name,
+            span: token.span,
+        })
+    }
+
+    /// Takes `:u256` or `:bool`, if a colon comes next. Tells whether it was `:bool`.
+    pub fn type_annotation(&mut self) -> bool {
+        if !self.at(TokenKind::Colon) || self.next.kind != TokenKind::Identifier {
+            return false;
+        }
+        self.advance();
+        let name = self.text();
+        if !matches!(name, "u256" | "bool") {
+            let message = format!("Yul has no type {}", quoted(name));
+            let help = "remove the annotation: the only types are `u256` and `bool`";
+            self.complain("unknown_type", &message, help);
+        }
+        self.advance();
+        name == "bool"
+    }
+
+    /// Whether the current token is one that no expression or header can hold.
+    pub fn at_boundary(&self) -> bool {
+        use TokenKind::{CloseBrace, End, OpenBrace};
+        self.token.kind.is_statement_keyword()
+            || matches!(self.token.kind, OpenBrace | CloseBrace | End)
+    }
+
+    /// Skips what is left of a statement that had an error.
+    pub fn skip_statement(&mut self) {
+        let mut parentheses = 0usize;
+        while !self.at_boundary() {
+            match self.token.kind {
+                TokenKind::Identifier if parentheses == 0 && self.token.starts_line => return,
+                TokenKind::Identifier if self.next.kind == TokenKind::Assign => return,
+                TokenKind::Semicolon if parentheses == 0 => return self.skip(),
+                TokenKind::OpenParenthesis => parentheses += 1,
+                TokenKind::CloseParenthesis => parentheses = parentheses.saturating_sub(1),
+                _ => {}
+            }
+            self.skip();
+        }
+    }
+}
