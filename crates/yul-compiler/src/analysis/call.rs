@@ -251,7 +251,9 @@ impl Checker<'_> {
             Builtin::SetImmutable => {
                 let arguments = vec![self.value(first), self.value(&call.arguments[2])];
                 let name = name_from_bytes(self.string_argument(call, 1)?);
-                self.code.immutables_set.push(name.clone());
+                self.code
+                    .immutables_set
+                    .push((name.clone(), self.place.function));
                 return Some(ExpressionKind::Call(Callee::SetImmutable(name), arguments));
             }
             Builtin::Verbatim { outputs, .. } => {

@@ -34,7 +34,8 @@ pub(super) struct CodeState {
     pub variables: Vec<Variable>,
     pub usage: Usage,
     pub memory_guard: Option<(U256, Span)>,
-    pub immutables_set: Vec<String>,
+    /// Each with the function that sets it.
+    pub immutables_set: Vec<(String, Option<FunctionId>)>,
 }
 
 /// Which declarations the code refers to.

@@ -19,6 +19,7 @@ pub(crate) struct Checked {
     pub warnings: Vec<Diagnostic>,
     /// In source order, with their delimiters.
     pub comments: Vec<Span>,
+    pub origins: syntax::SourceOrigins,
 }
 
 /// Parses and checks `source`. On failure gives all errors, in source order.
@@ -28,6 +29,7 @@ pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagn
         return Err(parsed.errors.into_sorted());
     }
     let mut checker = checker::Checker::new(source, &parsed.names, fork, parsed.errors);
+    checker.warnings.is_generated = parsed.origins.at(parsed.root.code.span.start).is_some();
     let object = checker.root(parsed.root);
     if !checker.errors.is_empty() {
         return Err(checker.errors.into_sorted());
@@ -36,5 +38,6 @@ pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagn
         object,
         warnings: checker.warnings.into_sorted(),
         comments: parsed.comments,
+        origins: parsed.origins,
     })
 }

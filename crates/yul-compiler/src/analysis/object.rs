@@ -63,7 +63,9 @@ impl Checker<'_> {
         if self.errors.is_empty() {
             let flow = flow::analyze(&code, &usage);
             self.warnings.unused_and_unreachable(&code, &usage, &flow);
-            self.check_immutables(&child_loads, &state.immutables_set);
+            let set = (state.immutables_set.iter())
+                .filter(|(_, function)| function.is_none_or(|id| flow.is_called[id.0 as usize]));
+            self.check_immutables(&child_loads, &set.map(|(name, _)| name).collect());
             loads = flow.loads;
         }
         let object = Object {
@@ -181,8 +183,7 @@ impl Checker<'_> {
 
     /// `setimmutable` patches one sub-object's code, so each immutable that a sub-object loads must
     /// be set by its parent, and must belong to that sub-object alone.
-    fn check_immutables(&mut self, children: &[Vec<Load>], set: &[String]) {
-        let set: FxHashSet<&String> = set.iter().collect();
+    fn check_immutables(&mut self, children: &[Vec<Load>], set: &FxHashSet<&String>) {
         let mut owners = FxHashMap::default();
         for loads in children {
             let mut seen = FxHashSet::default();

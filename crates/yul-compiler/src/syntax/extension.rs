@@ -1,60 +1,12 @@
 //! The extensions `selector!`, `topic!`, `keccak!` and `const!`.
 
-use super::lexer::Lexer;
 use super::parser::Parser;
 use super::token::TokenKind;
 use super::tree::{Expression, Literal, LiteralKind, Name};
 use super::{name_from_bytes, signature};
 use crate::diagnostic::quoted;
 use crate::evm::word::keccak256;
-use crate::source::MAX_SOURCE_BYTES;
-use crate::{Diagnostic, Span, U256};
-
-/// A `name!(argument)` in the source.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ExtensionCall {
-    pub name: Span,
-    /// All between the parentheses, without the space around it.
-    pub argument: Span,
-    pub span: Span,
-}
-
-/// Finds the outermost extension calls by their tokens alone, whatever their arguments are.
-pub(crate) fn extension_calls(source: &str) -> Vec<ExtensionCall> {
-    use TokenKind::{Bang, CloseParenthesis, End, Identifier, OpenParenthesis};
-    let mut calls = Vec::new();
-    if source.len() > MAX_SOURCE_BYTES || !source.contains('!') {
-        return calls;
-    }
-    let mut lexer = Lexer::new(source);
-    let (mut name, mut bang) = (lexer.next_token(), lexer.next_token());
-    while bang.kind != End {
-        let mut last = lexer.next_token();
-        if (name.kind, bang.kind, last.kind) == (Identifier, Bang, OpenParenthesis) {
-            let mut argument: Option<Span> = None;
-            let mut depth = 1;
-            loop {
-                last = lexer.next_token();
-                match last.kind {
-                    OpenParenthesis => depth += 1,
-                    CloseParenthesis if depth == 1 => break,
-                    CloseParenthesis => depth -= 1,
-                    End => return calls,
-                    _ => {}
-                }
-                argument = Some(argument.unwrap_or(last.span).to(last.span));
-            }
-            let inside = last.span.start as usize;
-            calls.push(ExtensionCall {
-                name: name.span,
-                argument: argument.unwrap_or(Span::new(inside, inside)),
-                span: name.span.to(last.span),
-            });
-        }
-        (name, bang) = (bang, last);
-    }
-    calls
-}
+use crate::{Diagnostic, U256};
 
 impl Parser<'_> {
     /// An extension, from the `!` after its name.

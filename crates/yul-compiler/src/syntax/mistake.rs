@@ -182,7 +182,11 @@ impl Parser<'_> {
     fn lone_value(&mut self, value: Span) {
         let text = quoted(value.text(self.source));
         let error = self.unexpected(&format!("a call or an assignment after {text}"));
-        self.report(error.with_note(value, "this alone is not a statement"));
+        let note = match Opcode::from_name(value.text(self.source)) {
+            Some(_) => "this builtin must be called, with its arguments in parentheses",
+            None => "this alone is not a statement",
+        };
+        self.report(error.with_note(value, note));
     }
 
     /// Reads on from a name that starts a statement, and is neither called nor assigned to.
@@ -194,7 +198,7 @@ impl Parser<'_> {
         }
         let word = self.text();
         match (word, self.next.kind) {
-            ("else" | "elif" | "elseif", next) => {
+            ("else" | "elif" | "elseif", next) if next == OpenBrace || !self.next.starts_line => {
                 let help = "use `switch <condition> case 0 { … } default { … }`";
                 self.complain("no_else", "Yul has no `else`", help);
                 self.advance();
@@ -242,7 +246,9 @@ impl Parser<'_> {
             (_, Operator) => return Some(StatementKind::Expression(self.expression())),
             _ => {}
         }
-        if let Some(opcode) = Opcode::from_name(word) {
+        if let Some(opcode) = Opcode::from_name(word)
+            && !self.next.starts_line
+        {
             let help = match opcode {
                 Opcode::Return => "`return(offset, size)` ends the whole call; to end a function, \
                                    assign to its results and `leave`"

@@ -10,6 +10,7 @@ mod literal;
 mod mistake;
 mod names;
 mod object;
+mod origins;
 mod parser;
 mod signature;
 mod statement;
@@ -17,9 +18,9 @@ mod stray;
 mod token;
 pub(crate) mod tree;
 
-pub(crate) use extension::{ExtensionCall, extension_calls};
 pub(crate) use literal::name_from_bytes;
 pub(crate) use names::{NameId, Names};
+pub(crate) use origins::SourceOrigins;
 
 use crate::Span;
 use crate::diagnostic::Errors;
@@ -30,6 +31,7 @@ pub(crate) struct Parsed<'a> {
     pub root: tree::Object,
     /// In source order, with their delimiters.
     pub comments: Vec<Span>,
+    pub origins: SourceOrigins,
     pub names: Names<'a>,
     pub errors: Errors,
     /// Whether the nesting of blocks is the author's. If not, checking scopes would only report

@@ -1,10 +1,10 @@
 //! Parses the outer layer of a source: objects, their code and their data.
 
-use super::Parsed;
 use super::parser::Parser;
 use super::token::TokenKind;
 use super::tree::{Block, Child, Literal, Object};
-use crate::Diagnostic;
+use super::{Parsed, origins};
+use crate::{Diagnostic, Span};
 
 impl<'a> Parser<'a> {
     pub(super) fn source_unit(mut self) -> Parsed<'a> {
@@ -12,6 +12,7 @@ impl<'a> Parser<'a> {
         let root = if self.at_word("object") {
             self.object()
         } else {
+            self.note_header();
             if !self.at(TokenKind::OpenBrace) {
                 self.give_up(self.not_a_source());
             }
@@ -25,8 +26,15 @@ impl<'a> Parser<'a> {
             let error = self.trailing_text(first);
             self.lexer.report(error);
         }
-        let lexer = self.lexer;
+        let mut lexer = self.lexer;
+        let origins = origins::read(
+            self.source,
+            &lexer.comments,
+            &self.headers,
+            &mut lexer.errors,
+        );
         Parsed {
+            origins,
             root,
             is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
             comments: lexer.comments,
@@ -35,7 +43,13 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn note_header(&mut self) {
+        let (start, end) = (self.previous_end, self.token.span.start);
+        self.headers.push(Span { start, end });
+    }
+
     fn object(&mut self) -> Object {
+        self.note_header();
         self.advance();
         let mut object = Object {
             name: Some(self.item_name()),

@@ -20,6 +20,8 @@ pub(super) struct Parser<'a> {
     pub is_well_nested: bool,
     /// Blocks whose `}` starts a line. Their indentation shows where a missing brace belongs.
     pub closed_blocks: Vec<Span>,
+    /// For each object, the gap before its first token.
+    pub headers: Vec<Span>,
     depth: usize,
 }
 
@@ -35,6 +37,7 @@ impl<'a> Parser<'a> {
             blamed: None,
             is_well_nested: true,
             closed_blocks: Vec::new(),
+            headers: Vec::new(),
             depth: 0,
         }
     }

@@ -1,8 +1,8 @@
 //! Names the characters that editors, chat programs and web pages slip into source text.
 
-use super::NameId;
 use super::lexer::Lexer;
 use super::token::TokenKind;
+use super::{NameId, origins};
 use crate::diagnostic::quoted;
 use crate::{Diagnostic, Span};
 
@@ -153,7 +153,7 @@ impl Lexer<'_> {
     /// Refuses, as solc does, what lets a comment look like code or code like a comment.
     pub(super) fn check_comment(&mut self, span: Span, is_line: bool) {
         let text = span.text(self.source);
-        let is_documentation = text.starts_with("///") || text.starts_with("/**");
+        let is_documentation = origins::is_documentation(text.as_bytes());
         let mut overrides = 0i32;
         for (offset, character) in text.char_indices() {
             match character {
