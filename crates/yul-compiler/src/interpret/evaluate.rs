@@ -1,0 +1,263 @@
+//! The specification's evaluation function, with its recursion kept in a list of tasks.
+
+use std::sync::Arc;
+
+use super::frame::{Frame, Interrupt, load_padded};
+use super::state::to_word;
+use super::{Host, Interpreter, Status, Stopped};
+use crate::U256;
+use crate::analysis::tree::{
+    Block, Callee, Case, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
+};
+
+#[derive(Clone, Copy)]
+pub(super) struct Loop<'a> {
+    condition: &'a Expression,
+    post: &'a Block,
+    body: &'a Block,
+}
+
+pub(super) enum Task<'a> {
+    Statements(&'a [Statement]),
+    /// Ends the declarations after the first so many.
+    EndScope(usize),
+    Evaluate(&'a Expression),
+    Apply(&'a Callee),
+    Declare(&'a [VariableId]),
+    Assign(&'a [VariableId]),
+    If(&'a Block),
+    Switch(&'a [Case], Option<&'a Block>),
+    StartIteration(Loop<'a>),
+    TestCondition(Loop<'a>),
+    /// Where `break` and `continue` go.
+    EndBody(Loop<'a>),
+    /// Where `leave` goes.
+    EndFunction(&'a [VariableId]),
+    /// Bytecode, and the offset of its next instruction.
+    Bytecode(Arc<[u8]>, usize),
+}
+
+impl<'a> Frame<'a> {
+    fn open_scope(&mut self) {
+        self.tasks.push(Task::EndScope(self.hidden.len()));
+    }
+
+    fn end_scope(&mut self, declarations: usize) {
+        for (variable, value) in self.hidden.drain(declarations..).rev() {
+            self.variables[variable.0 as usize] = value;
+        }
+    }
+
+    fn enter(&mut self, block: &'a Block) {
+        self.open_scope();
+        self.tasks.push(Task::Statements(&block.statements));
+    }
+
+    fn declare(&mut self, variable: VariableId, value: U256) {
+        let old = std::mem::replace(&mut self.variables[variable.0 as usize], value);
+        self.hidden.push((variable, old));
+    }
+
+    /// Drops tasks until the next is one that `is_target` accepts.
+    fn unwind(&mut self, is_target: fn(&Task<'_>) -> bool) {
+        while let Some(task) = self.tasks.pop_if(|task| !is_target(task)) {
+            if let Task::EndScope(declarations) = task {
+                self.end_scope(declarations);
+            }
+        }
+    }
+
+    fn after(&mut self, expression: &'a Expression, task: Task<'a>) {
+        self.tasks.push(task);
+        self.tasks.push(Task::Evaluate(expression));
+    }
+
+    fn start_statement(&mut self, statement: &'a Statement) {
+        match &statement.kind {
+            StatementKind::Block(block) => self.enter(block),
+            StatementKind::Let(variables, Some(value)) => {
+                self.after(value, Task::Declare(variables));
+            }
+            StatementKind::Let(variables, None) => {
+                for &variable in variables {
+                    self.declare(variable, U256::ZERO);
+                }
+            }
+            StatementKind::Assign(variables, value) => self.after(value, Task::Assign(variables)),
+            StatementKind::Expression(call) => self.tasks.push(Task::Evaluate(call)),
+            StatementKind::If(condition, body) => self.after(condition, Task::If(body)),
+            StatementKind::Switch {
+                value,
+                cases,
+                default,
+            } => self.after(value, Task::Switch(cases, default.as_ref())),
+            StatementKind::For {
+                init,
+                condition,
+                post,
+                body,
+            } => {
+                self.open_scope();
+                self.tasks.push(Task::StartIteration(Loop {
+                    condition,
+                    post,
+                    body,
+                }));
+                self.tasks.push(Task::Statements(&init.statements));
+            }
+            StatementKind::Break => {
+                self.unwind(|task| matches!(task, Task::EndBody(_)));
+                self.tasks.pop();
+            }
+            StatementKind::Continue => self.unwind(|task| matches!(task, Task::EndBody(_))),
+            StatementKind::Leave => self.unwind(|task| matches!(task, Task::EndFunction(_))),
+        }
+    }
+
+    fn running_object(&self) -> (usize, &'a crate::analysis::tree::Code) {
+        self.object.expect("only an object has expressions")
+    }
+}
+
+impl<'a, H: Host> Interpreter<'a, H> {
+    /// Runs `frame` until it ends, calls out or must stop.
+    pub(super) fn resume(&mut self, frame: &mut Frame<'a>) -> Interrupt {
+        while let Some(task) = frame.tasks.pop() {
+            if let Err(interrupt) = self.perform(frame, task) {
+                return interrupt;
+            }
+        }
+        Interrupt::End(Status::Success, Vec::new())
+    }
+
+    fn perform(&mut self, frame: &mut Frame<'a>, task: Task<'a>) -> Result<(), Interrupt> {
+        match task {
+            Task::Statements([]) => {}
+            Task::Statements([statement, rest @ ..]) => {
+                self.spend(1)?;
+                self.host.statement(statement.span);
+                frame.tasks.push(Task::Statements(rest));
+                frame.start_statement(statement);
+            }
+            Task::EndScope(declarations) => frame.end_scope(declarations),
+            Task::Evaluate(expression) => self.evaluate(frame, expression)?,
+            Task::Apply(callee) => self.apply(frame, callee)?,
+            Task::Declare(variables) => {
+                for &variable in variables.iter().rev() {
+                    let value = frame.pop()?;
+                    frame.declare(variable, value);
+                }
+            }
+            Task::Assign(variables) => {
+                for variable in variables.iter().rev() {
+                    frame.variables[variable.0 as usize] = frame.pop()?;
+                }
+            }
+            Task::If(body) => {
+                if !frame.pop()?.is_zero() {
+                    frame.enter(body);
+                }
+            }
+            Task::Switch(cases, default) => {
+                let value = frame.pop()?;
+                let case = cases.iter().find(|case| case.value == value);
+                if let Some(body) = case.map(|case| &case.body).or(default) {
+                    frame.enter(body);
+                }
+            }
+            Task::StartIteration(parts) => frame.after(parts.condition, Task::TestCondition(parts)),
+            Task::TestCondition(parts) => {
+                if !frame.pop()?.is_zero() {
+                    frame.tasks.push(Task::EndBody(parts));
+                    frame.enter(parts.body);
+                }
+            }
+            Task::EndBody(parts) => {
+                frame.tasks.push(Task::StartIteration(parts));
+                frame.enter(parts.post);
+            }
+            Task::EndFunction(results) => {
+                for result in results {
+                    frame.operands.push(frame.variables[result.0 as usize]);
+                }
+            }
+            Task::Bytecode(code, offset) => self.instruction(frame, code, offset)?,
+        }
+        Ok(())
+    }
+
+    fn evaluate(
+        &mut self,
+        frame: &mut Frame<'a>,
+        expression: &'a Expression,
+    ) -> Result<(), Stopped> {
+        self.spend(1)?;
+        let value = match &expression.kind {
+            ExpressionKind::Literal(value) => *value,
+            ExpressionKind::Variable(variable) => frame.variables[variable.0 as usize],
+            ExpressionKind::Symbol(symbol) => self.symbol(frame, symbol)?,
+            ExpressionKind::MemoryGuard(size) => {
+                let pointer = size.saturating_add(U256::from(self.host.reserved_memory()));
+                frame.reserved = size.saturating_to()..pointer.saturating_to();
+                pointer
+            }
+            ExpressionKind::Call(callee, arguments) => {
+                frame.tasks.push(Task::Apply(callee));
+                // The task that is added last runs first, so this goes from right to left.
+                frame.tasks.extend(arguments.iter().map(Task::Evaluate));
+                return Ok(());
+            }
+        };
+        frame.operands.push(value);
+        Ok(())
+    }
+
+    fn symbol(&mut self, frame: &Frame<'a>, symbol: &Symbol) -> Result<U256, Stopped> {
+        let (number, _) = frame.running_object();
+        let unlinked = |name: &String| Stopped::Unlinked(name.clone());
+        Ok(match symbol {
+            Symbol::DataSize(path) => U256::from(self.program.locate(number, path).len()),
+            Symbol::DataOffset(path) => U256::from(self.program.locate(number, path).start),
+            Symbol::Immutable(name) => {
+                let offset = self.program.layouts[number].immutable_offset(name);
+                let offset = offset.expect("each immutable that is loaded has a place");
+                load_padded(&frame.bytes, U256::from(offset))
+            }
+            Symbol::Library(name) => {
+                to_word(self.host.library(name).ok_or_else(|| unlinked(name))?)
+            }
+            Symbol::Constant(name) => self.host.constant(name).ok_or_else(|| unlinked(name))?,
+        })
+    }
+
+    fn apply(&mut self, frame: &mut Frame<'a>, callee: &'a Callee) -> Result<(), Interrupt> {
+        let (number, code) = frame.running_object();
+        match callee {
+            Callee::Opcode(opcode) => self.builtin(frame, *opcode)?,
+            Callee::Function(function) => {
+                let function = &code.functions[function.0 as usize];
+                frame.open_scope();
+                for &parameter in &function.parameters {
+                    let value = frame.pop()?;
+                    frame.declare(parameter, value);
+                }
+                for &result in &function.results {
+                    frame.declare(result, U256::ZERO);
+                }
+                frame.tasks.push(Task::EndFunction(&function.results));
+                frame.enter(&function.body);
+            }
+            Callee::SetImmutable(name) => {
+                let (start, value) = (frame.pop()?, frame.pop()?);
+                let layouts = &self.program.layouts;
+                for child in layouts[number].sub_objects() {
+                    if let Some(offset) = layouts[child].immutable_offset(name) {
+                        frame.store_word(start.wrapping_add(U256::from(offset)), value)?;
+                    }
+                }
+            }
+            Callee::Verbatim { code, .. } => frame.tasks.push(Task::Bytecode(code[..].into(), 0)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! A checked program, and the bytes that stand for its objects.
+//!
+//! Programs copy objects, patch immutables into the copies and deploy them, so each object needs
+//! bytes. They are: a mark, the object's number, a word for each immutable, and its children.
+
+use std::ops::Range;
+
+use crate::analysis::tree::{
+    Block, Child, Code, Expression, ExpressionKind, Object, StatementKind, Symbol,
+};
+use crate::{Diagnostic, EvmVersion, analysis, driver};
+
+/// Starts with `invalid`, so no working bytecode is taken for an object.
+const MARK: &[u8] = b"\xfeyul";
+const HEADER_BYTES: usize = MARK.len() + size_of::<u32>();
+
+/// A Yul object or bare block that has passed all checks.
+#[derive(Debug)]
+pub struct Program {
+    object: Object,
+    pub(super) fork: EvmVersion,
+    /// By object number.
+    pub(super) layouts: Vec<Layout>,
+    bytes: Vec<u8>,
+}
+
+/// Where things are in one object's bytes.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// Indices into `children`, from the outermost object down.
+    path: Vec<usize>,
+    size: usize,
+    immutables: Vec<String>,
+    /// Each child's bytes, and its number if it is an object.
+    children: Vec<(Range<usize>, Option<usize>)>,
+}
+
+impl Layout {
+    pub fn immutable_offset(&self, name: &str) -> Option<usize> {
+        let index = self.immutables.iter().position(|other| other == name)?;
+        Some(HEADER_BYTES + 32 * index)
+    }
+
+    pub fn sub_objects(&self) -> impl Iterator<Item = usize> {
+        self.children.iter().filter_map(|child| child.1)
+    }
+}
+
+impl Program {
+    /// Parses and checks `source`.
+    ///
+    /// # Errors
+    /// All errors in `source`, in source order.
+    pub fn new(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
+        driver::guarded(|| {
+            let object = analysis::check(source, fork)?.object;
+            let (mut layouts, mut bytes) = (Vec::new(), Vec::new());
+            lay_out(&object, Vec::new(), &mut layouts, &mut bytes);
+            Ok(Self {
+                object,
+                fork,
+                layouts,
+                bytes,
+            })
+        })
+    }
+
+    /// The bytes that stand for the outermost object, to be an [`Account`](super::Account)'s code.
+    /// They are not bytecode: only an interpreter of this program can run them.
+    pub fn code(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The number and the code of the object that `bytes` start with.
+    pub(super) fn recognize(&self, bytes: &[u8]) -> Option<(usize, &Code)> {
+        let number = u32::from_be_bytes(*bytes.strip_prefix(MARK)?.first_chunk()?) as usize;
+        let mut object = &self.object;
+        for &index in &self.layouts.get(number)?.path {
+            if let Child::Object(child) = &object.children[index] {
+                object = child;
+            }
+        }
+        Some((number, &object.code))
+    }
+
+    /// Where the end of `path` is in the bytes of object `number`.
+    pub(super) fn locate(&self, mut number: usize, path: &[usize]) -> Range<usize> {
+        let mut range = 0..self.layouts[number].size;
+        for &index in path {
+            let (inner, child) = &self.layouts[number].children[index];
+            range = range.start + inner.start..range.start + inner.end;
+            number = child.unwrap_or(number);
+        }
+        range
+    }
+}
+
+fn lay_out(object: &Object, path: Vec<usize>, layouts: &mut Vec<Layout>, bytes: &mut Vec<u8>) {
+    let (number, start) = (layouts.len(), bytes.len());
+    layouts.push(Layout::default());
+    let mut immutables = Vec::new();
+    find_immutables(&object.code.body, &mut immutables);
+    for function in &object.code.functions {
+        find_immutables(&function.body, &mut immutables);
+    }
+    immutables.sort();
+    immutables.dedup();
+    bytes.extend(MARK);
+    bytes.extend((number as u32).to_be_bytes());
+    bytes.resize(bytes.len() + 32 * immutables.len(), 0);
+
+    let mut children = Vec::new();
+    let mut metadata: &[u8] = &[];
+    for (index, child) in object.children.iter().enumerate() {
+        let offset = bytes.len() - start;
+        let mut child_number = None;
+        match child {
+            Child::Data { name, bytes: data } if name == ".metadata" => metadata = data,
+            Child::Data { bytes: data, .. } => bytes.extend(data),
+            Child::Object(child) => {
+                child_number = Some(layouts.len());
+                lay_out(child, [&path[..], &[index]].concat(), layouts, bytes);
+            }
+        }
+        children.push((offset..bytes.len() - start, child_number));
+    }
+    bytes.extend(metadata);
+    layouts[number] = Layout {
+        path,
+        size: bytes.len() - start,
+        immutables,
+        children,
+    };
+}
+
+fn find_immutables(block: &Block, names: &mut Vec<String>) {
+    for statement in &block.statements {
+        match &statement.kind {
+            StatementKind::Block(block) => find_immutables(block, names),
+            StatementKind::Let(_, Some(value))
+            | StatementKind::Assign(_, value)
+            | StatementKind::Expression(value) => find_in_expression(value, names),
+            StatementKind::If(condition, body) => {
+                find_in_expression(condition, names);
+                find_immutables(body, names);
+            }
+            StatementKind::Switch {
+                value,
+                cases,
+                default,
+            } => {
+                find_in_expression(value, names);
+                for body in cases.iter().map(|case| &case.body).chain(default) {
+                    find_immutables(body, names);
+                }
+            }
+            StatementKind::For {
+                init,
+                condition,
+                post,
+                body,
+            } => {
+                find_in_expression(condition, names);
+                for block in [init, post, body] {
+                    find_immutables(block, names);
+                }
+            }
+            StatementKind::Let(_, None)
+            | StatementKind::Break
+            | StatementKind::Continue
+            | StatementKind::Leave => {}
+        }
+    }
+}
+
+fn find_in_expression(expression: &Expression, names: &mut Vec<String>) {
+    match &expression.kind {
+        ExpressionKind::Symbol(Symbol::Immutable(name)) => names.push(name.clone()),
+        ExpressionKind::Call(_, arguments) => {
+            for argument in arguments {
+                find_in_expression(argument, names);
+            }
+        }
+        _ => {}
+    }
+}
