@@ -132,7 +132,7 @@ impl Checker<'_> {
         match (self.scopes.bindings[index], self.meanings[index]) {
             (Binding::Function(signature), _) => return self.function_call(call, signature),
             (Binding::None, Meaning::Builtin(builtin)) => return self.builtin_call(call, builtin),
-            (Binding::Damaged, _) => {}
+            (Binding::Damaged | Binding::Assumed, _) => {}
             (Binding::Variable(_), _) => {
                 let message = format!("{} is a variable, not a function", self.quote(name));
                 let error = Diagnostic::error("not_a_function", name.span, message);

@@ -5,6 +5,7 @@
 use super::builtin::{Meaning, OBJECT_BUILTINS};
 use super::checker::Checker;
 use super::tree::{FunctionId, Variable, VariableId};
+use crate::diagnostic::quoted;
 use crate::evm::Opcode;
 use crate::syntax::NameId;
 use crate::syntax::tree::Name;
@@ -17,6 +18,8 @@ pub(super) enum Binding {
     Function(Signature),
     /// Its declaration had an error, so any use of it passes.
     Damaged,
+    /// It was assigned to without a declaration. Any use passes, and so does a declaration.
+    Assumed,
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +71,7 @@ impl Checker<'_> {
         if let Some(error) = self.reserved_name(name) {
             self.report(error);
             binding = Binding::Damaged;
-        } else if !matches!(replaced, Binding::None) {
+        } else if !matches!(replaced, Binding::None | Binding::Assumed) {
             self.report_redeclaration(name);
             binding = Binding::Damaged;
         } else {
@@ -139,7 +142,7 @@ impl Checker<'_> {
                 self.report(self.with_declaration(error, name));
                 return None;
             }
-            Binding::Damaged => return None,
+            Binding::Damaged | Binding::Assumed => return None,
             Binding::Function(_) => "function",
             Binding::None if matches!(self.meanings[index], Meaning::Builtin(_)) => "builtin",
             Binding::None => {
@@ -182,7 +185,14 @@ impl Checker<'_> {
             "this" => "address",
             _ => text.strip_prefix("block.").unwrap_or_default(),
         };
-        if Opcode::from_name(builtin).is_some() {
+        if is_assigned {
+            self.scopes.bindings[name.id.0 as usize] = Binding::Assumed;
+            self.scopes.stack.push((name.id, Binding::None));
+        }
+        if let Some(word) = self.word_after_let(name).filter(|_| is_assigned) {
+            let word = quoted(word);
+            error = error.with_help(format!("remove {word}, which this `let` declares instead"));
+        } else if Opcode::from_name(builtin).is_some() {
             error = error.with_help(format!("write `{builtin}()`"));
         } else if text.ends_with(".slot") || text.ends_with(".offset") {
             error = error.with_help("`.slot` and `.offset` exist only inside a Solidity contract");
@@ -192,6 +202,14 @@ impl Checker<'_> {
             error = error.with_help("declare it with `let`");
         }
         self.report_unknown(error, name);
+    }
+
+    /// The middle word of `let mut name` or `let uint256 name`, which are two statements in Yul.
+    fn word_after_let(&self, name: Name) -> Option<&str> {
+        let last = self.code.variables.last()?.span;
+        let is_adjacent = self.source.get(last.end as usize..name.span.start as usize) == Some(" ");
+        let follows_let = self.source[..last.start as usize].ends_with("let ");
+        (is_adjacent && follows_let).then(|| last.text(self.source))
     }
 
     pub(super) fn report_unknown_function(&mut self, name: Name) {

@@ -3,7 +3,7 @@
 //! The renderer is handed a short excerpt and never the whole source, so its cost does not depend
 //! on the length of the file or of a line.
 
-use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 use super::{Diagnostic, Severity};
 use crate::Span;
@@ -14,6 +14,13 @@ const CONTEXT_BYTES: usize = 100;
 
 /// A span of more lines is shown by its first line.
 const MOST_LINES: usize = 6;
+
+/// The end of a `file:line:column` line. The renderer counts the column from the start of the
+/// excerpt, which on a long line is not the start of the line.
+struct Column {
+    printed: String,
+    actual: String,
+}
 
 impl Diagnostic {
     /// The diagnostic as rustc would show it, with file, line, column and the underlined source.
@@ -34,29 +41,46 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
         };
         let title = level.primary_title(&self.message).id(self.code);
-        let mut groups = vec![title.elements(excerpt(file, lines, self.span))];
+        let mut columns = Vec::new();
+        let mut main = title.element(excerpt(file, lines, self.span, &mut columns));
+        if let (Some(help), []) = (&self.help, &self.notes[..]) {
+            main = main.element(Level::HELP.message(help));
+        }
+        let mut groups = vec![main];
         for (span, note) in &self.notes {
             let title = Level::NOTE.secondary_title(note);
-            groups.push(title.elements(excerpt(file, lines, *span)));
+            groups.push(title.element(excerpt(file, lines, *span, &mut columns)));
         }
-        if let Some(help) = &self.help
-            && let Some(last) = groups.pop()
-        {
-            groups.push(last.element(Level::HELP.message(help)));
+        if let (Some(help), [_, ..]) = (&self.help, &self.notes[..]) {
+            groups.push(Group::with_title(Level::HELP.secondary_title(help)));
         }
         let renderer = if colour {
             Renderer::styled()
         } else {
             Renderer::plain()
         };
-        renderer.render(&groups)
+        let mut text = renderer.render(&groups);
+        let mut done = 0;
+        for Column { printed, actual } in columns {
+            if let Some(offset) = text[done..].find(&printed) {
+                done += offset;
+                text.replace_range(done..done + printed.len(), &actual);
+                done += actual.len();
+            }
+        }
+        text
     }
 }
 
 /// The place and the underlined text of `span`. The default span stands for the whole file.
-fn excerpt<'a>(file: &'a str, lines: &Lines<'_>, span: Span) -> Vec<Element<'a>> {
+fn excerpt<'a>(
+    file: &'a str,
+    lines: &Lines<'_>,
+    span: Span,
+    columns: &mut Vec<Column>,
+) -> Element<'a> {
     if span == Span::default() {
-        return vec![Origin::path(file).into()];
+        return Origin::path(file).into();
     }
     let text = lines.text();
     let (line, column) = lines.position(span.start);
@@ -76,18 +100,16 @@ fn excerpt<'a>(file: &'a str, lines: &Lines<'_>, span: Span) -> Vec<Element<'a>>
     let unify = |part: &str| part.replace("\r\n", "\n").replace('\r', "\n");
     let mut shown = String::from(if from > first.start { "..." } else { "" });
     shown += &text[from..start];
+    columns.push(Column {
+        printed: format!(":{line}:{}\n", shown.chars().count() + 1),
+        actual: format!(":{line}:{column}\n"),
+    });
     let underline_start = shown.len();
     shown += &unify(&text[start..end]);
     let underline = underline_start..shown.len();
     shown += &text[end..to];
     shown += if to < last.end { "..." } else { "" };
-    let snippet = Snippet::source(shown)
-        .line_start(line)
-        .annotation(AnnotationKind::Primary.span(underline));
-    if from == first.start {
-        return vec![snippet.path(file).into()];
-    }
-    // The renderer would count the column from the start of the excerpt.
-    let origin = Origin::path(file).line(line).char_column(column);
-    vec![origin.into(), snippet.into()]
+    let annotation = AnnotationKind::Primary.span(underline);
+    let snippet = Snippet::source(shown).path(file).line_start(line);
+    snippet.annotation(annotation).into()
 }

@@ -47,7 +47,7 @@ impl Parser<'_> {
                 self.closed_blocks.push(opening.to(self.token.span));
             }
             self.advance();
-        } else if self.is_well_nested {
+        } else if self.is_well_nested && !self.lexer.is_stopped {
             self.is_well_nested = false;
             self.report(self.unclosed_block(opening));
         }
