@@ -32,6 +32,11 @@ impl Changes {
         self.clock
     }
 
+    /// Whether no pass has changed `function` yet.
+    pub fn is_fresh(&self, function: FunctionId) -> bool {
+        !self.since(1, function)
+    }
+
     pub fn since(&self, time: u64, function: FunctionId) -> bool {
         self.stamps[function.0 as usize] > time
     }

@@ -1,12 +1,20 @@
 //! The optimizer: passes over the IR, and the sequences that run them.
 
+mod calls;
 mod changes;
 mod dead_code;
+mod flow;
 mod passes;
+mod pressure;
 mod replacements;
+mod rules;
+mod scalar;
+mod shape;
+mod size;
 #[cfg(test)]
 mod snapshot;
 mod steps;
+mod uses;
 
 use changes::Changes;
 use passes::{PASSES, Run};

@@ -1,7 +1,7 @@
 //! The table of passes.
 
 use super::changes::Changes;
-use super::dead_code;
+use super::{calls, dead_code, flow, scalar};
 use crate::ir::{Function, Module};
 
 /// One pass. Each keeps the IR valid and its behaviour the same, whatever ran before it.
@@ -29,14 +29,30 @@ const fn pass(name: &'static str, letters: &'static str, run: Run) -> Pass {
 
 #[rustfmt::skip]
 pub(super) const PASSES: &[Pass] = &[
-    pass("dead-code", "ur", Run::Function(dead_code::run)),
+    pass("expressions", "cs", Run::Function(scalar::expressions::run)),
+    pass("control-flow", "nt", Run::Function(flow::control_flow::run)),
+    pass("dead-code", "ru", Run::Function(dead_code::run)),
+    pass("simplify", "", Run::Function(scalar::simplify::run)),
+    pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
+    pass("inline-small", "ei", Run::Module(calls::inline::small::run)),
+    pass("inline-single", "i", Run::Module(calls::inline::single::run)),
+    pass("inline-hot", "i", Run::Module(calls::inline::hot::run)),
+    pass("signatures", "p", Run::Module(calls::signatures::run)),
+    pass("specialize", "F", Run::Module(calls::specialize::run)),
+    pass("equal-functions", "v", Run::Module(calls::merge::equal)),
+    pass("similar-functions", "", Run::Module(calls::merge::similar)),
 ];
 
 /// The steps of solc that only put the syntax tree into a form which SSA has already.
-pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOV";
+pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
 
 /// What runs when no sequence is given.
-pub(super) const STANDARD: &str = "{dead-code}";
+pub(super) const STANDARD: &str = "
+    {dead-functions} {inline-small} {equal-functions} {signatures} {inline-single} {simplify}
+    {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
+    {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
+    {similar-functions}
+";
 
 /// What follows a sequence that has no colon.
 pub(super) const CLEAN_UP: &str = "{dead-code}";

@@ -4,7 +4,7 @@ use crate::ir::{Function, Value};
 
 /// Values that are to give way to others. A pass records them as it goes, reads operands through
 /// [`resolve`](Self::resolve), and rewrites the function once, with [`apply`](Self::apply).
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Replacements {
     /// By value, its replacement or `KEPT`.
     targets: Vec<u32>,

@@ -10,7 +10,7 @@ const MAX_NESTING: usize = 5;
 
 /// A sequence of optimizer passes, in the syntax of solc's step sequences.
 ///
-/// Each of solc's 32 letters runs the pass that does its job, and `{name}` runs a pass by name.
+/// Each of solc's 32 letters runs the passes that do its job, and `{name}` runs a pass by name.
 /// `[…]` repeats until nothing changes. What follows a `:` replaces the standard clean-up.
 ///
 /// ```
@@ -96,13 +96,14 @@ fn parse(text: &str) -> Result<(Vec<Step>, bool), InvalidSteps> {
             ':' => has_clean_up = true,
             '{' => steps.push(named(&mut characters).map_err(|cause| error(offset, &cause))?),
             _ if character.is_ascii_whitespace() || NEEDLESS_LETTERS.contains(character) => {}
-            _ => match PASSES
-                .iter()
-                .position(|pass| pass.letters.contains(character))
-            {
-                Some(index) => steps.push(Step::Pass(index)),
-                None => return fail(&format!("{character:?} is not a valid step abbreviation")),
-            },
+            _ => {
+                let count = steps.len();
+                let does_the_job = |&index: &usize| PASSES[index].letters.contains(character);
+                steps.extend((0..PASSES.len()).filter(does_the_job).map(Step::Pass));
+                if steps.len() == count {
+                    return fail(&format!("{character:?} is not a valid step abbreviation"));
+                }
+            }
         }
     }
     match open.last() {

@@ -1,0 +1,175 @@
+//! Inlines the calls for which the cost model says that it pays, callees first.
+//!
+//! A call is judged by the callee's size after folding with that call's constant arguments. If
+//! inlining the calls that do not pay on their own would free the callee, they are judged together.
+
+use crate::ir::{Arena, Cfg, Function, FunctionId, Inst, Module, Operation};
+use crate::opt::calls::body_cost::{BodyCost, body_cost};
+use crate::opt::calls::prune::live_calls;
+use crate::opt::calls::splice::inline_calls;
+use crate::opt::calls::survey::{Site, block_frequencies, call_sites};
+use crate::opt::changes::{Changes, edit};
+use crate::opt::pressure::{COMFORTABLE, Liveness};
+use crate::opt::scalar::simplify;
+use crate::opt::size::{
+    CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, PASSING_BYTES, PASSING_GAS,
+    constant_bytes,
+};
+
+/// No longer body is copied, however often it runs: the call is a small part of its gas. This
+/// also bounds the growth of one run to a constant factor.
+const MAX_COPY_BYTES: f32 = 300.0;
+/// No longer function is measured for each call.
+const MAX_INSTS: usize = 400;
+/// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
+/// estimate's error.
+const SIZE_LIMIT: f32 = 20_000.0;
+
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
+    let calls = live_calls(module);
+    if calls.bottom_up.len() == 1 {
+        return;
+    }
+    let sites = call_sites(module, &calls);
+    let sizes = calls
+        .bottom_up
+        .iter()
+        .map(|&id| rough_bytes(&module.functions[id]));
+    let mut inliner = Inliner {
+        room: SIZE_LIMIT - sizes.sum::<f32>(),
+        waiting: Arena::filled(Vec::new(), module.functions.len()),
+        chosen: Arena::filled(Vec::new(), module.functions.len()),
+    };
+    for &id in &calls.bottom_up {
+        let mut chosen = std::mem::take(&mut inliner.chosen[id]);
+        if !chosen.is_empty() {
+            chosen.sort_unstable();
+            edit(module, id, |function, module| {
+                inline_calls(function, module, |inst, _| {
+                    chosen.binary_search(&inst).is_ok()
+                });
+                simplify::run(function, module);
+            });
+            changes.mark(id);
+        }
+        if id != Module::MAIN && !calls.is_recursive(id) {
+            inliner.choose(module, id, &sites[id]);
+        }
+    }
+    live_calls(module);
+}
+
+fn inst_count(function: &Function) -> usize {
+    function
+        .blocks
+        .items
+        .iter()
+        .map(|block| block.insts.len())
+        .sum()
+}
+
+fn rough_bytes(function: &Function) -> f32 {
+    /// With its operands and its share of the jumps.
+    const BYTES_PER_INST: f32 = 5.0;
+    inst_count(function) as f32 * BYTES_PER_INST
+}
+
+struct Inliner {
+    /// How many bytes the object may still grow.
+    room: f32,
+    /// By caller and instruction, how many values are alive across it. Filled on demand.
+    waiting: Arena<FunctionId, Vec<usize>>,
+    /// By caller, the calls to inline.
+    chosen: Arena<FunctionId, Vec<Inst>>,
+}
+
+/// What inlining one call changes.
+struct Verdict {
+    site: Site,
+    added_bytes: f32,
+    /// In the cost model's unit; positive if it pays.
+    gain: f32,
+}
+
+impl Inliner {
+    fn choose(&mut self, module: &Module, id: FunctionId, sites: &[Site]) {
+        let callee = &module.functions[id];
+        if inst_count(callee) > MAX_INSTS {
+            return;
+        }
+        let cfg = Cfg::new(callee);
+        let plain = body_cost(callee, &cfg, &[], &|_| 1.0);
+        let mut frequencies = None;
+        let mut verdicts: Vec<Verdict> = Vec::with_capacity(sites.len());
+        for &site in sites {
+            let constants = site.constants(module);
+            let mut cost = plain;
+            if constants.iter().any(Option::is_some) {
+                let frequencies =
+                    frequencies.get_or_insert_with(|| block_frequencies(module, callee, &cfg));
+                cost = body_cost(callee, &cfg, &constants, &|block| frequencies[block]);
+            }
+            if cost.copy_bytes() <= MAX_COPY_BYTES {
+                let pushes = constants.iter().flatten().map(constant_bytes).sum();
+                verdicts.push(judge(module, callee, site, &cost, pushes));
+            }
+        }
+        let losses: f32 = verdicts.iter().map(|verdict| verdict.gain.min(0.0)).sum();
+        let frees_callee =
+            verdicts.len() == sites.len() && plain.copy_bytes() + FUNCTION_BYTES + losses > 0.0;
+        if !frees_callee && verdicts.iter().all(|verdict| verdict.gain <= 0.0) {
+            return;
+        }
+        let peak = Liveness::new(callee, &cfg).measure(callee, &cfg, |_, _, _| {});
+        verdicts.retain(|verdict| self.has_stack_for(module, verdict.site, peak));
+        let frees_callee = frees_callee && verdicts.len() == sites.len();
+        if frees_callee {
+            self.room += plain.bytes;
+        }
+        for Verdict {
+            site,
+            added_bytes,
+            gain,
+        } in verdicts
+        {
+            if (frees_callee || gain > 0.0) && added_bytes <= self.room.max(0.0) {
+                self.room -= added_bytes;
+                self.chosen[site.caller].push(site.inst);
+            }
+        }
+    }
+
+    fn has_stack_for(&mut self, module: &Module, site: Site, peak: usize) -> bool {
+        let caller = &module.functions[site.caller];
+        let waiting = &mut self.waiting[site.caller];
+        if waiting.is_empty() {
+            waiting.resize(caller.insts.len(), 0);
+            let cfg = Cfg::new(caller);
+            Liveness::new(caller, &cfg).measure(caller, &cfg, |_, inst, across| {
+                if let Operation::Call(_) = caller.insts[inst].operation {
+                    waiting[inst.0 as usize] = across;
+                }
+            });
+        }
+        // The call itself needs a slot for each argument and for the return address.
+        let needed_anyway = caller.insts[site.inst].arguments.len() + 1;
+        peak <= needed_anyway || waiting[site.inst.0 as usize] + peak <= COMFORTABLE
+    }
+}
+
+/// `pushes` is the size of the call's constant arguments, which `cost` has taken over.
+fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes: f32) -> Verdict {
+    let passed = (callee.parameters().len() + callee.result_count) as f32;
+    let (call_bytes, call_gas) = if cost.returns {
+        (CALL_BYTES, CALL_GAS)
+    } else {
+        (FINAL_CALL_BYTES, CALL_GAS / 2.0)
+    };
+    let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
+    let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
+    Verdict {
+        site,
+        added_bytes,
+        gain: module.cost.cost(-added_bytes, saved_gas, site.frequency),
+    }
+}

@@ -1,0 +1,61 @@
+//! Inlines the functions that are hardly longer than a call to them, callees first.
+//!
+//! Each function is simplified before it is judged, so a tower of wrappers comes down in one run.
+//! Only small bodies are copied, so the code grows by a constant factor at most.
+
+use crate::ir::{Arena, Cfg, Function, FunctionId, Module};
+use crate::opt::calls::body_cost::body_cost;
+use crate::opt::calls::prune::live_calls;
+use crate::opt::calls::splice::inline_calls;
+use crate::opt::changes::{Changes, edit};
+use crate::opt::scalar::simplify;
+use crate::opt::size::{CALL_BYTES, FINAL_CALL_BYTES, PASSING_BYTES};
+
+/// A small body mostly shrinks once it sees its arguments, so it may be this much longer than
+/// the call.
+const EXPECTED_SHRINKING: f32 = 2.0;
+/// No longer function is even measured.
+const MAX_INSTS: usize = 12;
+
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
+    let calls = live_calls(module);
+    let mut small: Arena<FunctionId, bool> = Arena::filled(false, module.functions.len());
+    for &id in &calls.bottom_up {
+        let changed = edit(module, id, |function, module| {
+            let inlines = calls.sites[id]
+                .iter()
+                .any(|&(_, inst)| small[function.callee(inst)]);
+            if inlines {
+                inline_calls(function, module, |_, callee| small[callee]);
+            }
+            // What has only just been lowered is judged unfairly by its size.
+            (inlines || changes.is_fresh(id)) && simplify::run(function, module) || inlines
+        });
+        if changed {
+            changes.mark(id);
+        }
+        small[id] = !calls.is_recursive(id) && is_small(&module.functions[id]);
+    }
+    live_calls(module);
+}
+
+fn is_small(function: &Function) -> bool {
+    if function
+        .blocks
+        .items
+        .iter()
+        .map(|block| block.insts.len())
+        .sum::<usize>()
+        > MAX_INSTS
+    {
+        return false;
+    }
+    let cost = body_cost(function, &Cfg::new(function), &[], &|_| 1.0);
+    let passed = function.parameters().len() + function.result_count;
+    let call = if cost.returns {
+        CALL_BYTES + EXPECTED_SHRINKING
+    } else {
+        FINAL_CALL_BYTES
+    };
+    cost.copy_bytes() <= call + PASSING_BYTES * passed as f32
+}

@@ -1,0 +1,10 @@
+//! Passes over the call graph.
+
+mod body_cost;
+pub(super) mod inline;
+pub(super) mod merge;
+pub(super) mod prune;
+pub(super) mod signatures;
+pub(super) mod specialize;
+mod splice;
+mod survey;

@@ -1,0 +1,248 @@
+//! Folds and propagates constants, applies the rewrite rules and numbers values, in one walk.
+//!
+//! ```text
+//! v1 = add(v0, 32)              v1 = add(v0, 32)
+//! v2 = sub(v1, v0)        =>    mstore(v1, 32)
+//! v3 = add(32, v0)              jump b1
+//! mstore(v3, v2)
+//! branch v2, b1, b2
+//! ```
+//!
+//! Blocks are visited after their dominators and forward predecessors. So operands are already
+//! in their final form, an equal expression in a dominator has run on every path, and a parameter
+//! for which all edges that can be taken pass one value is that value. Only what reads and writes
+//! no state is numbered; a call that may revert counts, since it has returned once.
+
+use super::builder::Builder;
+use crate::U256;
+use crate::evm::{Effects, Opcode};
+use crate::ir::{
+    Arena, Block, Cfg, Dominators, Function, Inst, Module, Operation, Terminator, Value,
+};
+use crate::opt::flow::branches::drop_needless_edges;
+use crate::opt::replacements::Replacements;
+use crate::opt::rules::is_boolean;
+use crate::opt::uses::count_uses;
+
+pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
+    walk(function, module, &Cfg::new(function)).values
+}
+
+/// What a walk changed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Changed {
+    pub values: bool,
+    /// Implies `values`.
+    pub edges: bool,
+}
+
+pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Changed {
+    let dominators = Dominators::new(cfg);
+    let uses = count_uses(function, &cfg.order);
+    let mut reached = Arena::filled(false, function.blocks.len());
+    reached[Function::ENTRY] = true;
+    let mut walk = Walk {
+        module,
+        incoming: Arena::filled(Incoming::Nothing, function.values.len()),
+        builder: Builder::new(function, &dominators, module.cost.fork, uses),
+        replacements: Replacements::default(),
+        changed: Changed::default(),
+    };
+    for &block in &dominators.preorder {
+        if !reached[block] {
+            continue;
+        }
+        walk.builder.block = block;
+        if !cfg.is_loop_header(block) {
+            walk.parameters(block);
+        }
+        let insts = std::mem::take(&mut walk.builder.function.blocks[block].insts);
+        walk.builder.insts.reserve(insts.len());
+        let halts = matches!(
+            walk.builder.function.blocks[block].terminator,
+            Terminator::Unreachable
+        );
+        for (index, &inst) in insts.iter().enumerate() {
+            walk.inst(inst, halts && index + 1 == insts.len());
+        }
+        walk.terminator(block);
+        let function = &mut *walk.builder.function;
+        function.blocks[block].insts = std::mem::take(&mut walk.builder.insts);
+        for edge in function.blocks[block].terminator.edges() {
+            reached[edge.target] = true;
+            for (index, &argument) in edge.arguments.iter().enumerate() {
+                walk.incoming[function.blocks[edge.target].parameters[index]].add(argument);
+            }
+        }
+    }
+    walk.changed
+}
+
+/// What the edges so far pass to one parameter.
+#[derive(Clone, Copy)]
+enum Incoming {
+    Nothing,
+    Only(Value),
+    Several,
+}
+
+impl Incoming {
+    fn add(&mut self, value: Value) {
+        *self = match *self {
+            Self::Nothing => Self::Only(value),
+            Self::Only(only) if only == value => Self::Only(value),
+            _ => Self::Several,
+        };
+    }
+}
+
+struct Walk<'a> {
+    module: &'a Module,
+    builder: Builder<'a>,
+    replacements: Replacements,
+    incoming: Arena<Value, Incoming>,
+    changed: Changed,
+}
+
+impl Walk<'_> {
+    fn replace(&mut self, old: Value, new: Value) {
+        let Builder { function, uses, .. } = &mut self.builder;
+        uses[new.0 as usize] += uses[old.0 as usize];
+        if function.names[new].is_none() && !function.is_literal(new) {
+            function.names[new] = function.names[old];
+        }
+        self.replacements.replace(old, new);
+        self.changed.values = true;
+    }
+
+    fn parameters(&mut self, block: Block) {
+        for index in 0..self.builder.function.blocks[block].parameters.len() {
+            let parameter = self.builder.function.blocks[block].parameters[index];
+            if let Incoming::Only(value) = self.incoming[parameter]
+                && self.builder.uses[parameter.0 as usize] > 0
+            {
+                self.replace(parameter, value);
+            }
+        }
+    }
+
+    fn inst(&mut self, inst: Inst, is_final: bool) {
+        let data = &mut self.builder.function.insts[inst];
+        self.replacements.resolve_all(&mut data.arguments);
+        let effects = self.module.effects(data.operation);
+        match data.operation {
+            Operation::Opcode(opcode) if effects.is_pure() => self.expression(inst, opcode),
+            Operation::Call(_)
+                if effects
+                    .without(Effects::REVERT | Effects::DIVERGE)
+                    .is_pure()
+                    && !is_final =>
+            {
+                self.pure_call(inst);
+            }
+            _ => self.builder.insts.push(inst),
+        }
+    }
+
+    fn expression(&mut self, inst: Inst, opcode: Opcode) {
+        let data = &mut self.builder.function.insts[inst];
+        let (result, origin) = (data.results[0], data.origin);
+        let mut arguments = std::mem::take(&mut data.arguments);
+        self.builder.begin(origin);
+        let simpler = self.builder.simplified(opcode, &mut arguments);
+        if simpler.is_some() {
+            self.release(&arguments);
+        }
+        self.builder.function.insts[inst].arguments = arguments;
+        match simpler {
+            Some(value) => self.replace(result, value),
+            None => self.builder.push_numbered(inst),
+        }
+    }
+
+    /// Notes that `values` have each lost a use.
+    fn release(&mut self, values: &[Value]) {
+        for value in values {
+            let uses = &mut self.builder.uses[value.0 as usize];
+            *uses = uses.saturating_sub(1);
+        }
+    }
+
+    fn pure_call(&mut self, inst: Inst) {
+        let data = &self.builder.function.insts[inst];
+        let Some(earlier) = self.builder.available(data.operation, &data.arguments) else {
+            return self.builder.push_numbered(inst);
+        };
+        for index in 0..data.results.len() {
+            let insts = &self.builder.function.insts;
+            self.replace(insts[inst].results[index], insts[earlier].results[index]);
+        }
+        self.changed.values = true;
+    }
+
+    fn terminator(&mut self, block: Block) {
+        let data = &mut self.builder.function.blocks[block];
+        let mut terminator = std::mem::replace(&mut data.terminator, Terminator::Unreachable);
+        let origin = data.origin;
+        self.builder.begin(origin);
+        terminator.map_uses(|value| self.replacements.resolve(value));
+        let mut reshaped = drop_needless_edges(self.builder.function, &mut terminator);
+        if let Some(branch) = self.switch_as_branch(&terminator) {
+            terminator = branch;
+            reshaped = true;
+        }
+        if let Terminator::Branch(condition, edges) = &mut terminator {
+            loop {
+                if let Some((Opcode::IsZero, &[inner])) =
+                    self.builder.function.as_opcode(*condition)
+                {
+                    *condition = inner;
+                    edges.swap(0, 1);
+                } else if let Some(simpler) = self.builder.simplified_condition(*condition) {
+                    *condition = simpler;
+                } else {
+                    break;
+                }
+                reshaped = true;
+            }
+            reshaped |= drop_needless_edges(self.builder.function, &mut terminator);
+        }
+        self.builder.function.blocks[block].terminator = terminator;
+        self.changed.edges |= reshaped;
+        self.changed.values |= reshaped;
+    }
+
+    /// The branch that does the work of a `switch` with one case, or on a truth value.
+    fn switch_as_branch(&mut self, terminator: &Terminator) -> Option<Terminator> {
+        let Terminator::Switch {
+            value,
+            cases,
+            edges,
+        } = terminator
+        else {
+            return None;
+        };
+        let edge_for = |word: U256| {
+            edges[cases
+                .iter()
+                .position(|&case| case == word)
+                .unwrap_or(cases.len())]
+            .clone()
+        };
+        if is_boolean(self.builder.function, *value) {
+            return Some(Terminator::Branch(
+                *value,
+                [edge_for(U256::ONE), edge_for(U256::ZERO)],
+            ));
+        }
+        let &[case] = cases.as_slice() else {
+            return None;
+        };
+        let case = self.builder.constant(case);
+        let condition = self.builder.expression(Opcode::Eq, &mut [*value, case]);
+        Some(Terminator::Branch(
+            condition,
+            [edges[0].clone(), edges[1].clone()],
+        ))
+    }
+}

@@ -1,0 +1,72 @@
+//! Estimates of the code that the back end will make of the IR.
+
+use crate::U256;
+use crate::ir::{Definition, Function, InstData, Operation, Terminator, Value};
+
+/// A call site: two labels pushed, a jump, and a destination to return to.
+pub(super) const CALL_BYTES: f32 = 7.5;
+/// A call that never returns needs no return address.
+pub(super) const FINAL_CALL_BYTES: f32 = 4.0;
+/// Both jumps with their labels and destinations, and getting the return address to the top.
+pub(super) const CALL_GAS: f32 = 27.0;
+/// Moving one argument or result into its place.
+pub(super) const PASSING_GAS: f32 = 2.5;
+pub(super) const PASSING_BYTES: f32 = 0.75;
+/// A function's destination, its last shuffle and its return jump.
+pub(super) const FUNCTION_BYTES: f32 = 3.0;
+/// A label, a conditional jump, and about every second time a new destination.
+pub(super) const BRANCH_BYTES: f32 = 4.5;
+pub(super) const BRANCH_GAS: f32 = 14.0;
+/// About every second jump falls through.
+const JUMP_BYTES: f32 = 2.5;
+/// Most operands need a `DUP` or a `SWAP`; some are on top already.
+const OPERAND_BYTES: f32 = 0.6;
+pub(super) const OPERAND_GAS: f32 = 2.5;
+/// Most symbols are offsets and sizes, but an immutable takes 33 bytes.
+const SYMBOL_BYTES: f32 = 12.0;
+
+/// The bytes of the shortest way to push `word`: as it is, or by `not` or a shift.
+pub(super) fn constant_bytes(word: &U256) -> f32 {
+    let plain = |word: &U256| 1 + word.bit_len().div_ceil(8);
+    if let [low, 0, 0, 0] = word.as_limbs()
+        && *low <= u32::MAX as u64
+    {
+        return (9 - low.leading_zeros() / 8) as f32;
+    }
+    let shifted = plain(&(*word >> word.trailing_zeros())) + 3;
+    let is_mask = word.trailing_ones() == word.bit_len();
+    let best = plain(word).min(plain(&!*word) + 1).min(shifted);
+    (if is_mask { best.min(5) } else { best }) as f32
+}
+
+pub(super) fn operand_bytes(function: &Function, value: Value) -> f32 {
+    match &function.values[value] {
+        Definition::Constant(word) => constant_bytes(word),
+        Definition::Symbol(_) => SYMBOL_BYTES,
+        _ => OPERAND_BYTES,
+    }
+}
+
+/// An instruction without its operands. `is_final` says that it does not return.
+pub(super) fn operation_bytes(data: &InstData, is_final: bool) -> f32 {
+    match data.operation {
+        Operation::Opcode(_) => 1.0,
+        Operation::Call(_) if is_final => FINAL_CALL_BYTES,
+        Operation::Call(_) => CALL_BYTES + PASSING_BYTES * data.results.len() as f32,
+        // Either can be any length, and neither is worth copying.
+        Operation::SetImmutable(_) | Operation::Verbatim(_) => 32.0,
+    }
+}
+
+/// A terminator without its operands and arguments.
+pub(super) fn terminator_bytes(terminator: &Terminator) -> f32 {
+    match terminator {
+        Terminator::Jump(_) => JUMP_BYTES,
+        Terminator::Branch(..) => BRANCH_BYTES,
+        Terminator::Switch { cases, .. } => {
+            let case = |case| constant_bytes(case) + BRANCH_BYTES + JUMP_BYTES;
+            cases.iter().map(case).sum()
+        }
+        Terminator::Return(_) | Terminator::Unreachable => 0.0,
+    }
+}
