@@ -89,7 +89,7 @@ pub struct Outputs {
 #[derive(Debug, Default, PartialEq, Args)]
 pub struct Views {
     /// The SSA form after each run of a pass; also `lower`, `final` or `all`
-    #[arg(long, value_name = "PASS")]
+    #[arg(long, value_name = "PASS", value_parser = pass_name)]
     pub ir_after: Option<String>,
     /// The control-flow graph for Graphviz, and nothing else
     #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "sizes"])]
@@ -159,6 +159,16 @@ impl Arguments {
             options.steps = Some(steps.map_err(|cause| format!("--yul-optimizations: {cause}"))?);
         }
         Ok(options)
+    }
+}
+
+fn pass_name(name: &str) -> Result<String, String> {
+    let moments = ["lower", "final", "all"].into_iter();
+    let known: Vec<&str> = moments.chain(Steps::pass_names()).collect();
+    if known.contains(&name) {
+        Ok(name.to_owned())
+    } else {
+        Err(format!("expected one of {}", known.join(", ")))
     }
 }
 

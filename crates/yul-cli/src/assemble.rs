@@ -1,6 +1,9 @@
 //! `--strict-assembly`: compiles files and prints the outputs in solc's layout.
 
-use yul_compiler::{Artifact, Diagnostic, Options, source};
+use std::cell::LazyCell;
+
+use yul_compiler::source::{self, Lines};
+use yul_compiler::{Artifact, Diagnostic, Options};
 
 use crate::arguments::{Arguments, Outputs, Views};
 use crate::console::{self, Failure};
@@ -40,8 +43,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// Compiles one file and reports its errors or warnings.
 fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -> Option<Artifact> {
     let report = |diagnostics: &[Diagnostic], source: &str| {
+        let lines = LazyCell::new(|| Lines::new(source));
         for diagnostic in diagnostics {
-            let shown = diagnostic.render(name, source, arguments.formatting.colour());
+            let shown = diagnostic.render_in(name, &lines, arguments.formatting.colour());
             console::report(&format!("{}\n\n", shown.trim_end()));
         }
     };

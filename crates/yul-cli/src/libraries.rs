@@ -67,7 +67,7 @@ pub fn from_arguments(values: &[String]) -> Result<BTreeMap<String, [u8; 20]>, S
         } else {
             value.clone()
         };
-        let entries = list.split(|c: char| c.is_whitespace() || c == ',' || c == '\u{feff}');
+        let entries = list.split(|c: char| c.is_whitespace() || c == ',');
         for entry in entries.filter(|entry| !entry.is_empty()) {
             // A colon is the older separator; names hold colons too.
             let Some((name, address)) = entry.split_once('=').or_else(|| entry.rsplit_once(':'))

@@ -1,7 +1,7 @@
 //! The outputs of one object, in the shapes that solc gives them.
 
 use serde_json::{Map, Value, json};
-use yul_compiler::inspect::Requests;
+use yul_compiler::inspect::{Requests, opcodes};
 use yul_compiler::{Artifact, Bytecode, Options, Reference};
 
 use super::selection::Wanted;
@@ -11,7 +11,10 @@ use crate::libraries::hex_with_placeholders;
 pub fn request_views(wanted: &Wanted<'_>, requests: &mut Requests) {
     requests.assembly = wanted.has("evm.assembly");
     requests.optimized_yul = wanted.has("irOptimized");
+    requests.plain_source = wanted.has("ir");
     requests.syntax_tree = wanted.has("ast");
+    requests.source_maps =
+        wanted.has("evm.bytecode.sourceMap") || wanted.has("evm.deployedBytecode.sourceMap");
 }
 
 /// The wanted outputs; null if there are none.
@@ -28,6 +31,7 @@ pub fn outputs(
         }
     };
     let reports = &artifact.reports;
+    offer("ir", &|| json!(reports.plain_source));
     offer("irOptimized", &|| json!(reports.optimized_yul));
     offer("evm.assembly", &|| json!(reports.assembly));
     let objects = [
@@ -40,6 +44,12 @@ pub fn outputs(
             offer(&format!("{group}.{field}"), make);
         };
         offer("object", &|| hex_with_placeholders(bytecode).into());
+        offer("opcodes", &|| {
+            opcodes(bytecode.unlinked_bytes(), artifact.evm_version).into()
+        });
+        offer("sourceMap", &|| {
+            json!(reports.source_maps.get(&bytecode.name))
+        });
         offer("linkReferences", &|| link_references(bytecode));
         if group == "evm.deployedBytecode" {
             offer("immutableReferences", &|| immutable_references(bytecode));

@@ -1,6 +1,7 @@
 //! Entries of the answer's `errors`.
 
 use serde_json::{Value, json};
+use yul_compiler::source::Lines;
 use yul_compiler::{Diagnostic, Severity, Span};
 
 /// An error with no place in a source.
@@ -14,20 +15,20 @@ pub fn general(kind: &str, message: &str) -> Value {
     })
 }
 
-pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, source: &str) -> Value {
+pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -> Value {
     let kind = kind(diagnostic);
     let mut entry = general(kind, &diagnostic.message);
     if diagnostic.severity == Severity::Warning {
         entry["severity"] = "warning".into();
     }
     // Tools take solc's heading apart, so it stands in place of ours above the source.
-    let shown = diagnostic.render(file, source, false);
+    let shown = diagnostic.render_in(file, lines, false);
     let excerpt = shown.split_once('\n').map_or("", |(_, rest)| rest);
     let message = &diagnostic.message;
     entry["formattedMessage"] = format!("{kind}: {message}\n{}\n\n", excerpt.trim_end()).into();
 
     let location = |span: Span| json!({ "file": file, "start": span.start, "end": span.end });
-    if diagnostic.code != "internal" {
+    if diagnostic.span != Span::default() || diagnostic.code == "empty_source" {
         entry["sourceLocation"] = location(diagnostic.span);
     }
     if !diagnostic.notes.is_empty() {
@@ -46,6 +47,14 @@ fn kind(diagnostic: &Diagnostic) -> &'static str {
     match diagnostic.code {
         _ if diagnostic.severity == Severity::Warning => "Warning",
         "internal" => "InternalCompilerError",
+        "duplicate_case" | "duplicate_target" | "outer_variable" | "shadowed_name"
+        | "unknown_function" | "unknown_variable" | "value_count" => "DeclarationError",
+        "argument_count" | "literal_required" | "not_a_function" | "not_called"
+        | "string_too_long" | "unknown_object" | "unused_value" | "wrong_evm_version" => {
+            "TypeError"
+        }
+        "function_in_loop_init" | "outside_function" | "outside_loop" => "SyntaxError",
+        code if code.contains("immutable") || code.starts_with("stack") => "CodeGenerationError",
         _ => "ParserError",
     }
 }

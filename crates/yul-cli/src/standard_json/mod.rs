@@ -7,7 +7,10 @@ mod selection;
 mod settings;
 mod sources;
 
+use std::cell::LazyCell;
+
 use serde_json::{Map, Value};
+use yul_compiler::source::Lines;
 
 use crate::arguments::Arguments;
 use crate::console::{self, Failure};
@@ -64,7 +67,8 @@ impl Answer {
         let mut options = settings.options.clone();
         options.inspect.source_id = id;
         contract::request_views(&settings.selection.of(file, None), &mut options.inspect);
-        let describe = |diagnostic| error::from_diagnostic(diagnostic, file, source);
+        let lines = LazyCell::new(|| Lines::new(source));
+        let describe = |diagnostic| error::from_diagnostic(diagnostic, file, &lines);
         let outcome = unit::compile(source, &options);
         let artifact = match &outcome {
             Ok(artifact) => artifact,
@@ -107,7 +111,7 @@ fn parse(request: &[u8]) -> Result<Value, String> {
         let marked = marks.iter().any(|mark| request.starts_with(mark));
         let decoded = marked.then(|| yul_compiler::source::decode(request).ok());
         match decoded.flatten() {
-            Some(decoded) => serde_json::from_str(decoded.text.trim_start_matches('\u{feff}')),
+            Some(decoded) => serde_json::from_str(&decoded.text),
             None => Err(error),
         }
         .map_err(|error| format!("The input is not valid JSON: {error}."))

@@ -1,6 +1,7 @@
 //! The request's `sources`: given as `content`, or read from `urls`.
 
 use serde_json::Value;
+use yul_compiler::source::Lines;
 
 use super::error;
 use super::fields::Fields;
@@ -48,7 +49,8 @@ fn read_first(
         match bytes.and_then(|bytes| check_hash(&bytes, expected, name).map(|()| bytes)) {
             Ok(bytes) => {
                 let decoded = yul_compiler::source::decode(&bytes);
-                let decoded = decoded.map_err(|it| vec![error::from_diagnostic(&it, name, "")]);
+                let decoded =
+                    decoded.map_err(|it| vec![error::from_diagnostic(&it, name, &Lines::new(""))]);
                 return decoded.map(|decoded| decoded.text);
             }
             Err(cause) => {

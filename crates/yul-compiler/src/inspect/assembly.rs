@@ -1,0 +1,137 @@
+//! Assembly for people: each instruction with its offset and the stack after it, under the source
+//! line that it comes from.
+//!
+//! ```text
+//!         // 7: total := add(total, value)  (in credit, inlined at line 12)
+//!   001c  ADD                     // [value, total]
+//! ```
+
+use std::fmt::Write;
+
+use super::opcodes::{Decoded, decode};
+use super::{all_objects, hex};
+use crate::driver::Built;
+use crate::source::Lines;
+use crate::source_map::Frame;
+use crate::{Bytecode, EvmVersion};
+
+/// A generated source can be one line of megabytes, which must not stand above each instruction.
+const MAX_LINE_CHARACTERS: usize = 100;
+
+pub(super) fn print(source: &str, root: &Built<'_>, fork: EvmVersion) -> String {
+    let lines = Lines::new(source);
+    let objects = all_objects(root).into_iter();
+    let listings: Vec<String> = objects.map(|built| object(built, &lines, fork)).collect();
+    listings.join("\n")
+}
+
+fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
+    let bytecode = &built.bytecode;
+    let map = &bytecode.source_map;
+    let code = &bytecode.bytes[..bytecode.code_length];
+    let open = open_places(bytecode);
+    let mut text = format!("object {:?}\n", built.object.name);
+    let mut last_origin = None;
+    let mut last_heading = String::new();
+    for (index, instruction) in map.instructions.iter().enumerate() {
+        if last_origin.replace(instruction.origin) != Some(instruction.origin) {
+            let heading = heading(&map.first_candidate(instruction.origin), lines);
+            if heading != last_heading {
+                let _ = writeln!(text, "        // {heading}");
+                last_heading = heading;
+            }
+        }
+        let start = instruction.offset;
+        let end = (map.instructions.get(index + 1)).map_or(code.len(), |next| next.offset);
+        // Only `verbatim` code holds more than one.
+        let mut parts = decode(&code[start..end]).peekable();
+        while let Some(part) = parts.next() {
+            let offset = start + part.offset;
+            let shown = match open.binary_search_by_key(&(offset + 1), |place| place.0) {
+                Ok(found) => format!("{} {}", part.mnemonic(fork), open[found].1),
+                Err(_) => with_immediate(&part, fork),
+            };
+            let _ = match built.stacks.get(index) {
+                Some(Some(stack)) if parts.peek().is_none() => {
+                    writeln!(
+                        text,
+                        "  {offset:04x}  {shown:<23} // [{}]",
+                        stack.join(", ")
+                    )
+                }
+                _ => writeln!(text, "  {offset:04x}  {shown}"),
+            };
+        }
+    }
+    text + &appendix(bytecode)
+}
+
+fn with_immediate(part: &Decoded<'_>, fork: EvmVersion) -> String {
+    match part.immediate {
+        [] => part.mnemonic(fork),
+        bytes => format!("{} 0x{}", part.mnemonic(fork), hex(bytes)),
+    }
+}
+
+/// The offsets that are filled in later, ascending, each with the call that stands for its value.
+fn open_places(bytecode: &Bytecode) -> Vec<(usize, String)> {
+    let mut places = Vec::new();
+    for (builtin, references) in [
+        ("linkersymbol", &bytecode.link_references),
+        ("const!", &bytecode.constant_references),
+        ("loadimmutable", &bytecode.immutable_references),
+    ] {
+        for reference in references {
+            let call = format!("{builtin}({:?})", reference.name);
+            places.extend(reference.offsets.iter().map(|&at| (at, call.clone())));
+        }
+    }
+    places.sort_unstable();
+    places
+}
+
+fn heading(frames: &[Frame<'_>], lines: &Lines<'_>) -> String {
+    let Some(innermost) = frames.first() else {
+        return "no source".to_owned();
+    };
+    let line_of = |frame: &Frame<'_>| lines.position(frame.span.start).0;
+    let line = line_of(innermost);
+    let mut range = lines.line_range(line);
+    if range.len() > 2 * MAX_LINE_CHARACTERS {
+        range.start = (innermost.span.start as usize).clamp(range.start, range.end);
+    }
+    let characters = lines.text()[range].trim_start().chars();
+    let visible = characters.map(|it| if it.is_control() { ' ' } else { it });
+    let excerpt: String = visible.take(MAX_LINE_CHARACTERS).collect();
+    let mut heading = format!("{line}: {}", excerpt.trim_end());
+    let _ = match (innermost.function, &frames[1..]) {
+        (None, _) => Ok(()),
+        (Some(name), []) => write!(heading, "  (in {name})"),
+        (Some(name), [.., site]) => {
+            write!(heading, "  (in {name}, inlined at line {})", line_of(site))
+        }
+    };
+    heading
+}
+
+/// What follows the code.
+fn appendix(bytecode: &Bytecode) -> String {
+    let mut parts: Vec<(usize, usize, Option<&str>)> = (bytecode.objects.iter())
+        .map(|(offset, object)| (*offset, object.bytes.len(), Some(object.name.as_str())))
+        .collect();
+    parts.sort_unstable();
+    parts.push((bytecode.bytes.len(), 0, None));
+    let mut text = String::new();
+    let mut end = bytecode.code_length;
+    for (offset, length, name) in parts {
+        if end < offset {
+            let data = hex(&bytecode.bytes[end..offset]);
+            let _ = writeln!(text, "  {end:04x}  data 0x{data}");
+        }
+        if let Some(name) = name {
+            let _ = writeln!(text, "  {offset:04x}  object {name:?}, {length} bytes");
+        }
+        end = end.max(offset + length);
+    }
+    text
+}
