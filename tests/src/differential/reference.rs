@@ -1,0 +1,168 @@
+//! Runs a case in the interpreter.
+
+use std::collections::BTreeSet;
+
+use yul_compiler::interpret::{
+    Address, Host, Interpreter, Message, Program, Query, Receipt, Status, Stopped,
+};
+use yul_compiler::{Span, U256};
+
+use super::world::{self, BLOCK_NUMBER, CHAIN_ID, IDENTITY, INSTALLED, LIBRARIES, SENDER};
+use super::{Case, Observation};
+
+/// Several times what the longest generated call takes, so only an endless loop gets there.
+const STEP_LIMIT: u64 = 200_000;
+const MEMORY_LIMIT: usize = 1 << 20;
+/// No transaction can pay for memory up to here.
+const UNAFFORDABLE_MEMORY: u64 = 1 << 32;
+/// What `memoryguard` sets aside here. Compiled code sets aside less, so a program that depends on
+/// the amount is found out.
+const RESERVED_MEMORY: usize = 0x4000;
+
+/// What compiled code must do in one transaction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    /// Just this.
+    Exactly(Observation),
+    /// Run out of gas.
+    OutOfGas,
+    /// Run out of gas, unless the optimizer dropped the access that would have.
+    OutOfGasUnlessDropped,
+    /// The interpreter cannot tell, and this is the last expectation.
+    Unknown(Stopped),
+}
+
+/// What the interpreter made of a case.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    /// For the deployment, if there is one, and then each call.
+    pub expectations: Vec<Expectation>,
+    /// Where in the source the statements that ran start.
+    pub reached: BTreeSet<u32>,
+    /// The steps of the transactions that came to an end.
+    pub steps: u64,
+}
+
+struct Surroundings {
+    reserved_memory: usize,
+    /// By offset into the source.
+    reached: Vec<bool>,
+}
+
+impl Host for Surroundings {
+    fn query(&mut self, query: Query) -> U256 {
+        U256::from(match query {
+            Query::Number => BLOCK_NUMBER,
+            Query::ChainId => CHAIN_ID,
+            _ => 0,
+        })
+    }
+
+    fn call(&mut self, message: &Message) -> Result<Vec<u8>, Vec<u8>> {
+        Ok(match message.target {
+            IDENTITY => message.data.clone(),
+            _ => Vec::new(),
+        })
+    }
+
+    fn library(&mut self, name: &str) -> Option<Address> {
+        let found = LIBRARIES.iter().find(|library| library.0 == name);
+        found.map(|library| library.1)
+    }
+
+    fn reserved_memory(&mut self) -> usize {
+        self.reserved_memory
+    }
+
+    fn statement(&mut self, span: Span) {
+        self.reached[span.start as usize] = true;
+    }
+}
+
+impl Reference {
+    /// Interprets `case`.
+    ///
+    /// # Errors
+    /// The first error in its source.
+    pub fn of(case: &Case) -> Result<Self, String> {
+        Self::reserving(case, RESERVED_MEMORY)
+    }
+
+    /// The same with `memoryguard` setting aside this many bytes.
+    pub(super) fn reserving(case: &Case, reserved_memory: usize) -> Result<Self, String> {
+        let program = Program::new(&case.source, case.fork)
+            .map_err(|errors| errors[0].render("case.yul", &case.source, false))?;
+        let host = Surroundings {
+            reserved_memory,
+            reached: vec![false; case.source.len()],
+        };
+        let mut interpreter = Interpreter::new(&program, host);
+        interpreter.limits.steps = STEP_LIMIT;
+        interpreter.limits.memory = MEMORY_LIMIT;
+        let installed = case.deployment.is_none().then_some(program.code());
+        for (address, balance, code) in world::accounts(installed) {
+            let account = interpreter.account(address);
+            (account.balance, account.code) = (U256::from(balance), code.into());
+        }
+
+        let (mut expectations, mut steps) = (Vec::new(), 0);
+        let mut contract = installed.map(|_| INSTALLED);
+        for call in case.deployment.iter().chain(&case.calls) {
+            let value = U256::from(call.value);
+            let result = match contract {
+                None => interpreter.deploy(SENDER, value, &call.data),
+                Some(contract) => {
+                    let mut message = Message::new(SENDER, contract, call.data.clone());
+                    message.value = value;
+                    interpreter.call(&message)
+                }
+            };
+            if let Ok(receipt) = &result {
+                contract = contract.or(receipt.created);
+                steps += receipt.steps;
+            }
+            expectations.push(expectation(&interpreter, result));
+            if contract.is_none() || matches!(expectations.last(), Some(Expectation::Unknown(_))) {
+                break;
+            }
+        }
+        let reached = (0..).zip(&interpreter.host.reached);
+        Ok(Self {
+            expectations,
+            reached: reached.filter_map(|(at, ran)| ran.then_some(at)).collect(),
+            steps,
+        })
+    }
+}
+
+fn expectation(
+    interpreter: &Interpreter<'_, Surroundings>,
+    result: Result<Receipt, Stopped>,
+) -> Expectation {
+    let receipt = match result {
+        Ok(receipt) => receipt,
+        Err(Stopped::StepLimit) => return Expectation::OutOfGas,
+        Err(Stopped::MemoryLimit { builtin, end }) if end >= U256::from(UNAFFORDABLE_MEMORY) => {
+            return match builtin {
+                "return" | "revert" => Expectation::OutOfGas,
+                _ => Expectation::OutOfGasUnlessDropped,
+            };
+        }
+        Err(stopped) => return Expectation::Unknown(stopped),
+    };
+    let accounts = || interpreter.accounts().iter();
+    let storage = accounts().flat_map(|(&address, account)| {
+        let slots = account.storage.iter();
+        slots.map(move |(&slot, &value)| ((address, slot), value))
+    });
+    let balances = accounts().map(|(&address, account)| (address, account.balance));
+    let logs = receipt.logs.into_iter();
+    let is_code = receipt.status == Status::Success && receipt.created.is_some();
+    Expectation::Exactly(Observation {
+        status: receipt.status,
+        output: if is_code { Vec::new() } else { receipt.output },
+        logs: logs.map(|l| (l.address, l.topics, l.data)).collect(),
+        storage: storage.collect(),
+        balances: balances.filter(|entry| !entry.1.is_zero()).collect(),
+    })
+}

@@ -1,0 +1,128 @@
+//! Addresses that overlap often, and keep the promise of `memoryguard`.
+
+use super::Generator;
+use super::constant::literal;
+use super::scope::Role;
+use super::style::Memory;
+use crate::differential::SMALL_OFFSET;
+
+/// The end of the fixed addresses of a program that has no guard.
+const FIXED_END: usize = 0x140;
+
+impl Generator {
+    /// Mostly whole words, or one byte off.
+    pub(super) fn distance(&mut self) -> usize {
+        self.random
+            .pick(&[0, 0, 32, 32, 32, 64, 64, 1, 4, 31, 33, 63])
+    }
+
+    /// An address with any amount of room after it.
+    pub(super) fn pointer(&mut self) -> String {
+        if self.random.percent(70)
+            && let Some(name) = self.recall(|role| role == Role::Pointer)
+        {
+            return name;
+        }
+        let base = match self.style.memory {
+            Memory::Guarded(size) if self.random.percent(15) => format!("memoryguard({size:#x})"),
+            Memory::Guarded(_) | Memory::Allocator => "mload(0x40)".to_owned(),
+            Memory::Raw | Memory::Bounded => self.distance().to_string(),
+        };
+        match self.random.weighted(&[5, 2, 2]) {
+            0 => base,
+            1 => format!("add({base}, calldataload({SMALL_OFFSET}))"),
+            _ => format!("add({base}, and({}, 0x60))", self.operand()),
+        }
+    }
+
+    /// An address with at least `room` bytes after it that the program may use.
+    pub(super) fn address(&mut self, room: usize) -> String {
+        if self.random.percent(45)
+            && let Some(text) = self.recall(|role| matches!(role, Role::Address(r) if r >= room))
+        {
+            return text;
+        }
+        let wants_fixed = self.style.memory == Memory::Bounded || self.random.percent(45);
+        let fixed = wants_fixed.then(|| self.fixed_address(room)).flatten();
+        let (text, room) = fixed.unwrap_or_else(|| {
+            let text = match (self.pointer(), self.distance()) {
+                (pointer, 0) => pointer,
+                (pointer, distance) => match self.random.weighted(&[6, 2, 1, 1]) {
+                    0 => format!("add({pointer}, {distance})"),
+                    1 => format!("add({distance}, {pointer})"),
+                    2 => format!("sub(add({pointer}, 64), {distance})"),
+                    _ => format!("add(add({pointer}, 64), not({}))", distance - 1),
+                },
+            };
+            (text, usize::MAX)
+        });
+        self.scope.add(Role::Address(room), &text);
+        text
+    }
+
+    /// A constant or masked address and its room, if the fixed regions have `room`.
+    fn fixed_address(&mut self, room: usize) -> Option<(String, usize)> {
+        let (start, end) = match self.style.memory {
+            Memory::Bounded | Memory::Raw => (0, FIXED_END),
+            _ if self.random.percent(60) => (0, 0x40),
+            Memory::Allocator => (0x60, FIXED_END),
+            Memory::Guarded(size) => (0x60, size),
+        };
+        let spare = (end - start).checked_sub(room)?;
+        let mask = self.random.pick(&[1, 0x1f, 0x20, 0x3f, 0x60]);
+        if mask <= spare && self.random.percent(25) {
+            let masked = format!("and({}, {mask:#x})", self.operand());
+            let text = match start {
+                0 => masked,
+                _ => format!("add({masked}, {start:#x})"),
+            };
+            return Some((text, end - start - mask));
+        }
+        let offset = start + (self.distance() + self.random.pick(&[0, 0, 64, 256])).min(spare);
+        Some((offset.to_string(), end - offset))
+    }
+
+    /// An offset and a length, with a comma between them.
+    pub(super) fn range(&mut self) -> String {
+        let (length, room) = match self.random.weighted(&[12, 3, 1]) {
+            0 => {
+                let length = self.random.pick(&[0, 1, 4, 31, 32, 32, 32, 33, 64, 64, 96]);
+                (length.to_string(), length)
+            }
+            1 => {
+                let mask = self.random.pick(&[0x20, 0x3f]);
+                (format!("and({}, {mask:#x})", self.operand()), mask)
+            }
+            _ if self.style.memory == Memory::Bounded => {
+                return format!("{}, 0", literal(self.huge_offset()));
+            }
+            _ => {
+                let offset = [literal(self.huge_offset()), self.operand()];
+                return format!("{}, {}", self.random.pick(&offset), self.hidden_zero());
+            }
+        };
+        format!("{}, {length}", self.address(room))
+    }
+
+    /// What sets up the free-memory pointer, if the program has one.
+    pub(super) fn memory_prologue(&self) -> String {
+        match self.style.memory {
+            Memory::Bounded | Memory::Raw => String::new(),
+            Memory::Allocator => "mstore(0x40, 0x80)\n".to_owned(),
+            Memory::Guarded(size) => format!("mstore(0x40, memoryguard({size:#x}))\n"),
+        }
+    }
+
+    /// Mostly shows all the memory in use; otherwise the last stores are dead.
+    pub(super) fn memory_epilogue(&mut self) -> String {
+        match self.style.memory {
+            _ if self.random.percent(25) => String::new(),
+            Memory::Guarded(size) => format!(
+                "log0(0, 0x40)\nlog0(0x60, {:#x})\nlog0(memoryguard({size:#x}), 0x200)\n",
+                size - 0x60
+            ),
+            _ if self.style.msize => "log1(0, 0x280, msize())\n".to_owned(),
+            _ => "log0(0, 0x280)\n".to_owned(),
+        }
+    }
+}

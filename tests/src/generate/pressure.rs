@@ -1,0 +1,44 @@
+//! More values than `DUP16` and `SWAP16` can reach.
+
+use super::Generator;
+use super::scope::Role;
+use super::shapes::LIVE_VALUES;
+
+/// The most variables that one function keeps alive on purpose.
+const LIVE_LIMIT: usize = 60;
+
+impl Generator {
+    pub(super) fn is_crowded(&self) -> bool {
+        self.scope.count(Role::Word) >= LIVE_LIMIT
+    }
+
+    /// Declares up to `count` variables, nearly all different and not cheap to compute again.
+    pub(super) fn live_values(&mut self, count: usize) -> String {
+        let mut text = String::new();
+        for _ in 0..count {
+            if self.is_crowded() {
+                break;
+            }
+            let value = self.expand_any(LIVE_VALUES).unwrap_or_else(|| self.input());
+            let name = self.name("v");
+            text += &format!("let {name} := add({value}, {})\n", self.names);
+            self.scope.add(Role::Word, &name);
+        }
+        text
+    }
+
+    /// An expression that has 17 to 36 operands waiting when its innermost one is computed.
+    pub(super) fn deep_expression(&mut self) -> String {
+        let mut text = self.expression();
+        for _ in 0..self.random.between(17, 36) {
+            let operator = self.random.pick(&["add", "sub", "xor"]);
+            let waiting = match self.random.below(8) {
+                0 => self.expand("@next()"),
+                1 | 2 => self.operand(),
+                _ => self.expand_any(LIVE_VALUES).unwrap_or_else(|| self.input()),
+            };
+            text = format!("{operator}({text}, {waiting})");
+        }
+        format!("{}{text})", self.observer())
+    }
+}

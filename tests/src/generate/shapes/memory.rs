@@ -1,0 +1,104 @@
+//! Memory: plain accesses, overlaps and allocation.
+
+pub const ACCESSES: &[&str] = &[
+    "mstore($a, $e)",
+    "mstore($a, $e)",
+    "mstore($a, $e)",
+    "mstore($a, $c)",
+    "mstore8($a, $e)",
+    "see(mload($a))",
+    "let $v1 := mload($a) $+v1",
+    "see(keccak256($r))",
+    "log0($r)",
+    "log2($r, $e, $e)",
+    "calldatacopy($A, $d, $d)",
+    "calldatacopy($a, $x, and($x, 31))",
+    "calldatacopy($A, calldatasize(), 64)",
+    "calldatacopy($h, $x, $z)",
+    "mcopy($A, $r)",
+    "mcopy($h, $h, $z)",
+    "let $v1 := $P $*v1",
+    "let $v1 := $P; if $b { $v1 := add($P, $d) } $*v1",
+    "@write($a, $e)",
+    "see(@read($a))",
+    "pop(mload($a)); see(msize())",
+    "pop(keccak256($r)); see(msize())",
+    "pop(mload(add(0x300, $d))); see(msize())",
+    "mstore(add(0x300, $d), 0); see(msize())",
+    "let $v1 := msize(); mstore($v1, $x); see(sub(msize(), $v1))",
+];
+
+pub const OVERLAPS: &[&str] = &[
+    "mstore($a1, $e); mstore($a, $e); see(mload($a1))",
+    "mstore($a1, $e); $S see(mload($a1))",
+    "mstore($a1, $e); $S mstore($a1, $e)",
+    "see(mload($a1)); $S see(mload($a1))",
+    "let $v1 := mload($a1); $S mstore($a1, $v1); see(mload($a1))",
+    "let $v1 := mload($a1); mstore($a, $e); see($v1)",
+    "mstore($a1, $x1); mstore($a, $e); mstore($a1, $x1)",
+    "mstore(add($A1, $d1), $e); mstore(add($A1, $d), $e); see(mload(add($A1, $d1)))",
+    "mstore(add($A1, $d), $c); mstore(add($A1, $d), $c); see(mload(add($A1, $d)))",
+    "mstore(add($A1, 32), not($x)); mstore8(add($A1, $d), $e); see(mload(add($A1, 32)))",
+    "mstore8($a1, $e); see(mload($a1))",
+    "mstore($A1, $e); see(mload(add($A1, $d))); mstore($A1, $e)",
+    "mstore(add($A1, 32), $e); log0($A1, $d); mstore(add($A1, 32), $e)",
+    "mstore($a1, $e); mstore8($a1, $x); log0($a1, 32)",
+    "mstore(add($A1, 1), $e); mstore($A1, $e); mstore(add($A1, $d), $e); log0($A1, 96)",
+    "mstore($A1, $e); calldatacopy(add($A1, $d), $d, $d); see(mload($A1))",
+    "mstore($A1, $e); calldatacopy($A1, 0, and($x, 0x21)); see(mload($A1))",
+    "calldatacopy($A1, $d, 64); mstore(add($A1, $d), $x); see(mload(add($A1, $d)))",
+    "mstore($A1, $e); mcopy(add($A1, $d), add($A1, $d), $d); see(mload(add($A1, $d)))",
+    "mstore($a1, $e); mcopy($a2, $a1, 32); mstore($a1, $x); see(mload($a2))",
+    "switch $b case 0 { mstore($a, $e) } default { mstore(0, $e) }; see(mload(0))",
+    "mstore($a1, $e); if $b { mstore($a1, $e) }; see(mload($a1))",
+    "mstore($a1, $e); @write($a, $e); see(mload($a1))",
+    "mstore($a1, $e); see(@read($a)); mstore($a1, $e)",
+    "mstore($A1, $e); @write_if($b, $A1); see(mload(add($A1, $d)))",
+    "mstore(0, $x); see(@mapping($i, $x)); see(mload(0))",
+    "mstore(0, $x); mstore(32, $i); see(keccak256(0, 64)); see(keccak256(0, $d))",
+    "mstore(0, $c); mstore(32, $c); see(keccak256(0, $d)); mstore8(63, $i); see(keccak256(0, 64))",
+    "mstore(0, $x1); mstore(32, $x2); see(keccak256(0, 64)); \
+     mstore(0, $x2); mstore(32, $x1); see(keccak256(0, 64))",
+    "mstore(32, $x); mstore(12, $c); mstore(0, $x); see(keccak256(12, 52))",
+    "see(keccak256($r1)); $S see(keccak256($r1))",
+    "see(@mapping($i1, $x1)); $S see(@mapping($i1, $x1)); log0(0, 64)",
+    "let $v1 := $P; let $v2 := add($v1, 32); mstore($v2, $e); \
+     $v1 := add($v1, $d); mstore($v1, $e); see(mload($v2)) $*v1",
+];
+
+pub const ALLOCATIONS: &[&str] = &[
+    "let $v1 := @allocate($d) $*v1",
+    "let $v1 := @allocate(mul($t, 32)); mstore($v1, $e) $*v1",
+    "let $v1 := @allocate(64); mstore($v1, $e); mstore(add($v1, 32), $e) $*v1",
+    "let $v1 := mload(0x40); mstore(0x40, add($v1, $d)); mstore($v1, $e) $*v1",
+    "let $v1 := @allocate($d); let $v2 := @allocate($d); mstore($v2, $e); \
+     mstore(add($v1, $d), $e); see(mload($v2)) $*v1$*v2",
+    "let $v1 := @allocate(and($x, 0x21)); mstore($v1, $e); mstore(@allocate(32), $e); see(mload($v1))",
+    "let $v1 := mload(0x40); mstore($v1, $e); see(mload(@allocate(32)))",
+    "let $v1 := mload(0x40); $S mstore(0x40, $v1); see(mload(@allocate(32)))",
+    "let $v1 := mload(0x40); $S see(sub(mload(0x40), $v1))",
+    "let $v1 := mload(0x40); if $b { pop(@allocate($d)) }; see(sub(mload(0x40), $v1))",
+    "let $v1 := mload(0x40); log1($v1, sub(@encode($v1, $e, $x), $v1), $c)",
+    "let $v1 := @array($t, $x); see(mload(@element($v1, and($x, 1)))) $*v1",
+    "let $v1 := @array($t, $x); let $v2 := @allocate(192); @copy($v1, $v2, mul(mload($v1), 32)); \
+     log0($v2, 192)",
+    "let $v1 := @allocate(32); let $v2 := @allocate(32); mstore($v2, $x); mstore($v1, $v2); \
+     mstore(mload($v1), $x); mstore($v1, 0); see(mload($v2))",
+    "let $v1 := mload(0x40); mstore(0x40, $x); mstore(32, $x); see(keccak256(0, 0x60)); \
+     mstore(0x40, $v1)",
+    "let $v1 := mload(0x40); mstore(0x34, $x); see(mload(0x30)); mstore(0x40, $v1)",
+    "if $q { let $v1 := mload(0x40) return($v1, sub(@encode($v1, $x, $x), $v1)) }",
+];
+
+/// Without a guard, 0x40 is a word like any other and may point anywhere, even at itself.
+pub const WILD_POINTERS: &[&str] = &[
+    "mstore(0x40, and($x, 0x60)); mstore(mload(0x40), $x); see(mload(0x40)); see(mload(0)); \
+     mstore(0x40, 0x80)",
+    "mstore(and($x, 0x60), $x); see(mload(0x40)); mstore(0x40, 0xa0)",
+    "mstore(calldataload(128), $x); see(mload(0x40)); mstore(0x40, 0x80)",
+    "mstore(sub(mload(0x40), mul($t, 32)), $x); see(mload(0x40)); see(mload(0)); mstore(0x40, 0x80)",
+    "mstore8(0x5f, or($x, 0x80)); see(mload(0x40))",
+    "calldatacopy(0, 0, add(calldataload(128), 32)); see(mload(0x40)); mstore(0x40, 0x80)",
+    "see(mload(0x40))",
+    "mstore(0x80, $e); mstore(mload(0x40), $e); see(mload(0x80))",
+];

@@ -1,0 +1,106 @@
+//! The choices that hold for one whole program.
+
+use yul_compiler::EvmVersion;
+
+use super::Mode;
+use super::random::Random;
+use super::shapes::STATEMENTS;
+
+/// How a program uses memory. Each asks for its own way to spill.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Memory {
+    /// Constant and masked addresses only, so that a compiler can prove a bound.
+    Bounded,
+    /// Any low address, some from call data.
+    Raw,
+    /// A free-memory pointer at 0x40, and fixed addresses that overlap what it hands out.
+    Allocator,
+    /// A free-memory pointer that starts at `memoryguard` of this size.
+    Guarded(usize),
+}
+
+/// What a failed check does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Failure {
+    Revert,
+    /// Keeps the logs and the storage that a revert would hide.
+    Return,
+    /// Lets the program run on.
+    Log,
+}
+
+pub(super) struct Style {
+    pub fork: EvmVersion,
+    pub memory: Memory,
+    pub failure: Failure,
+    pub pressure: bool,
+    pub msize: bool,
+    pub verbatim: bool,
+    pub reenters: bool,
+    /// One for each group of [`STATEMENTS`].
+    pub weights: Vec<usize>,
+    /// Of a log, a store and a call, as the way to show a value.
+    pub observers: [usize; 3],
+}
+
+/// Builtins that shapes use and that the oldest fork lacks.
+const LATER_BUILTINS: &[(&str, EvmVersion)] = &[
+    ("revert(", EvmVersion::Byzantium),
+    ("returndata", EvmVersion::Byzantium),
+    ("staticcall(", EvmVersion::Byzantium),
+    ("shl(", EvmVersion::Constantinople),
+    ("shr(", EvmVersion::Constantinople),
+    ("sar(", EvmVersion::Constantinople),
+    ("create2(", EvmVersion::Constantinople),
+    ("extcodehash(", EvmVersion::Constantinople),
+    ("selfbalance(", EvmVersion::Istanbul),
+    ("chainid(", EvmVersion::Istanbul),
+    ("tload(", EvmVersion::Cancun),
+    ("tstore(", EvmVersion::Cancun),
+    ("mcopy(", EvmVersion::Cancun),
+    ("clz(", EvmVersion::Osaka),
+];
+
+impl Style {
+    pub fn choose(random: &mut Random, mode: Mode) -> Self {
+        let pressure = mode == Mode::Pressure;
+        let fork = match random.weighted(&[6, 1, 3]) {
+            0 => EvmVersion::default(),
+            1 => EvmVersion::Homestead,
+            _ => random.pick(EvmVersion::ALL),
+        };
+        let guarded = Memory::Guarded(random.pick(&[0x80, 0x80, 0xa0, 0x180]));
+        let memory = random.pick(&[Memory::Bounded, Memory::Raw, Memory::Allocator, guarded]);
+        let is_guarded = memory == guarded;
+        let weights = STATEMENTS.iter().map(|group| {
+            let factor = random.pick(&[0, 0, 1, 1, 1, 2, 6]);
+            group.weight * factor.max(usize::from(group.is_essential))
+        });
+        Self {
+            weights: weights.collect(),
+            fork,
+            memory,
+            failure: random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
+            pressure,
+            // Under a guard the size of memory depends on what the compiler set aside.
+            msize: !is_guarded && random.percent(if pressure { 25 } else { 10 }),
+            // Without a guard, `verbatim` may rule out spilling.
+            verbatim: (is_guarded || !pressure) && random.percent(15),
+            reenters: random.percent(25),
+            observers: random.pick(&[[1, 0, 0], [1, 0, 0], [4, 2, 1], [1, 4, 0], [1, 0, 2]]),
+        }
+    }
+
+    pub fn has_allocator(&self) -> bool {
+        matches!(self.memory, Memory::Allocator | Memory::Guarded(_))
+    }
+
+    /// Whether a program of this style may hold the shape.
+    pub fn allows(&self, shape: &str) -> bool {
+        let lacks = |&(name, since): &(&str, EvmVersion)| self.fork < since && shape.contains(name);
+        !LATER_BUILTINS.iter().any(lacks)
+            && (self.msize || !shape.contains("msize("))
+            && (self.verbatim || !shape.contains("verbatim"))
+            && (self.memory != Memory::Bounded || !shape.contains("$P"))
+    }
+}
