@@ -297,7 +297,7 @@ impl Generator {
                 body += &self.statements(count);
             }
         }
-        if self.style.pressure || self.random.percent(25) {
+        if self.style.pressure || self.random.percent(45) {
             let later = self.scope.entries.split_off(locals_end);
             body += &self.show_variables(0);
             self.scope.entries.extend(later);

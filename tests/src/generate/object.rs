@@ -126,6 +126,9 @@ impl Generator {
         }
         text += &self.statements(1);
         while self.code.statements_left > 0 {
+            if self.random.percent(10) {
+                text += &self.show_variables(0);
+            }
             text += &self.statements(1);
         }
         text + &self.show_variables(0) + &self.memory_epilogue()

@@ -9,7 +9,7 @@ pub const VARIABLES: &[&str] = &[
     "let $v1 $+v1",
     "let $v1, $v2 $+v1$+v2; if $b { $v1 := $e }",
     "$u := $e",
-    "$u := $e",
+    "see($u1); $u1 := $e",
     "$u1 := $o($u1, $e)",
     "$u1 := add($u1, $i)",
     "see($e)",
