@@ -17,6 +17,8 @@ mod live_ranges;
 mod nesting;
 mod spelling;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tidy;
 mod tree;

@@ -9,6 +9,10 @@ use crate::ir::{Arena, Block, Cfg, Dominators, Function, Loops, Operation, Termi
 /// More than a few steps of counters read badly in a loop's heading.
 const MAX_POST_INSTRUCTIONS: usize = 3;
 
+/// Longer code after an exit stands after the loop even if that needs a flag. Otherwise a run of
+/// loops could nest, each holding all the later ones.
+const MAX_EXIT_WEIGHT: usize = 40;
+
 pub(super) struct Nesting {
     /// The header of the innermost `for` around each block. A header's own does not count.
     pub home: Arena<Block, Option<Block>>,
@@ -73,7 +77,9 @@ impl Nesting {
         for &block in &cfg.order[1..] {
             let parent = dominators.parent(block);
             let left = outermost_left(&loops, parent, block).filter(|&left| {
-                forward_edges(cfg, block) > 1 || nesting.sequel(&mut exits[left]) == Some(block)
+                forward_edges(cfg, block) > 1
+                    || nesting.weight[block] > MAX_EXIT_WEIGHT
+                    || nesting.sequel(&mut exits[left]) == Some(block)
             });
             nesting.home[block] = match left {
                 Some(left) => nesting.home[left],
