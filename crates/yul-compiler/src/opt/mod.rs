@@ -3,6 +3,7 @@
 mod calls;
 mod changes;
 mod dead_code;
+mod editing;
 mod flow;
 mod passes;
 mod pressure;

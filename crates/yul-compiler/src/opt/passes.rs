@@ -33,6 +33,16 @@ pub(super) const PASSES: &[Pass] = &[
     pass("control-flow", "nt", Run::Function(flow::control_flow::run)),
     pass("dead-code", "ru", Run::Function(dead_code::run)),
     pass("simplify", "", Run::Function(scalar::simplify::run)),
+    pass("thread-jumps", "", Run::Function(flow::threading::run)),
+    pass("equal-blocks", "", Run::Function(flow::equal_blocks::run)),
+    pass("switches", "", Run::Function(flow::switches::run)),
+    pass("branch-free", "", Run::Function(flow::branch_free::run)),
+    pass("dispatch", "", Run::Function(flow::dispatch::run)),
+    pass("merge-checks", "", Run::Function(flow::checks::run)),
+    pass("select", "", Run::Function(scalar::select::run)),
+    pass("sink", "", Run::Function(scalar::sink::run)),
+    pass("recompute", "m", Run::Function(scalar::recompute::run)),
+    pass("evaluate-calls", "", Run::Function(calls::evaluate::run)),
     pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
     pass("inline-small", "ei", Run::Module(calls::inline::small::run)),
     pass("inline-single", "i", Run::Module(calls::inline::single::run)),
@@ -49,10 +59,12 @@ pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
 /// What runs when no sequence is given.
 pub(super) const STANDARD: &str = "
     {dead-functions} {inline-small} {equal-functions} {signatures} {inline-single} {simplify}
+    {evaluate-calls} {thread-jumps} {simplify}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
-    {similar-functions}
+    {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
+    {similar-functions} {switches} {dispatch} {simplify} {merge-checks} {simplify}
 ";
 
 /// What follows a sequence that has no colon.
-pub(super) const CLEAN_UP: &str = "{dead-code}";
+pub(super) const CLEAN_UP: &str = "{dead-code} {select} {sink} {recompute}";

@@ -30,18 +30,11 @@ impl Liveness {
         };
         let mut outside_uses: Vec<(Value, Block)> = Vec::new();
         for &block in &cfg.order {
-            let mut visit = |value: Value| {
+            function.for_each_use_in(block, |value| {
                 if home(value).is_some_and(|home| home.0 != block.0) {
                     outside_uses.push((value, block));
                 }
-            };
-            for &inst in &function.blocks[block].insts {
-                function.insts[inst]
-                    .arguments
-                    .iter()
-                    .for_each(|&value| visit(value));
-            }
-            function.blocks[block].terminator.for_each_use(visit);
+            });
         }
         outside_uses.sort_unstable_by_key(|(value, _)| value.0);
         let mut open: Vec<Block> = Vec::new();

@@ -4,7 +4,7 @@ use crate::U256;
 use crate::ir::{Arena, Block, Definition, Function, Operation, Terminator, Value};
 
 /// Some blocks, with their values numbered in order and their constants set aside.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Shape {
     pub tokens: Vec<u32>,
     /// Each use of a constant, in the order of [`Function::map_uses_in`].
@@ -113,19 +113,6 @@ impl<'a> Shaper<'a> {
                 _ => self.token(Tag::Outside, value.0),
             }
         }
-    }
-}
-
-impl Function {
-    /// Replaces each use in `block`: its instructions' first, then its terminator's.
-    pub(super) fn map_uses_in(&mut self, block: Block, mut map: impl FnMut(Value) -> Value) {
-        let data = &mut self.blocks[block];
-        for &inst in &data.insts {
-            for argument in &mut self.insts[inst].arguments {
-                *argument = map(*argument);
-            }
-        }
-        data.terminator.map_uses(map);
     }
 }
 

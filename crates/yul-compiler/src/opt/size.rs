@@ -1,7 +1,11 @@
 //! Estimates of the code that the back end will make of the IR.
 
 use crate::U256;
-use crate::ir::{Definition, Function, InstData, Operation, Terminator, Value};
+use crate::evm::word;
+use crate::ir::{
+    Arena, Block, Cfg, CostModel, Definition, Frequencies, Function, InstData, Loops, Module,
+    Operation, Terminator, Value,
+};
 
 /// A call site: two labels pushed, a jump, and a destination to return to.
 pub(super) const CALL_BYTES: f32 = 7.5;
@@ -25,18 +29,35 @@ pub(super) const OPERAND_GAS: f32 = 2.5;
 /// Most symbols are offsets and sizes, but an immutable takes 33 bytes.
 const SYMBOL_BYTES: f32 = 12.0;
 
-/// The bytes of the shortest way to push `word`: as it is, or by `not` or a shift.
-pub(super) fn constant_bytes(word: &U256) -> f32 {
-    let plain = |word: &U256| 1 + word.bit_len().div_ceil(8);
-    if let [low, 0, 0, 0] = word.as_limbs()
-        && *low <= u32::MAX as u64
-    {
-        return (9 - low.leading_zeros() / 8) as f32;
+/// The bytes and the gas of the ways to push `word`: as it is, by `not`, by a shift, and as a mask.
+fn constant_forms(word: &U256) -> [(f32, f32); 4] {
+    if let Some(small) = word::small(word).filter(|&small| small <= u32::MAX as u64) {
+        return [(
+            (9 - small.leading_zeros() / 8) as f32,
+            if small == 0 { 2.0 } else { 3.0 },
+        ); 4];
     }
-    let shifted = plain(&(*word >> word.trailing_zeros())) + 3;
-    let is_mask = word.trailing_ones() == word.bit_len();
-    let best = plain(word).min(plain(&!*word) + 1).min(shifted);
-    (if is_mask { best.min(5) } else { best }) as f32
+    let plain = |word: &U256| (1 + word.bit_len().div_ceil(8)) as f32;
+    let inverted = !*word;
+    let is_mask = |word: &U256| word.trailing_ones() == word.bit_len();
+    let mask_bytes = if is_mask(word) || is_mask(&inverted) {
+        5.0
+    } else {
+        f32::MAX
+    };
+    let shifted = plain(&(*word >> word.trailing_zeros()));
+    [
+        (plain(word), 3.0),
+        (plain(&inverted) + 1.0, 6.0),
+        (shifted + 3.0, 9.0),
+        (mask_bytes, 11.0),
+    ]
+}
+
+/// The bytes of the shortest way to push `word`.
+pub(super) fn constant_bytes(word: &U256) -> f32 {
+    let [plain, inverted, shifted, mask] = constant_forms(word);
+    plain.0.min(inverted.0).min(shifted.0).min(mask.0)
 }
 
 pub(super) fn operand_bytes(function: &Function, value: Value) -> f32 {
@@ -69,4 +90,22 @@ pub(super) fn terminator_bytes(terminator: &Terminator) -> f32 {
         }
         Terminator::Return(_) | Terminator::Unreachable => 0.0,
     }
+}
+
+/// How often each block runs for one entry into its function.
+pub(super) fn block_frequencies(
+    module: &Module,
+    function: &Function,
+    cfg: &Cfg,
+) -> Arena<Block, f32> {
+    if cfg.order.len() == 1 {
+        return Arena::filled(1.0, function.blocks.len());
+    }
+    Frequencies::new(module, function, cfg, &Loops::new(cfg)).blocks
+}
+
+/// What pushing `word` costs in code that runs `frequency` times.
+pub(super) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f32 {
+    let forms = constant_forms(word).map(|(bytes, gas)| cost.cost(bytes, gas, frequency));
+    forms.into_iter().fold(f32::MAX, f32::min)
 }

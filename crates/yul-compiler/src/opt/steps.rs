@@ -36,6 +36,27 @@ impl Steps {
     }
 }
 
+/// Writes every pass by name, and a last colon, so that the text reads back as the same sequence.
+impl fmt::Display for Steps {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|step| write!(f, "{step}"))?;
+        f.write_str(":")
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pass(index) => write!(f, "{{{}}}", PASSES[*index].name),
+            Self::Repeat(steps) => {
+                f.write_str("[")?;
+                steps.iter().try_for_each(|step| write!(f, "{step}"))?;
+                f.write_str("]")
+            }
+        }
+    }
+}
+
 /// The standard sequence.
 impl Default for Steps {
     fn default() -> Self {
@@ -128,6 +149,77 @@ fn named(characters: &mut CharIndices<'_>) -> Result<Step, String> {
         None => {
             let names = Steps::pass_names().collect::<Vec<_>>().join(", ");
             Err(format!("No pass is named {name:?}; the passes are {names}"))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(text: &str) -> String {
+        text.parse::<Steps>()
+            .map_or_else(|error| error.to_string(), |steps| steps.to_string())
+    }
+
+    #[test]
+    fn takes_the_letters_of_solc_and_no_others() {
+        let letters = ('a'..='z').chain('A'..='Z');
+        let taken: String = letters
+            .filter(|letter| letter.to_string().parse::<Steps>().is_ok())
+            .collect();
+        assert_eq!(taken, "acdefghijlmnoprstuvxCDEFILMOSTUV");
+    }
+
+    #[test]
+    fn a_colon_replaces_the_clean_up() {
+        assert_eq!(
+            written("dh [s\n[p]] : {sink}"),
+            "[{expressions}[{signatures}]]{sink}:"
+        );
+        assert_eq!(
+            written("s"),
+            format!("{{expressions}}{}", written(&format!("{CLEAN_UP}:")))
+        );
+    }
+
+    #[test]
+    fn the_written_form_reads_back() {
+        let standard = Steps::default();
+        assert_eq!(standard.to_string().parse::<Steps>().unwrap().0, standard.0);
+    }
+
+    #[test]
+    fn errors_name_the_cause_and_its_place() {
+        for (text, message) in [
+            (
+                "sé",
+                "'é' is not a valid step abbreviation (at character 2)",
+            ),
+            (
+                "s[[u]",
+                "Unbalanced brackets: this `[` is never closed (at character 2)",
+            ),
+            (
+                "s]",
+                "Unbalanced brackets: this `]` closes nothing (at character 2)",
+            ),
+            (
+                "s:u:",
+                "Too many cleanup sequence delimiters (at character 4)",
+            ),
+            (
+                "[s:u]",
+                "Cleanup sequence delimiter cannot be placed inside the brackets",
+            ),
+            ("[[[[[[s]]]]]]", "Brackets nested too deep (at character 6)"),
+            ("{sink", "This `{` is never closed (at character 1)"),
+            (
+                "{sunk}",
+                "No pass is named \"sunk\"; the passes are expressions, ",
+            ),
+        ] {
+            assert!(written(text).starts_with(message), "{}", written(text));
         }
     }
 }

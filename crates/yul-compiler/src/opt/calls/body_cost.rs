@@ -193,18 +193,6 @@ impl Walk<'_> {
     }
 
     fn taken_edge(&self, terminator: &Terminator) -> Option<usize> {
-        match terminator {
-            Terminator::Branch(condition, _) => Some(usize::from(self.word(*condition)?.is_zero())),
-            Terminator::Switch { value, cases, .. } => {
-                let word = self.word(*value)?;
-                Some(
-                    cases
-                        .iter()
-                        .position(|&case| case == word)
-                        .unwrap_or(cases.len()),
-                )
-            }
-            _ => None,
-        }
+        Some(terminator.edge_for(&self.word(terminator.tested()?)?))
     }
 }

@@ -80,13 +80,12 @@ pub(crate) fn equal(module: &mut Module, changes: &mut Changes) {
             continue;
         }
         let (blocks, shape) = shape_of(module, id);
-        let key = (shape.tokens, shape.constants, shape.cases);
-        if let Some((kept, kept_blocks)) = seen.get(&key) {
+        if let Some((kept, kept_blocks)) = seen.get(&shape) {
             absorb(module, (*kept, kept_blocks), (id, &blocks));
             stand_ins[id] = Some(*kept);
             merged = true;
         } else {
-            seen.insert(key, (id, blocks));
+            seen.insert(shape, (id, blocks));
         }
     }
     if merged {
@@ -222,4 +221,30 @@ fn merge(
             }
         }
     }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        equal_callees_make_equal_callers,
+        "{equal-functions}",
+        "{
+            function f(x) { sstore(x, 1) } function callF(x) { f(not(x)) }
+            function g(y) { sstore(y, 1) } function callG(y) { g(not(y)) }
+            function h(z) { sstore(1, z) }
+            callF(1) callG(2) h(3)
+        }"
+    );
+    snapshot!(
+        a_differing_constant_becomes_a_parameter,
+        "{similar-functions}",
+        "{
+            function f() { mstore(0, 0x1234567890) mstore(32, 17) mstore(64, caller()) revert(0, 96) }
+            function g() { mstore(0, 0x1234567890) mstore(32, 18) mstore(64, caller()) revert(0, 96) }
+            if callvalue() { f() }
+            if origin() { g() }
+        }"
+    );
 }

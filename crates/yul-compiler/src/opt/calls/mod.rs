@@ -1,6 +1,7 @@
 //! Passes over the call graph.
 
 mod body_cost;
+pub(super) mod evaluate;
 pub(super) mod inline;
 pub(super) mod merge;
 pub(super) mod prune;

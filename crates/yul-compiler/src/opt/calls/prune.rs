@@ -79,3 +79,19 @@ fn cut_after_final_calls(module: &mut Module, calls: &CallGraph, changes: &mut C
     }
     changes.now() != start
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        code_after_a_call_that_never_returns_goes,
+        "{dead-functions}",
+        "{
+            function fail() { abort() }
+            function abort() { revert(0, 0) }
+            function record() { log0(0, 0) }
+            if callvalue() { fail() record() }
+        }"
+    );
+}

@@ -257,3 +257,29 @@ fn release(uses: &mut [u32], pending: &mut Replacements, values: &mut Vec<Value>
     }
     retain_marked(values, keep);
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        fixed_and_unused_parameters_and_results_go,
+        "{signatures}",
+        "{
+            function f(slot, who, word, idle) -> same, one, unread {
+            sstore(slot, add(who, word)) same := word one := 1 unread := sload(9)
+            }
+            let a, b, c := f(4, caller(), calldataload(0), gas())
+            let d, e, g := f(4, caller(), add(a, b), gas())
+            sstore(d, e)
+        }"
+    );
+    snapshot!(
+        a_parameter_that_recursion_changes_stays,
+        "{signatures}",
+        "{
+            function count(n, step) { if n { sstore(n, step) count(sub(n, step), step) } }
+            count(9, 3)
+        }"
+    );
+}

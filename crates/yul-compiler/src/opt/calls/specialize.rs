@@ -9,11 +9,11 @@
 
 use super::body_cost::body_cost;
 use super::prune::live_calls;
-use super::survey::{Site, block_frequencies, call_sites};
+use super::survey::{Site, call_sites};
 use crate::U256;
 use crate::ir::{Cfg, FunctionId, Module, Operation};
 use crate::opt::changes::Changes;
-use crate::opt::size::{FUNCTION_BYTES, PASSING_GAS, constant_bytes};
+use crate::opt::size::{FUNCTION_BYTES, PASSING_GAS, block_frequencies, constant_bytes};
 
 /// How many sets of constants are judged for one callee.
 const MAX_GROUPS: usize = 8;
@@ -94,4 +94,19 @@ fn worthwhile(module: &Module, id: FunctionId, sites: &[Site]) -> Vec<Group> {
     let mut gains = gains.into_iter();
     groups.retain(|_| gains.next() > Some(0.0) || frees_callee);
     groups
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_flag_splits_its_function,
+        "{specialize}{simplify}",
+        "{
+            function put(wide, x) { switch wide case 0 { mstore8(x, sload(x)) } default { sstore(x, mload(x)) } }
+            put(0, caller()) put(0, origin())
+            put(1, caller()) put(1, origin())
+        }"
+    );
 }

@@ -1,10 +1,8 @@
 //! Every call site, with what the cost model needs to know of it.
 
 use crate::U256;
-use crate::ir::{
-    Arena, Block, CallGraph, Cfg, Frequencies, Function, FunctionId, Inst, Loops, Module,
-    function_frequencies,
-};
+use crate::ir::{Arena, Block, CallGraph, Cfg, FunctionId, Inst, Module, function_frequencies};
+use crate::opt::size::block_frequencies;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Site {
@@ -50,15 +48,4 @@ pub(super) fn call_sites(module: &Module, calls: &CallGraph) -> Arena<FunctionId
         }
     }
     sites
-}
-
-pub(crate) fn block_frequencies(
-    module: &Module,
-    function: &Function,
-    cfg: &Cfg,
-) -> Arena<Block, f32> {
-    if cfg.order.len() == 1 {
-        return Arena::filled(1.0, function.blocks.len());
-    }
-    Frequencies::new(module, function, cfg, &Loops::new(cfg)).blocks
 }

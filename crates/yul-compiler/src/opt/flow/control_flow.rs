@@ -202,3 +202,24 @@ pub(super) fn as_seen_from(edge: &Edge, target: &BlockData, values: &[Value]) ->
         .map(|&value| position(value).map_or(value, |index| edge.arguments[index]))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        empty_conditionals_and_needless_parameters_go,
+        "{control-flow}",
+        "{
+            let x := calldataload(0)
+            let y := x
+            if x { if y { y := x } }
+            switch 2 case 1 { sstore(1, y) } case 2 { sstore(2, y) }
+        }"
+    );
+    snapshot!(
+        an_empty_endless_loop_stays,
+        "{control-flow}",
+        "{ if callvalue() { for {} 1 {} {} } sstore(0, 1) }"
+    );
+}

@@ -170,6 +170,12 @@ pub(crate) static VALUES: Table = rules! {
     (Or [Or [Or X A] Y] B) => (Or (Or X Y) (Or A B));
     (Or [Lt X Y] [Eq X Y]) => (IsZero (Lt Y X));
     (Or [IsZero P] [IsZero Q]) => (IsZero (And P Q));
+    (Or (Lt X A) (Lt X B)) => (Lt X B), if (AtMost A B);
+    (Or (Lt A X) (Lt B X)) => (Lt A X), if (AtMost A B);
+    (Or [Or (Lt X A) Y] (Lt X B)) => (Or (Lt X B) Y), if (AtMost A B);
+    (Or [Or [Or (Lt X A) Y] Z] (Lt X B)) => (Or (Lt X B) (Or Y Z)), if (AtMost A B);
+    // A sum that wraps is below both its terms.
+    (Or (Lt (Add X Y) X) (Lt (Add X Y) Y)) => (Lt (Add X Y) X);
     // The check of checked multiplication.
     (Or (IsZero X) (Eq (Div (Mul X Y) X) Y)) => 1,
         if (AtMost (Add (Length (Bits X)) (Length (Bits Y))) 256);

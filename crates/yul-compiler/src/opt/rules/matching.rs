@@ -42,7 +42,7 @@ impl Table {
         function: &Function,
         uses: &[u32],
         (opcode, operands): (Opcode, &[Value]),
-        accept: &mut dyn FnMut(&Rule, &Bindings) -> bool,
+        accept: &mut dyn FnMut(&'static Rule, &Bindings) -> bool,
     ) -> Option<(&'static Rule, Bindings)> {
         if opcode as usize >= ARITHMETIC_OPCODES {
             return None;

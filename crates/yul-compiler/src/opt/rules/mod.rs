@@ -16,12 +16,14 @@
 
 mod bits;
 mod canonical;
+mod cheapest;
 mod matching;
 #[cfg(test)]
 mod tests;
 
 pub(super) use bits::{is_boolean, possible_bits};
 pub(super) use canonical::{CONDITIONS, VALUES};
+pub(super) use cheapest::{SPELLINGS, TESTS};
 pub(super) use matching::Bindings;
 
 use crate::evm::{Opcode, word};

@@ -1,6 +1,6 @@
 //! Tries every rule on its own, over edge and random words.
 
-use super::{CONDITIONS, Kind, Rule, Table, Term, VALUES, VARIABLES, rules};
+use super::{CONDITIONS, Kind, Rule, SPELLINGS, TESTS, Table, Term, VALUES, VARIABLES, rules};
 use crate::U256;
 
 /// How many assignments that pass a rule's guards must be tried, and how many may be drawn.
@@ -139,11 +139,13 @@ fn assert_sound(table: &Table, agree: fn(U256, U256) -> bool) {
 #[test]
 fn every_value_rule_keeps_the_value() {
     assert_sound(&VALUES, equal);
+    assert_sound(&SPELLINGS, equal);
 }
 
 #[test]
 fn every_condition_rule_keeps_the_truth() {
     assert_sound(&CONDITIONS, equally_zero);
+    assert_sound(&TESTS, equally_zero);
 }
 
 #[test]

@@ -11,7 +11,7 @@
 //! Blocks are visited after their dominators and forward predecessors. So operands are already
 //! in their final form, an equal expression in a dominator has run on every path, and a parameter
 //! for which all edges that can be taken pass one value is that value. Only what reads and writes
-//! no state is numbered; a call that may revert counts, since it has returned once.
+//! no state is numbered; a call that may fail counts, since it has returned once.
 
 use super::builder::Builder;
 use crate::U256;
@@ -222,13 +222,7 @@ impl Walk<'_> {
         else {
             return None;
         };
-        let edge_for = |word: U256| {
-            edges[cases
-                .iter()
-                .position(|&case| case == word)
-                .unwrap_or(cases.len())]
-            .clone()
-        };
+        let edge_for = |word: U256| edges[terminator.edge_for(&word)].clone();
         if is_boolean(self.builder.function, *value) {
             return Some(Terminator::Branch(
                 *value,
@@ -245,4 +239,58 @@ impl Walk<'_> {
             [edges[0].clone(), edges[1].clone()],
         ))
     }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::EvmVersion;
+    use crate::ir::CostModel;
+    use crate::opt::snapshot::{after_with, snapshot};
+
+    #[test]
+    fn shifts_appear_only_where_the_fork_has_them() {
+        let source = "{ sstore(0, div(calldataload(0), 256)) }";
+        let text = |fork| after_with(CostModel::for_runtime(fork, 200), "{simplify}", source);
+        assert!(text(EvmVersion::Byzantium).contains("div(v0, 256)"));
+        assert!(text(EvmVersion::Constantinople).contains("shr(8, v0)"));
+    }
+
+    snapshot!(
+        folds_rewrites_and_numbers,
+        "{expressions}{dead-code}",
+        "{
+            let p := calldataload(0)
+            let end := add(add(p, 16), mul(4, 4))
+            mstore(add(32, p), sub(end, p))
+            sstore(end, div(mload(p), 256))
+        }"
+    );
+    snapshot!(
+        a_constant_passes_a_decided_branch,
+        "{expressions}{dead-code}",
+        "{
+            let x := 1
+            if gt(x, 5) { x := calldataload(0) }
+            sstore(0, add(x, 1))
+        }"
+    );
+    snapshot!(
+        numbers_only_what_dominates_and_reads_no_state,
+        "{expressions}{dead-code}",
+        "{
+            if callvalue() { sstore(0, calldataload(0)) }
+            sstore(1, calldataload(0))
+            sstore(2, sub(gas(), gas()))
+            sstore(3, sub(sload(0), sload(0)))
+        }"
+    );
+    snapshot!(
+        a_second_call_that_could_only_fail_goes,
+        "{expressions}",
+        "{
+            function checked(x) -> y { if iszero(x) { invalid() } y := not(x) }
+            let x := calldataload(0)
+            sstore(checked(x), checked(x))
+        }"
+    );
 }

@@ -3,4 +3,7 @@
 mod builder;
 pub(super) mod expressions;
 mod numbering;
+pub(super) mod recompute;
+pub(super) mod select;
 pub(super) mod simplify;
+pub(super) mod sink;

@@ -7,13 +7,13 @@ use crate::ir::{Arena, Cfg, Function, FunctionId, Inst, Module, Operation};
 use crate::opt::calls::body_cost::{BodyCost, body_cost};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
-use crate::opt::calls::survey::{Site, block_frequencies, call_sites};
+use crate::opt::calls::survey::{Site, call_sites};
 use crate::opt::changes::{Changes, edit};
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::scalar::simplify;
 use crate::opt::size::{
     CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, PASSING_BYTES, PASSING_GAS,
-    constant_bytes,
+    block_frequencies, constant_bytes,
 };
 
 /// No longer body is copied, however often it runs: the call is a small part of its gas. This
@@ -172,4 +172,20 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
         added_bytes,
         gain: module.cost.cost(-added_bytes, saved_gas, site.frequency),
     }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        inlines_in_a_loop_but_not_before_a_revert,
+        "{simplify}{inline-hot}",
+        "{
+            function mix(x) -> r { r := xor(mul(xor(mul(x, 0x1234567), shr(7, x)), 0x7654321), sload(x)) }
+            if callvalue() { mstore(0, mix(caller())) revert(0, 32) }
+            if origin() { mstore(0, mix(origin())) revert(0, 32) }
+            for { let i } lt(i, calldatasize()) { i := add(i, 1) } { sstore(i, mix(i)) }
+        }"
+    );
 }

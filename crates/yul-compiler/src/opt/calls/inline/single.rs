@@ -64,3 +64,19 @@ fn choose(
     }
     absorbed
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_chain_of_single_calls_goes_but_recursion_stays,
+        "{inline-single}{simplify}",
+        "{
+            function outer(x) -> r { if x { r := inner(x) leave } r := 7 }
+            function inner(x) -> r { r := sload(x) again(x) }
+            function again(x) { if x { again(sload(x)) } }
+            sstore(0, outer(calldataload(0)))
+        }"
+    );
+}

@@ -59,3 +59,19 @@ fn is_small(function: &Function) -> bool {
     };
     cost.copy_bytes() <= call + PASSING_BYTES * passed as f32
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        wrappers_go_and_arguments_keep_their_order,
+        "{inline-small}",
+        "{
+            function next() -> n { n := gas() }
+            function minus(a, b) -> r { r := sub(a, b) }
+            function wrapper(a, b) -> r { r := minus(b, a) }
+            sstore(wrapper(next(), sload(0)), wrapper(3, 5))
+        }"
+    );
+}

@@ -1,0 +1,60 @@
+//! Small edits to a function that several passes make.
+
+use crate::U256;
+use crate::evm::Opcode;
+use crate::ir::{Block, Function, Operation, Terminator, Value};
+
+impl Terminator {
+    /// The index of the edge that a branch or a `switch` takes when its operand is `word`.
+    pub(super) fn edge_for(&self, word: &U256) -> usize {
+        match self {
+            Self::Switch { cases, .. } => cases
+                .iter()
+                .position(|case| case == word)
+                .unwrap_or(cases.len()),
+            _ => usize::from(word.is_zero()),
+        }
+    }
+
+    /// The value that a branch or a `switch` decides by.
+    pub(super) fn tested(&self) -> Option<Value> {
+        match self {
+            Self::Branch(value, _) | Self::Switch { value, .. } => Some(*value),
+            _ => None,
+        }
+    }
+}
+
+impl Function {
+    /// Appends an opcode with one result to `block`, with the origin of its terminator.
+    pub(super) fn append(&mut self, block: Block, opcode: Opcode, operands: &[Value]) -> Value {
+        let origin = self.blocks[block].origin;
+        let inst = self.add_inst(Operation::Opcode(opcode), operands.to_vec(), 1, origin);
+        self.blocks[block].insts.push(inst);
+        self.insts[inst].results[0]
+    }
+
+    /// Visits each use in `block`: its instructions' first, then its terminator's.
+    pub(super) fn for_each_use_in(&self, block: Block, mut visit: impl FnMut(Value)) {
+        let data = &self.blocks[block];
+        for &inst in &data.insts {
+            let mut arguments = self.insts[inst].arguments.as_slice();
+            while let [argument, rest @ ..] = arguments {
+                visit(*argument);
+                arguments = rest;
+            }
+        }
+        data.terminator.for_each_use(visit);
+    }
+
+    /// Replaces each use in `block`, in the order of [`for_each_use_in`](Self::for_each_use_in).
+    pub(super) fn map_uses_in(&mut self, block: Block, mut map: impl FnMut(Value) -> Value) {
+        let data = &mut self.blocks[block];
+        for &inst in &data.insts {
+            for argument in &mut self.insts[inst].arguments {
+                *argument = map(*argument);
+            }
+        }
+        data.terminator.map_uses(map);
+    }
+}

@@ -1,0 +1,79 @@
+//! Merges blocks that do the same and go to the same place.
+//!
+//! ```text
+//!     branch v0, b1, b2                   branch v0, b1, b2
+//! b1: revert(0, 0)                =>  b1: revert(0, 0)
+//! b2: branch v1, b3, b4               b2: branch v1, b1, b4
+//! b3: revert(0, 0)
+//! ```
+//!
+//! The two use the same outside values, whose definitions therefore dominate both. Neither
+//! dominates a successor, since they share them, so no other block uses their values. Only blocks
+//! that never return, or that are not in a loop, are merged: the back end shares the rest.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Arena, Block, Cfg, Function, Module, Terminator};
+use crate::opt::shape::Shaper;
+
+pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
+    if function.blocks.len() < 3 {
+        return false;
+    }
+    let cfg = Cfg::new(function);
+    let mut stand_ins: Arena<Block, Block> = Arena::default();
+    stand_ins.items.extend(function.blocks.indices());
+    let mut is_candidate: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
+    let mut seen: FxHashMap<_, Block> = FxHashMap::default();
+    let mut merged: Vec<(Block, Block)> = Vec::new();
+    let mut shaper = Shaper::new(function);
+    for &block in cfg.order[1..].iter().rev() {
+        is_candidate[block] = match &function.blocks[block].terminator {
+            Terminator::Unreachable => true,
+            Terminator::Return(_) => false,
+            other => other.edges().iter().all(|edge| is_candidate[edge.target]),
+        };
+        if is_candidate[block] {
+            let shape = shaper.shape(&[block], |target| stand_ins[target].0);
+            stand_ins[block] = *seen.entry(shape).or_insert(block);
+            if stand_ins[block] != block {
+                merged.push((stand_ins[block], block));
+            }
+        }
+    }
+    for &(kept, gone) in &merged {
+        let origin = module
+            .origins
+            .shared(function.blocks[gone].origin, function.blocks[kept].origin);
+        function.blocks[kept].origin = origin;
+        for (&inst, &twin) in function.blocks[kept]
+            .insts
+            .iter()
+            .zip(&function.blocks[gone].insts)
+        {
+            let insts = &mut function.insts;
+            insts[inst].origin = module
+                .origins
+                .shared(insts[twin].origin, insts[inst].origin);
+        }
+        for from in cfg.predecessors(gone) {
+            function.blocks[from.block].terminator.edges_mut()[from.edge].target = kept;
+        }
+    }
+    !merged.is_empty()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        equal_reverts_become_one,
+        "{equal-blocks}",
+        "{
+            if callvalue() { mstore(0, 1) revert(0, 32) }
+            if caller() { mstore(0, 2) revert(0, 32) }
+            if origin() { mstore(0, 1) revert(0, 32) }
+        }"
+    );
+}
