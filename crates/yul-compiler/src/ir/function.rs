@@ -164,6 +164,9 @@ pub(crate) struct Function {
     pub result_count: usize,
     /// All that a call to it may do; more does no harm.
     pub effects: Effects,
+    /// Whether the optimizer cut it out of its callers. It is then no frame of a stack trace: its
+    /// instructions' origins already name the functions that they came from.
+    pub is_fragment: bool,
     pub blocks: Arena<Block, BlockData>,
     pub insts: Arena<Inst, InstData>,
     pub values: Arena<Value, Definition>,
@@ -185,6 +188,7 @@ impl Function {
             name_span,
             result_count,
             effects: Effects::ALL,
+            is_fragment: false,
             blocks: Arena::default(),
             insts: Arena::default(),
             values: Arena::default(),

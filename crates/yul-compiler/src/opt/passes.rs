@@ -50,6 +50,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("signatures", "p", Run::Module(calls::signatures::run)),
     pass("specialize", "F", Run::Module(calls::specialize::run)),
     pass("equal-functions", "v", Run::Module(calls::merge::equal)),
+    pass("share-exits", "", Run::Module(calls::exits::run)),
     pass("similar-functions", "", Run::Module(calls::merge::similar)),
 ];
 
@@ -67,4 +68,4 @@ pub(super) const STANDARD: &str = "
 ";
 
 /// What follows a sequence that has no colon.
-pub(super) const CLEAN_UP: &str = "{dead-code} {select} {sink} {recompute}";
+pub(super) const CLEAN_UP: &str = "{dead-code} {select} {sink} {recompute} {share-exits}";

@@ -34,7 +34,10 @@ fn shape_of(module: &Module, id: FunctionId) -> (Vec<Block>, Shape) {
     let function = &module.functions[id];
     let cfg = Cfg::new(function);
     let mut shape = Shaper::new(function).shape(&cfg.order, |block| cfg.position[block]);
-    shape.tokens.push(function.result_count as u32);
+    shape.tokens.extend([
+        function.result_count as u32,
+        u32::from(function.is_fragment),
+    ]);
     (cfg.order, shape)
 }
 

@@ -2,6 +2,7 @@
 
 mod body_cost;
 pub(super) mod evaluate;
+pub(super) mod exits;
 pub(super) mod inline;
 pub(super) mod merge;
 pub(super) mod prune;

@@ -122,6 +122,14 @@ impl<'a> Copy<'a> {
         copy
     }
 
+    fn origin(&mut self, inner: Origin) -> Origin {
+        if self.callee.is_fragment {
+            inner
+        } else {
+            self.origins.inlined(inner, self.site)
+        }
+    }
+
     fn define(&mut self, original: Value, copy: Value) {
         self.values[original] = Some(copy);
         self.function.names[copy] = self.callee.names[original];
@@ -133,7 +141,7 @@ impl<'a> Copy<'a> {
         for argument in &mut arguments {
             *argument = self.value(*argument);
         }
-        let origin = self.origins.inlined(data.origin, self.site);
+        let origin = self.origin(data.origin);
         let copy = self
             .function
             .add_inst(data.operation, arguments, data.results.len(), origin);
@@ -153,9 +161,8 @@ impl<'a> Copy<'a> {
         let mut returns = false;
         for &block in &cfg.order {
             let data = &callee.blocks[block];
-            let copy = self
-                .function
-                .add_block(self.origins.inlined(data.origin, self.site));
+            let origin = self.origin(data.origin);
+            let copy = self.function.add_block(origin);
             copies.push(copy);
             if block != Function::ENTRY {
                 for &parameter in &data.parameters {
