@@ -5,8 +5,10 @@ mod changes;
 mod dead_code;
 mod editing;
 mod flow;
+mod memory;
 mod passes;
 mod pressure;
+mod ranges;
 mod replacements;
 mod rules;
 mod scalar;
@@ -18,6 +20,7 @@ mod steps;
 mod uses;
 
 use changes::Changes;
+pub(crate) use memory::memory_bound;
 use passes::{PASSES, Run};
 use steps::Step;
 pub use steps::{InvalidSteps, Steps};

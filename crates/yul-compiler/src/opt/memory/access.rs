@@ -1,0 +1,86 @@
+//! Where an instruction touches memory.
+
+use crate::evm::{MemoryRange, RangeLength};
+use crate::ir::Value;
+use crate::opt::ranges::{Fact, Knowledge, SIZE_WIDTH, Term};
+
+/// No access that a run pays for goes beyond this.
+pub(in crate::opt) const MEMORY_END: u64 = 1 << SIZE_WIDTH;
+
+/// One range of memory that an instruction reads or writes, in the runs that get past it.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::opt) struct Access {
+    pub address: Term,
+    /// It is within `start..end`.
+    pub start: u64,
+    pub end: u64,
+    /// The bounds of its length.
+    pub shortest: u64,
+    pub longest: u64,
+}
+
+impl Access {
+    pub const EVERYTHING: Self = Self {
+        address: Term::constant(0),
+        start: 0,
+        end: MEMORY_END,
+        shortest: 0,
+        longest: MEMORY_END,
+    };
+
+    pub fn of(known: &Knowledge, range: &MemoryRange, arguments: &[Value]) -> Self {
+        let (shortest, longest) = match range.length {
+            RangeLength::Bytes(count) => (count as u64, count as u64),
+            RangeLength::Operand(index) => bounds(&known.fact(arguments[index])),
+        };
+        Self::at(known, arguments[range.offset], shortest, longest)
+    }
+
+    pub fn at(known: &Knowledge, offset: Value, shortest: u64, longest: u64) -> Self {
+        let (start, last) = bounds(&known.fact(offset));
+        Self {
+            address: if start == last && last < MEMORY_END {
+                Term::constant(start as i64)
+            } else {
+                known.term(offset)
+            },
+            start,
+            end: if longest == 0 { start } else { last + longest },
+            shortest,
+            longest,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.longest == 0
+    }
+
+    /// Whether its operands were known to be small, so that nothing is learnt from getting past it.
+    pub fn is_bounded(&self) -> bool {
+        self.end < MEMORY_END
+    }
+
+    #[inline(always)]
+    pub fn may_overlap(&self, start: u64, end: u64) -> bool {
+        self.start < end && start < self.end
+    }
+
+    /// A bit for each word that it may touch. The last bit stands for all further words.
+    pub fn words(&self) -> u64 {
+        words(self.start, self.end)
+    }
+}
+
+/// The [`Access::words`] of `start..end`.
+pub(super) fn words(start: u64, end: u64) -> u64 {
+    if start >= end {
+        return 0;
+    }
+    let bit = |address: u64| if address < 63 * 32 { address / 32 } else { 63 };
+    u64::MAX << bit(start) & u64::MAX >> (63 - bit(end - 1))
+}
+
+/// The least and greatest values of an offset or a length that a run can pay for.
+fn bounds(fact: &Fact) -> (u64, u64) {
+    (fact.min().capped(MEMORY_END), fact.max().capped(MEMORY_END))
+}

@@ -1,0 +1,89 @@
+//! Removes stores to storage and transient storage that nothing can see.
+//!
+//! ```text
+//! sstore(k, a)
+//! if c { revert(0, 0) }     =>    if c { revert(0, 0) }
+//! sstore(k, b)                    sstore(k, b)
+//! ```
+//!
+//! A store is dead if every path from it stores to the same slot or reverts, before anything that
+//! may read the slot, call out, return to a caller or end the call successfully.
+
+use super::Space;
+use super::dead_stores::remove;
+use crate::evm::{Effects, Opcode};
+use crate::ir::{Arena, Cfg, Function, Inst, Module, Operation, Terminator, Value};
+
+/// How many later stores are remembered.
+const MAX_OVERWRITES: usize = 16;
+
+/// The slots of one space whose values do not matter. `None` stands for all.
+type Unseen = Option<Vec<Value>>;
+
+pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool {
+    let mut changed = false;
+    for (space, writes) in [
+        (Space::Storage, Effects::WRITE_STORAGE),
+        (Space::Transient, Effects::WRITE_TRANSIENT),
+    ] {
+        if function.effects.intersects(writes) {
+            let dead = find(function, module, space);
+            changed |= remove(function, &dead);
+        }
+    }
+    changed
+}
+
+fn find(function: &Function, module: &Module, space: Space) -> Vec<Inst> {
+    let (load, store) = match space {
+        Space::Storage => (Opcode::SLoad, Opcode::SStore),
+        Space::Transient => (Opcode::TLoad, Opcode::TStore),
+    };
+    let sees = load.facts().effects | Effects::STOP;
+    let cfg = Cfg::new(function);
+    // A loop's header has not been swept when its back edge is: there, everything is seen.
+    let mut starts: Arena<_, Unseen> = Arena::filled(Some(Vec::new()), function.blocks.len());
+    let mut dead = Vec::new();
+    for &block in cfg.order.iter().rev() {
+        let data = &function.blocks[block];
+        let mut unseen: Unseen = matches!(data.terminator, Terminator::Return(_)).then(Vec::new);
+        for edge in data.terminator.edges() {
+            match (&mut unseen, &starts[edge.target]) {
+                (_, None) => {}
+                (None, others) => unseen = others.clone(),
+                (Some(keys), Some(others)) => keys.retain(|key| others.contains(key)),
+            }
+        }
+        for &inst in data.insts.iter().rev() {
+            let (operation, arguments) = (function.insts[inst].operation, &function.insts[inst].arguments);
+            if operation == Operation::Opcode(store) {
+                match &mut unseen {
+                    Some(keys) if !keys.contains(&arguments[0]) => {
+                        keys.truncate(MAX_OVERWRITES - 1);
+                        keys.insert(0, arguments[0]);
+                    }
+                    _ => dead.push(inst),
+                }
+            } else if module.effects(operation).intersects(sees) {
+                let is_load = operation == Operation::Opcode(load);
+                let keys = unseen.get_or_insert_default();
+                keys.retain(|&key| is_load && are_distinct(function, key, arguments[0]));
+            }
+        }
+        starts[block] = unseen;
+    }
+    dead
+}
+
+/// Whether two keys are different constants, or one value plus different constants.
+fn are_distinct(function: &Function, first: Value, second: Value) -> bool {
+    let split = |key: Value| match (function.as_constant(key), function.as_opcode(key)) {
+        (Some(&offset), _) => (None, offset),
+        (_, Some((Opcode::Add, &[base, offset]))) if function.as_constant(offset).is_some() => {
+            (Some(base), function.as_constant(offset).copied().unwrap_or_default())
+        }
+        _ => (Some(key), crate::U256::ZERO),
+    };
+    let (first, second) = (split(first), split(second));
+    first.0 == second.0 && first.1 != second.1
+}

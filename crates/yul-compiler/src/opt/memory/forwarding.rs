@@ -1,0 +1,275 @@
+//! Follows the contents of memory and storage through the instructions that touch them, and finds
+//! the loads, hashes and stores that tell nothing new.
+//!
+//! ```text
+//! mstore(64, 128)                       mstore(64, 128)
+//! mstore(mload(64), x)            =>    mstore(128, x)
+//! sstore(k, add(sload(k), 1))           let v := add(sload(k), 1)  sstore(k, v)
+//! log1(128, 32, sload(k))               log1(128, 32, v)
+//! ```
+//!
+//! A word stays known until a write that may overlap it. Two addresses are apart only if their
+//! ranges are, or if one was derived from the other by a sum that cannot wrap; nothing is taken on
+//! trust from the conventions of solc's code. Hashes are not taken to differ from other slots.
+
+use super::contents::{FREE_POINTER, Held, byte_run};
+use super::{Access, Space};
+use crate::evm::{Effects, Opcode, RangeLength, word};
+use crate::ir::{Inst, InstData, Value};
+use crate::opt::ranges::{Bits, Fact, Rewrite, Term, Walk};
+
+/// A write that was paid for lies below 2^42. The bound leaves sums of such offsets room below
+/// [`super::MEMORY_END`].
+const PAID_WIDTH: u32 = 42;
+/// The longest input of a hash that is followed: a bit for each byte fits in a `u128`.
+const MAX_HASHED: u64 = 128;
+/// How many of the latest hashes a new one is held against.
+const HASHES_SEARCHED: usize = 32;
+/// What folding a hash saves in gas and adds in bytes, for an input of a word or two.
+const FOLDED_HASH: (f32, f32) = (55.0, 40.0);
+
+/// Some bytes of a value, within a range that is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Piece {
+    /// Where the value's first byte is, or would be, from the start of the range.
+    offset: i64,
+    bytes: u32,
+    value: Term,
+}
+
+/// A hash that has been computed. Bytes that no piece covers are zero.
+#[derive(Debug)]
+pub(in crate::opt) struct Hash {
+    pieces: Vec<Piece>,
+    length: u64,
+    result: Value,
+}
+
+impl Walk<'_, '_> {
+    /// Steps over an opcode that has effects.
+    pub(in crate::opt) fn effectful(&mut self, inst: Inst, opcode: Opcode, data: &InstData) {
+        let arguments = data.arguments.as_slice();
+        let mut accesses = [None; 2];
+        for (index, range) in opcode.memory_ranges().iter().enumerate() {
+            let access = Access::of(&self.known, range, arguments);
+            accesses[index] = Some(access);
+            if access.is_empty() && self.known.term(arguments[range.offset]) != Term::constant(0) {
+                self.record(Rewrite::Operand(inst, range.offset, Bits::ZERO));
+            }
+        }
+        self.record_accesses(inst, accesses);
+        match (opcode, accesses[0]) {
+            (Opcode::MLoad, Some(access)) => self.load(inst, access, data.results[0]),
+            (Opcode::MStore, Some(access)) => self.store(inst, access, arguments),
+            (Opcode::Keccak256, Some(access)) => self.hash(inst, &access, data.results[0]),
+            (Opcode::SLoad, _) => self.load_slot(inst, Space::Storage, data),
+            (Opcode::TLoad, _) => self.load_slot(inst, Space::Transient, data),
+            (Opcode::SStore, _) => self.store_slot(inst, Space::Storage, arguments),
+            (Opcode::TStore, _) => self.store_slot(inst, Space::Transient, arguments),
+            (Opcode::CallDataCopy | Opcode::CodeCopy | Opcode::MCopy, Some(access))
+                if access.is_empty() || self.clears_clean_memory(opcode, &access, arguments) =>
+            {
+                self.drop_store(inst);
+            }
+            _ => {
+                for (range, access) in opcode.memory_ranges().iter().zip(accesses) {
+                    let Some(access) = access else { continue };
+                    if range.written {
+                        self.contents.overwrite(&self.known, &access);
+                    }
+                    // A copy of call data is how memory is cleared, and may yet be dropped.
+                    if range.written && opcode != Opcode::CallDataCopy && !access.is_bounded() {
+                        if let RangeLength::Operand(length) = range.length {
+                            self.survive(arguments[length]);
+                        }
+                        if access.shortest > 0 {
+                            self.survive(arguments[range.offset]);
+                        }
+                    }
+                }
+                self.overwrite_world(opcode.facts().effects);
+            }
+        }
+    }
+
+    /// Forgets the slots that code with these effects may write.
+    pub(in crate::opt) fn overwrite_world(&mut self, effects: Effects) {
+        if effects.intersects(Effects::WRITE_STORAGE) {
+            self.overwrite_slots(Space::Storage, &Fact::ANY);
+        }
+        if effects.intersects(Effects::WRITE_TRANSIENT) {
+            self.overwrite_slots(Space::Transient, &Fact::ANY);
+        }
+    }
+
+    pub(in crate::opt) fn overwrite_slots(&mut self, space: Space, keys: &Fact) {
+        self.contents.overwrite_slots(&self.known, space, keys);
+        self.note_written(space, keys);
+    }
+
+    fn note_written(&mut self, space: Space, keys: &Fact) {
+        let written = &mut self.written_slots[space as usize];
+        *written = Some(written.map_or(*keys, |others| others.join(keys)));
+    }
+
+    /// Learns from a write that was paid for that `operand` is small. Reads teach nothing, for an
+    /// unused one may be dropped; a write that taught something is dropped only if the run fails or
+    /// writes the same place anyway.
+    fn survive(&mut self, operand: Value) {
+        self.known.assume(operand, &Fact::of_width(PAID_WIDTH));
+    }
+
+    /// Whether nothing has been written there since the call began.
+    fn is_clean(&self, access: &Access) -> bool {
+        access.words() & (self.dirty_at_entry | self.contents.written) == 0
+    }
+
+    fn clears_clean_memory(&self, opcode: Opcode, access: &Access, arguments: &[Value]) -> bool {
+        opcode == Opcode::CallDataCopy
+            && self.known.term(arguments[1]) == Term::of(self.known.call_data_size())
+            && self.is_clean(access)
+    }
+
+    fn drop_store(&mut self, inst: Inst) {
+        if !self.module.observes_memory_size {
+            self.record(Rewrite::Remove(inst));
+        }
+    }
+
+    fn reuse(&mut self, inst: Inst, result: Value, held: Held) {
+        self.known.define_as(result, held.fact(&self.known), held.term);
+        let is_base = held.term == Term::of(held.term.base)
+            && !held.term.is_constant()
+            && held.term.base != self.known.call_data_size();
+        if let Some(value) = held.value.or(is_base.then_some(held.term.base)) {
+            self.record(Rewrite::Reuse(inst, value));
+        }
+    }
+
+    fn load(&mut self, inst: Inst, access: Access, result: Value) {
+        if let Some(cell) = self.contents.word_at(access.address) {
+            return self.reuse(inst, result, cell.held);
+        }
+        let mut fact = Fact::ANY;
+        if access.address == Term::constant(FREE_POINTER as i64) {
+            fact = self.contents.free_pointer();
+        } else if self.is_clean(&access) && access.is_bounded() {
+            fact = Fact::ZERO;
+        } else if let Some(bytes) = self.pieces(&access).and_then(|it| self.bytes(&it, 32)) {
+            fact = Fact::exactly(Bits::from_word(&crate::U256::from_be_slice(&bytes)));
+        }
+        self.known.define(result, fact);
+        self.contents.remember(access, Held::of(&self.known, result), inst);
+    }
+
+    fn store(&mut self, inst: Inst, access: Access, arguments: &[Value]) {
+        let term = self.known.term(arguments[1]);
+        let is_there = match self.contents.word_at(access.address) {
+            Some(cell) => cell.held.term == term,
+            None => term == Term::constant(0) && self.is_clean(&access),
+        };
+        if is_there && access.is_bounded() {
+            return self.drop_store(inst);
+        }
+        self.contents.store(&self.known, access, arguments[1], inst);
+        if !access.is_bounded() {
+            self.survive(arguments[0]);
+        }
+    }
+
+    fn load_slot(&mut self, inst: Inst, space: Space, data: &InstData) {
+        let (key, result) = (self.known.term(data.arguments[0]), data.results[0]);
+        if let Some(slot) = self.contents.slot(space, key) {
+            self.reuse(inst, result, slot.held);
+        } else {
+            self.contents.remember_slot(&self.known, (space, key), result, false, inst);
+        }
+    }
+
+    fn store_slot(&mut self, inst: Inst, space: Space, arguments: &[Value]) {
+        let (key, value) = (self.known.term(arguments[0]), arguments[1]);
+        match self.contents.slot(space, key) {
+            Some(slot) if slot.is_stored && slot.held.term == self.known.term(value) => {
+                self.record(Rewrite::Remove(inst));
+            }
+            _ => {
+                self.contents.remember_slot(&self.known, (space, key), value, true, inst);
+                self.note_written(space, &self.known.fact(arguments[0]));
+            }
+        }
+    }
+
+    fn hash(&mut self, inst: Inst, access: &Access, result: Value) {
+        let Some(pieces) = self.pieces(access) else {
+            return;
+        };
+        let length = access.longest;
+        let mut latest = self.hashes.iter().rev().take(HASHES_SEARCHED);
+        if let Some(earlier) = latest.find(|hash| hash.length == length && hash.pieces == pieces) {
+            return self.reuse(inst, result, Held::of(&self.known, earlier.result));
+        }
+        let (gas, size) = FOLDED_HASH;
+        if self.module.cost.cost(-size, gas, self.frequency()) > 0.0
+            && let Some(bytes) = self.bytes(&pieces, length)
+        {
+            let hash = crate::U256::from_be_bytes(word::keccak256(&bytes));
+            self.known.define(result, Fact::exactly(Bits::from_word(&hash)));
+        }
+        self.hashes.push(Hash {
+            pieces,
+            length,
+            result,
+        });
+    }
+
+    /// What a short range holds, if all of it is known.
+    fn pieces(&self, read: &Access) -> Option<Vec<Piece>> {
+        if read.shortest != read.longest || read.longest > MAX_HASHED {
+            return None;
+        }
+        let length = read.longest as i64;
+        let mut missing = u128::MAX.checked_shr(128 - length as u32).unwrap_or(0);
+        let mut pieces: Vec<Piece> = Vec::new();
+        let mut cells = self.contents.cells.as_slice();
+        while let [cell, rest @ ..] = cells {
+            cells = rest;
+            let offset = cell.access.address.offset - read.address.offset;
+            if offset <= -32 || offset >= length || !cell.access.address.shares_base(read.address) {
+                continue;
+            }
+            let bytes = cell.intact & byte_run(-offset, length - offset);
+            missing &= !match offset {
+                0.. => (bytes as u128) << offset,
+                _ => (bytes as u128) >> -offset,
+            };
+            if bytes != 0 && cell.held.term != Term::constant(0) {
+                let value = cell.held.term;
+                pieces.push(Piece { offset, bytes, value });
+            }
+        }
+        if missing != 0 {
+            let gap = Access {
+                start: read.start + missing.trailing_zeros() as u64,
+                end: read.end - (read.longest - (128 - missing.leading_zeros()) as u64),
+                ..*read
+            };
+            if !read.is_bounded() || !self.is_clean(&gap) {
+                return None;
+            }
+        }
+        pieces.sort_by_key(|piece| piece.offset);
+        Some(pieces)
+    }
+
+    /// The bytes of a range whose pieces are all constants.
+    fn bytes(&self, pieces: &[Piece], length: u64) -> Option<Vec<u8>> {
+        let mut bytes = vec![0; length as usize];
+        for piece in pieces {
+            let word: [u8; 32] = self.known.fact_of(piece.value).constant()?.word().to_be_bytes();
+            for index in (0..32).filter(|index| piece.bytes >> index & 1 == 1) {
+                bytes[(piece.offset + index) as usize] = word[index as usize];
+            }
+        }
+        Some(bytes)
+    }
+}

@@ -1,0 +1,17 @@
+//! Memory, storage and transient storage: what they hold, and which stores matter.
+
+mod access;
+mod bound;
+mod contents;
+pub(super) mod dead_slots;
+pub(super) mod dead_stores;
+mod forwarding;
+mod future;
+mod intervals;
+mod pressure;
+
+pub(super) use access::{Access, MEMORY_END};
+pub(crate) use bound::memory_bound;
+pub(super) use contents::{Contents, FREE_POINTER_WORD, Space};
+pub(super) use forwarding::Hash;
+pub(super) use pressure::Pressure;

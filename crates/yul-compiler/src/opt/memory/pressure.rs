@@ -1,0 +1,112 @@
+//! An estimate of how many values are live at each point, for passes that make values live longer.
+//!
+//! The blocks are laid out in reverse postorder, and a value counts from its definition to its last
+//! use there, or to the end of a loop that uses it. That is never too few.
+
+use crate::ir::{Arena, Block, Function, Value};
+use crate::opt::ranges::Shape;
+
+/// No value is kept for longer than this many instructions, which bounds the work for each.
+const MAX_STRETCH: u32 = 1024;
+
+pub(in crate::opt) struct Pressure<'a> {
+    shape: &'a Shape,
+    /// By position.
+    live: Vec<u32>,
+    /// The block and position of each value's definition, and the position of its last use.
+    lives: Arena<Value, (Block, u32, u32)>,
+    /// The first and last positions of each loop, by header.
+    loops: Arena<Block, (u32, u32)>,
+}
+
+impl<'a> Pressure<'a> {
+    pub fn new(function: &Function, shape: &'a Shape) -> Self {
+        let mut this = Self {
+            shape,
+            live: Vec::new(),
+            lives: Arena::filled((Function::ENTRY, u32::MAX, 0), function.values.len()),
+            loops: Arena::filled((0, 0), function.blocks.len()),
+        };
+        let mut position = 0;
+        for &block in &shape.cfg.order {
+            let end = position + function.blocks[block].insts.len() as u32 + 1;
+            this.loops[block] = (position, end);
+            if let Some(header) = shape.loops.innermost(block) {
+                this.loops[header].1 = end;
+            }
+            position = end + 1;
+        }
+        for &header in shape.loops.headers.iter().rev() {
+            if let Some(outer) = shape.loops.parent(header) {
+                this.loops[outer].1 = this.loops[outer].1.max(this.loops[header].1);
+            }
+        }
+
+        let mut changes: Vec<i32> = vec![0; position as usize + 1];
+        for &block in &shape.cfg.order {
+            let data = &function.blocks[block];
+            let mut position = this.loops[block].0;
+            for &parameter in &data.parameters {
+                this.lives[parameter] = (block, position, position);
+            }
+            for &inst in &data.insts {
+                position += 1;
+                for &argument in &function.insts[inst].arguments {
+                    this.note_use(argument, block, position);
+                }
+                for &result in &function.insts[inst].results {
+                    this.lives[result] = (block, position, position);
+                }
+            }
+            data.terminator.for_each_use(|value| this.note_use(value, block, position + 1));
+        }
+        for &(_, start, end) in &this.lives.items {
+            if start < end {
+                changes[start as usize] += 1;
+                changes[end as usize] -= 1;
+            }
+        }
+        let mut live = 0;
+        for change in changes {
+            live += change;
+            this.live.push(live as u32);
+        }
+        this
+    }
+
+    fn note_use(&mut self, value: Value, block: Block, position: u32) {
+        let end = self.end_for_use(value, block, position);
+        if end > self.lives[value].2 {
+            self.lives[value].2 = end;
+        }
+    }
+
+    /// How long a use keeps `value` alive: through every loop that it is not defined in.
+    fn end_for_use(&self, value: Value, block: Block, mut position: u32) -> u32 {
+        let start = self.lives[value].1;
+        let mut around = self.shape.loops.innermost(block);
+        while let Some(header) = around
+            && start < self.loops[header].0
+        {
+            position = self.loops[header].1;
+            around = self.shape.loops.parent(header);
+        }
+        position
+    }
+
+    /// Makes `earlier` live on to stand for `later`, unless that needs a place at which `limit`
+    /// values are live already.
+    pub fn try_reuse(&mut self, earlier: Value, later: Value, limit: u32) -> bool {
+        let (block, position, last_use) = self.lives[later];
+        let (from, to) = (self.lives[earlier].2, self.end_for_use(earlier, block, position));
+        if from < to {
+            let gap = &mut self.live[from as usize..to as usize];
+            if to - from > MAX_STRETCH || gap.iter().any(|&live| live >= limit) {
+                return false;
+            }
+            gap.iter_mut().for_each(|live| *live += 1);
+        }
+        self.lives[earlier].2 = from.max(to).max(last_use);
+        true
+    }
+}

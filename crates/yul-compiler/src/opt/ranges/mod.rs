@@ -1,0 +1,50 @@
+//! Ranges: finds what every value, and every word of memory and storage, can be, and drops the
+//! masks, checks, loads and stores that this makes needless.
+//!
+//! ```text
+//! if lt(calldatasize(), 68) { revert(0, 0) }        if lt(calldatasize(), 68) { revert(0, 0) }
+//! if lt(calldatasize(), 36) { revert(0, 0) }   =>   sstore(caller(), 1)
+//! sstore(and(caller(), sub(shl(160, 1), 1)), 1)
+//! ```
+//!
+//! Ranges and memory are one analysis because each needs the other: a store misses the free-memory
+//! pointer only if its address has a lower bound, which came from that pointer.
+//!
+//! Every fact holds in all runs that reach its place. Beyond the meaning of each opcode, this rests
+//! on gas being a 64-bit number, which bounds sizes, offsets that were written to, and the turns of
+//! a loop.
+
+mod assume;
+mod bits;
+pub(super) mod demanded;
+mod fact;
+mod identities;
+mod knowledge;
+mod order;
+mod program;
+mod rewrite;
+mod rounds;
+mod transfer;
+mod walk;
+
+pub(super) use bits::Bits;
+pub(super) use fact::Fact;
+pub(super) use knowledge::{Knowledge, Term};
+pub(super) use program::{Reached, Shape, analyze};
+pub(super) use rewrite::{Operand, Rewrite};
+pub(super) use transfer::{SIZE_WIDTH, are_distinct};
+pub(super) use walk::Walk;
+
+use super::changes::{self, Changes};
+use crate::ir::{FunctionId, Module};
+
+pub(super) fn run(module: &mut Module, changes: &mut Changes) {
+    for (index, reached) in analyze(module).items.into_iter().enumerate() {
+        let id = FunctionId(index as u32);
+        if let Some(reached) = reached
+            && changes::edit(module, id, |function, module| rewrite::apply(function, module, reached))
+        {
+            changes.mark(id);
+        }
+    }
+}

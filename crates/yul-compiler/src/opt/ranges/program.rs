@@ -1,0 +1,235 @@
+//! The analysis of a whole module: what each function is entered with, and what it leaves.
+//!
+//! The walk starts at the top-level code and enters each callee as it meets the call. A callee is
+//! walked again only for a call that its context does not cover, with a wider context each time, so
+//! the last walk holds for every call. A caller keeps what an earlier walk told it: that walk
+//! covered its call.
+
+use std::rc::Rc;
+
+use super::{Fact, Rewrite, SIZE_WIDTH, Walk};
+use crate::ir::{Arena, Block, Cfg, Dominators, Function, FunctionId, Inst, Loops, Module};
+use crate::opt::memory::Access;
+
+/// How many walks of one function take the exact union of its calls, before widening starts.
+const EXACT_WALKS: u32 = 2;
+/// After this many walks of one function, nothing is claimed of its calls.
+const MAX_WALKS: u32 = 10;
+/// Deeper calls wait their turn, which bounds the compiler's own stack.
+const MAX_DEPTH: u32 = 48;
+/// The one word that solc's code relies on to stay zero, as a bit of [`Access::words`].
+const ZERO_WORD: u64 = 1 << 3;
+
+/// What holds whenever a function is entered.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub parameters: Vec<Fact>,
+    pub free_pointer: Fact,
+    pub call_data_size: Fact,
+    /// The [`Access::words`] that may have been written.
+    pub dirty: u64,
+}
+
+impl Context {
+    fn covers(&self, other: &Self) -> bool {
+        let mut pairs = self.parameters.iter().zip(&other.parameters);
+        other.dirty & !self.dirty == 0
+            && self.free_pointer.covers(&other.free_pointer)
+            && self.call_data_size.covers(&other.call_data_size)
+            && pairs.all(|(own, other)| own.covers(other))
+    }
+
+    fn extend(&mut self, other: &Self, walks: u32) {
+        let extend = |own: &mut Fact, other: &Fact| match walks {
+            MAX_WALKS.. => *own = Fact::ANY,
+            _ if own.covers(other) => {}
+            ..EXACT_WALKS => *own = own.join(other),
+            _ => *own = own.widen(other),
+        };
+        for (own, other) in self.parameters.iter_mut().zip(&other.parameters) {
+            extend(own, other);
+        }
+        extend(&mut self.free_pointer, &other.free_pointer);
+        extend(&mut self.call_data_size, &other.call_data_size);
+        self.dirty |= other.dirty | if walks < MAX_WALKS { !ZERO_WORD } else { u64::MAX };
+    }
+}
+
+/// What holds whenever a function returns.
+pub(super) struct Exit {
+    pub parameters: Vec<Fact>,
+    pub results: Vec<Fact>,
+    pub free_pointer: Fact,
+    /// The [`Access::words`] that it may have written.
+    pub written: u64,
+    /// The slots of storage and of transient storage that it may have written.
+    pub written_slots: [Option<Fact>; 2],
+}
+
+impl Exit {
+    /// For a function that does not return, of which anything may be said.
+    pub fn never(result_count: usize) -> Self {
+        Self {
+            parameters: Vec::new(),
+            results: vec![Fact::ANY; result_count],
+            free_pointer: Fact::ANY,
+            written: 0,
+            written_slots: [None; 2],
+        }
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        let own = self.parameters.iter_mut().chain(&mut self.results);
+        for (own, other) in own.zip(other.parameters.iter().chain(&other.results)) {
+            *own = own.join(other);
+        }
+        self.free_pointer = self.free_pointer.join(&other.free_pointer);
+        self.written |= other.written;
+    }
+}
+
+/// What the last walk of a function found. It says nothing of blocks that cannot run.
+#[derive(Default)]
+pub(in crate::opt) struct Findings {
+    pub rewrites: Vec<Rewrite>,
+    /// For each instruction that touches memory, one access for each of its ranges.
+    pub accesses: Vec<(Inst, [Option<Access>; 2])>,
+}
+
+/// The graph of a function's blocks.
+pub(in crate::opt) struct Shape {
+    pub cfg: Cfg,
+    pub dominators: Dominators,
+    pub loops: Loops,
+    /// The outermost loop around each block.
+    pub outermost: Arena<Block, Option<Block>>,
+    /// The blocks in loops, by outermost loop and then in the dominator tree's preorder.
+    nested: Vec<Block>,
+}
+
+impl Shape {
+    pub fn new(function: &Function) -> Self {
+        let cfg = Cfg::new(function);
+        let (dominators, loops) = (Dominators::new(&cfg), Loops::new(&cfg));
+        let mut outermost = Arena::filled(None, function.blocks.len());
+        let mut nested: Vec<Block> = Vec::new();
+        if !loops.headers.is_empty() {
+            for &block in &dominators.preorder {
+                if let Some(header) = loops.innermost(block) {
+                    outermost[block] = loops.parent(header).map_or(Some(header), |it| outermost[it]);
+                    nested.push(block);
+                }
+            }
+            nested.sort_by_key(|&block| outermost[block]);
+        }
+        Self {
+            cfg,
+            dominators,
+            loops,
+            outermost,
+            nested,
+        }
+    }
+
+    /// The blocks of an outermost loop, in the dominator tree's preorder.
+    pub fn nest(&self, header: Block) -> &[Block] {
+        let start = self.nested.partition_point(|&it| self.outermost[it] < Some(header));
+        let end = self.nested.partition_point(|&it| self.outermost[it] <= Some(header));
+        &self.nested[start..end]
+    }
+}
+
+/// A function that some run may enter.
+pub(in crate::opt) struct Reached {
+    pub shape: Rc<Shape>,
+    pub findings: Findings,
+    context: Context,
+    /// `None` while the context is wider than that of the last walk.
+    exit: Option<Rc<Exit>>,
+    walks: u32,
+    is_walking: bool,
+    is_stale: bool,
+}
+
+pub(super) struct Program<'m> {
+    pub module: &'m Module,
+    functions: Arena<FunctionId, Option<Reached>>,
+    stale: Vec<FunctionId>,
+    depth: u32,
+}
+
+/// Analyses every function that a run may enter.
+pub(in crate::opt) fn analyze(module: &Module) -> Arena<FunctionId, Option<Reached>> {
+    let mut program = Program {
+        module,
+        functions: Arena::default(),
+        stale: Vec::new(),
+        depth: 0,
+    };
+    program.functions.items.resize_with(module.functions.len(), || None);
+    let start = Context {
+        parameters: Vec::new(),
+        free_pointer: Fact::ZERO,
+        call_data_size: Fact::of_width(SIZE_WIDTH),
+        dirty: 0,
+    };
+    program.enter(Module::MAIN, start);
+    while let Some(id) = program.stale.pop() {
+        program.walk(id);
+    }
+    program.functions
+}
+
+impl Program<'_> {
+    /// What holds after a call made in `context`, if that is known.
+    pub fn enter(&mut self, id: FunctionId, context: Context) -> Option<Rc<Exit>> {
+        match &mut self.functions[id] {
+            Some(reached) if reached.context.covers(&context) => return reached.exit.clone(),
+            Some(reached) => {
+                reached.context.extend(&context, reached.walks);
+                reached.exit = None;
+                let was_stale = std::mem::replace(&mut reached.is_stale, true);
+                if reached.is_walking || was_stale {
+                    return None;
+                }
+            }
+            unseen => {
+                *unseen = Some(Reached {
+                    shape: Rc::new(Shape::new(&self.module.functions[id])),
+                    findings: Findings::default(),
+                    context,
+                    exit: None,
+                    walks: 0,
+                    is_walking: false,
+                    is_stale: true,
+                });
+            }
+        }
+        if self.depth == MAX_DEPTH {
+            self.stale.push(id);
+            return None;
+        }
+        self.walk(id)
+    }
+
+    /// Walks a function until its own calls no longer widen its context.
+    fn walk(&mut self, id: FunctionId) -> Option<Rc<Exit>> {
+        let function = &self.module.functions[id];
+        loop {
+            let reached = self.functions[id].as_mut()?;
+            if !reached.is_stale {
+                return reached.exit.clone();
+            }
+            (reached.is_stale, reached.is_walking) = (false, true);
+            reached.walks += 1;
+            let (shape, context) = (Rc::clone(&reached.shape), reached.context.clone());
+            self.depth += 1;
+            let (findings, exit) = Walk::run(self, function, &shape, &context);
+            self.depth -= 1;
+            let reached = self.functions[id].as_mut()?;
+            reached.is_walking = false;
+            reached.findings = findings;
+            reached.exit = (!reached.is_stale).then(|| Rc::new(exit));
+        }
+    }
+}

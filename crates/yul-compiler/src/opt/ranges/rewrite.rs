@@ -1,0 +1,148 @@
+//! Applies what the analysis found.
+
+use super::{Bits, Reached};
+use crate::evm::Opcode;
+use crate::ir::{Block, Definition, Function, Inst, Module, Operation, Terminator, Value};
+use crate::opt::dead_code::is_removable;
+use crate::opt::memory::Pressure;
+use crate::opt::replacements::Replacements;
+use crate::opt::uses::count_uses;
+
+/// A constant with more significant bits takes more code than the load or parameter that held it.
+const SHORT_CONSTANT_WIDTH: u32 = 64;
+/// A word is kept on the stack in place of a load only while fewer values than this are live. A
+/// load from memory costs no more than a spill would; one from storage, or a hash, is worth more.
+const CROWDED_FOR_MEMORY: u32 = 10;
+const CROWDED_FOR_STORAGE: u32 = 13;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::opt) enum Operand {
+    Value(Value),
+    Constant(Bits),
+}
+
+#[derive(Debug)]
+pub(in crate::opt) enum Rewrite {
+    /// The value is always this constant.
+    Constant(Value, Bits),
+    /// The first value always equals the second, which it was computed from.
+    Equal(Value, Value),
+    /// The load or hash gives a value that exists already.
+    Reuse(Inst, Value),
+    /// The operand with this index may as well be this constant.
+    Operand(Inst, usize, Bits),
+    Operation(Inst, Opcode, [Operand; 2]),
+    /// The store changes nothing.
+    Remove(Inst),
+    /// The block's terminator takes only the edges with these indices.
+    Edges(Block, Vec<usize>),
+}
+
+fn is_short(word: Bits) -> bool {
+    let significant = |word: Bits| word.width().saturating_sub(word.trailing_zeros());
+    significant(word).min(significant(!word)) <= SHORT_CONSTANT_WIDTH
+}
+
+/// Says whether the function changed.
+pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) -> bool {
+    let rewrites = reached.findings.rewrites;
+    if rewrites.is_empty() {
+        return false;
+    }
+    let mut replacements = Replacements::default();
+    let mut pressure: Option<Pressure> = None;
+    let mut uses: Option<Vec<u32>> = None;
+    let mut removed: Vec<bool> = vec![false; function.insts.len()];
+    let mut edges: Vec<(Block, Vec<usize>)> = Vec::new();
+    let mut changed = false;
+    for rewrite in rewrites {
+        match rewrite {
+            Rewrite::Constant(value, word) => {
+                let computation = match function.values[value] {
+                    Definition::Result(inst) if function.as_opcode(value).is_some() => Some(inst),
+                    _ => None,
+                };
+                if let Some(inst) = computation {
+                    let operation = function.insts[inst].operation;
+                    if operation == Operation::Opcode(Opcode::MLoad) && !is_short(word) {
+                        continue;
+                    }
+                    if removed[inst.0 as usize] {
+                        continue;
+                    }
+                    removed[inst.0 as usize] = is_removable(module, operation);
+                }
+                let is_worthwhile = computation.is_some() || is_short(word);
+                let is_removed = computation.is_some_and(|inst| removed[inst.0 as usize]);
+                if is_removed
+                    || is_worthwhile && uses.get_or_insert_with(|| count_uses(function, &reached.shape.cfg.order))[value.0 as usize] > 0
+                {
+                    replacements.replace(value, function.constant(word.word()));
+                }
+            }
+            Rewrite::Equal(value, earlier) => {
+                if let Definition::Result(inst) = function.values[value] {
+                    removed[inst.0 as usize] = true;
+                }
+                replacements.replace(value, earlier);
+            }
+            Rewrite::Reuse(inst, earlier) => {
+                let (operation, result) = (function.insts[inst].operation, function.insts[inst].results[0]);
+                let earlier = replacements.resolve(earlier);
+                let is_load = operation == Operation::Opcode(Opcode::MLoad);
+                let is_worthwhile = match function.values[earlier] {
+                    _ if !is_removable(module, operation) => false,
+                    Definition::Constant(_) => false,
+                    Definition::Symbol(_) => !is_load,
+                    _ => {
+                        let limit = if is_load { CROWDED_FOR_MEMORY } else { CROWDED_FOR_STORAGE };
+                        let shape = &reached.shape;
+                        let pressure = pressure.get_or_insert_with(|| Pressure::new(function, shape));
+                        pressure.try_reuse(earlier, result, limit)
+                    }
+                };
+                if is_worthwhile {
+                    removed[inst.0 as usize] = true;
+                    replacements.replace(result, earlier);
+                }
+            }
+            Rewrite::Operand(inst, index, word) => {
+                function.insts[inst].arguments[index] = function.constant(word.word());
+                changed = true;
+            }
+            Rewrite::Operation(inst, opcode, operands) => {
+                let arguments = operands.map(|operand| match operand {
+                    Operand::Value(value) => value,
+                    Operand::Constant(word) => function.constant(word.word()),
+                });
+                let data = &mut function.insts[inst];
+                (data.operation, data.arguments) = (Operation::Opcode(opcode), arguments.to_vec());
+                changed = true;
+            }
+            Rewrite::Remove(inst) => removed[inst.0 as usize] = true,
+            Rewrite::Edges(block, taken) => edges.push((block, taken)),
+        }
+    }
+    for (block, taken) in edges {
+        keep_edges(&mut function.blocks[block].terminator, &taken);
+        changed = true;
+    }
+    for block in &mut function.blocks.items {
+        let before = block.insts.len();
+        block.insts.retain(|inst| !removed[inst.0 as usize]);
+        changed |= block.insts.len() < before;
+    }
+    replacements.apply(function) || changed
+}
+
+/// The last of the edges that are `taken` becomes the default.
+fn keep_edges(terminator: &mut Terminator, taken: &[usize]) {
+    let kept: Vec<_> = taken.iter().map(|&index| terminator.edges()[index].clone()).collect();
+    match (&mut *terminator, taken) {
+        (Terminator::Switch { cases, edges, .. }, [others @ .., _]) if !others.is_empty() => {
+            *cases = others.iter().map(|&index| cases[index]).collect();
+            *edges = kept;
+        }
+        _ => *terminator = Terminator::Jump(kept[0].clone()),
+    }
+}

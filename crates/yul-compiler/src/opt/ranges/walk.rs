@@ -1,0 +1,370 @@
+//! One walk down a function's dominator tree, which learns what holds at each instruction.
+//!
+//! A block is visited after all its forward predecessors, and not at all if no edge to it can be
+//! taken. What a branch teaches holds until the walk leaves the blocks that the edge dominates.
+
+use super::knowledge::Mark;
+use super::program::{Context, Exit, Findings, Program, Shape};
+use super::rounds::Guess;
+use super::{Bits, Fact, Knowledge, Rewrite, Term, transfer};
+use crate::evm::{Effects, Opcode};
+use crate::ir::{Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value};
+use crate::opt::memory::{Access, Contents, FREE_POINTER_WORD, Hash, MEMORY_END, Space};
+
+/// How often a block is taken to run in a call, outside loops and in one.
+const FREQUENCIES: [f32; 2] = [0.5, 4.0];
+
+/// What the edges into a block give one of its parameters.
+#[derive(Clone, Copy)]
+pub(super) struct Incoming {
+    pub fact: Fact,
+    /// The term that all the arguments have.
+    pub term: Option<Term>,
+    /// A sum that they are all at least.
+    pub floor: Option<Term>,
+}
+
+/// What holds on all the edges into a block that have been followed so far.
+#[derive(Clone)]
+pub(super) struct Arrival {
+    pub parameters: Vec<Incoming>,
+    pub contents: Contents,
+    /// The block and index of the edge, while there is only one.
+    pub sole_edge: Option<(Block, usize)>,
+}
+
+pub(in crate::opt) struct Walk<'p, 'm> {
+    pub module: &'m Module,
+    pub known: Knowledge<'m>,
+    pub contents: Contents,
+    /// The [`Access::words`] that may have been written before the function began.
+    pub dirty_at_entry: u64,
+    /// The hashes computed in the blocks that dominate this one.
+    pub hashes: Vec<Hash>,
+    /// By [`Space`], the slots that the function may write.
+    pub written_slots: [Option<Fact>; 2],
+    program: &'p mut Program<'m>,
+    pub(super) shape: &'p Shape,
+    pub(super) arrivals: Vec<Option<Arrival>>,
+    /// By loop header.
+    pub(super) guesses: Vec<Option<Box<Guess>>>,
+    /// Whether this is a round of guessing at a loop, whose findings do not count.
+    pub(super) is_trial: bool,
+    block: Block,
+    findings: Findings,
+    exit: Option<Exit>,
+}
+
+impl<'p, 'm> Walk<'p, 'm> {
+    /// Walks a function that is entered in `context`.
+    pub(super) fn run(
+        program: &'p mut Program<'m>,
+        function: &'m Function,
+        shape: &'p Shape,
+        context: &Context,
+    ) -> (Findings, Exit) {
+        let module = program.module;
+        let blocks = function.blocks.len();
+        let mut walk = Self {
+            module,
+            known: Knowledge::new(module, function),
+            contents: Contents::new(Fact::ANY),
+            dirty_at_entry: context.dirty,
+            hashes: Vec::new(),
+            written_slots: [None; 2],
+            program,
+            shape,
+            arrivals: vec![None; blocks],
+            guesses: vec![None; if shape.loops.headers.is_empty() { 0 } else { blocks }],
+            is_trial: false,
+            block: Function::ENTRY,
+            findings: Findings::default(),
+            exit: None,
+        };
+        walk.known.define(walk.known.call_data_size(), context.call_data_size);
+        let incoming = |&fact: &Fact| Incoming {
+            fact,
+            term: None,
+            floor: None,
+        };
+        walk.arrivals[0] = Some(Arrival {
+            parameters: context.parameters.iter().map(incoming).collect(),
+            contents: Contents::new(context.free_pointer),
+            sole_edge: None,
+        });
+        walk.visit(&shape.dominators.preorder);
+        let exit = match walk.exit {
+            Some(exit) => Exit {
+                written_slots: walk.written_slots,
+                ..exit
+            },
+            None => Exit::never(function.result_count),
+        };
+        (walk.findings, exit)
+    }
+
+    /// Visits `blocks`, which stand in the dominator tree's preorder.
+    pub(super) fn visit(&mut self, blocks: &[Block]) {
+        let outermost = (self.known.mark(), self.hashes.len());
+        let mut scopes: Vec<(Block, (Mark, usize))> = Vec::new();
+        for &block in blocks {
+            let Some(arrival) = self.arrivals.as_mut_slice()[block.0 as usize].take() else {
+                continue;
+            };
+            while let &[.., (above, scope)] = scopes.as_slice()
+                && !self.shape.dominators.dominates(above, block)
+            {
+                self.leave(scope);
+                scopes.pop();
+            }
+            scopes.push((block, (self.known.mark(), self.hashes.len())));
+            self.enter(block, arrival);
+            self.block = block;
+            let data = &self.known.function.blocks[block];
+            for &inst in &data.insts {
+                self.step(inst);
+            }
+            self.terminate(block, &data.terminator);
+        }
+        self.leave(outermost);
+    }
+
+    fn leave(&mut self, (mark, hashes): (Mark, usize)) {
+        self.known.forget(mark);
+        self.hashes.truncate(hashes);
+    }
+
+    fn enter(&mut self, block: Block, mut arrival: Arrival) {
+        let function = self.known.function;
+        if let Some((from, edge)) = arrival.sole_edge.take() {
+            self.known.assume_edge(&function.blocks[from].terminator, edge);
+        }
+        if self.shape.loops.innermost(block) == Some(block) {
+            self.enter_loop(block, &mut arrival);
+        }
+        let parameters = &function.blocks[block].parameters;
+        for (&parameter, incoming) in parameters.iter().zip(&arrival.parameters) {
+            let term = incoming.term.unwrap_or(Term::of(parameter));
+            self.known.define_as(parameter, incoming.fact, term);
+            self.known.entry_mut(parameter).floors[0] = incoming.floor;
+            self.record_constant(parameter);
+        }
+        self.contents = arrival.contents;
+    }
+
+    fn step(&mut self, inst: Inst) {
+        let data: &InstData = &self.known.function.insts[inst];
+        if !self.is_trial {
+            self.record_constant_operands(inst, &data.arguments);
+        }
+        match data.operation {
+            Operation::Opcode(Opcode::CallDataSize) => {
+                self.known.define_equal(data.results[0], self.known.call_data_size());
+            }
+            Operation::Opcode(opcode) if opcode.facts().effects.is_pure() => {
+                self.compute(inst, opcode, data);
+            }
+            Operation::Opcode(opcode) => {
+                if let [result] = *data.results.as_slice() {
+                    self.known.define(result, transfer::result(opcode, &[]));
+                }
+                self.effectful(inst, opcode, data);
+            }
+            Operation::Call(callee) => self.call(callee, data),
+            Operation::SetImmutable(_) => {
+                let access = Access::at(&self.known, data.arguments[0], 0, MEMORY_END);
+                self.record_accesses(inst, [Some(access), None]);
+                self.contents.overwrite(&self.known, &access);
+            }
+            Operation::Verbatim(_) => {
+                self.record_accesses(inst, [Some(Access::EVERYTHING), None]);
+                self.unknown_code(Effects::ALL, &data.results);
+            }
+        }
+        let mut results = data.results.as_slice();
+        while let [result, rest @ ..] = results {
+            self.record_constant(*result);
+            results = rest;
+        }
+    }
+
+    fn unknown_code(&mut self, effects: Effects, results: &[Value]) {
+        if effects.intersects(Effects::WRITE_MEMORY) {
+            self.contents.overwrite_words(u64::MAX);
+        }
+        self.overwrite_world(effects);
+        for &result in results {
+            self.known.define(result, Fact::ANY);
+        }
+    }
+
+    fn facts(&self, values: &[Value]) -> Vec<Fact> {
+        values.iter().map(|&value| self.known.fact(value)).collect()
+    }
+
+    fn call(&mut self, callee: FunctionId, data: &InstData) {
+        self.contents.refresh(&self.known);
+        let effects = self.module.functions[callee].effects;
+        let mut context = Context {
+            parameters: self.facts(&data.arguments),
+            free_pointer: self.contents.free_pointer(),
+            call_data_size: self.known.fact(self.known.call_data_size()),
+            dirty: self.dirty_at_entry | self.contents.written,
+        };
+        // What the callee cannot see is no reason to walk it again.
+        if !effects.intersects(Effects::READ_MEMORY | Effects::WRITE_MEMORY) {
+            (context.free_pointer, context.dirty) = (Fact::ANY, u64::MAX);
+        }
+        let Some(exit) = self.program.enter(callee, context) else {
+            return self.unknown_code(effects, &data.results);
+        };
+        for (&argument, fact) in data.arguments.iter().zip(&exit.parameters) {
+            self.known.assume(argument, fact);
+        }
+        for (&result, &fact) in data.results.iter().zip(&exit.results) {
+            self.known.define(result, fact);
+        }
+        self.contents.overwrite_words(exit.written);
+        if exit.written & FREE_POINTER_WORD != 0 {
+            self.contents.set_free_pointer(exit.free_pointer);
+        }
+        for (space, keys) in [Space::Storage, Space::Transient].into_iter().zip(exit.written_slots) {
+            if let Some(keys) = keys {
+                self.overwrite_slots(space, &keys);
+            }
+        }
+    }
+
+    fn terminate(&mut self, block: Block, terminator: &Terminator) {
+        match terminator {
+            Terminator::Jump(_) => self.follow(block, terminator, 0),
+            Terminator::Branch(condition, _) => {
+                let fact = self.known.fact(*condition);
+                if fact.is_zero() || !fact.holds(Bits::ZERO) {
+                    let edge = fact.is_zero() as usize;
+                    self.record(Rewrite::Edges(block, vec![edge]));
+                    self.follow(block, terminator, edge);
+                } else {
+                    self.follow(block, terminator, 0);
+                    self.follow(block, terminator, 1);
+                }
+            }
+            Terminator::Switch { value, cases, .. } => {
+                let fact = self.known.fact(*value);
+                let mut edges: Vec<usize> = (0..cases.len()).collect();
+                edges.retain(|&edge| fact.holds(Bits::from_word(&cases[edge])));
+                if Bits::new(edges.len() as u128) <= fact.end - fact.start {
+                    edges.push(cases.len());
+                }
+                for &edge in &edges {
+                    self.follow(block, terminator, edge);
+                }
+                if edges.len() <= cases.len() {
+                    self.record(Rewrite::Edges(block, edges));
+                }
+            }
+            Terminator::Return(values) => {
+                self.contents.refresh(&self.known);
+                let exit = Exit {
+                    parameters: self.facts(self.known.function.parameters()),
+                    results: self.facts(values),
+                    free_pointer: self.contents.free_pointer(),
+                    written: self.contents.written,
+                    written_slots: [None; 2],
+                };
+                match &mut self.exit {
+                    Some(earlier) => earlier.join(&exit),
+                    none => *none = Some(exit),
+                }
+            }
+            Terminator::Unreachable => {}
+        }
+    }
+
+    /// Takes what holds here along an edge.
+    fn follow(&mut self, block: Block, terminator: &Terminator, index: usize) {
+        let edge: &Edge = &terminator.edges()[index];
+        let shape = self.shape;
+        let is_back_edge = shape.cfg.is_back_edge(block, edge.target);
+        let matters = match self.is_trial {
+            true => shape.outermost[edge.target] == shape.outermost[block],
+            false => !is_back_edge,
+        };
+        if !matters {
+            return;
+        }
+        let mut arrival = Arrival {
+            parameters: Vec::new(),
+            contents: self.contents.clone(),
+            sole_edge: Some((block, index)),
+        };
+        if !edge.arguments.is_empty() || shape.cfg.predecessors(edge.target).len() > 1 {
+            let mark = self.known.mark();
+            self.known.assume_edge(terminator, index);
+            arrival.contents.refresh(&self.known);
+            for &argument in &edge.arguments {
+                let floor = self.known.exact_term(argument);
+                arrival.parameters.push(Incoming {
+                    fact: self.known.fact(argument),
+                    term: Some(self.known.term(argument)),
+                    floor: if floor.is_constant() { None } else { Some(floor) },
+                });
+            }
+            if is_back_edge {
+                self.measure_steps(edge);
+            }
+            self.known.forget(mark);
+        }
+        let target = edge.target.0 as usize;
+        let waiting = match self.guesses.get_mut(target) {
+            Some(Some(guess)) if is_back_edge => &mut guess.returned,
+            _ => &mut self.arrivals[target],
+        };
+        let Some(earlier) = waiting else {
+            return *waiting = Some(arrival);
+        };
+        earlier.sole_edge = None;
+        earlier.contents.join(&arrival.contents);
+        for (old, new) in earlier.parameters.iter_mut().zip(&arrival.parameters) {
+            old.fact = old.fact.join(&new.fact);
+            old.term = old.term.filter(|&term| Some(term) == new.term);
+            old.floor = old.floor.zip(new.floor).and_then(|(a, b)| self.known.common_floor(a, b));
+        }
+    }
+
+    /// A rough guess at how often the current block runs in a call.
+    pub fn frequency(&self) -> f32 {
+        FREQUENCIES[self.shape.outermost[self.block].is_some() as usize]
+    }
+
+    pub fn record(&mut self, rewrite: Rewrite) {
+        if !self.is_trial {
+            self.findings.rewrites.push(rewrite);
+        }
+    }
+
+    pub fn record_accesses(&mut self, inst: Inst, accesses: [Option<Access>; 2]) {
+        if !self.is_trial && accesses[0].is_some() {
+            self.findings.accesses.push((inst, accesses));
+        }
+    }
+
+    fn record_constant(&mut self, value: Value) {
+        let fact = &self.known.entry(value).fact;
+        if fact.is_constant() {
+            self.record(Rewrite::Constant(value, fact.start));
+        }
+    }
+
+    /// Finds the operands that a branch has shown to be a byte-sized constant.
+    fn record_constant_operands(&mut self, inst: Inst, arguments: &[Value]) {
+        let mut index = 0;
+        while index < arguments.len() {
+            let entry = self.known.entry(arguments[index]);
+            if entry.fact.is_constant() && !entry.term.is_constant() && entry.fact.start.width() <= 8 {
+                self.record(Rewrite::Operand(inst, index, entry.fact.start));
+            }
+            index += 1;
+        }
+    }
+}
