@@ -6,7 +6,7 @@ use super::{
 use crate::evm::Effects;
 
 /// How many turns a loop is taken to make.
-const LOOP_TURNS: f32 = 8.0;
+pub(crate) const LOOP_TURNS: f32 = 8.0;
 /// The chance of an edge that can only end in a revert.
 const COLD_CHANCE: f32 = 1.0 / 512.0;
 /// No block that can succeed runs less often than this share of its loop or function. Without a

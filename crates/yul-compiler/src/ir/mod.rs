@@ -18,7 +18,7 @@ pub(crate) use calls::{CallGraph, infer_effects};
 pub(crate) use cfg::{Cfg, Predecessor};
 pub(crate) use cost::CostModel;
 pub(crate) use dominators::Dominators;
-pub(crate) use frequency::{Frequencies, function_frequencies};
+pub(crate) use frequency::{Frequencies, LOOP_TURNS, function_frequencies};
 pub(crate) use function::{
     Block, BlockData, Definition, Edge, Function, Inst, InstData, Operation, Terminator, Value,
 };

@@ -5,6 +5,7 @@ mod changes;
 mod dead_code;
 mod editing;
 mod flow;
+mod loops;
 mod memory;
 mod passes;
 mod pressure;

@@ -1,7 +1,7 @@
 //! The table of passes.
 
 use super::changes::Changes;
-use super::{calls, dead_code, flow, memory, ranges, scalar};
+use super::{calls, dead_code, flow, loops, memory, ranges, scalar};
 use crate::ir::{Function, Module};
 
 /// One pass. Each keeps the IR valid and its behaviour the same, whatever ran before it.
@@ -47,6 +47,9 @@ pub(super) const PASSES: &[Pass] = &[
     pass("demanded-bits", "", Run::Function(ranges::demanded::run)),
     pass("dead-stores", "S", Run::Module(memory::dead_stores::run)),
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
+    pass("invariants", "M", Run::Module(loops::invariants::run)),
+    pass("rotation", "", Run::Module(loops::rotation::run)),
+    pass("unrolling", "", Run::Module(loops::unrolling::run)),
     pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
     pass("inline-small", "ei", Run::Module(calls::inline::small::run)),
     pass("inline-single", "i", Run::Module(calls::inline::single::run)),

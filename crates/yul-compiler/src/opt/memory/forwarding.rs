@@ -14,9 +14,10 @@
 
 use super::contents::{FREE_POINTER, Held, byte_run};
 use super::{Access, Space};
+use crate::U256;
 use crate::evm::{Effects, Opcode, RangeLength, word};
 use crate::ir::{Inst, InstData, Value};
-use crate::opt::ranges::{Bits, Fact, Rewrite, Term, Walk};
+use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
 
 /// A write that was paid for lies below 2^42. The bound leaves sums of such offsets room below
 /// [`super::MEMORY_END`].
@@ -59,6 +60,7 @@ impl Walk<'_, '_> {
         }
         self.record_accesses(inst, accesses);
         match (opcode, accesses[0]) {
+            (Opcode::Return | Opcode::Revert, Some(access)) => self.move_output(inst, data, &access),
             (Opcode::MLoad, Some(access)) => self.load(inst, access, data.results[0]),
             (Opcode::MStore, Some(access)) => self.store(inst, access, arguments),
             (Opcode::Keccak256, Some(access)) => self.hash(inst, &access, data.results[0]),
@@ -71,6 +73,7 @@ impl Walk<'_, '_> {
             {
                 self.drop_store(inst);
             }
+            (Opcode::MCopy, Some(source)) if self.copy_word(inst, &source, arguments[0]) => return,
             _ => {
                 for (range, access) in opcode.memory_ranges().iter().zip(accesses) {
                     let Some(access) = access else { continue };
@@ -89,6 +92,9 @@ impl Walk<'_, '_> {
                 }
                 self.overwrite_world(opcode.facts().effects);
             }
+        }
+        if accesses[0].is_some() && opcode != Opcode::MStore {
+            self.last_stores.clear();
         }
     }
 
@@ -121,7 +127,7 @@ impl Walk<'_, '_> {
 
     /// Whether nothing has been written there since the call began.
     fn is_clean(&self, access: &Access) -> bool {
-        access.words() & (self.dirty_at_entry | self.contents.written) == 0
+        access.words() & self.dirty() == 0
     }
 
     fn clears_clean_memory(&self, opcode: Opcode, access: &Access, arguments: &[Value]) -> bool {
@@ -153,10 +159,8 @@ impl Walk<'_, '_> {
         let mut fact = Fact::ANY;
         if access.address == Term::constant(FREE_POINTER as i64) {
             fact = self.contents.free_pointer();
-        } else if self.is_clean(&access) && access.is_bounded() {
-            fact = Fact::ZERO;
-        } else if let Some(bytes) = self.pieces(&access).and_then(|it| self.bytes(&it, 32)) {
-            fact = Fact::exactly(Bits::from_word(&crate::U256::from_be_slice(&bytes)));
+        } else if let Some(word) = self.constant_word(&access) {
+            fact = Fact::exactly(word);
         }
         self.known.define(result, fact);
         self.contents.remember(access, Held::of(&self.known, result), inst);
@@ -166,15 +170,42 @@ impl Walk<'_, '_> {
         let term = self.known.term(arguments[1]);
         let is_there = match self.contents.word_at(access.address) {
             Some(cell) => cell.held.term == term,
-            None => term == Term::constant(0) && self.is_clean(&access),
+            None => term == Term::constant(0) && self.constant_word(&access) == Some(Bits::ZERO),
         };
         if is_there && access.is_bounded() {
             return self.drop_store(inst);
         }
+        self.last_stores.push(inst, access.address, self.dirty());
         self.contents.store(&self.known, access, arguments[1], inst);
         if !access.is_bounded() {
             self.survive(arguments[0]);
         }
+    }
+
+    /// Turns an `mcopy` of at most a word into an `mstore`, if all that it would store is known.
+    fn copy_word(&mut self, inst: Inst, source: &Access, offset: Value) -> bool {
+        let target = Access::at(&self.known, offset, 32, 32);
+        if source.longest > 32 || self.module.observes_memory_size {
+            return false;
+        }
+        let kept = Bits::ones(256 - 8 * source.longest as u32);
+        let old = || if kept.is_zero() { Some(kept) } else { self.constant_word(&target) };
+        let Some(word) = self.constant_word(source).and_then(|new| Some(new | old()? & kept)) else {
+            return false;
+        };
+        let operands = [Operand::Value(offset), Operand::Constant(word)];
+        self.record(Rewrite::Operation(inst, Opcode::MStore, operands));
+        self.contents.overwrite(&self.known, &target);
+        self.last_stores.clear();
+        true
+    }
+
+    /// The contents of a range of at most 32 bytes, as the high bytes of a word.
+    fn constant_word(&self, read: &Access) -> Option<Bits> {
+        let pieces = self.pieces(read)?;
+        let mut bytes = self.bytes(&pieces, read.longest)?;
+        bytes.resize(32, 0);
+        Some(Bits::from_word(&U256::from_be_slice(&bytes)))
     }
 
     fn load_slot(&mut self, inst: Inst, space: Space, data: &InstData) {
@@ -212,7 +243,7 @@ impl Walk<'_, '_> {
         if self.module.cost.cost(-size, gas, self.frequency()) > 0.0
             && let Some(bytes) = self.bytes(&pieces, length)
         {
-            let hash = crate::U256::from_be_bytes(word::keccak256(&bytes));
+            let hash = U256::from_be_bytes(word::keccak256(&bytes));
             self.known.define(result, Fact::exactly(Bits::from_word(&hash)));
         }
         self.hashes.push(Hash {

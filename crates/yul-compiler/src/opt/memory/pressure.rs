@@ -94,17 +94,28 @@ impl<'a> Pressure<'a> {
         position
     }
 
+    /// Makes one more value live all through a loop, unless `limit` are live somewhere in it.
+    pub fn try_add_to_loop(&mut self, header: Block, limit: u32) -> bool {
+        let (from, to) = self.loops[header];
+        self.try_add(from, to, limit)
+    }
+
+    fn try_add(&mut self, from: u32, to: u32, limit: u32) -> bool {
+        let stretch = &mut self.live[from as usize..to as usize];
+        if to - from > MAX_STRETCH || stretch.iter().any(|&live| live >= limit) {
+            return false;
+        }
+        stretch.iter_mut().for_each(|live| *live += 1);
+        true
+    }
+
     /// Makes `earlier` live on to stand for `later`, unless that needs a place at which `limit`
     /// values are live already.
     pub fn try_reuse(&mut self, earlier: Value, later: Value, limit: u32) -> bool {
         let (block, position, last_use) = self.lives[later];
         let (from, to) = (self.lives[earlier].2, self.end_for_use(earlier, block, position));
-        if from < to {
-            let gap = &mut self.live[from as usize..to as usize];
-            if to - from > MAX_STRETCH || gap.iter().any(|&live| live >= limit) {
-                return false;
-            }
-            gap.iter_mut().for_each(|live| *live += 1);
+        if from < to && !self.try_add(from, to, limit) {
+            return false;
         }
         self.lives[earlier].2 = from.max(to).max(last_use);
         true

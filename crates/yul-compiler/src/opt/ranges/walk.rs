@@ -9,7 +9,7 @@ use super::rounds::Guess;
 use super::{Bits, Fact, Knowledge, Rewrite, Term, transfer};
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value};
-use crate::opt::memory::{Access, Contents, FREE_POINTER_WORD, Hash, MEMORY_END, Space};
+use crate::opt::memory::{Access, Contents, FREE_POINTER_WORD, Hash, LastStores, MEMORY_END, Space};
 
 /// How often a block is taken to run in a call, outside loops and in one.
 const FREQUENCIES: [f32; 2] = [0.5, 4.0];
@@ -38,7 +38,8 @@ pub(in crate::opt) struct Walk<'p, 'm> {
     pub known: Knowledge<'m>,
     pub contents: Contents,
     /// The [`Access::words`] that may have been written before the function began.
-    pub dirty_at_entry: u64,
+    dirty_at_entry: u64,
+    pub last_stores: LastStores,
     /// The hashes computed in the blocks that dominate this one.
     pub hashes: Vec<Hash>,
     /// By [`Space`], the slots that the function may write.
@@ -70,6 +71,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             known: Knowledge::new(module, function),
             contents: Contents::new(Fact::ANY),
             dirty_at_entry: context.dirty,
+            last_stores: LastStores::default(),
             hashes: Vec::new(),
             written_slots: [None; 2],
             program,
@@ -120,6 +122,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             scopes.push((block, (self.known.mark(), self.hashes.len())));
             self.enter(block, arrival);
             self.block = block;
+            self.last_stores.clear();
             let data = &self.known.function.blocks[block];
             for &inst in &data.insts {
                 self.step(inst);
@@ -181,6 +184,9 @@ impl<'p, 'm> Walk<'p, 'm> {
                 self.unknown_code(Effects::ALL, &data.results);
             }
         }
+        if !matches!(data.operation, Operation::Opcode(_)) {
+            self.last_stores.clear();
+        }
         let mut results = data.results.as_slice();
         while let [result, rest @ ..] = results {
             self.record_constant(*result);
@@ -209,7 +215,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             parameters: self.facts(&data.arguments),
             free_pointer: self.contents.free_pointer(),
             call_data_size: self.known.fact(self.known.call_data_size()),
-            dirty: self.dirty_at_entry | self.contents.written,
+            dirty: self.dirty(),
         };
         // What the callee cannot see is no reason to walk it again.
         if !effects.intersects(Effects::READ_MEMORY | Effects::WRITE_MEMORY) {
@@ -330,6 +336,11 @@ impl<'p, 'm> Walk<'p, 'm> {
             old.term = old.term.filter(|&term| Some(term) == new.term);
             old.floor = old.floor.zip(new.floor).and_then(|(a, b)| self.known.common_floor(a, b));
         }
+    }
+
+    /// The [`Access::words`] that may have been written since the call began.
+    pub fn dirty(&self) -> u64 {
+        self.dirty_at_entry | self.contents.written
     }
 
     /// A rough guess at how often the current block runs in a call.

@@ -1,0 +1,180 @@
+//! Runs a loop while compiling, if constants decide its course, and keeps only what is left over.
+//!
+//! ```text
+//! for { let i } lt(i, 2) { i := add(i, 1) } {   =>   mstore(0, sload(0))
+//!     mstore(mul(i, 32), sload(i))                   mstore(32, sload(1))
+//! }
+//! ```
+//!
+//! The result is the path that every run takes, instruction for instruction. Checks that leave for
+//! a revert stay on it. The loop is replaced only if the cost model prefers that path.
+
+use rustc_hash::FxHashMap;
+
+use super::survey::{Survey, edge_of, for_each_function};
+use crate::U256;
+use crate::evm::word;
+use crate::ir::{Block, Edge, Function, Inst, Module, Operation, Terminator, Value};
+use crate::opt::changes::Changes;
+use crate::opt::replacements::Replacements;
+use crate::opt::size::{self, BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS};
+
+/// How many instructions and blocks are followed, for each instruction that the loop has.
+const STEPS_PER_INST: usize = 64;
+/// No path with more instructions than this left on it is kept, whatever `runs` says.
+const MAX_LEFT_OVER: usize = 160;
+/// A path is held to run at most this often: the estimates of deep nests are not worth much code.
+const MAX_ENTRIES: f32 = 2.0;
+
+pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+    for_each_function(module, changes, unroll);
+}
+
+/// What a run does that is not known in advance.
+enum Step {
+    /// The instruction, with its result if that is a constant.
+    Inst(Inst, Option<U256>),
+    /// The block's edge with this index is taken; the flag says that only a check decides it.
+    Edge(Block, usize, bool),
+}
+
+fn unroll(function: &mut Function, module: &Module, survey: &Survey) -> bool {
+    let mut replacements = Replacements::default();
+    let mut traces = Vec::new();
+    for (header, blocks) in survey.innermost() {
+        if let Some(steps) = trace(function, module, survey, header, &blocks) {
+            traces.push((header, steps));
+        }
+    }
+    let changed = !traces.is_empty();
+    // A later loop's entrance may be an earlier one's exit, so it is changed before it is copied.
+    for (header, steps) in traces.into_iter().rev() {
+        emit(function, survey, header, &steps, &mut replacements);
+    }
+    replacements.apply(function);
+    changed
+}
+
+fn inst_bytes(function: &Function, inst: Inst) -> f32 {
+    let data = &function.insts[inst];
+    let operands: f32 = data.arguments.iter().map(|&it| size::operand_bytes(function, it)).sum();
+    size::operation_bytes(data, false) + operands
+}
+
+/// The one path through a loop, if there is one and it is cheaper than the loop.
+fn trace(function: &Function, module: &Module, survey: &Survey, header: Block, blocks: &[Block]) -> Option<Vec<Step>> {
+    let entrance = survey.entrance(header)?;
+    let (mut bytes, mut gas, mut budget) = (0.0, 0.0, 0);
+    for &block in blocks {
+        let data = &function.blocks[block];
+        bytes -= size::terminator_bytes(&data.terminator) + 2.0 * data.parameters.len() as f32;
+        bytes -= data.insts.iter().map(|&inst| inst_bytes(function, inst)).sum::<f32>();
+        budget += STEPS_PER_INST * (data.insts.len() + 1);
+    }
+    let mut known: FxHashMap<Value, Option<U256>> = FxHashMap::default();
+    let word_of = |known: &FxHashMap<Value, Option<U256>>, value: Value| {
+        function.as_constant(value).copied().or_else(|| *known.get(&value)?)
+    };
+    let (mut steps, mut left_over) = (Vec::new(), 0);
+    let mut edge: &Edge = &function.blocks[entrance.block].terminator.edges()[entrance.edge];
+    while survey.shape.loops.contains(header, edge.target) {
+        let (block, data) = (edge.target, &function.blocks[edge.target]);
+        budget = budget.checked_sub(data.insts.len() + 1)?;
+        let words: Vec<_> = edge.arguments.iter().map(|&it| word_of(&known, it)).collect();
+        gas -= 2.0 * OPERAND_GAS * words.iter().flatten().count() as f32;
+        known.extend(data.parameters.iter().copied().zip(words));
+        for &inst in &data.insts {
+            let data = &function.insts[inst];
+            let words: Option<Vec<U256>> = data.arguments.iter().map(|&it| word_of(&known, it)).collect();
+            let result = match data.operation {
+                Operation::Opcode(opcode) => words.and_then(|words| word::fold(opcode, &words)),
+                _ => None,
+            };
+            if result.is_some() {
+                gas -= 3.0 + OPERAND_GAS * data.arguments.len() as f32;
+            } else {
+                let pushed = data.arguments.iter().filter_map(|it| *known.get(it)?);
+                bytes += inst_bytes(function, inst) + pushed.map(|it| size::constant_bytes(&it)).sum::<f32>();
+                left_over += 1;
+            }
+            known.extend(data.results.iter().map(|&value| (value, result)));
+            steps.push(Step::Inst(inst, result));
+        }
+        let (index, is_check) = match &data.terminator {
+            Terminator::Jump(_) => (0, false),
+            Terminator::Branch(condition, edges) => match word_of(&known, *condition) {
+                Some(word) => (word.is_zero() as usize, false),
+                None => (1 - edges.iter().position(|it| is_plain_exit(function, survey, header, it.target))?, true),
+            },
+            Terminator::Switch { value, cases, .. } => {
+                let word = word_of(&known, *value)?;
+                (cases.iter().position(|&case| case == word).unwrap_or(cases.len()), false)
+            }
+            Terminator::Return(_) | Terminator::Unreachable => return None,
+        };
+        if is_check {
+            bytes += BRANCH_BYTES;
+        } else if !matches!(data.terminator, Terminator::Jump(_)) {
+            gas -= BRANCH_GAS;
+        }
+        if left_over > MAX_LEFT_OVER {
+            return None;
+        }
+        steps.push(Step::Edge(block, index, is_check));
+        edge = &data.terminator.edges()[index];
+    }
+    (module.cost.cost(bytes, gas, survey.entries(header).min(MAX_ENTRIES)) < 0.0).then_some(steps)
+}
+
+/// Whether `block` reverts at once, and uses no value of the loop but through its parameters.
+fn is_plain_exit(function: &Function, survey: &Survey, header: Block, block: Block) -> bool {
+    let data = &function.blocks[block];
+    let mut uses = data.insts.iter().flat_map(|&inst| &function.insts[inst].arguments);
+    data.terminator == Terminator::Unreachable
+        && survey.frequencies.cold[block]
+        && uses.all(|&value| !survey.is_inside(function, header, value))
+}
+
+fn emit(function: &mut Function, survey: &Survey, header: Block, steps: &[Step], replacements: &mut Replacements) {
+    let entrance = survey.shape.cfg.predecessors(header)[0];
+    let mut current = function.add_block(function.blocks[header].origin);
+    let entering = std::mem::replace(edge_of(function, entrance), Edge::to(current));
+    let parameters = function.blocks[header].parameters.iter().copied();
+    let mut versions: FxHashMap<Value, Value> = parameters.zip(entering.arguments).collect();
+    for step in steps {
+        match *step {
+            Step::Inst(inst, Some(word)) => {
+                versions.insert(function.insts[inst].results[0], function.constant(word));
+            }
+            Step::Inst(inst, None) => {
+                let data = function.insts[inst].clone();
+                let arguments = data.arguments.iter().map(|it| *versions.get(it).unwrap_or(it)).collect();
+                let copy = function.add_inst(data.operation, arguments, data.results.len(), data.origin);
+                versions.extend(data.results.into_iter().zip(function.insts[copy].results.iter().copied()));
+                function.blocks[current].insts.push(copy);
+            }
+            Step::Edge(block, index, is_check) => {
+                let mut terminator = function.blocks[block].terminator.clone();
+                terminator.map_uses(|value| *versions.get(&value).unwrap_or(&value));
+                let edge = terminator.edges()[index].clone();
+                if is_check {
+                    let origin = function.blocks[block].origin;
+                    let next = function.add_block(origin);
+                    terminator.edges_mut()[index] = Edge::to(next);
+                    let data = &mut function.blocks[current];
+                    (data.terminator, data.origin, current) = (terminator, origin, next);
+                }
+                if survey.is_in_loop(header, edge.target) {
+                    let parameters = function.blocks[edge.target].parameters.iter().copied();
+                    versions.extend(parameters.zip(edge.arguments));
+                } else {
+                    function.blocks[current].terminator = Terminator::Jump(edge);
+                }
+            }
+        }
+    }
+    // Each value has its own replacement, so the order makes no difference.
+    for (old, new) in versions {
+        replacements.replace(old, new);
+    }
+}

@@ -1,0 +1,123 @@
+//! Moves the data of a `return` or a `revert` to the start of memory.
+//!
+//! ```text
+//! let p := mload(64)
+//! mstore(p, shl(224, 0x4e487b71))   =>   mstore(0, 0x4e487b71)
+//! mstore(add(p, 4), code)                mstore(32, code)
+//! revert(p, 36)                          revert(28, 36)
+//! ```
+//!
+//! That needs no pointer and no fresh memory, and makes equal endings equal code. It applies when
+//! the stores just before the end make up all the data: nothing runs afterwards that could miss
+//! what they now overwrite.
+
+use super::Access;
+use super::access::words;
+use super::contents::FREE_POINTER;
+use crate::evm::Opcode;
+use crate::ir::{Inst, InstData};
+use crate::opt::ranges::{Bits, Rewrite, Term, Walk};
+
+/// Longer data is left where it is, which bounds the work for each ending.
+const MAX_STORES: usize = 24;
+
+/// A mebibyte of memory costs two million gas.
+const AFFORDABLE: u64 = 1 << 20;
+
+/// The stores of whole words in the current block since anything else touched memory.
+#[derive(Default)]
+pub(in crate::opt) struct LastStores {
+    stores: Vec<(Inst, Term)>,
+    /// The [`Access::words`] that may have been written before them.
+    dirty: u64,
+}
+
+impl LastStores {
+    pub fn clear(&mut self) {
+        self.stores.clear();
+    }
+
+    pub(super) fn push(&mut self, inst: Inst, address: Term, dirty: u64) {
+        if self.stores.len() == MAX_STORES {
+            self.clear();
+        }
+        if self.stores.is_empty() {
+            self.dirty = dirty;
+        }
+        self.stores.push((inst, address));
+    }
+}
+
+impl Walk<'_, '_> {
+    /// Looks at a `return` or `revert` of `output`.
+    pub(super) fn move_output(&mut self, inst: Inst, data: &InstData, output: &Access) {
+        if output.is_empty()
+            || output.shortest != output.longest
+            || self.module.observes_memory_size
+            || !self.is_affordable(data, output)
+        {
+            return;
+        }
+        let length = output.longest as i64;
+        let LastStores { stores: all, dirty } = &self.last_stores;
+        let mut dirty = if all.is_empty() { self.dirty() } else { *dirty };
+        // Offsets count from the start of the output.
+        let mut stores: Vec<(Inst, i64)> = Vec::new();
+        for &(store, address) in all {
+            let offset = address.offset - output.address.offset;
+            if address.shares_base(output.address) && -32 < offset && offset < length {
+                stores.push((store, offset));
+            } else {
+                // It stays, and may hit the output in its old place or its new one.
+                (stores, dirty) = (Vec::new(), u64::MAX);
+            }
+        }
+        let mut offsets: Vec<i64> = stores.iter().map(|store| store.1).collect();
+        offsets.sort_unstable();
+        let reach = |end: i64, &offset: &i64| if offset <= end { offset + 32 } else { end };
+        let is_covered = offsets.iter().fold(0, reach) >= length;
+        let mut start = -offsets.first().map_or(0, |&first| first.min(0));
+        if !is_covered && dirty & (output.words() | words(0, (start + length) as u64)) != 0 {
+            return;
+        }
+
+        // A constant of which only the first bytes show is shorter if they are its last.
+        let shown = offsets.get(1).map_or(length, |&next| next.min(length));
+        let mut shortened: Option<(Inst, Bits)> = None;
+        if let [(first, 0), ..] = *stores.as_slice()
+            && is_covered
+            && (1..32).contains(&shown)
+            && let Some(word) = self.stored_constant(first)
+            && word.width() > 8 * (32 - shown as u32)
+        {
+            start = 32 - shown;
+            shortened = Some((first, word >> (8 * start as u32)));
+        } else if output.address == Term::constant(start) {
+            return;
+        }
+        for (store, offset) in stores {
+            let mut address = start + offset;
+            if let Some((_, word)) = shortened.filter(|it| it.0 == store) {
+                self.record(Rewrite::Operand(store, 1, word));
+                address = 0;
+            }
+            self.record(Rewrite::Operand(store, 0, Bits::signed(address)));
+        }
+        self.record(Rewrite::Operand(inst, 0, Bits::signed(start)));
+    }
+
+    fn stored_constant(&self, store: Inst) -> Option<Bits> {
+        self.known.fact(self.known.function.insts[store].arguments[1]).constant()
+    }
+
+    /// Whether the output is at a small offset or in allocated memory, and so is not a way to run
+    /// out of gas on purpose.
+    fn is_affordable(&self, data: &InstData, output: &Access) -> bool {
+        let offset = data.arguments[0];
+        let is_free_pointer = matches!(
+            self.known.function.as_opcode(offset),
+            Some((Opcode::MLoad, &[address])) if self.known.term(address) == Term::constant(FREE_POINTER as i64)
+        );
+        is_free_pointer || output.end < AFFORDABLE || (FREE_POINTER..AFFORDABLE).contains(&output.start)
+    }
+}
