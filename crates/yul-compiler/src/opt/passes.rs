@@ -67,9 +67,10 @@ pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
 /// What runs when no sequence is given.
 pub(super) const STANDARD: &str = "
     {dead-functions} {inline-small} {equal-functions} {signatures} {inline-single} {simplify}
-    {evaluate-calls} {thread-jumps} {simplify}
+    {evaluate-calls} {thread-jumps} {simplify} {ranges} {simplify} {unrolling}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
+    {ranges} {demanded-bits} {simplify} {dead-stores} {dead-slots} {rotation} {simplify} {invariants}
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {similar-functions} {switches} {dispatch} {simplify} {merge-checks} {simplify}
 ";
