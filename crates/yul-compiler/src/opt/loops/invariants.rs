@@ -30,7 +30,10 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     let members = survey.members();
     let mut effects = Arena::filled(Effects::NONE, function.blocks.len());
     for (header, blocks) in members.iter().rev() {
-        for &inst in blocks.iter().flat_map(|&block| &function.blocks[block].insts) {
+        for &inst in blocks
+            .iter()
+            .flat_map(|&block| &function.blocks[block].insts)
+        {
             effects[*header] |= module.effects(function.insts[inst].operation);
         }
         if let Some(outer) = survey.shape.loops.parent(*header) {
@@ -54,7 +57,9 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                 let data = &function.insts[inst];
                 let own = module.effects(data.operation);
                 is_certain &= !own.intersects(Effects::EXITS);
-                let (Operation::Opcode(opcode), &[result]) = (data.operation, data.results.as_slice()) else {
+                let (Operation::Opcode(opcode), &[result]) =
+                    (data.operation, data.results.as_slice())
+                else {
                     continue;
                 };
                 let is_steady = own.is_pure()
@@ -70,7 +75,9 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                 }
                 let gas = opcode.facts().gas as f32 + OPERAND_GAS * data.arguments.len() as f32;
                 let saved = (gas - KEEPING_GAS) * survey.frequencies.blocks[block];
-                let cost = module.cost.cost(DROPPING.0, (gas + DROPPING.1) * entries - saved, 1.0);
+                let cost = module
+                    .cost
+                    .cost(DROPPING.0, (gas + DROPPING.1) * entries - saved, 1.0);
                 if cost < 0.0 && pressure.try_add_to_loop(*header, CROWDED) {
                     left[result] = Some(*header);
                     moved.push(inst);
@@ -79,7 +86,9 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
         }
         if !moved.is_empty() {
             for &block in blocks {
-                function.blocks[block].insts.retain(|inst| !moved.contains(inst));
+                function.blocks[block]
+                    .insts
+                    .retain(|inst| !moved.contains(inst));
             }
             moves.push((*header, moved));
         }

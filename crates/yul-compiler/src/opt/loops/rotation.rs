@@ -39,38 +39,63 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
 
 fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: Block) -> bool {
     let (data, loops) = (&function.blocks[header], &survey.shape.loops);
-    let (Terminator::Branch(condition, [first, second]), Some(entrance)) = (&data.terminator, survey.entrance(header)) else {
+    let (Terminator::Branch(condition, [first, second]), Some(entrance)) =
+        (&data.terminator, survey.entrance(header))
+    else {
         return false;
     };
-    let (stays, leaves) = match (loops.contains(header, first.target), loops.contains(header, second.target)) {
+    let (stays, leaves) = match (
+        loops.contains(header, first.target),
+        loops.contains(header, second.target),
+    ) {
         (true, false) => (first.target, second.target),
         (false, true) => (second.target, first.target),
         _ => return false,
     };
     let latches = &survey.shape.cfg.predecessors(header)[1..];
     let jumps = |block: Block| matches!(function.blocks[block].terminator, Terminator::Jump(_));
-    if stays == header || survey.frequencies.cold[leaves] || !latches.iter().all(|it| jumps(it.block)) {
+    if stays == header
+        || survey.frequencies.cold[leaves]
+        || !latches.iter().all(|it| jumps(it.block))
+    {
         return false;
     }
     // What depends on constants alone is folded in the copy.
     let arguments = &function.blocks[entrance.block].terminator.edges()[entrance.edge].arguments;
     let pairs = data.parameters.iter().zip(arguments);
-    let mut folded: Vec<Value> = pairs.filter(|it| function.as_constant(*it.1).is_some()).map(|it| *it.0).collect();
+    let mut folded: Vec<Value> = pairs
+        .filter(|it| function.as_constant(*it.1).is_some())
+        .map(|it| *it.0)
+        .collect();
     let mut bytes = 0.0;
     for &inst in data.insts.iter().take(MAX_VALUES + 1) {
         let data = &function.insts[inst];
-        let is_known = |value: &Value| function.as_constant(*value).is_some() || folded.contains(value);
+        let is_known =
+            |value: &Value| function.as_constant(*value).is_some() || folded.contains(value);
         if !matches!(data.operation, Operation::Opcode(_)) {
             return false;
-        } else if module.effects(data.operation).is_pure() && !data.arguments.is_empty() && data.arguments.iter().all(is_known) {
+        } else if module.effects(data.operation).is_pure()
+            && !data.arguments.is_empty()
+            && data.arguments.iter().all(is_known)
+        {
             folded.extend(&data.results);
         } else {
-            bytes += 1.0 + data.arguments.iter().map(|&it| size::operand_bytes(function, it)).sum::<f32>();
+            bytes += 1.0
+                + data
+                    .arguments
+                    .iter()
+                    .map(|&it| size::operand_bytes(function, it))
+                    .sum::<f32>();
         }
     }
-    bytes += if folded.contains(condition) { 0.0 } else { BRANCH_BYTES + 1.0 };
+    bytes += if folded.contains(condition) {
+        0.0
+    } else {
+        BRANCH_BYTES + 1.0
+    };
     let gas = JUMP_GAS * survey.entries(header) + TURN_GAS * survey.frequencies.blocks[header];
-    data.parameters.len() + data.insts.len() <= MAX_VALUES && module.cost.cost(bytes - JUMP_BYTES, -gas, 1.0) < 0.0
+    data.parameters.len() + data.insts.len() <= MAX_VALUES
+        && module.cost.cost(bytes - JUMP_BYTES, -gas, 1.0) < 0.0
 }
 
 fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
@@ -81,21 +106,31 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     }
     let mut rotations: Vec<Rotation> = Vec::new();
     // For each value of a header, its rotation and its index there.
-    let mut owners: Arena<Value, Option<(usize, usize)>> = Arena::filled(None, function.values.len());
+    let mut owners: Arena<Value, Option<(usize, usize)>> =
+        Arena::filled(None, function.values.len());
     for &header in &survey.shape.loops.headers {
         if children[header].len() > MAX_CHILDREN
-            || children[header].iter().any(|&child| cfg.is_loop_header(child))
+            || children[header]
+                .iter()
+                .any(|&child| cfg.is_loop_header(child))
             || !is_worthwhile(function, module, survey, header)
         {
             continue;
         }
         let data = &function.blocks[header];
-        let results = data.insts.iter().flat_map(|&inst| &function.insts[inst].results);
+        let results = data
+            .insts
+            .iter()
+            .flat_map(|&inst| &function.insts[inst].results);
         let values: Vec<Value> = data.parameters.iter().chain(results).copied().collect();
         for (index, &value) in values.iter().enumerate() {
             owners[value] = Some((rotations.len(), index));
         }
-        rotations.push(Rotation { header, values, children: Vec::new() });
+        rotations.push(Rotation {
+            header,
+            values,
+            children: Vec::new(),
+        });
     }
     if rotations.is_empty() {
         return false;
@@ -111,8 +146,12 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
         }
     }
     let versions_in = |rotation: usize, block: Block| {
-        let Rotation { values, children, .. } = &rotations[rotation];
-        let above = children.iter().find(|child| dominators.dominates(child.0, block));
+        let Rotation {
+            values, children, ..
+        } = &rotations[rotation];
+        let above = children
+            .iter()
+            .find(|child| dominators.dominates(child.0, block));
         above.map_or(values, |child| &child.1)
     };
     for &block in &cfg.order {
@@ -122,8 +161,14 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
         });
     }
     for (index, rotation) in rotations.iter().enumerate() {
-        for &from in rotation.children.iter().flat_map(|child| cfg.predecessors(child.0)) {
-            edge_of(function, from).arguments.extend(versions_in(index, from.block));
+        for &from in rotation
+            .children
+            .iter()
+            .flat_map(|child| cfg.predecessors(child.0))
+        {
+            edge_of(function, from)
+                .arguments
+                .extend(versions_in(index, from.block));
         }
     }
     for rotation in &rotations {
@@ -142,12 +187,22 @@ fn copy_block(function: &mut Function, block: Block) -> Block {
     }
     for &inst in &data.insts {
         let data = function.insts[inst].clone();
-        let arguments = data.arguments.iter().map(|it| *versions.get(it).unwrap_or(it)).collect();
+        let arguments = data
+            .arguments
+            .iter()
+            .map(|it| *versions.get(it).unwrap_or(it))
+            .collect();
         let inst = function.add_inst(data.operation, arguments, data.results.len(), data.origin);
-        versions.extend(data.results.iter().copied().zip(function.insts[inst].results.iter().copied()));
+        versions.extend(
+            data.results
+                .iter()
+                .copied()
+                .zip(function.insts[inst].results.iter().copied()),
+        );
         function.blocks[copy].insts.push(inst);
     }
-    data.terminator.map_uses(|value| *versions.get(&value).unwrap_or(&value));
+    data.terminator
+        .map_uses(|value| *versions.get(&value).unwrap_or(&value));
     function.blocks[copy].terminator = data.terminator;
     copy
 }

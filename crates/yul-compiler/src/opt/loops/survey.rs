@@ -1,13 +1,13 @@
 //! What the passes over loops need to know of a function.
 
+use crate::evm::Effects;
 use crate::ir::{
-    Arena, Block, CallGraph, Definition, Edge, Frequencies, Function, FunctionId, Inst, Module, Predecessor,
-    LOOP_TURNS, Terminator, Value, function_frequencies,
+    Arena, Block, CallGraph, Definition, Edge, Frequencies, Function, FunctionId, Inst, LOOP_TURNS,
+    Module, Predecessor, Terminator, Value, function_frequencies,
 };
 use crate::opt::changes::{self, Changes};
 use crate::opt::pressure::inst_blocks;
 use crate::opt::ranges::Shape;
-use crate::evm::Effects;
 
 /// A function with loops, as it was before the pass.
 pub(super) struct Survey {
@@ -40,16 +40,25 @@ pub(super) fn for_each_function(
             shape,
         });
     }
-    let frequency = |id, block| surveys[id].as_ref().map_or(1.0, |it: &Survey| it.frequencies.blocks[block]);
+    let frequency = |id, block| {
+        surveys[id]
+            .as_ref()
+            .map_or(1.0, |it: &Survey| it.frequencies.blocks[block])
+    };
     let entries = function_frequencies(module, &calls, frequency);
     for &id in &calls.bottom_up {
-        let Some(mut survey) = surveys[id].take().filter(|it| !it.shape.loops.headers.is_empty()) else {
+        let Some(mut survey) = surveys[id]
+            .take()
+            .filter(|it| !it.shape.loops.headers.is_empty())
+        else {
             continue;
         };
         for frequency in &mut survey.frequencies.blocks.items {
             *frequency *= entries[id];
         }
-        if changes::edit(module, id, |function, module| work(function, module, &survey)) {
+        if changes::edit(module, id, |function, module| {
+            work(function, module, &survey)
+        }) {
             changes.mark(id);
         }
     }
@@ -66,7 +75,8 @@ impl Survey {
     }
 
     pub fn is_inside(&self, function: &Function, header: Block, value: Value) -> bool {
-        self.home(function, value).is_some_and(|home| self.is_in_loop(header, home))
+        self.home(function, value)
+            .is_some_and(|home| self.is_in_loop(header, home))
     }
 
     /// No loop holds a block that is newer than the survey.
@@ -77,7 +87,9 @@ impl Survey {
     /// The edge by which a loop is entered, if there is only one.
     pub fn entrance(&self, header: Block) -> Option<Predecessor> {
         match self.shape.cfg.predecessors(header) {
-            [first, second, ..] if self.shape.cfg.is_back_edge(second.block, header) => Some(*first),
+            [first, second, ..] if self.shape.cfg.is_back_edge(second.block, header) => {
+                Some(*first)
+            }
             _ => None,
         }
     }
@@ -104,7 +116,11 @@ impl Survey {
     pub fn innermost(&self) -> Vec<(Block, Vec<Block>)> {
         let loops = &self.shape.loops;
         let mut is_outer = Arena::filled(false, self.frequencies.cold.len());
-        for outer in loops.headers.iter().filter_map(|&header| loops.parent(header)) {
+        for outer in loops
+            .headers
+            .iter()
+            .filter_map(|&header| loops.parent(header))
+        {
             is_outer[outer] = true;
         }
         let mut members = self.members();

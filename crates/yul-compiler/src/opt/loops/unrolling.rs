@@ -57,35 +57,60 @@ fn unroll(function: &mut Function, module: &Module, survey: &Survey) -> bool {
 
 fn inst_bytes(function: &Function, inst: Inst) -> f32 {
     let data = &function.insts[inst];
-    let operands: f32 = data.arguments.iter().map(|&it| size::operand_bytes(function, it)).sum();
+    let operands: f32 = data
+        .arguments
+        .iter()
+        .map(|&it| size::operand_bytes(function, it))
+        .sum();
     size::operation_bytes(data, false) + operands
 }
 
 /// The one path through a loop, if there is one and it is cheaper than the loop.
-fn trace(function: &Function, module: &Module, survey: &Survey, header: Block, blocks: &[Block]) -> Option<Vec<Step>> {
+fn trace(
+    function: &Function,
+    module: &Module,
+    survey: &Survey,
+    header: Block,
+    blocks: &[Block],
+) -> Option<Vec<Step>> {
     let entrance = survey.entrance(header)?;
     let (mut bytes, mut gas, mut budget) = (0.0, 0.0, 0);
     for &block in blocks {
         let data = &function.blocks[block];
         bytes -= size::terminator_bytes(&data.terminator) + 2.0 * data.parameters.len() as f32;
-        bytes -= data.insts.iter().map(|&inst| inst_bytes(function, inst)).sum::<f32>();
+        bytes -= data
+            .insts
+            .iter()
+            .map(|&inst| inst_bytes(function, inst))
+            .sum::<f32>();
         budget += STEPS_PER_INST * (data.insts.len() + 1);
     }
     let mut known: FxHashMap<Value, Option<U256>> = FxHashMap::default();
     let word_of = |known: &FxHashMap<Value, Option<U256>>, value: Value| {
-        function.as_constant(value).copied().or_else(|| *known.get(&value)?)
+        function
+            .as_constant(value)
+            .copied()
+            .or_else(|| *known.get(&value)?)
     };
     let (mut steps, mut left_over) = (Vec::new(), 0);
     let mut edge: &Edge = &function.blocks[entrance.block].terminator.edges()[entrance.edge];
     while survey.shape.loops.contains(header, edge.target) {
         let (block, data) = (edge.target, &function.blocks[edge.target]);
         budget = budget.checked_sub(data.insts.len() + 1)?;
-        let words: Vec<_> = edge.arguments.iter().map(|&it| word_of(&known, it)).collect();
+        let words: Vec<_> = edge
+            .arguments
+            .iter()
+            .map(|&it| word_of(&known, it))
+            .collect();
         gas -= 2.0 * OPERAND_GAS * words.iter().flatten().count() as f32;
         known.extend(data.parameters.iter().copied().zip(words));
         for &inst in &data.insts {
             let data = &function.insts[inst];
-            let words: Option<Vec<U256>> = data.arguments.iter().map(|&it| word_of(&known, it)).collect();
+            let words: Option<Vec<U256>> = data
+                .arguments
+                .iter()
+                .map(|&it| word_of(&known, it))
+                .collect();
             let result = match data.operation {
                 Operation::Opcode(opcode) => words.and_then(|words| word::fold(opcode, &words)),
                 _ => None,
@@ -94,7 +119,8 @@ fn trace(function: &Function, module: &Module, survey: &Survey, header: Block, b
                 gas -= 3.0 + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let pushed = data.arguments.iter().filter_map(|it| *known.get(it)?);
-                bytes += inst_bytes(function, inst) + pushed.map(|it| size::constant_bytes(&it)).sum::<f32>();
+                bytes += inst_bytes(function, inst)
+                    + pushed.map(|it| size::constant_bytes(&it)).sum::<f32>();
                 left_over += 1;
             }
             known.extend(data.results.iter().map(|&value| (value, result)));
@@ -104,11 +130,22 @@ fn trace(function: &Function, module: &Module, survey: &Survey, header: Block, b
             Terminator::Jump(_) => (0, false),
             Terminator::Branch(condition, edges) => match word_of(&known, *condition) {
                 Some(word) => (word.is_zero() as usize, false),
-                None => (1 - edges.iter().position(|it| is_plain_exit(function, survey, header, it.target))?, true),
+                None => (
+                    1 - edges
+                        .iter()
+                        .position(|it| is_plain_exit(function, survey, header, it.target))?,
+                    true,
+                ),
             },
             Terminator::Switch { value, cases, .. } => {
                 let word = word_of(&known, *value)?;
-                (cases.iter().position(|&case| case == word).unwrap_or(cases.len()), false)
+                (
+                    cases
+                        .iter()
+                        .position(|&case| case == word)
+                        .unwrap_or(cases.len()),
+                    false,
+                )
             }
             Terminator::Return(_) | Terminator::Unreachable => return None,
         };
@@ -123,19 +160,32 @@ fn trace(function: &Function, module: &Module, survey: &Survey, header: Block, b
         steps.push(Step::Edge(block, index, is_check));
         edge = &data.terminator.edges()[index];
     }
-    (module.cost.cost(bytes, gas, survey.entries(header).min(MAX_ENTRIES)) < 0.0).then_some(steps)
+    (module
+        .cost
+        .cost(bytes, gas, survey.entries(header).min(MAX_ENTRIES))
+        < 0.0)
+        .then_some(steps)
 }
 
 /// Whether `block` reverts at once, and uses no value of the loop but through its parameters.
 fn is_plain_exit(function: &Function, survey: &Survey, header: Block, block: Block) -> bool {
     let data = &function.blocks[block];
-    let mut uses = data.insts.iter().flat_map(|&inst| &function.insts[inst].arguments);
+    let mut uses = data
+        .insts
+        .iter()
+        .flat_map(|&inst| &function.insts[inst].arguments);
     data.terminator == Terminator::Unreachable
         && survey.frequencies.cold[block]
         && uses.all(|&value| !survey.is_inside(function, header, value))
 }
 
-fn emit(function: &mut Function, survey: &Survey, header: Block, steps: &[Step], replacements: &mut Replacements) {
+fn emit(
+    function: &mut Function,
+    survey: &Survey,
+    header: Block,
+    steps: &[Step],
+    replacements: &mut Replacements,
+) {
     let entrance = survey.shape.cfg.predecessors(header)[0];
     let mut current = function.add_block(function.blocks[header].origin);
     let entering = std::mem::replace(edge_of(function, entrance), Edge::to(current));
@@ -148,9 +198,18 @@ fn emit(function: &mut Function, survey: &Survey, header: Block, steps: &[Step],
             }
             Step::Inst(inst, None) => {
                 let data = function.insts[inst].clone();
-                let arguments = data.arguments.iter().map(|it| *versions.get(it).unwrap_or(it)).collect();
-                let copy = function.add_inst(data.operation, arguments, data.results.len(), data.origin);
-                versions.extend(data.results.into_iter().zip(function.insts[copy].results.iter().copied()));
+                let arguments = data
+                    .arguments
+                    .iter()
+                    .map(|it| *versions.get(it).unwrap_or(it))
+                    .collect();
+                let copy =
+                    function.add_inst(data.operation, arguments, data.results.len(), data.origin);
+                versions.extend(
+                    data.results
+                        .into_iter()
+                        .zip(function.insts[copy].results.iter().copied()),
+                );
                 function.blocks[current].insts.push(copy);
             }
             Step::Edge(block, index, is_check) => {

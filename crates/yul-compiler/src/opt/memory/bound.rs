@@ -14,7 +14,11 @@ pub(crate) fn memory_bound(module: &Module) -> Option<u64> {
     let mut bound = 0;
     for reached in analyze(module).items.iter().flatten() {
         for (_, accesses) in &reached.findings.accesses {
-            for access in accesses.iter().flatten().filter(|access| !access.is_empty()) {
+            for access in accesses
+                .iter()
+                .flatten()
+                .filter(|access| !access.is_empty())
+            {
                 bound = bound.max(access.end);
             }
         }

@@ -113,7 +113,11 @@ impl Contents {
     }
 
     pub fn free_pointer(&self) -> Fact {
-        if self.soiled == 0 { self.free_pointer } else { Fact::ANY }
+        if self.soiled == 0 {
+            self.free_pointer
+        } else {
+            Fact::ANY
+        }
     }
 
     pub fn set_free_pointer(&mut self, fact: Fact) {
@@ -166,7 +170,11 @@ impl Contents {
             if pointer.max().width() <= 256 - 8 * overrun {
                 let clears = (known.fact(value).mask & Bits::ones(8 * overrun)).is_zero();
                 self.free_pointer = pointer;
-                self.soiled = if clears && soiled <= overrun { 0 } else { soiled.max(overrun) };
+                self.soiled = if clears && soiled <= overrun {
+                    0
+                } else {
+                    soiled.max(overrun)
+                };
             }
         }
         self.remember(access, Held::of(known, value), origin);
@@ -207,7 +215,9 @@ impl Contents {
     }
 
     pub(super) fn slot(&self, space: Space, key: Term) -> Option<&Slot> {
-        self.slots.iter().find(|slot| slot.key == key && slot.space == space)
+        self.slots
+            .iter()
+            .find(|slot| slot.key == key && slot.space == space)
     }
 
     pub(super) fn remember_slot(
@@ -225,7 +235,9 @@ impl Contents {
                 _ if slot.space != space => true,
                 true => slot.key != key,
                 // If they are one slot after all, its value stays the same.
-                false => slot.held.term == held.term || are_distinct(&known.fact_of(slot.key), &keys),
+                false => {
+                    slot.held.term == held.term || are_distinct(&known.fact_of(slot.key), &keys)
+                }
             });
         }
         if self.slots.len() == MAX_SLOTS {

@@ -55,7 +55,10 @@ fn find(function: &Function, module: &Module, space: Space) -> Vec<Inst> {
             }
         }
         for &inst in data.insts.iter().rev() {
-            let (operation, arguments) = (function.insts[inst].operation, &function.insts[inst].arguments);
+            let (operation, arguments) = (
+                function.insts[inst].operation,
+                &function.insts[inst].arguments,
+            );
             if operation == Operation::Opcode(store) {
                 match &mut unseen {
                     Some(keys) if !keys.contains(&arguments[0]) => {
@@ -79,9 +82,10 @@ fn find(function: &Function, module: &Module, space: Space) -> Vec<Inst> {
 fn are_distinct(function: &Function, first: Value, second: Value) -> bool {
     let split = |key: Value| match (function.as_constant(key), function.as_opcode(key)) {
         (Some(&offset), _) => (None, offset),
-        (_, Some((Opcode::Add, &[base, offset]))) if function.as_constant(offset).is_some() => {
-            (Some(base), function.as_constant(offset).copied().unwrap_or_default())
-        }
+        (_, Some((Opcode::Add, &[base, offset]))) if function.as_constant(offset).is_some() => (
+            Some(base),
+            function.as_constant(offset).copied().unwrap_or_default(),
+        ),
         _ => (Some(key), crate::U256::ZERO),
     };
     let (first, second) = (split(first), split(second));

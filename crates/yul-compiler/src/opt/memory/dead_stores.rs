@@ -69,8 +69,12 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     };
 
     for &id in &calls.bottom_up {
-        let Some(reached) = &functions[id] else { continue };
-        let reads_memory = module.functions[id].effects.intersects(Effects::READ_MEMORY);
+        let Some(reached) = &functions[id] else {
+            continue;
+        };
+        let reads_memory = module.functions[id]
+            .effects
+            .intersects(Effects::READ_MEMORY);
         if calls.is_recursive(id) {
             sweeper.outputs[id].add(0, MEMORY_END);
             sweeper.inputs[id].add(0, if reads_memory { MEMORY_END } else { 0 });
@@ -81,7 +85,9 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     let mut dead: Vec<(FunctionId, Vec<Inst>)> = Vec::new();
     for &id in calls.bottom_up.iter().rev() {
         if let Some(reached) = &functions[id]
-            && module.functions[id].effects.intersects(Effects::WRITE_MEMORY)
+            && module.functions[id]
+                .effects
+                .intersects(Effects::WRITE_MEMORY)
         {
             let sweep = sweeper.settle(id, reached, true);
             for (callee, reads) in &sweep.calls {
@@ -182,13 +188,19 @@ impl Sweeper<'_> {
         unreachable!("loops that read everything are settled")
     }
 
-    fn is_dead(&self, operation: Operation, accesses: &[Option<Access>; 2], future: &Future) -> bool {
+    fn is_dead(
+        &self,
+        operation: Operation,
+        accesses: &[Option<Access>; 2],
+        future: &Future,
+    ) -> bool {
         use Opcode::{CallDataCopy, CodeCopy, MCopy, MStore, MStore8};
         let (opcode, write) = match (operation, accesses) {
             (Operation::Opcode(opcode @ MCopy), [_, Some(write)])
-            | (Operation::Opcode(opcode @ (MStore | MStore8 | CallDataCopy | CodeCopy)), [Some(write), _]) => {
-                (opcode, write)
-            }
+            | (
+                Operation::Opcode(opcode @ (MStore | MStore8 | CallDataCopy | CodeCopy)),
+                [Some(write), _],
+            ) => (opcode, write),
             _ => return false,
         };
         let is_read = future.reads.overlaps(write.start, write.end)
@@ -203,7 +215,10 @@ fn step(operation: Operation, accesses: &[Option<Access>; 2], future: &mut Futur
     let Operation::Opcode(opcode) = operation else {
         return;
     };
-    let is_message = opcode.facts().effects.intersects(Effects::WRITE_RETURN_DATA);
+    let is_message = opcode
+        .facts()
+        .effects
+        .intersects(Effects::WRITE_RETURN_DATA);
     for (range, access) in opcode.memory_ranges().iter().zip(accesses).rev() {
         match access {
             Some(access) if !range.written => future.read(access),

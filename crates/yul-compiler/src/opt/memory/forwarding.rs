@@ -60,7 +60,9 @@ impl Walk<'_, '_> {
         }
         self.record_accesses(inst, accesses);
         match (opcode, accesses[0]) {
-            (Opcode::Return | Opcode::Revert, Some(access)) => self.move_output(inst, data, &access),
+            (Opcode::Return | Opcode::Revert, Some(access)) => {
+                self.move_output(inst, data, &access)
+            }
             (Opcode::MLoad, Some(access)) => self.load(inst, access, data.results[0]),
             (Opcode::MStore, Some(access)) => self.store(inst, access, arguments),
             (Opcode::Keccak256, Some(access)) => self.hash(inst, &access, data.results[0]),
@@ -143,7 +145,8 @@ impl Walk<'_, '_> {
     }
 
     fn reuse(&mut self, inst: Inst, result: Value, held: Held) {
-        self.known.define_as(result, held.fact(&self.known), held.term);
+        self.known
+            .define_as(result, held.fact(&self.known), held.term);
         let is_base = held.term == Term::of(held.term.base)
             && !held.term.is_constant()
             && held.term.base != self.known.call_data_size();
@@ -163,7 +166,8 @@ impl Walk<'_, '_> {
             fact = Fact::exactly(word);
         }
         self.known.define(result, fact);
-        self.contents.remember(access, Held::of(&self.known, result), inst);
+        self.contents
+            .remember(access, Held::of(&self.known, result), inst);
     }
 
     fn store(&mut self, inst: Inst, access: Access, arguments: &[Value]) {
@@ -189,8 +193,17 @@ impl Walk<'_, '_> {
             return false;
         }
         let kept = Bits::ones(256 - 8 * source.longest as u32);
-        let old = || if kept.is_zero() { Some(kept) } else { self.constant_word(&target) };
-        let Some(word) = self.constant_word(source).and_then(|new| Some(new | old()? & kept)) else {
+        let old = || {
+            if kept.is_zero() {
+                Some(kept)
+            } else {
+                self.constant_word(&target)
+            }
+        };
+        let Some(word) = self
+            .constant_word(source)
+            .and_then(|new| Some(new | old()? & kept))
+        else {
             return false;
         };
         let operands = [Operand::Value(offset), Operand::Constant(word)];
@@ -213,7 +226,8 @@ impl Walk<'_, '_> {
         if let Some(slot) = self.contents.slot(space, key) {
             self.reuse(inst, result, slot.held);
         } else {
-            self.contents.remember_slot(&self.known, (space, key), result, false, inst);
+            self.contents
+                .remember_slot(&self.known, (space, key), result, false, inst);
         }
     }
 
@@ -224,7 +238,8 @@ impl Walk<'_, '_> {
                 self.record(Rewrite::Remove(inst));
             }
             _ => {
-                self.contents.remember_slot(&self.known, (space, key), value, true, inst);
+                self.contents
+                    .remember_slot(&self.known, (space, key), value, true, inst);
                 self.note_written(space, &self.known.fact(arguments[0]));
             }
         }
@@ -244,7 +259,8 @@ impl Walk<'_, '_> {
             && let Some(bytes) = self.bytes(&pieces, length)
         {
             let hash = U256::from_be_bytes(word::keccak256(&bytes));
-            self.known.define(result, Fact::exactly(Bits::from_word(&hash)));
+            self.known
+                .define(result, Fact::exactly(Bits::from_word(&hash)));
         }
         self.hashes.push(Hash {
             pieces,
@@ -275,7 +291,11 @@ impl Walk<'_, '_> {
             };
             if bytes != 0 && cell.held.term != Term::constant(0) {
                 let value = cell.held.term;
-                pieces.push(Piece { offset, bytes, value });
+                pieces.push(Piece {
+                    offset,
+                    bytes,
+                    value,
+                });
             }
         }
         if missing != 0 {
@@ -296,7 +316,12 @@ impl Walk<'_, '_> {
     fn bytes(&self, pieces: &[Piece], length: u64) -> Option<Vec<u8>> {
         let mut bytes = vec![0; length as usize];
         for piece in pieces {
-            let word: [u8; 32] = self.known.fact_of(piece.value).constant()?.word().to_be_bytes();
+            let word: [u8; 32] = self
+                .known
+                .fact_of(piece.value)
+                .constant()?
+                .word()
+                .to_be_bytes();
             for index in (0..32).filter(|index| piece.bytes >> index & 1 == 1) {
                 bytes[(piece.offset + index) as usize] = word[index as usize];
             }

@@ -64,7 +64,8 @@ impl Future {
         };
         let mut overwrites = Vec::new();
         for write in &self.overwrites {
-            let is_twin = |it: &&Overwrite| it.address == write.address && it.length == write.length;
+            let is_twin =
+                |it: &&Overwrite| it.address == write.address && it.length == write.length;
             overwrites.push(match other.overwrites.iter().find(is_twin) {
                 Some(twin) => Overwrite {
                     exposed: write.exposed | twin.exposed,

@@ -45,7 +45,9 @@ impl Intervals {
 
     /// Its [`super::Access::words`].
     pub fn words(&self) -> u64 {
-        self.0.iter().fold(0, |all, &(start, end)| all | words(start, end))
+        self.0
+            .iter()
+            .fold(0, |all, &(start, end)| all | words(start, end))
     }
 
     pub fn covers(&self, other: &Self) -> bool {

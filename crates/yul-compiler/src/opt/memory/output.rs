@@ -107,7 +107,9 @@ impl Walk<'_, '_> {
     }
 
     fn stored_constant(&self, store: Inst) -> Option<Bits> {
-        self.known.fact(self.known.function.insts[store].arguments[1]).constant()
+        self.known
+            .fact(self.known.function.insts[store].arguments[1])
+            .constant()
     }
 
     /// Whether the output is at a small offset or in allocated memory, and so is not a way to run
@@ -118,6 +120,8 @@ impl Walk<'_, '_> {
             self.known.function.as_opcode(offset),
             Some((Opcode::MLoad, &[address])) if self.known.term(address) == Term::constant(FREE_POINTER as i64)
         );
-        is_free_pointer || output.end < AFFORDABLE || (FREE_POINTER..AFFORDABLE).contains(&output.start)
+        is_free_pointer
+            || output.end < AFFORDABLE
+            || (FREE_POINTER..AFFORDABLE).contains(&output.start)
     }
 }

@@ -58,7 +58,8 @@ impl<'a> Pressure<'a> {
                     this.lives[result] = (block, position, position);
                 }
             }
-            data.terminator.for_each_use(|value| this.note_use(value, block, position + 1));
+            data.terminator
+                .for_each_use(|value| this.note_use(value, block, position + 1));
         }
         for &(_, start, end) in &this.lives.items {
             if start < end {
@@ -113,7 +114,10 @@ impl<'a> Pressure<'a> {
     /// values are live already.
     pub fn try_reuse(&mut self, earlier: Value, later: Value, limit: u32) -> bool {
         let (block, position, last_use) = self.lives[later];
-        let (from, to) = (self.lives[earlier].2, self.end_for_use(earlier, block, position));
+        let (from, to) = (
+            self.lives[earlier].2,
+            self.end_for_use(earlier, block, position),
+        );
         if from < to && !self.try_add(from, to, limit) {
             return false;
         }

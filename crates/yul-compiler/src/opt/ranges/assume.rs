@@ -35,7 +35,11 @@ impl Knowledge<'_> {
     }
 
     fn exclude(&mut self, value: Value, word: Bits, depth: u32) {
-        self.narrow(value, &Fact::between(word + Bits::ONE, word - Bits::ONE), depth);
+        self.narrow(
+            value,
+            &Fact::between(word + Bits::ONE, word - Bits::ONE),
+            depth,
+        );
     }
 
     fn narrow(&mut self, value: Value, fact: &Fact, depth: u32) {
@@ -56,7 +60,11 @@ impl Knowledge<'_> {
         {
             match *operands {
                 [a] if opcode == Opcode::IsZero => {
-                    let fact = if new.is_zero() { Fact::NOT_ZERO } else { Fact::ZERO };
+                    let fact = if new.is_zero() {
+                        Fact::NOT_ZERO
+                    } else {
+                        Fact::ZERO
+                    };
                     self.narrow(a, &fact, depth - 1);
                 }
                 [a, b] => self.narrow_operands(opcode, a, b, &new, depth - 1),
@@ -82,7 +90,9 @@ impl Knowledge<'_> {
                 self.narrow(a, &within, depth);
                 self.narrow(b, &within, depth);
             }
-            Opcode::And | Opcode::Mul if is_true && !(first.is_constant() || second.is_constant()) => {
+            Opcode::And | Opcode::Mul
+                if is_true && !(first.is_constant() || second.is_constant()) =>
+            {
                 self.narrow(a, &Fact::NOT_ZERO, depth);
                 self.narrow(b, &Fact::NOT_ZERO, depth);
             }
@@ -96,7 +106,11 @@ impl Knowledge<'_> {
             Opcode::Mul if first.max().width() + second.max().width() <= 256 => {
                 for (factor, other) in [(a, second.min()), (b, first.min())] {
                     if !other.is_zero() {
-                        self.narrow(factor, &Fact::at_most(result.max().divided_by(other)), depth);
+                        self.narrow(
+                            factor,
+                            &Fact::at_most(result.max().divided_by(other)),
+                            depth,
+                        );
                     }
                 }
             }
@@ -117,7 +131,11 @@ impl Knowledge<'_> {
     /// `value` and `mask` give `result`.
     fn unmask(&mut self, value: Value, mask: Bits, result: &Fact, depth: u32) {
         let end = result.max().checked_add(!mask).unwrap_or(Bits::MAX);
-        self.narrow(value, &Fact::new(result.min(), end, result.mask | !mask), depth);
+        self.narrow(
+            value,
+            &Fact::new(result.min(), end, result.mask | !mask),
+            depth,
+        );
     }
 
     /// `lower` plus `distance` is at most `upper`, in the order that `comparison` uses.

@@ -28,7 +28,11 @@ pub(in crate::opt) fn run(function: &mut Function, _: &mut Module) -> bool {
             let is_back_edge = cfg.is_back_edge(block, edge.target);
             let parameters = &function.blocks[edge.target].parameters;
             for (&argument, &parameter) in edge.arguments.iter().zip(parameters) {
-                let bits = if is_back_edge { Bits::MAX } else { demanded[parameter] };
+                let bits = if is_back_edge {
+                    Bits::MAX
+                } else {
+                    demanded[parameter]
+                };
                 demanded[argument] = demanded[argument] | bits;
             }
         }
@@ -49,7 +53,8 @@ pub(in crate::opt) fn run(function: &mut Function, _: &mut Module) -> bool {
             }
             for (index, &argument) in data.arguments.iter().enumerate() {
                 if !function.is_literal(argument) {
-                    let bits = opcode.map_or(Bits::MAX, |it| needs(function, it, data, index, wanted));
+                    let bits =
+                        opcode.map_or(Bits::MAX, |it| needs(function, it, data, index, wanted));
                     demanded[argument] = demanded[argument] | bits;
                 }
             }
@@ -59,12 +64,17 @@ pub(in crate::opt) fn run(function: &mut Function, _: &mut Module) -> bool {
 }
 
 fn constant(function: &Function, data: &InstData, index: usize) -> Option<Bits> {
-    function.as_constant(data.arguments[index]).map(Bits::from_word)
+    function
+        .as_constant(data.arguments[index])
+        .map(Bits::from_word)
 }
 
 /// The operand that agrees with the result on the `wanted` bits.
 fn equivalent(function: &Function, opcode: Opcode, data: &InstData, wanted: Bits) -> Option<Value> {
-    if !matches!(opcode, Opcode::And | Opcode::Or | Opcode::Xor | Opcode::SignExtend) {
+    if !matches!(
+        opcode,
+        Opcode::And | Opcode::Or | Opcode::Xor | Opcode::SignExtend
+    ) {
         return None;
     }
     let index = constant(function, data, 0).is_none() as usize;
@@ -75,7 +85,9 @@ fn equivalent(function: &Function, opcode: Opcode, data: &InstData, wanted: Bits
         Opcode::SignExtend => return None,
         _ => !word,
     };
-    wanted.is_within(unchanged).then_some(data.arguments[1 - index])
+    wanted
+        .is_within(unchanged)
+        .then_some(data.arguments[1 - index])
 }
 
 /// The bits of one operand on which the `wanted` bits of the result, and the effects, depend.
@@ -89,7 +101,9 @@ fn needs(function: &Function, opcode: Opcode, data: &InstData, index: usize, wan
         (Opcode::Shl, 1) => count().map_or(up_to_highest, |count| wanted >> count),
         (Opcode::Shr, 1) => count().map_or(Bits::MAX, |count| wanted << count),
         (Opcode::SignExtend, 1) => count().map_or(Bits::MAX, |index| Bits::ones(8 * index + 8)),
-        (Opcode::Byte, 1) => count().map_or(Bits::MAX, |index| Bits::new(0xff) << 248 >> (8 * index)),
+        (Opcode::Byte, 1) => {
+            count().map_or(Bits::MAX, |index| Bits::new(0xff) << 248 >> (8 * index))
+        }
         (Opcode::MStore8, 1) => Bits::ones(8),
         (Opcode::Balance | Opcode::ExtCodeSize | Opcode::ExtCodeHash | Opcode::ExtCodeCopy, 0)
         | (Opcode::SelfDestruct, 0)

@@ -206,7 +206,11 @@ impl Fact {
         let (mut start, mut end) = (both.start, both.end);
         if start < self.min() {
             let is_pointer = WIDENED_START <= start;
-            start = if is_pointer { WIDENED_START } else { Bits::ZERO };
+            start = if is_pointer {
+                WIDENED_START
+            } else {
+                Bits::ZERO
+            };
         }
         if self.max() < end {
             let stop = WIDENED_ENDS.iter().find(|&&width| end.width() <= width);

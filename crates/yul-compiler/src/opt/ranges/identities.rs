@@ -20,8 +20,11 @@ impl Walk<'_, '_> {
                 }
                 let same = self.equal_operand(opcode, [a, b], &facts);
                 if same.is_none() {
-                    self.known.define_binary(result, opcode, [a, b], &facts, fact);
-                    if !self.is_trial && let Some(simpler) = self.simpler(opcode, [a, b], &facts) {
+                    self.known
+                        .define_binary(result, opcode, [a, b], &facts, fact);
+                    if !self.is_trial
+                        && let Some(simpler) = self.simpler(opcode, [a, b], &facts)
+                    {
                         self.record(Rewrite::Operation(inst, simpler.0, simpler.1));
                     }
                     return;
@@ -57,7 +60,10 @@ impl Walk<'_, '_> {
         let (Opcode::Mul, &[a, b]) = self.known.function.as_opcode(product)? else {
             return None;
         };
-        self.known.fact(a).max().checked_mul(self.known.fact(b).max())?;
+        self.known
+            .fact(a)
+            .max()
+            .checked_mul(self.known.fact(b).max())?;
         (a == factor).then_some(b).or((b == factor).then_some(a))
     }
 
@@ -70,14 +76,21 @@ impl Walk<'_, '_> {
         else {
             return false;
         };
-        [(left, right), (right, left)].into_iter().any(|(y, quotient)| {
-            matches!(function.as_opcode(quotient), Some((Opcode::Div, &[product, divisor]))
+        [(left, right), (right, left)]
+            .into_iter()
+            .any(|(y, quotient)| {
+                matches!(function.as_opcode(quotient), Some((Opcode::Div, &[product, divisor]))
                 if divisor == x && self.cofactor(product, x) == Some(y))
-        })
+            })
     }
 
     /// An earlier value that the result equals.
-    fn equal_operand(&self, opcode: Opcode, [a, b]: [Value; 2], facts: &[Fact; 2]) -> Option<Value> {
+    fn equal_operand(
+        &self,
+        opcode: Opcode,
+        [a, b]: [Value; 2],
+        facts: &[Fact; 2],
+    ) -> Option<Value> {
         let [first, second] = facts;
         let is_flag = |fact: &Fact| fact.max() <= Bits::ONE;
         match opcode {
@@ -90,7 +103,9 @@ impl Walk<'_, '_> {
             Opcode::Eq if *first == Fact::ONE && is_flag(second) => Some(b),
             Opcode::Lt if first.is_zero() && is_flag(second) => Some(b),
             Opcode::Gt if second.is_zero() && is_flag(first) => Some(a),
-            Opcode::Byte if first.constant()? == Bits::new(31) && second.mask.width() <= 8 => Some(b),
+            Opcode::Byte if first.constant()? == Bits::new(31) && second.mask.width() <= 8 => {
+                Some(b)
+            }
             Opcode::SignExtend => {
                 let width = 8 * first.constant()?.capped(31) as u32 + 8;
                 Some(b).filter(|_| Fact::of_signed_width(width).covers(second))
@@ -133,7 +148,11 @@ impl Walk<'_, '_> {
             return None;
         };
         let is_lost = |value: Value| (self.known.fact(value).mask & kept).is_zero();
-        if is_lost(a) { Some(b) } else { is_lost(b).then_some(a) }
+        if is_lost(a) {
+            Some(b)
+        } else {
+            is_lost(b).then_some(a)
+        }
     }
 
     /// An instruction that gives the same result with less work, or that more rules know.
@@ -183,7 +202,12 @@ impl Walk<'_, '_> {
         (is_exact && moved.width() <= 32).then_some((base, moved))
     }
 
-    fn simpler_mask(&self, value: Value, fact: &Fact, mask: Bits) -> Option<(Opcode, [Operand; 2])> {
+    fn simpler_mask(
+        &self,
+        value: Value,
+        fact: &Fact,
+        mask: Bits,
+    ) -> Option<(Opcode, [Operand; 2])> {
         use Operand::{Constant, Value};
         if let Some(half) = self.kept_half(value, mask) {
             return Some((Opcode::And, [Value(half), Constant(mask)]));

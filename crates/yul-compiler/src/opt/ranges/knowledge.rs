@@ -206,7 +206,9 @@ impl<'a> Knowledge<'a> {
     /// Records what holds of `value` until the walk leaves the blocks that this one dominates.
     pub(super) fn replace_fact(&mut self, value: Value, fact: Fact) {
         self.clock += 1;
-        let Entry { fact: old, time, .. } = *self.entry(value);
+        let Entry {
+            fact: old, time, ..
+        } = *self.entry(value);
         self.trail.push((value, old, time));
         let time = self.clock;
         let entry = self.entry_mut(value);

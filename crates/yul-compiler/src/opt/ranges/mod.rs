@@ -42,7 +42,9 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
     for (index, reached) in analyze(module).items.into_iter().enumerate() {
         let id = FunctionId(index as u32);
         if let Some(reached) = reached
-            && changes::edit(module, id, |function, module| rewrite::apply(function, module, reached))
+            && changes::edit(module, id, |function, module| {
+                rewrite::apply(function, module, reached)
+            })
         {
             changes.mark(id);
         }

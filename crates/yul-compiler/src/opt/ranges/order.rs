@@ -32,7 +32,11 @@ impl Knowledge<'_> {
     /// `value` as a term that does not wrap.
     pub(super) fn exact_term(&self, value: Value) -> Term {
         let term = self.term(value);
-        if self.is_exact(term) { term } else { Term::of(value) }
+        if self.is_exact(term) {
+            term
+        } else {
+            Term::of(value)
+        }
     }
 
     /// Records that `lower` plus `distance` is at most `upper`.
@@ -48,7 +52,10 @@ impl Knowledge<'_> {
 
     /// Whether `lower` plus `distance` is known to be at most `upper`.
     pub(super) fn is_ordered(&self, lower: Value, distance: u8, upper: Value) -> bool {
-        let sum = self.fact(lower).max().checked_add(Bits::new(distance.into()));
+        let sum = self
+            .fact(lower)
+            .max()
+            .checked_add(Bits::new(distance.into()));
         matches!(sum, Some(sum) if sum <= self.fact(upper).min())
             || self.are_related(lower, distance, upper)
     }
@@ -111,7 +118,11 @@ impl Knowledge<'_> {
         };
         chain(first).find_map(|one| {
             let other = chain(second).find(|other| other.shares_base(one))?;
-            Some(if one.offset < other.offset { one } else { other })
+            Some(if one.offset < other.offset {
+                one
+            } else {
+                other
+            })
         })
     }
 

@@ -51,7 +51,12 @@ impl Context {
         }
         extend(&mut self.free_pointer, &other.free_pointer);
         extend(&mut self.call_data_size, &other.call_data_size);
-        self.dirty |= other.dirty | if walks < MAX_WALKS { !ZERO_WORD } else { u64::MAX };
+        self.dirty |= other.dirty
+            | if walks < MAX_WALKS {
+                !ZERO_WORD
+            } else {
+                u64::MAX
+            };
     }
 }
 
@@ -116,7 +121,9 @@ impl Shape {
         if !loops.headers.is_empty() {
             for &block in &dominators.preorder {
                 if let Some(header) = loops.innermost(block) {
-                    outermost[block] = loops.parent(header).map_or(Some(header), |it| outermost[it]);
+                    outermost[block] = loops
+                        .parent(header)
+                        .map_or(Some(header), |it| outermost[it]);
                     nested.push(block);
                 }
             }
@@ -133,8 +140,12 @@ impl Shape {
 
     /// The blocks of an outermost loop, in the dominator tree's preorder.
     pub fn nest(&self, header: Block) -> &[Block] {
-        let start = self.nested.partition_point(|&it| self.outermost[it] < Some(header));
-        let end = self.nested.partition_point(|&it| self.outermost[it] <= Some(header));
+        let start = self
+            .nested
+            .partition_point(|&it| self.outermost[it] < Some(header));
+        let end = self
+            .nested
+            .partition_point(|&it| self.outermost[it] <= Some(header));
         &self.nested[start..end]
     }
 }
@@ -166,7 +177,10 @@ pub(in crate::opt) fn analyze(module: &Module) -> Arena<FunctionId, Option<Reach
         stale: Vec::new(),
         depth: 0,
     };
-    program.functions.items.resize_with(module.functions.len(), || None);
+    program
+        .functions
+        .items
+        .resize_with(module.functions.len(), || None);
     let start = Context {
         parameters: Vec::new(),
         free_pointer: Fact::ZERO,

@@ -75,7 +75,11 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                 let is_worthwhile = computation.is_some() || is_short(word);
                 let is_removed = computation.is_some_and(|inst| removed[inst.0 as usize]);
                 if is_removed
-                    || is_worthwhile && uses.get_or_insert_with(|| count_uses(function, &reached.shape.cfg.order))[value.0 as usize] > 0
+                    || is_worthwhile
+                        && uses
+                            .get_or_insert_with(|| count_uses(function, &reached.shape.cfg.order))
+                            [value.0 as usize]
+                            > 0
                 {
                     replacements.replace(value, function.constant(word.word()));
                 }
@@ -87,7 +91,10 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                 replacements.replace(value, earlier);
             }
             Rewrite::Reuse(inst, earlier) => {
-                let (operation, result) = (function.insts[inst].operation, function.insts[inst].results[0]);
+                let (operation, result) = (
+                    function.insts[inst].operation,
+                    function.insts[inst].results[0],
+                );
                 let earlier = replacements.resolve(earlier);
                 let is_load = operation == Operation::Opcode(Opcode::MLoad);
                 let is_worthwhile = match function.values[earlier] {
@@ -95,9 +102,14 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                     Definition::Constant(_) => false,
                     Definition::Symbol(_) => !is_load,
                     _ => {
-                        let limit = if is_load { CROWDED_FOR_MEMORY } else { CROWDED_FOR_STORAGE };
+                        let limit = if is_load {
+                            CROWDED_FOR_MEMORY
+                        } else {
+                            CROWDED_FOR_STORAGE
+                        };
                         let shape = &reached.shape;
-                        let pressure = pressure.get_or_insert_with(|| Pressure::new(function, shape));
+                        let pressure =
+                            pressure.get_or_insert_with(|| Pressure::new(function, shape));
                         pressure.try_reuse(earlier, result, limit)
                     }
                 };
@@ -137,7 +149,10 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
 
 /// The last of the edges that are `taken` becomes the default.
 fn keep_edges(terminator: &mut Terminator, taken: &[usize]) {
-    let kept: Vec<_> = taken.iter().map(|&index| terminator.edges()[index].clone()).collect();
+    let kept: Vec<_> = taken
+        .iter()
+        .map(|&index| terminator.edges()[index].clone())
+        .collect();
     match (&mut *terminator, taken) {
         (Terminator::Switch { cases, edges, .. }, [others @ .., _]) if !others.is_empty() => {
             *cases = others.iter().map(|&index| cases[index]).collect();

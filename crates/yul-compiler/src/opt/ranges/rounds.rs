@@ -86,7 +86,11 @@ impl Walk<'_, '_> {
         };
 
         let pointer = contents.free_pointer();
-        contents.set_free_pointer(guess.free_pointer.map_or(pointer, |back| pointer.join(&back)));
+        contents.set_free_pointer(
+            guess
+                .free_pointer
+                .map_or(pointer, |back| pointer.join(&back)),
+        );
         contents.written |= guess.written;
         if self.is_trial {
             contents.forget(&guess.lost);
@@ -106,7 +110,8 @@ impl Walk<'_, '_> {
             // Foreseeing a counter saves a round.
             let parameter = function.blocks[header].parameters[index];
             if self.is_trial
-                && let Some(step) = latch.and_then(|it| step_of(function, parameter, it.arguments[index]))
+                && let Some(step) =
+                    latch.and_then(|it| step_of(function, parameter, it.arguments[index]))
                 && function.is_literal(step)
                 && let Some(all) = induction(&variable.initial, &self.known.fact(step))
             {
@@ -143,7 +148,11 @@ impl Walk<'_, '_> {
     fn settle_nest(&mut self, outermost: Block, arrival: &Arrival) {
         let shape = self.shape;
         let blocks = shape.nest(outermost);
-        let headers = || blocks.iter().filter(|&&it| shape.loops.innermost(it) == Some(it));
+        let headers = || {
+            blocks
+                .iter()
+                .filter(|&&it| shape.loops.innermost(it) == Some(it))
+        };
         self.is_trial = true;
         let mut is_settled = false;
         for _ in 0..MAX_ROUNDS {
@@ -206,7 +215,12 @@ impl Guess {
         let mut holds = self.lost.len() == lost_before;
         let more = returned.contents.written & !assumed.written;
         if more != 0 {
-            self.written |= more | if more > RESERVED_WORDS { !RESERVED_WORDS } else { 0 };
+            self.written |= more
+                | if more > RESERVED_WORDS {
+                    !RESERVED_WORDS
+                } else {
+                    0
+                };
             holds = false;
         }
         let (before, after) = (assumed.free_pointer(), returned.contents.free_pointer());
@@ -215,7 +229,9 @@ impl Guess {
             holds = false;
         }
         for (variable, incoming) in self.variables.iter_mut().zip(&mut returned.parameters) {
-            let all = variable.step.and_then(|step| induction(&variable.initial, &step));
+            let all = variable
+                .step
+                .and_then(|step| induction(&variable.initial, &step));
             if let Some(all) = &all {
                 incoming.fact = incoming.fact.and(all);
             }

@@ -80,7 +80,11 @@ fn binary(opcode: Opcode, a: &Fact, b: &Fact) -> Option<Fact> {
         Opcode::Xor => Fact::new(Bits::ZERO, Bits::MAX, a.mask | b.mask),
         Opcode::Byte => match a.constant().map(|index| index.capped(32) as u32) {
             Some(32) => Fact::ZERO,
-            Some(index) => Fact::new(Bits::ZERO, Bits::new(255), b.mask >> (248 - 8 * index) & Bits::new(255)),
+            Some(index) => Fact::new(
+                Bits::ZERO,
+                Bits::new(255),
+                b.mask >> (248 - 8 * index) & Bits::new(255),
+            ),
             None => Fact::of_width(8),
         },
         Opcode::Shl => shifted_left(a, b),
@@ -127,7 +131,11 @@ fn offset(a: &Fact, b: &Fact, start: Bits, end: Bits, mask: Bits) -> Fact {
 
 fn sum(a: &Fact, b: &Fact) -> Fact {
     let carries = !(a.mask & b.mask).is_zero();
-    let mask = if carries { aligned(a, b) } else { a.mask | b.mask };
+    let mask = if carries {
+        aligned(a, b)
+    } else {
+        a.mask | b.mask
+    };
     offset(a, b, a.start + b.start, a.end + b.end, mask)
 }
 
@@ -144,8 +152,16 @@ fn quotient(a: &Fact, b: &Fact) -> Fact {
         return Fact::at_most(a.max());
     }
     let is_shift = b.is_constant() && b.start.width() == b.start.trailing_zeros() + 1;
-    let mask = if is_shift { a.mask >> b.start.trailing_zeros() } else { Bits::MAX };
-    Fact::new(a.min().divided_by(b.max()), a.max().divided_by(b.min()), mask)
+    let mask = if is_shift {
+        a.mask >> b.start.trailing_zeros()
+    } else {
+        Bits::MAX
+    };
+    Fact::new(
+        a.min().divided_by(b.max()),
+        a.max().divided_by(b.min()),
+        mask,
+    )
 }
 
 fn below(modulus: &Fact) -> Fact {
@@ -190,7 +206,10 @@ fn masked(a: &Fact, mask: Bits) -> Fact {
 }
 
 fn shifted_left(count: &Fact, a: &Fact) -> Fact {
-    let (least, most) = (count.min().capped(256) as u32, count.max().capped(256) as u32);
+    let (least, most) = (
+        count.min().capped(256) as u32,
+        count.max().capped(256) as u32,
+    );
     let mask = if least == most {
         a.mask << least
     } else {
@@ -204,7 +223,14 @@ fn shifted_left(count: &Fact, a: &Fact) -> Fact {
 }
 
 fn shifted_right(count: &Fact, a: &Fact) -> Fact {
-    let (least, most) = (count.min().capped(256) as u32, count.max().capped(256) as u32);
-    let mask = if least == most { a.mask >> least } else { Bits::MAX };
+    let (least, most) = (
+        count.min().capped(256) as u32,
+        count.max().capped(256) as u32,
+    );
+    let mask = if least == most {
+        a.mask >> least
+    } else {
+        Bits::MAX
+    };
     Fact::new(a.min() >> most, a.max() >> least, mask)
 }

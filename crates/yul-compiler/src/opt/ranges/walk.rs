@@ -8,8 +8,12 @@ use super::program::{Context, Exit, Findings, Program, Shape};
 use super::rounds::Guess;
 use super::{Bits, Fact, Knowledge, Rewrite, Term, transfer};
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value};
-use crate::opt::memory::{Access, Contents, FREE_POINTER_WORD, Hash, LastStores, MEMORY_END, Space};
+use crate::ir::{
+    Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
+};
+use crate::opt::memory::{
+    Access, Contents, FREE_POINTER_WORD, Hash, LastStores, MEMORY_END, Space,
+};
 
 /// How often a block is taken to run in a call, outside loops and in one.
 const FREQUENCIES: [f32; 2] = [0.5, 4.0];
@@ -77,13 +81,21 @@ impl<'p, 'm> Walk<'p, 'm> {
             program,
             shape,
             arrivals: vec![None; blocks],
-            guesses: vec![None; if shape.loops.headers.is_empty() { 0 } else { blocks }],
+            guesses: vec![
+                None;
+                if shape.loops.headers.is_empty() {
+                    0
+                } else {
+                    blocks
+                }
+            ],
             is_trial: false,
             block: Function::ENTRY,
             findings: Findings::default(),
             exit: None,
         };
-        walk.known.define(walk.known.call_data_size(), context.call_data_size);
+        walk.known
+            .define(walk.known.call_data_size(), context.call_data_size);
         let incoming = |&fact: &Fact| Incoming {
             fact,
             term: None,
@@ -140,7 +152,8 @@ impl<'p, 'm> Walk<'p, 'm> {
     fn enter(&mut self, block: Block, mut arrival: Arrival) {
         let function = self.known.function;
         if let Some((from, edge)) = arrival.sole_edge.take() {
-            self.known.assume_edge(&function.blocks[from].terminator, edge);
+            self.known
+                .assume_edge(&function.blocks[from].terminator, edge);
         }
         if self.shape.loops.innermost(block) == Some(block) {
             self.enter_loop(block, &mut arrival);
@@ -162,7 +175,8 @@ impl<'p, 'm> Walk<'p, 'm> {
         }
         match data.operation {
             Operation::Opcode(Opcode::CallDataSize) => {
-                self.known.define_equal(data.results[0], self.known.call_data_size());
+                self.known
+                    .define_equal(data.results[0], self.known.call_data_size());
             }
             Operation::Opcode(opcode) if opcode.facts().effects.is_pure() => {
                 self.compute(inst, opcode, data);
@@ -234,7 +248,10 @@ impl<'p, 'm> Walk<'p, 'm> {
         if exit.written & FREE_POINTER_WORD != 0 {
             self.contents.set_free_pointer(exit.free_pointer);
         }
-        for (space, keys) in [Space::Storage, Space::Transient].into_iter().zip(exit.written_slots) {
+        for (space, keys) in [Space::Storage, Space::Transient]
+            .into_iter()
+            .zip(exit.written_slots)
+        {
             if let Some(keys) = keys {
                 self.overwrite_slots(space, &keys);
             }
@@ -313,7 +330,11 @@ impl<'p, 'm> Walk<'p, 'm> {
                 arrival.parameters.push(Incoming {
                     fact: self.known.fact(argument),
                     term: Some(self.known.term(argument)),
-                    floor: if floor.is_constant() { None } else { Some(floor) },
+                    floor: if floor.is_constant() {
+                        None
+                    } else {
+                        Some(floor)
+                    },
                 });
             }
             if is_back_edge {
@@ -334,7 +355,10 @@ impl<'p, 'm> Walk<'p, 'm> {
         for (old, new) in earlier.parameters.iter_mut().zip(&arrival.parameters) {
             old.fact = old.fact.join(&new.fact);
             old.term = old.term.filter(|&term| Some(term) == new.term);
-            old.floor = old.floor.zip(new.floor).and_then(|(a, b)| self.known.common_floor(a, b));
+            old.floor = old
+                .floor
+                .zip(new.floor)
+                .and_then(|(a, b)| self.known.common_floor(a, b));
         }
     }
 
@@ -372,7 +396,10 @@ impl<'p, 'm> Walk<'p, 'm> {
         let mut index = 0;
         while index < arguments.len() {
             let entry = self.known.entry(arguments[index]);
-            if entry.fact.is_constant() && !entry.term.is_constant() && entry.fact.start.width() <= 8 {
+            if entry.fact.is_constant()
+                && !entry.term.is_constant()
+                && entry.fact.start.width() <= 8
+            {
                 self.record(Rewrite::Operand(inst, index, entry.fact.start));
             }
             index += 1;
