@@ -71,6 +71,24 @@ impl SourceMap {
         self.origins.chains(origin, 1024)
     }
 
+    /// The innermost span of every candidate, in no order. Unlike the chains, these are never cut.
+    pub fn places(&self, origin: Origin) -> Vec<Span> {
+        let mut places = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut open = vec![origin];
+        while let Some(next) = open.pop() {
+            match self.origins.nodes.get(next.0 as usize) {
+                Some(&Node::Place { span, .. }) => places.push(span),
+                Some(&Node::Inlined { inner, .. }) => open.push(inner),
+                Some(&Node::Shared(first, second)) if seen.insert(next) => {
+                    open.extend([first, second]);
+                }
+                _ => {}
+            }
+        }
+        places
+    }
+
     /// The first of [`candidates`](Self::candidates), for formats that hold one place only.
     pub fn first_candidate(&self, origin: Origin) -> Vec<Frame<'_>> {
         self.origins.chains(origin, 1).pop().unwrap_or_default()

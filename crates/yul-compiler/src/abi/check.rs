@@ -1,0 +1,216 @@
+//! Holds a contract's dispatcher against its ABI.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::comments::{self, Signature};
+use super::writes::{Analysis, Writes};
+use super::{Interface, Item, ItemKind, Mutability, dispatcher};
+use crate::analysis::{self, tree};
+use crate::driver::guarded;
+use crate::{Diagnostic, EvmVersion, Span};
+
+const MAY_WRITE_STATE: &str = "may_write_state";
+const SIGNATURE_COMMENT: &str = "signature_comment";
+const UNDECLARED_CASE: &str = "undeclared_case";
+
+/// The codes of the warnings that [`Dispatcher::check`] gives.
+pub const WARNINGS: &[&str] = &[MAY_WRITE_STATE, SIGNATURE_COMMENT, UNDECLARED_CASE];
+
+/// The cases of the `switch` by which a contract's run-time code picks a function. The default has
+/// none, and claims nothing.
+#[derive(Default)]
+pub struct Dispatcher {
+    /// The first `switch`'s expression, if it is certain that there are no cases but these.
+    complete_at: Option<Span>,
+    cases: Vec<Case>,
+    /// Selectors that may be served without a case.
+    compared: Vec<u32>,
+}
+
+struct Case {
+    selector: u32,
+    label: Span,
+    signature: Signature,
+    writes: Writes,
+}
+
+/// Where the code and its ABI disagree.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Findings {
+    /// Diagnostics on the declarations' text. Their notes are on the Yul source.
+    pub on_declarations: Vec<Diagnostic>,
+    /// Diagnostics on the Yul source.
+    pub on_code: Vec<Diagnostic>,
+}
+
+impl Dispatcher {
+    /// Looks for the dispatcher in the object that `source` deploys, or else in `source` itself.
+    ///
+    /// # Errors
+    /// All errors in `source`.
+    pub fn find(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
+        guarded(|| {
+            let root = analysis::check(source, fork)?.object;
+            let code = &runtime_object(&root).code;
+            let search = dispatcher::search(code);
+            let mut analysis = Analysis::new(code);
+            let cases = search.entries.iter().map(|entry| Case {
+                selector: entry.selector,
+                label: entry.case.value_span,
+                signature: comments::signature(
+                    source,
+                    entry.previous_end,
+                    entry.case,
+                    entry.selector,
+                ),
+                writes: analysis.of_case(&entry.case.body),
+            });
+            let first = search.switches.first().filter(|_| !search.is_cut_short);
+            Ok(Self {
+                complete_at: first.map(|switch| switch.span),
+                cases: cases.collect(),
+                compared: search.compared,
+            })
+        })
+    }
+
+    /// The functions whose signatures the source gives.
+    pub fn interface(&self) -> Interface {
+        let mut seen = FxHashSet::default();
+        let items = self.cases.iter().filter_map(|case| match &case.signature {
+            Signature::Proved(item) if seen.insert(case.selector) => Some(item.clone()),
+            _ => None,
+        });
+        Interface {
+            items: items.collect(),
+        }
+    }
+
+    /// Checks the cases against their comments, and against `declared` if there are declarations.
+    pub fn check(&self, declared: Option<&Interface>) -> Findings {
+        let mut findings = Findings::default();
+        let functions: Vec<(u32, &Item)> = declared
+            .iter()
+            .flat_map(|interface| interface.of_kind(ItemKind::Function))
+            .map(|function| (function.selector_number(), function))
+            .collect();
+        let by_selector: FxHashMap<u32, &Item> = functions.iter().copied().collect();
+        for case in &self.cases {
+            if let Signature::Wrong(commented) = &case.signature {
+                findings.on_code.push(case.wrong_comment(commented));
+            }
+            match (by_selector.get(&case.selector), &case.signature) {
+                (Some(function), Signature::Proved(named))
+                    if named.signature() != function.signature() =>
+                {
+                    findings.on_code.push(case.collision(named, function));
+                }
+                (Some(function), _) => {
+                    let broken = case.check_mutability(function, &mut findings);
+                    findings.on_declarations.extend(broken);
+                }
+                (None, _) if declared.is_some() => findings.on_code.push(case.undeclared()),
+                (None, Signature::Proved(function)) => {
+                    let broken = case.check_mutability(function, &mut findings);
+                    findings.on_code.extend(broken);
+                }
+                (None, _) => {}
+            }
+        }
+        if let Some(switch) = self.complete_at {
+            let cases = self.cases.iter().map(|case| &case.selector);
+            let served: FxHashSet<u32> = cases.chain(&self.compared).copied().collect();
+            for (selector, function) in functions {
+                if !served.contains(&selector) {
+                    findings.on_declarations.push(missing(function, switch));
+                }
+            }
+        }
+        findings
+    }
+}
+
+fn runtime_object(root: &tree::Object) -> &tree::Object {
+    let mut objects = root.children.iter().filter_map(|child| match child {
+        tree::Child::Object(object) => Some(object),
+        tree::Child::Data { .. } => None,
+    });
+    let has_dispatcher = !dispatcher::search(&root.code).switches.is_empty();
+    objects.next().filter(|_| !has_dispatcher).unwrap_or(root)
+}
+
+fn missing(function: &Item, switch: Span) -> Diagnostic {
+    let signature = function.signature();
+    let message = format!(
+        "the dispatcher has no case for `{signature}` ({:#010x})",
+        function.selector_number()
+    );
+    Diagnostic::error("missing_case", function.span, message)
+        .with_note(switch, "the dispatcher is here")
+        .with_help(format!(
+            "add `case selector!(\"{signature}\") {{ … }}`, or remove the declaration"
+        ))
+}
+
+impl Case {
+    fn wrong_comment(&self, commented: &Item) -> Diagnostic {
+        let (signature, right) = (commented.signature(), commented.selector_number());
+        let message = format!(
+            "the comment says `{signature}`, whose selector is {right:#010x}, not {:#010x}",
+            self.selector
+        );
+        Diagnostic::warning(SIGNATURE_COMMENT, self.label, message).with_help(format!(
+            "correct the comment, or write `case selector!(\"{signature}\")`"
+        ))
+    }
+
+    fn collision(&self, named: &Item, declared: &Item) -> Diagnostic {
+        let message = format!(
+            "`{}` and the declared `{}` have the same selector, {:#010x}",
+            named.signature(),
+            declared.signature(),
+            self.selector
+        );
+        Diagnostic::error("selector_collision", self.label, message).with_help("rename one of them")
+    }
+
+    fn undeclared(&self) -> Diagnostic {
+        let mut message = format!(
+            "no declared function has the selector {:#010x}",
+            self.selector
+        );
+        if let Signature::Proved(item) = &self.signature {
+            message += &format!(" of `{}`", item.signature());
+        }
+        Diagnostic::warning(UNDECLARED_CASE, self.label, message)
+            .with_help("declare the function in `abi { … }`, or remove the case")
+    }
+
+    /// Gives the error, which lies where `function` does. A warning goes to `findings`.
+    fn check_mutability(&self, function: &Item, findings: &mut Findings) -> Option<Diagnostic> {
+        if !matches!(function.mutability, Mutability::View | Mutability::Pure) {
+            return None;
+        }
+        let keyword = function.mutability.name();
+        let claim = format!("`{}` is `{keyword}`, but its case", function.signature());
+        match self.writes {
+            Writes::Never => None,
+            Writes::May(write) => {
+                let message = format!("{claim} may write state");
+                let warning = Diagnostic::warning(MAY_WRITE_STATE, self.label, message)
+                    .with_note(write.span, format!("it can reach this `{}`", write.builtin))
+                    .with_help("a call that writes fails under `staticcall`");
+                findings.on_code.push(warning);
+                None
+            }
+            Writes::Always(write) => {
+                let message = format!("{claim} always writes state");
+                let error = Diagnostic::error("writes_state", function.span, message)
+                    .with_note(write.span, format!("it reaches this `{}`", write.builtin))
+                    .with_help(format!("remove `{keyword}`, or the write"));
+                Some(error)
+            }
+        }
+    }
+}
