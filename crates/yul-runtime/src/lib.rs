@@ -7,12 +7,15 @@ extern crate alloc;
 extern crate std;
 
 mod artifact;
+mod bindings;
 #[cfg(feature = "alloc")]
 mod linked;
+mod macros;
 mod parts;
 #[cfg(feature = "testing")]
 mod recompile;
 mod source_map;
+mod values;
 
 #[cfg(feature = "abi")]
 pub use {alloy_primitives as primitives, alloy_sol_types as sol_types};
@@ -25,5 +28,12 @@ pub use source_map::{Location, SourceMap};
 /// What the macros' output refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::parts::{Code, Parts, Recipe, artifact, reference};
+    #[cfg(feature = "alloc")]
+    pub use alloc::vec::Vec;
+
+    pub use yul_macro::{include_yul, yul};
+
+    pub use crate::parts::{Code, NO_ARTIFACT, Parts, Recipe, artifact, reference};
+    pub use crate::values::{Refuse, Value, patch};
+    pub use crate::{__raw_call as raw_call, __with_abi as with_abi};
 }

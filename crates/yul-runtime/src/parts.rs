@@ -63,3 +63,31 @@ pub const fn artifact(parts: &'static Parts) -> Artifact {
 pub const fn reference(name: &'static str, offsets: &'static [usize]) -> Reference {
     Reference { name, offsets }
 }
+
+/// Stands in a module that has errors, so that its uses add none.
+pub const NO_ARTIFACT: Artifact = {
+    const NO_CODE: Code = Code {
+        bytes: &[],
+        link_references: &[],
+        lines: &[],
+    };
+    artifact(&Parts {
+        name: "",
+        evm_version: "",
+        abi: "[]",
+        creation: NO_CODE,
+        deployed: NO_CODE,
+        immutables: &[],
+        files: &[],
+        recipe: Recipe {
+            text: "",
+            lines: &[],
+            optimize: false,
+            runs: 0,
+            steps: None,
+            libraries: &[],
+            constants: &[],
+            errors: &[],
+        },
+    })
+};

@@ -1,0 +1,81 @@
+//! Compiles an invocation's Yul, and matches its symbols with the link entries.
+
+use proc_macro2::TokenTree;
+use yul_compiler::{Artifact, Diagnostic, Reference};
+
+use crate::declarations::Declarations;
+use crate::extensions::Extensions;
+use crate::input::Input;
+use crate::options::UNUSED_LINK;
+use crate::report::{Place, Report};
+use crate::source::Source;
+
+pub(crate) struct Build {
+    pub source: Source,
+    /// Each `const!`: its name in the text, and its expression.
+    pub constants: Vec<(String, Vec<TokenTree>)>,
+    /// Whether a `selector!` or a `topic!` names nothing that is declared.
+    pub has_unknown_names: bool,
+    /// `None` if the Yul has errors.
+    pub artifact: Option<Artifact>,
+}
+
+impl Build {
+    /// `None` if there is no Yul to compile.
+    pub fn run(input: &Input, abi: Option<&Declarations>, report: &mut Report) -> Option<Self> {
+        let interface = abi.map(|abi| &abi.interface);
+        let mut extensions = Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
+        let source = Source::read(input, &mut extensions, report)?;
+        let artifact = match yul_compiler::compile(&source.text, &input.options.compiler) {
+            Ok(artifact) => {
+                report.add(&artifact.warnings, &source, &source);
+                check_links(input, &artifact.bytecode.link_references, &source, report);
+                Some(artifact)
+            }
+            Err(errors) => {
+                report.add(&errors, &source, &source);
+                None
+            }
+        };
+        Some(Self {
+            source,
+            has_unknown_names: extensions.stand_ins > 0,
+            constants: extensions.constants,
+            artifact,
+        })
+    }
+}
+
+fn check_links(input: &Input, symbols: &[Reference], source: &Source, report: &mut Report) {
+    let links = &input.options.links;
+    let is_linked = |symbol: &&Reference| links.iter().any(|link| link.symbol == symbol.name);
+    let open: Vec<&Reference> = symbols.iter().filter(|s| !is_linked(s)).collect();
+    let is_used = |name: &str| symbols.iter().any(|symbol| symbol.name == name);
+    let unused: Vec<_> = links.iter().filter(|link| !is_used(&link.symbol)).collect();
+    for link in &unused {
+        let mut message = format!("no `linkersymbol` uses {:?}", link.symbol);
+        if let Some(name) = nearest(&link.symbol, open.iter().map(|symbol| &symbol.name)) {
+            message += &format!("\nhelp: did you mean {name:?}?");
+        }
+        report.warning(Place::at(link.span), UNUSED_LINK, &message);
+    }
+    if input.module.is_some() || input.options.has_broken_link {
+        return;
+    }
+    for Reference { name, span, .. } in open {
+        let help = match nearest(name, unused.iter().map(|link| &link.symbol)) {
+            Some(similar) => format!("`#![link(…)]` names {similar:?}; spell both alike"),
+            None => format!(
+                "add `#![link({name:?} = ADDRESS)]`, or write a module and link its `ARTIFACT` at \
+                 run time"
+            ),
+        };
+        let message = format!("the library {name:?} has no address");
+        let error = Diagnostic::error("unlinked_symbol", *span, message).with_help(help);
+        report.add(&[error], source, source);
+    }
+}
+
+fn nearest<'a>(name: &str, others: impl Iterator<Item = &'a String>) -> Option<&'a str> {
+    yul_compiler::diagnostic::nearest_name(name, others.map(String::as_str))
+}

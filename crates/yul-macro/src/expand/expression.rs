@@ -1,0 +1,37 @@
+//! The expression forms. Where nothing is linked, included or warned of, the output is
+//!
+//! ```text
+//! b"…" as &'static [u8]
+//! ```
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::values;
+use crate::compile::Build;
+use crate::input::Input;
+use crate::report::Report;
+
+pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
+    let build = Build::run(input, None, &mut report);
+    let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
+    let (Some(build), Some(artifact), false) = (&build, artifact, report.has_errors()) else {
+        let errors = report.into_tokens();
+        return quote!({ #errors });
+    };
+    let mut items = report.into_tokens();
+    items.extend(build.source.dependencies.clone());
+    // An item, unlike an inline constant, is evaluated even by `cargo check` and in dead code.
+    let libraries = quote!(__YUL_LIBRARIES);
+    if !input.options.links.is_empty() {
+        let list = values::libraries(input);
+        items.extend(quote!(const #libraries: &[(&str, [u8; 20])] = #list;));
+    }
+    let words = values::words(input, build);
+    let bytes = values::bytes(input, build, &artifact.bytecode, &libraries, &words);
+    if items.is_empty() {
+        quote!((#bytes))
+    } else {
+        quote!({ #items (#bytes) })
+    }
+}

@@ -1,0 +1,226 @@
+//! The module form. The output is
+//!
+//! ```text
+//! pub mod token {
+//!     pub const BYTECODE: &[u8] = …;            // unless a symbol is open
+//!     pub const DEPLOYED_BYTECODE: &[u8] = …;   // likewise
+//!     pub const ABI: &str = "…";
+//!     pub const ARTIFACT: Artifact = …;
+//!     sol! { … }
+//!     pub struct __Values;
+//! }
+//! impl token::__Values { const LIBRARIES = …; const CONSTANTS = …; }
+//! ```
+
+use proc_macro2::{Delimiter, Group, Literal, TokenStream};
+use quote::quote;
+use yul_compiler::abi::{Dispatcher, Interface, ItemKind};
+use yul_compiler::{Artifact, Bytecode, Reference};
+
+use super::{bindings, lines, values};
+use crate::compile::Build;
+use crate::declarations::Declarations;
+use crate::input::{Input, Module};
+use crate::report::Report;
+
+pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> TokenStream {
+    let declarations = module.abi.as_ref();
+    let declarations = declarations.map(|block| Declarations::read(block, &mut report));
+    let build = Build::run(input, declarations.as_ref(), &mut report);
+    let found =
+        (build.as_ref()).map(|build| check(input, build, declarations.as_ref(), &mut report));
+    let found = found.unwrap_or_default();
+    let (interface, bindings) = match &declarations {
+        Some(abi) => (&abi.interface, bindings::declared(input, abi)),
+        None => (&found, bindings::found(input, &found)),
+    };
+
+    let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
+    let (constants, beside) = match (&build, artifact) {
+        (Some(build), Some(artifact)) if !report.has_errors() => (
+            Compiled {
+                input,
+                build,
+                artifact,
+            }
+            .constants(interface),
+            values_beside(input, module, build),
+        ),
+        _ => (stand_ins(input), TokenStream::new()),
+    };
+    let (runtime, docs) = (&input.runtime, &input.options.docs);
+    let diagnostics = report.into_tokens();
+    let content = quote! {
+        #docs
+        #diagnostics
+        #constants
+        #runtime::__private::with_abi! { #bindings }
+    };
+    let mut braces = Group::new(Delimiter::Brace, content);
+    braces.set_span(module.braces.span());
+    let (header, name) = (&module.header, &module.name);
+    quote!(#header #name #braces #beside)
+}
+
+/// Holds the dispatcher against the ABI, and gives the functions that it names.
+fn check(
+    input: &Input,
+    build: &Build,
+    abi: Option<&Declarations>,
+    report: &mut Report,
+) -> Interface {
+    let source = &build.source;
+    let Ok(dispatcher) = Dispatcher::find(&source.text, input.options.compiler.evm_version) else {
+        return Interface::from_invalid_source(&source.text);
+    };
+    // After an error in a name or a declaration, a case may only seem to be missing.
+    if !build.has_unknown_names && abi.is_none_or(|abi| !abi.has_errors) {
+        let findings = dispatcher.check(abi.map(|abi| &abi.interface));
+        if let Some(abi) = abi {
+            report.add(&findings.on_declarations, &abi.source, source);
+        }
+        report.add(&findings.on_code, source, source);
+    }
+    dispatcher.interface()
+}
+
+/// After an error the constants still exist, so that their uses add no errors.
+fn stand_ins(input: &Input) -> TokenStream {
+    let runtime = &input.runtime;
+    quote! {
+        pub const BYTECODE: &[u8] = &[];
+        pub const DEPLOYED_BYTECODE: &[u8] = &[];
+        pub const ABI: &str = "[]";
+        pub const ARTIFACT: #runtime::Artifact = #runtime::__private::NO_ARTIFACT;
+    }
+}
+
+fn values_beside(input: &Input, module: &Module, build: &Build) -> TokenStream {
+    let (conditions, name) = (&module.conditions, &module.name);
+    let libraries = values::libraries(input);
+    let names = build.constants.iter().map(|(name, _)| name);
+    let words = values::words(input, build);
+    quote! {
+        #conditions
+        impl #name::__Values {
+            const LIBRARIES: &'static [(&'static str, [u8; 20])] = #libraries;
+            const CONSTANTS: &'static [(&'static str, [u8; 32])] = &[#((#names, #words)),*];
+        }
+    }
+}
+
+struct Compiled<'a> {
+    input: &'a Input,
+    build: &'a Build,
+    artifact: &'a Artifact,
+}
+
+impl Compiled<'_> {
+    fn constants(&self, interface: &Interface) -> TokenStream {
+        let runtime = &self.input.runtime;
+        let nothing = Bytecode::default();
+        let creation = &self.artifact.bytecode;
+        let deployed = match &self.artifact.deployed {
+            Some(deployed) => deployed,
+            // A bare block is run-time code.
+            None if self.artifact.name == "object" => creation,
+            None => &nothing,
+        };
+        let mut tokens = self.build.source.dependencies.clone();
+        if self.open_symbols(creation).next().is_none() {
+            tokens.extend(quote! {
+                /// The creation code.
+                pub const BYTECODE: &[u8] = __PARTS.creation.bytes;
+            });
+        }
+        if self.open_symbols(deployed).next().is_none() {
+            tokens.extend(quote! {
+                /// The run-time code, with zeros where immutables go.
+                pub const DEPLOYED_BYTECODE: &[u8] = __PARTS.deployed.bytes;
+            });
+        }
+        let (name, fork) = (&self.artifact.name, self.artifact.evm_version.name());
+        let abi = interface.to_json();
+        let immutables = self.references(deployed.immutable_references.iter());
+        let (creation, deployed) = (self.code(creation), self.code(deployed));
+        let files = &self.build.source.lines().files;
+        let recipe = self.recipe(interface);
+        tokens.extend(quote! {
+            /// The ABI as JSON.
+            pub const ABI: &str = #abi;
+            /// The compiled contract, with its link references, immutables and source map.
+            pub const ARTIFACT: #runtime::Artifact = #runtime::__private::artifact(__PARTS);
+
+            #[doc(hidden)]
+            pub(super) struct __Values;
+            const __PARTS: &#runtime::__private::Parts = &#runtime::__private::Parts {
+                name: #name,
+                evm_version: #fork,
+                abi: ABI,
+                creation: #creation,
+                deployed: #deployed,
+                immutables: #immutables,
+                files: &[#(#files),*],
+                recipe: #recipe,
+            };
+        });
+        tokens
+    }
+
+    fn open_symbols<'a>(&'a self, code: &'a Bytecode) -> impl Iterator<Item = &'a Reference> {
+        let links = &self.input.options.links;
+        let symbols = code.link_references.iter();
+        symbols.filter(|symbol| links.iter().all(|link| link.symbol != symbol.name))
+    }
+
+    fn references<'a>(&self, references: impl Iterator<Item = &'a Reference>) -> TokenStream {
+        let runtime = &self.input.runtime;
+        let entries = references.map(|Reference { name, offsets, .. }| {
+            quote!(#runtime::__private::reference(#name, &[#(#offsets),*]))
+        });
+        quote!(&[#(#entries),*])
+    }
+
+    fn code(&self, code: &Bytecode) -> TokenStream {
+        let runtime = &self.input.runtime;
+        let words: Vec<TokenStream> = (0..self.build.constants.len())
+            .map(|index| quote!(__Values::CONSTANTS[#index].1))
+            .collect();
+        let libraries = quote!(__Values::LIBRARIES);
+        let bytes = values::bytes(self.input, self.build, code, &libraries, &words);
+        let link_references = self.references(self.open_symbols(code));
+        let lines = lines::encoded(&lines::of_code(code, self.build.source.lines()));
+        quote! {
+            #runtime::__private::Code { bytes: #bytes, link_references: #link_references, lines: #lines }
+        }
+    }
+
+    fn recipe(&self, interface: &Interface) -> TokenStream {
+        let (runtime, options) = (&self.input.runtime, &self.input.options);
+        let text = &self.build.source.text;
+        let lines = lines::encoded(&self.build.source.lines().rows);
+        let (optimize, runs) = (options.compiler.optimize, options.compiler.runs);
+        let steps = match &options.steps {
+            Some(steps) => quote!(::core::option::Option::Some(#steps)),
+            None => quote!(::core::option::Option::None),
+        };
+        let errors = interface.of_kind(ItemKind::Error).map(|error| {
+            let (selector, signature) =
+                (Literal::byte_string(&error.selector()), error.signature());
+            let names = error.inputs.iter().map(|input| &input.name);
+            quote!((*#selector, #signature, &[#(#names),*]))
+        });
+        quote! {
+            #runtime::__private::Recipe {
+                text: #text,
+                lines: #lines,
+                optimize: #optimize,
+                runs: #runs,
+                steps: #steps,
+                libraries: __Values::LIBRARIES,
+                constants: __Values::CONSTANTS,
+                errors: &[#(#errors),*],
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The `#![…]` options.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use yul_compiler::{abi, diagnostic};
+
+use crate::literal::string_value;
+use crate::report::{Place, Report, suggestion};
+use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_punct, is_word};
+
+/// The warning for a link entry that nothing uses.
+pub(crate) const UNUSED_LINK: &str = "unused_link";
+
+/// Each option's name, and how it is written.
+const FORMS: [(&str, &str); 4] = [
+    ("allow", "`#![allow(unused_variable)]`"),
+    ("evm_version", "`#![evm_version = \"cancun\"]`"),
+    ("link", "`#![link(\"file.sol:Math\" = ADDRESS)]`"),
+    (
+        "optimize",
+        "`#![optimize(false)]`, `#![optimize(runs = 1000)]` or `#![optimize(steps = \"…\")]`",
+    ),
+];
+
+#[derive(Default)]
+pub(crate) struct Options {
+    pub compiler: yul_compiler::Options,
+    /// `compiler.steps` as the user wrote it.
+    pub steps: Option<String>,
+    pub links: Vec<Link>,
+    /// Whether a link entry could not be read, so that any symbol may have been meant.
+    pub has_broken_link: bool,
+    /// The `//!` comments, for a module.
+    pub docs: TokenStream,
+    /// The settings so far.
+    given: Vec<&'static str>,
+}
+
+/// One `"symbol" = EXPR`.
+pub(crate) struct Link {
+    pub symbol: String,
+    pub span: Span,
+    pub address: Vec<TokenTree>,
+}
+
+/// An option does not have its form at these tokens.
+struct Malformed(Place);
+
+type Read = Result<(), Malformed>;
+
+impl Options {
+    /// Reads the options that `tokens` start with, and gives the tokens after them.
+    pub fn read<'a>(
+        &mut self,
+        mut tokens: &'a [TokenTree],
+        report: &mut Report,
+    ) -> &'a [TokenTree] {
+        while let Some(attribute) = Attribute::first(tokens).filter(Attribute::is_inner) {
+            tokens = &tokens[attribute.tokens.len()..];
+            if attribute.is_named("doc") {
+                self.docs.extend(attribute.tokens.iter().cloned());
+            } else {
+                self.option(&attribute, report);
+            }
+        }
+        tokens
+    }
+
+    fn option(&mut self, attribute: &Attribute<'_>, report: &mut Report) {
+        let Some((name, rest)) = attribute.content.split_first() else {
+            return report.error(Place::of(attribute.tokens), "this option is empty");
+        };
+        let Some((option, form)) = FORMS.into_iter().find(|(known, _)| is_word(name, known)) else {
+            let help = suggestion(&name.to_string(), &FORMS.map(|(known, _)| known));
+            let message = format!("unknown option `{name}`{help}");
+            return report.error(Place::at(name.span()), message);
+        };
+        let list = match rest {
+            [group] => as_group(group, Delimiter::Parenthesis).map(|group| group.stream()),
+            _ => None,
+        };
+        let read = match (option, rest, list.filter(|list| !list.is_empty())) {
+            ("evm_version", [equals, value], _) if is_punct(equals, '=') => {
+                self.evm_version(value, report)
+            }
+            ("allow", _, Some(list)) => allow(&flattened(list), report),
+            ("link", _, Some(list)) => self.link(&Vec::from_iter(list), report),
+            ("optimize", _, Some(list)) => self.optimize(&flattened(list), report),
+            _ => Err(Malformed(Place::of(&attribute.content))),
+        };
+        if let Err(Malformed(place)) = read {
+            self.has_broken_link |= option == "link";
+            let message = format!("malformed `{option}` option\nhelp: write {form}");
+            report.error(place, message);
+        }
+    }
+
+    fn give(&mut self, setting: &'static str, span: Span, report: &mut Report) {
+        if self.given.contains(&setting) {
+            report.error(Place::at(span), format!("`{setting}` is set twice"));
+        }
+        self.given.push(setting);
+    }
+
+    fn evm_version(&mut self, value: &TokenTree, report: &mut Report) -> Read {
+        let place = Place::at(value.span());
+        let name = string_value(value).ok_or(Malformed(place))?;
+        self.give("evm_version", value.span(), report);
+        match name.parse() {
+            Ok(version) => self.compiler.evm_version = version,
+            Err(_) => {
+                let forks = yul_compiler::EvmVersion::ALL.iter().map(|fork| fork.name());
+                let help = suggestion(&name, &Vec::from_iter(forks));
+                report.error(place, format!("unknown EVM version {name:?}{help}"));
+            }
+        }
+        Ok(())
+    }
+
+    fn optimize(&mut self, list: &[TokenTree], report: &mut Report) -> Read {
+        for setting in comma_separated(list) {
+            let malformed = Malformed(Place::of(setting));
+            match setting {
+                [switch] if is_word(switch, "true") || is_word(switch, "false") => {
+                    self.give("optimize", switch.span(), report);
+                    self.compiler.optimize = is_word(switch, "true");
+                }
+                [name, equals, value] if is_word(name, "runs") && is_punct(equals, '=') => {
+                    self.give("runs", name.span(), report);
+                    let digits = value.to_string().replace('_', "");
+                    self.compiler.runs = digits.parse().map_err(|_| malformed)?;
+                }
+                [name, equals, value] if is_word(name, "steps") && is_punct(equals, '=') => {
+                    self.give("steps", name.span(), report);
+                    let steps = string_value(value).ok_or(malformed)?;
+                    match steps.parse() {
+                        Ok(parsed) => self.compiler.steps = Some(parsed),
+                        Err(error) => report.error(Place::at(value.span()), error.to_string()),
+                    }
+                    self.steps = Some(steps);
+                }
+                _ => return Err(malformed),
+            }
+        }
+        if !self.compiler.optimize && self.steps.is_some() {
+            let message = "`steps` has no effect with `optimize(false)`\nhelp: remove one of them";
+            report.error(Place::of(list), message);
+        }
+        Ok(())
+    }
+
+    /// `list` keeps its invisible groups, which hold an `$address:expr` together.
+    fn link(&mut self, mut list: &[TokenTree], report: &mut Report) -> Read {
+        while !list.is_empty() {
+            // An address may hold commas of its own, as in `f::<A, B>()`.
+            let ends_entry = |&index: &usize| {
+                let next = &list[index + 1..];
+                is_punct(&list[index], ',') && (next.is_empty() || link_symbol(next).is_some())
+            };
+            let end = (0..list.len()).find(ends_entry).unwrap_or(list.len());
+            let entry = &list[..end];
+            let symbol = link_symbol(entry).filter(|_| entry.len() > 2);
+            let (symbol, span) = symbol.ok_or(Malformed(Place::of(&list[..end.max(1)])))?;
+            if self.links.iter().any(|link| link.symbol == symbol) {
+                report.error(Place::at(span), format!("{symbol:?} is linked twice"));
+            }
+            self.links.push(Link {
+                symbol,
+                span,
+                address: entry[2..].to_vec(),
+            });
+            list = list.get(end + 1..).unwrap_or_default();
+        }
+        Ok(())
+    }
+}
+
+/// The string of the `"symbol" =` that `tokens` start with.
+fn link_symbol(tokens: &[TokenTree]) -> Option<(String, Span)> {
+    let [symbol, equals, ..] = tokens else {
+        return None;
+    };
+    match &flattened(symbol.clone().into())[..] {
+        [symbol] if is_punct(equals, '=') => Some((string_value(symbol)?, symbol.span())),
+        _ => None,
+    }
+}
+
+fn allow(list: &[TokenTree], report: &mut Report) -> Read {
+    let mut known = [diagnostic::WARNINGS, abi::WARNINGS, &[UNUSED_LINK]].concat();
+    known.sort_unstable();
+    for entry in comma_separated(list) {
+        let [name @ TokenTree::Ident(_)] = entry else {
+            return Err(Malformed(Place::of(entry)));
+        };
+        match known.iter().find(|code| is_word(name, code)) {
+            Some(code) => report.allowed.push(code),
+            None => {
+                let help = suggestion(&name.to_string(), &known);
+                report.error(Place::of(entry), format!("unknown warning `{name}`{help}"));
+            }
+        }
+    }
+    Ok(())
+}
