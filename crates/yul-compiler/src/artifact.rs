@@ -16,6 +16,9 @@ pub struct Artifact {
     pub bytecode: Bytecode,
     /// The sub-object that the outermost object deploys, if there is one.
     pub deployed: Option<Bytecode>,
+    /// How many words the harness of [`Options::entry_function`](crate::Options::entry_function)
+    /// takes, if one was asked for.
+    pub entry_parameters: Option<usize>,
     /// All warnings, in source order.
     pub warnings: Vec<Diagnostic>,
     /// The views that [`Options::inspect`](crate::Options::inspect) asked for.

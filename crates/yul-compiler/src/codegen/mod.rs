@@ -1,1 +1,185 @@
-//! Schedules the stack.
+//! The back end: from the IR to an object's instructions.
+//!
+//! The IR is [`prepare`]d, each function's stack is [`schedule`]d, spilled values get their
+//! [`slots`], and [`check`] proves the result before it is [`emit`]ted. [`placement`] finds the
+//! memory for the slots.
+
+mod check;
+mod depth;
+mod emit;
+mod flow;
+mod names;
+mod placement;
+mod plan;
+mod prepare;
+mod schedule;
+mod slots;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use prepare::Resolved;
+
+use crate::analysis::tree::Symbol;
+use crate::asm::{self, Assembled, Label, Program, TableOverflow};
+use crate::ir::{Arena, CostModel, Definition, FunctionId, Module, SymbolId};
+use crate::{Diagnostic, Span};
+use check::Footprint;
+use placement::Placement;
+use plan::{Convention, Plan};
+use prepare::{Freedom, Prepared};
+
+/// What the back end needs to know beyond the IR.
+pub(crate) struct Target<'a> {
+    pub resolved: &'a Resolved,
+    /// The offset of each piece of data from the end of the code, and last their total size.
+    pub data_offsets: &'a [usize],
+    /// For each `dataoffset` symbol, an index into `data_offsets`.
+    pub data: &'a FxHashMap<SymbolId, u32>,
+    /// How many bytes `memoryguard` sets aside in this module.
+    pub reserved_bytes: usize,
+    pub optimize: bool,
+    /// Whether to note the stack's contents after each instruction.
+    pub names_stacks: bool,
+}
+
+pub(crate) struct Generated {
+    pub assembled: Assembled,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Why there is no code.
+pub(crate) enum Failure {
+    /// The object must be lowered again, with this many bytes set aside by `memoryguard`.
+    NeedsRoom(usize),
+    /// It needs to spill, and no memory is safe to use.
+    Refused(Diagnostic),
+    Internal(Diagnostic),
+}
+
+/// A module whose stacks are decided and checked.
+struct Scheduled {
+    prepared: Prepared,
+    plans: Arena<FunctionId, Plan>,
+    conventions: Arena<FunctionId, Convention>,
+    footprints: Arena<FunctionId, Footprint>,
+    spill_bytes: usize,
+}
+
+pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated, Failure> {
+    let mut freedom = Freedom {
+        optimize: target.optimize,
+        jump_tables: target.optimize,
+        is_frugal: false,
+        relocation: 0,
+    };
+    // Each round that does not end the loop gives up a freedom, or widens the spill area.
+    loop {
+        let scheduled: Scheduled = Scheduled::new(module, target, freedom)?;
+        let overflow: Option<Diagnostic> = depth::overflow(&scheduled);
+        if overflow.is_some() && !freedom.is_frugal {
+            freedom.is_frugal = true;
+            continue;
+        }
+        let mut warnings: Vec<Diagnostic> = Vec::from_iter(overflow);
+        let spill_base: usize = if scheduled.spill_bytes == 0 {
+            0
+        } else if scheduled.spill_bytes <= freedom.relocation {
+            warnings.push(placement::relocation_warning(&scheduled));
+            0
+        } else {
+            match placement::choose(module, target) {
+                Placement::Guarded(_) if scheduled.spill_bytes > target.reserved_bytes => {
+                    return Err(Failure::NeedsRoom(scheduled.spill_bytes));
+                }
+                Placement::Guarded(base) | Placement::Above(base) => base,
+                Placement::Relocated => {
+                    freedom.relocation = scheduled.spill_bytes;
+                    continue;
+                }
+                Placement::Nowhere(verbatim) => {
+                    return Err(Failure::Refused(placement::refusal(&scheduled, verbatim)));
+                }
+            }
+        };
+        let Scheduled {
+            prepared,
+            plans,
+            conventions,
+            ..
+        } = &scheduled;
+        let mut program: Program = emit::emit(prepared, plans, conventions, target, spill_base);
+        let order: Vec<Label> = asm::arrange(&mut program, target.optimize);
+        match asm::assemble(&program, &order, target.data_offsets) {
+            Ok(mut assembled) => {
+                assembled.source_map.origins = program.origins;
+                return Ok(Generated {
+                    assembled,
+                    warnings,
+                });
+            }
+            Err(TableOverflow) => freedom.jump_tables = false,
+        }
+    }
+}
+
+impl Scheduled {
+    fn new(module: &Module, target: &Target<'_>, freedom: Freedom) -> Result<Self, Failure> {
+        let prepared: Prepared = prepare::prepare(module.clone(), target.resolved, freedom);
+        let count: usize = module.functions.len();
+        let mut conventions: Arena<FunctionId, Convention> =
+            Arena::filled(Convention::default(), count);
+        let mut plans: Arena<FunctionId, Plan> = Arena::filled(Plan::default(), count);
+        for &id in &prepared.calls.bottom_up {
+            conventions[id] =
+                schedule::plain_convention(&prepared.module.functions[id], prepared.flow(id));
+        }
+        for &id in &prepared.calls.bottom_up {
+            (plans[id], conventions[id]) = schedule::schedule(&prepared, &conventions, id, freedom);
+        }
+        let spill_bytes: usize = 32 * slots::assign(&prepared, &mut plans);
+        let footprints: Arena<FunctionId, Footprint> =
+            check::check(&prepared, &plans, &conventions)
+                .map_err(|fault| Failure::Internal(Diagnostic::internal(&fault)))?;
+        Ok(Self {
+            prepared,
+            plans,
+            conventions,
+            footprints,
+            spill_bytes,
+        })
+    }
+}
+
+/// The bytes and the gas of pushing a constant or a symbol in code that runs `frequency` times.
+fn literal_price(
+    literal: &Definition,
+    symbols: &Arena<SymbolId, (Symbol, Span)>,
+    cost: &CostModel,
+    frequency: f32,
+) -> (u32, u32) {
+    match literal {
+        Definition::Constant(word) => asm::word_price(word, cost, frequency),
+        Definition::Symbol(id) => match &symbols[*id].0 {
+            Symbol::DataOffset(_) | Symbol::DataSize(_) => (2, 3),
+            other => (1 + u32::from(placeholder_width(other)), 3),
+        },
+        Definition::Parameter(_) | Definition::Result(_) => unreachable!("it is no literal"),
+    }
+}
+
+/// The bytes of the place that a symbol's value is written to later.
+fn placeholder_width(symbol: &Symbol) -> u8 {
+    if matches!(symbol, Symbol::Library(_)) {
+        20
+    } else {
+        32
+    }
+}
+
+/// How a message names a function.
+fn title(function: &crate::ir::Function) -> String {
+    match function.name.as_str() {
+        "" => "the top-level code".to_owned(),
+        name => format!("function {}", crate::diagnostic::quoted(name)),
+    }
+}

@@ -18,6 +18,7 @@ pub const WARNINGS: &[&str] = &[
     "memoryguard_mismatch",
     "pc",
     "selfdestruct",
+    "stack_overflow",
     "unreachable_code",
     "unused_function",
     "unused_variable",

@@ -82,6 +82,11 @@ impl Dominators {
         self.nodes[block].depth
     }
 
+    /// The block's index in `preorder`.
+    pub fn index(&self, block: Block) -> u32 {
+        self.nodes[block].first
+    }
+
     /// Whether every path to `block` passes `dominator`. A block dominates itself.
     pub fn dominates(&self, dominator: Block, block: Block) -> bool {
         let above: &Node = &self.nodes[dominator];

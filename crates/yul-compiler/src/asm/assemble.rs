@@ -1,0 +1,291 @@
+//! Turns ordered blocks into bytes, with the shortest push for every address.
+
+use super::{Exit, Item, Label, Op, Program, Target, byte};
+use crate::U256;
+use crate::evm::word;
+use crate::ir::{Arena, SymbolId};
+use crate::source_map::{Call, Instruction, SourceMap};
+
+/// Widening one push can move another's label past a limit, and so on. After this many rounds,
+/// every push that could still come to need another byte gets it.
+const EXACT_ROUNDS: usize = 24;
+
+pub(crate) struct Assembled {
+    pub code: Vec<u8>,
+    pub source_map: SourceMap,
+    /// Each placeholder's symbol, and the offset of its bytes.
+    pub placeholders: Vec<(SymbolId, usize)>,
+    /// For each instruction the stack after it. Empty if the program has no stacks.
+    pub stacks: Vec<Option<Vec<String>>>,
+}
+
+/// A jump table's target lies beyond the reach of its 16-bit entries.
+pub(crate) struct TableOverflow;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Op(Op),
+    Control { byte: u8, returns: bool },
+}
+
+/// One instruction, in its final place.
+struct Line {
+    kind: Kind,
+    item: Item,
+    bytes: usize,
+    offset: usize,
+}
+
+struct Listing<'a> {
+    lines: Vec<Line>,
+    /// The index of each block's first line.
+    starts: Arena<Label, usize>,
+    /// Each target that makes calls, with the number of lines before the step to it.
+    calls: Vec<(usize, &'a Target)>,
+    tables: &'a [Vec<Label>],
+    /// The offset of each piece of data from the end of the code, and last their total size.
+    data_offsets: &'a [usize],
+    length: usize,
+}
+
+pub(crate) fn assemble(
+    program: &Program,
+    order: &[Label],
+    data_offsets: &[usize],
+) -> Result<Assembled, TableOverflow> {
+    let mut listing = Listing {
+        lines: Vec::new(),
+        starts: Arena::filled(0, program.blocks.len()),
+        calls: Vec::new(),
+        tables: &program.tables,
+        data_offsets,
+        length: 0,
+    };
+    listing.list(program, order);
+    listing.widen();
+    listing.encode(program)
+}
+
+/// The targets that a block's exit must push, given the block that follows it.
+fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] {
+    match exit.targets() {
+        [rest @ .., last] if Some(last.label) == follower => rest,
+        all => all,
+    }
+}
+
+/// The blocks that start with a `JUMPDEST`.
+fn landings(program: &Program, order: &[Label]) -> Arena<Label, bool> {
+    let mut lands: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
+    for (index, &label) in order.iter().enumerate() {
+        let block = &program.blocks[label];
+        for item in &block.items {
+            match item.op {
+                Op::Label(pushed) => lands[pushed] = true,
+                Op::Table(table) => program.tables[table as usize]
+                    .iter()
+                    .for_each(|&l| lands[l] = true),
+                _ => {}
+            }
+        }
+        for target in pushed_targets(&block.exit, order.get(index + 1).copied()) {
+            lands[target.label] = true;
+        }
+    }
+    lands
+}
+
+/// The bytes that `number` needs after a `PUSH`.
+fn width(number: usize) -> usize {
+    (usize::BITS - (number | 1).leading_zeros()).div_ceil(8) as usize
+}
+
+impl<'a> Listing<'a> {
+    fn add(&mut self, kind: Kind, item: Item, bytes: usize) {
+        self.lines.push(Line {
+            kind,
+            item,
+            bytes,
+            offset: 0,
+        });
+    }
+
+    fn list(&mut self, program: &'a Program, order: &[Label]) {
+        let lands: Arena<Label, bool> = landings(program, order);
+        let control = |byte: u8| Kind::Control {
+            byte,
+            returns: false,
+        };
+        for (index, &label) in order.iter().enumerate() {
+            let block = &program.blocks[label];
+            let exit = Item::new(Op::Label(label), block.origin);
+            self.starts[label] = self.lines.len();
+            if lands[label] {
+                let origin = block.items.first().map_or(block.origin, |item| item.origin);
+                self.add(control(byte::JUMPDEST), Item { origin, ..exit }, 1);
+            }
+            for &item in &block.items {
+                let bytes: usize = match item.op {
+                    Op::Word(word) => match word::small(&program.words[word].value) {
+                        Some(0) if program.cost.fork.has_push0() => 1,
+                        Some(0..256) => 2,
+                        _ => 1 + program.words[word].value.byte_len(),
+                    },
+                    Op::Label(_) | Op::Table(_) | Op::DataOffset(_) | Op::OwnSize => 2,
+                    other => program.bytes(other) as usize,
+                };
+                self.add(Kind::Op(item.op), item, bytes);
+            }
+            if let Exit::Computed { returns } = block.exit {
+                self.add(
+                    Kind::Control {
+                        byte: byte::JUMP,
+                        returns,
+                    },
+                    exit,
+                    1,
+                );
+            }
+            let pushed: usize = pushed_targets(&block.exit, order.get(index + 1).copied()).len();
+            let targets: &[Target] = block.exit.targets();
+            for (position, target) in targets.iter().enumerate() {
+                if position < pushed {
+                    let is_last: bool = position + 1 == targets.len();
+                    self.add(Kind::Op(Op::Label(target.label)), exit, 2);
+                    self.add(
+                        control(if is_last { byte::JUMP } else { byte::JUMPI }),
+                        exit,
+                        1,
+                    );
+                }
+                if !target.calls.is_empty() {
+                    self.calls.push((self.lines.len(), target));
+                }
+            }
+        }
+    }
+
+    fn address(&self, label: Label) -> usize {
+        self.lines[self.starts[label]].offset
+    }
+
+    /// The number that `op` pushes, if it depends on the code's size. For a table it is the last
+    /// entry, whose high byte may be left out.
+    fn number(&self, op: Op) -> Option<usize> {
+        match op {
+            Op::Label(label) => Some(self.address(label)),
+            Op::Table(table) => self.tables[table as usize]
+                .last()
+                .map(|&label| self.address(label)),
+            Op::DataOffset(index) => Some(self.length + self.data_offsets[index as usize]),
+            Op::OwnSize => Some(self.length + self.data_offsets[self.data_offsets.len() - 1]),
+            _ => None,
+        }
+    }
+
+    /// Starts from one byte for every address, and widens those that do not fit until all do.
+    fn widen(&mut self) {
+        let mut open: Vec<(usize, Op)> = Vec::new();
+        for (index, line) in self.lines.iter().enumerate() {
+            if let Kind::Op(op @ (Op::Label(_) | Op::Table(_) | Op::DataOffset(_) | Op::OwnSize)) =
+                line.kind
+            {
+                open.push((index, op));
+            }
+        }
+        for round in 0.. {
+            self.length = 0;
+            for line in &mut self.lines {
+                line.offset = self.length;
+                self.length += line.bytes;
+            }
+            let margin: usize = if round == EXACT_ROUNDS {
+                2 * open.len()
+            } else {
+                0
+            };
+            let mut settled: bool = true;
+            for &(index, op) in &open {
+                let mut bytes: usize = 1 + width(self.number(op).unwrap_or(0) + margin);
+                if let Op::Table(table) = op {
+                    bytes = bytes.min(3) + 2 * (self.tables[table as usize].len() - 1);
+                }
+                if bytes > self.lines[index].bytes {
+                    (self.lines[index].bytes, settled) = (bytes, false);
+                }
+            }
+            if settled {
+                break;
+            }
+        }
+    }
+
+    fn table_word(&self, table: u32) -> Result<U256, TableOverflow> {
+        let mut packed: U256 = U256::ZERO;
+        for &label in self.tables[table as usize].iter().rev() {
+            let address = u16::try_from(self.address(label)).map_err(|_| TableOverflow)?;
+            packed = packed << 16 | word::from_u64(address.into());
+        }
+        Ok(packed)
+    }
+
+    fn encode(&self, program: &Program) -> Result<Assembled, TableOverflow> {
+        let mut output = Assembled {
+            code: Vec::with_capacity(self.length),
+            source_map: SourceMap::default(),
+            placeholders: Vec::new(),
+            stacks: Vec::new(),
+        };
+        for line in self.lines.iter().filter(|line| line.bytes > 0) {
+            let code: &mut Vec<u8> = &mut output.code;
+            let mut push = |value: &U256| {
+                code.push(byte::PUSH0 + (line.bytes - 1) as u8);
+                for position in (0..line.bytes - 1).rev() {
+                    code.push((value.as_limbs()[position / 8] >> (8 * (position % 8))) as u8);
+                }
+            };
+            match line.kind {
+                Kind::Control { byte, .. } => code.push(byte),
+                Kind::Op(Op::Opcode(opcode)) => code.push(opcode as u8),
+                Kind::Op(Op::Dup(depth)) => code.push(byte::DUP0 + depth),
+                Kind::Op(Op::Swap(depth)) => code.push(byte::SWAP0 + depth),
+                Kind::Op(Op::Verbatim(id)) => code.extend(&program.verbatims[id].code),
+                Kind::Op(Op::Word(word)) => push(&program.words[word].value),
+                Kind::Op(Op::Table(table)) => push(&self.table_word(table)?),
+                Kind::Op(Op::Placeholder(symbol, _)) => {
+                    output.placeholders.push((symbol, line.offset + 1));
+                    push(&U256::ZERO);
+                }
+                Kind::Op(op) => push(&word::from_u64(self.number(op).unwrap_or(0) as u64)),
+            }
+            output.source_map.instructions.push(Instruction {
+                offset: line.offset,
+                origin: line.item.origin,
+                returns: matches!(line.kind, Kind::Control { returns: true, .. }),
+            });
+            if !program.stacks.is_empty() {
+                let stack = line
+                    .item
+                    .stack
+                    .map(|index| program.stacks[index as usize].clone());
+                output.stacks.push(stack);
+            }
+        }
+        for &(count, target) in &self.calls {
+            // A call before the first instruction is made by no step.
+            let Some(before) = self.lines[..count].iter().rfind(|line| line.bytes > 0) else {
+                continue;
+            };
+            output
+                .source_map
+                .calls
+                .extend(target.calls.iter().map(|call| Call {
+                    from: before.offset,
+                    to: self.address(target.label),
+                    site: call.origin,
+                    is_tail: call.is_tail,
+                }));
+        }
+        Ok(output)
+    }
+}

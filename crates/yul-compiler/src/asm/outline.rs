@@ -1,0 +1,5 @@
+//! Outlining.
+
+use super::Program;
+
+pub(super) fn run(_program: &mut Program) {}

@@ -1,0 +1,279 @@
+//! Writes the functions' plans as blocks of instructions.
+
+use rustc_hash::FxHashMap;
+
+use super::names::Names;
+use super::plan::{Convention, Plan, Step};
+use super::prepare::{COPY, Prepared};
+use super::{Target as Goal, placeholder_width};
+use crate::analysis::tree::Symbol;
+use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target};
+use crate::evm::{Opcode, word};
+use crate::ir::{
+    Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
+};
+use crate::source_map::Origin;
+
+struct Emitter<'a> {
+    program: &'a mut Program,
+    module: &'a Module,
+    function: &'a Function,
+    plan: &'a Plan,
+    conventions: &'a Arena<FunctionId, Convention>,
+    entries: &'a Arena<FunctionId, Label>,
+    goal: &'a Goal<'a>,
+    spill_base: usize,
+    /// Where instructions go.
+    label: Label,
+    /// The block that each unfinished call returns to.
+    continuations: FxHashMap<Inst, Label>,
+    /// The instruction that pushes each literal, once it has been needed.
+    pushes: Arena<Value, Option<Op>>,
+    names: Option<Names<'a>>,
+}
+
+pub(super) fn emit(
+    prepared: &Prepared,
+    plans: &Arena<FunctionId, Plan>,
+    conventions: &Arena<FunctionId, Convention>,
+    goal: &Goal<'_>,
+    spill_base: usize,
+) -> Program {
+    let module: &Module = &prepared.module;
+    let mut program = Program::new(
+        module.cost,
+        module.origins.clone(),
+        module.verbatims.clone(),
+    );
+    let mut entries: Arena<FunctionId, Label> =
+        Arena::filled(Program::ENTRY, module.functions.len());
+    let order = || prepared.calls.bottom_up.iter().rev().copied();
+    for id in order() {
+        let origin: Origin = module.functions[id].blocks[Function::ENTRY].origin;
+        entries[id] = program.add_block(origin, prepared.flow(id).frequency(Function::ENTRY));
+    }
+    for id in order() {
+        let (function, flow) = (&module.functions[id], prepared.flow(id));
+        let mut labels: Arena<Block, Label> = Arena::filled(entries[id], function.blocks.len());
+        for &block in &flow.cfg.order[1..] {
+            labels[block] = program.add_block(function.blocks[block].origin, flow.frequency(block));
+        }
+        let mut emitter = Emitter {
+            program: &mut program,
+            module,
+            function,
+            plan: &plans[id],
+            conventions,
+            entries: &entries,
+            goal,
+            spill_base,
+            label: entries[id],
+            continuations: FxHashMap::default(),
+            pushes: Arena::filled(None, function.values.len()),
+            names: goal
+                .names_stacks
+                .then(|| Names::new(module, function, conventions, flow.return_address)),
+        };
+        for &block in &flow.cfg.order {
+            let count: usize = function.blocks[block].terminator.edges().len();
+            let frequencies: Vec<f32> = (0..count)
+                .map(|index| flow.edge_frequency(function, block, index))
+                .collect();
+            emitter.block(block, &labels, &frequencies);
+        }
+    }
+    program
+}
+
+impl Emitter<'_> {
+    fn add(&mut self, op: Op, origin: Origin) {
+        self.program.blocks[self.label]
+            .items
+            .push(Item::new(op, origin));
+    }
+
+    fn end(&mut self, exit: Exit, origin: Origin) {
+        let block = &mut self.program.blocks[self.label];
+        (block.exit, block.origin) = (exit, origin);
+    }
+
+    /// A new block that runs as often as the current one.
+    fn add_block(&mut self, origin: Origin) -> Label {
+        self.program
+            .add_block(origin, self.program.blocks[self.label].frequency)
+    }
+
+    fn block(&mut self, block: Block, labels: &Arena<Block, Label>, frequencies: &[f32]) {
+        let (data, plan) = (&self.function.blocks[block], &self.plan.blocks[block]);
+        let (edges, origin) = (data.terminator.edges(), data.origin);
+        let steps_on =
+            |index: usize| -> &[Step] { plan.edges.get(index).map_or(&[], Vec::as_slice) };
+        let mut targets: Vec<Label> = Vec::with_capacity(edges.len());
+        for (index, edge) in edges.iter().enumerate() {
+            targets.push(match steps_on(index) {
+                [] => labels[edge.target],
+                _ => self.program.add_block(origin, frequencies[index]),
+            });
+        }
+        if let Terminator::Switch { .. } = data.terminator {
+            self.program.tables.push(targets.clone());
+        }
+
+        self.label = labels[block];
+        if let Some(names) = &mut self.names {
+            names.enter(&plan.entry);
+        }
+        // What the scheduler does after the call has ended is never reached.
+        let halts: Option<usize> = plan.steps.iter().position(|&step| self.halts(step));
+        self.steps(
+            &plan.steps[..halts.map_or(plan.steps.len(), |index| index + 1)],
+            origin,
+        );
+        match &data.terminator {
+            _ if halts.is_some() => {}
+            Terminator::Unreachable => self.add(Op::Opcode(Opcode::Invalid), origin),
+            Terminator::Return(_) => self.end(
+                Exit::Computed {
+                    returns: !self.function.is_fragment,
+                },
+                origin,
+            ),
+            Terminator::Jump(_) => self.end(Exit::Jump(targets[0].into()), origin),
+            Terminator::Branch(..) => {
+                self.end(Exit::Branch([targets[0].into(), targets[1].into()]), origin);
+                let total: f32 = (frequencies[0] + frequencies[1]).max(f32::MIN_POSITIVE);
+                self.program.blocks[self.label].chance = frequencies[0] / total;
+            }
+            Terminator::Switch { .. } => {
+                let mask: Op = self.program.word(word::from_u64(0xffff));
+                for op in [Op::Opcode(Opcode::Shr), mask, Op::Opcode(Opcode::And)] {
+                    self.add(op, origin);
+                }
+                self.end(Exit::Computed { returns: false }, origin);
+            }
+        }
+
+        let mut names: Option<Names<'_>> = self.names.clone();
+        names
+            .iter_mut()
+            .for_each(|names| names.leave(&data.terminator));
+        for (index, edge) in edges
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| !steps_on(index).is_empty())
+        {
+            (self.label, self.names) = (targets[index], names.clone());
+            self.steps(steps_on(index), origin);
+            self.end(Exit::Jump(labels[edge.target].into()), origin);
+        }
+    }
+
+    /// Whether control never comes back from `step`.
+    fn halts(&self, step: Step) -> bool {
+        match step {
+            Step::Execute(inst) => match self.function.insts[inst].operation {
+                Operation::Opcode(opcode) => opcode.halts(),
+                Operation::Call(callee) => !self.conventions[callee].returns,
+                Operation::SetImmutable(_) | Operation::Verbatim(_) => false,
+            },
+            Step::TailCall(_) => true,
+            _ => false,
+        }
+    }
+
+    /// A step that only moves values is put down to the instruction that it prepares.
+    fn steps(&mut self, steps: &[Step], last_origin: Origin) {
+        let inst_of = |step: &Step| match *step {
+            Step::Execute(inst) | Step::Mirrored(inst) | Step::TailCall(inst) => Some(inst),
+            _ => None,
+        };
+        for run in steps.split_inclusive(|step| inst_of(step).is_some()) {
+            let origin: Origin = run
+                .last()
+                .and_then(inst_of)
+                .map_or(last_origin, |inst| self.function.insts[inst].origin);
+            for &step in run {
+                self.step(step, origin);
+                if let Some(names) = &mut self.names {
+                    self.program.stacks.push(names.after(step));
+                    if let Some(item) = self.program.blocks[self.label].items.last_mut() {
+                        item.stack = Some(self.program.stacks.len() as u32 - 1);
+                    }
+                }
+            }
+        }
+    }
+
+    fn step(&mut self, step: Step, origin: Origin) {
+        let op: Op = match step {
+            Step::Push(value) => self.push(value),
+            Step::Filler if self.module.cost.fork.has_push0() => {
+                self.program.word(crate::U256::ZERO)
+            }
+            Step::Filler => Op::Opcode(Opcode::CallValue),
+            Step::Label(call) => {
+                let continuation: Label = self.add_block(self.function.insts[call].origin);
+                self.continuations.insert(call, continuation);
+                Op::Label(continuation)
+            }
+            Step::Table => Op::Table(self.program.tables.len() as u32 - 1),
+            Step::Dup(depth) => Op::Dup(depth),
+            Step::Swap(depth) => Op::Swap(depth),
+            Step::Pop => Op::Opcode(Opcode::Pop),
+            Step::Load(value) | Step::Store(value) => {
+                let address: usize = self.spill_base + 32 * self.plan.slots[value] as usize;
+                let address: Op = self.program.word(word::from_u64(address as u64));
+                self.add(address, origin);
+                Op::Opcode(if matches!(step, Step::Load(_)) {
+                    Opcode::MLoad
+                } else {
+                    Opcode::MStore
+                })
+            }
+            Step::Execute(inst) | Step::Mirrored(inst) | Step::TailCall(inst) => {
+                match self.function.insts[inst].operation {
+                    COPY => return,
+                    Operation::Opcode(opcode) => match (step, opcode.mirrored()) {
+                        (Step::Mirrored(_), Some(mirrored)) => Op::Opcode(mirrored),
+                        _ => Op::Opcode(opcode),
+                    },
+                    Operation::Verbatim(verbatim) => Op::Verbatim(verbatim),
+                    Operation::SetImmutable(_) => unreachable!("`setimmutable` has become stores"),
+                    Operation::Call(callee) => {
+                        let site = CallSite {
+                            origin,
+                            is_tail: matches!(step, Step::TailCall(_)),
+                        };
+                        let calls: Vec<CallSite> = Vec::from_iter(
+                            (!self.module.functions[callee].is_fragment).then_some(site),
+                        );
+                        self.end(
+                            Exit::Jump(Target {
+                                label: self.entries[callee],
+                                calls,
+                            }),
+                            origin,
+                        );
+                        self.label = self.continuations.remove(&inst).unwrap_or(self.label);
+                        return;
+                    }
+                }
+            }
+        };
+        self.add(op, origin);
+    }
+
+    fn push(&mut self, literal: Value) -> Op {
+        *self.pushes[literal].get_or_insert_with(|| match self.function.values[literal] {
+            Definition::Constant(word) => self.program.word(word),
+            Definition::Symbol(id) => match &self.module.symbols[id].0 {
+                Symbol::DataOffset(_) => Op::DataOffset(self.goal.data[&id]),
+                Symbol::DataSize(_) => Op::OwnSize,
+                other => Op::Placeholder(id, placeholder_width(other)),
+            },
+            Definition::Parameter(_) | Definition::Result(_) => {
+                unreachable!("the checker allows only literals")
+            }
+        })
+    }
+}

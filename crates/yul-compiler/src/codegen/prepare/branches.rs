@@ -1,0 +1,192 @@
+//! Tidies control flow, so that each edge leads straight to the block that has work to do.
+
+use crate::evm::Opcode;
+use crate::ir::{
+    Arena, Block, CallGraph, Cfg, Definition, Edge, Function, FunctionId, Module, Operation,
+    Terminator, Value,
+};
+
+/// Ends each block at its first call of a function that cannot return. Afterwards a function can
+/// return exactly if its entry reaches a `Return`.
+pub(super) fn cut_after_final_calls(module: &mut Module) {
+    let calls = CallGraph::new(module);
+    let mut returns: Arena<FunctionId, bool> = Arena::filled(false, module.functions.len());
+    for members in calls.components() {
+        for &member in members {
+            fold_constant_branches(&mut module.functions[member]);
+        }
+        // In a cycle, no member is held to return until a path shows it.
+        let mut changed: bool = true;
+        while std::mem::take(&mut changed) {
+            for &member in members {
+                if !returns[member] && reaches_return(&module.functions[member], &returns) {
+                    (returns[member], changed) = (true, members.len() > 1);
+                }
+            }
+        }
+        for &member in members {
+            let function: &mut Function = &mut module.functions[member];
+            for block in function.blocks.indices() {
+                if let Some(position) = final_call(function, block, &returns) {
+                    function.blocks[block].insts.truncate(position + 1);
+                    function.blocks[block].terminator = Terminator::Unreachable;
+                }
+            }
+        }
+    }
+}
+
+fn final_call(
+    function: &Function,
+    block: Block,
+    returns: &Arena<FunctionId, bool>,
+) -> Option<usize> {
+    function.blocks[block].insts.iter().position(
+        |&inst| matches!(function.insts[inst].operation, Operation::Call(callee) if !returns[callee]),
+    )
+}
+
+fn reaches_return(function: &Function, returns: &Arena<FunctionId, bool>) -> bool {
+    let mut seen: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
+    let mut open: Vec<Block> = vec![Function::ENTRY];
+    while let Some(block) = open.pop() {
+        if !std::mem::replace(&mut seen[block], true)
+            && final_call(function, block, returns).is_none()
+        {
+            match &function.blocks[block].terminator {
+                Terminator::Return(_) => return true,
+                other => open.extend(other.edges().iter().map(|edge| edge.target)),
+            }
+        }
+    }
+    false
+}
+
+fn fold_constant_branches(function: &mut Function) {
+    for block in function.blocks.indices() {
+        if let Terminator::Branch(condition, edges) = &function.blocks[block].terminator
+            && let Some(word) = function.as_constant(*condition)
+        {
+            let taken: Edge = edges[usize::from(word.is_zero())].clone();
+            function.blocks[block].terminator = Terminator::Jump(taken);
+        }
+    }
+}
+
+pub(super) fn simplify(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
+    // Whether a value is used other than by the terminator of the block whose parameter it is.
+    let mut escapes: Arena<Value, bool> = Arena::filled(false, function.values.len());
+    for &block in &cfg.order {
+        let data = &function.blocks[block];
+        for &inst in &data.insts {
+            for &argument in &function.insts[inst].arguments {
+                (uses[argument], escapes[argument]) = (uses[argument] + 1, true);
+            }
+        }
+        data.terminator.for_each_use(|value| {
+            uses[value] += 1;
+            escapes[value] |=
+                !matches!(function.values[value], Definition::Parameter(owner) if owner == block);
+        });
+    }
+    for &block in cfg.order.iter().rev() {
+        let data = &function.blocks[block];
+        if data.insts.is_empty()
+            && matches!(data.terminator, Terminator::Jump(_) | Terminator::Return(_))
+            && !cfg.is_loop_header(block)
+            && !data.parameters.iter().any(|&parameter| escapes[parameter])
+        {
+            bypass(function, &cfg, block);
+        }
+    }
+    for &block in &cfg.order {
+        // The layout negates a condition where it must, and often does so for free.
+        while let Terminator::Branch(condition, _) = function.blocks[block].terminator
+            && let (1, Some((Opcode::IsZero, &[operand]))) =
+                (uses[condition], function.as_opcode(condition))
+            && let Terminator::Branch(condition, edges) = &mut function.blocks[block].terminator
+        {
+            *condition = operand;
+            edges.swap(0, 1);
+        }
+    }
+    drop_unused(function);
+}
+
+/// Gives the terminator of the empty `block` to the predecessors that can take it.
+fn bypass(function: &mut Function, cfg: &Cfg, block: Block) {
+    for predecessor in cfg.predecessors(block) {
+        let (data, from) = (&function.blocks[block], &function.blocks[predecessor.block]);
+        let arguments: &[Value] = &from.terminator.edges()[predecessor.edge].arguments;
+        let (mut terminator, origin) = (data.terminator.clone(), data.origin);
+        terminator.map_uses(|value| {
+            let position = data
+                .parameters
+                .iter()
+                .position(|&parameter| parameter == value);
+            position.map_or(value, |position| arguments[position])
+        });
+        let from = &mut function.blocks[predecessor.block];
+        match (terminator, &mut from.terminator) {
+            (Terminator::Jump(edge), old) => old.edges_mut()[predecessor.edge] = edge,
+            (terminator, Terminator::Jump(_)) => {
+                (from.terminator, from.origin) = (terminator, origin)
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Drops the block parameters and the pure opcodes that nothing needs.
+fn drop_unused(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let is_pure = |operation: Operation| matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure());
+    let mut needed: Arena<Value, bool> = Arena::filled(false, function.values.len());
+    let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());
+    let mut open: Vec<Value> = Vec::new();
+    for &block in &cfg.order {
+        let data = &function.blocks[block];
+        open.extend_from_slice(data.terminator.operands());
+        for &inst in &data.insts {
+            if !is_pure(function.insts[inst].operation) {
+                open.extend_from_slice(&function.insts[inst].arguments);
+            }
+        }
+        for (position, &parameter) in data.parameters.iter().enumerate() {
+            positions[parameter] = position;
+        }
+    }
+    while let Some(value) = open.pop() {
+        match function.values[value] {
+            _ if std::mem::replace(&mut needed[value], true) => {}
+            Definition::Result(inst) if is_pure(function.insts[inst].operation) => {
+                open.extend_from_slice(&function.insts[inst].arguments);
+            }
+            Definition::Parameter(block) => {
+                for from in cfg.predecessors(block) {
+                    let edge: &Edge = &function.blocks[from.block].terminator.edges()[from.edge];
+                    open.push(edge.arguments[positions[value]]);
+                }
+            }
+            _ => {}
+        }
+    }
+    for &block in &cfg.order {
+        let (data, insts) = (&mut function.blocks[block], &function.insts);
+        data.insts
+            .retain(|&inst| !is_pure(insts[inst].operation) || needed[insts[inst].results[0]]);
+        if block == Function::ENTRY || data.parameters.iter().all(|&parameter| needed[parameter]) {
+            continue;
+        }
+        let parameters: Vec<Value> = data.parameters.clone();
+        data.parameters.retain(|&parameter| needed[parameter]);
+        for from in cfg.predecessors(block) {
+            let mut kept = parameters.iter().map(|&parameter| needed[parameter]);
+            let edge: &mut Edge =
+                &mut function.blocks[from.block].terminator.edges_mut()[from.edge];
+            edge.arguments.retain(|_| kept.next() == Some(true));
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! Gives some values a stack slot ahead of their use, by a [`COPY`].
+//!
+//! - An argument that a branch passes straight to a join is pushed before the branch. The edge
+//!   then needs no code, and so no block and jump of its own.
+//! - A wide constant with several uses, or one in a loop, is pushed once at a common dominator.
+//!   The scheduler pushes it afresh wherever the copy is out of reach.
+
+use rustc_hash::FxHashMap;
+
+use super::COPY;
+use crate::Span;
+use crate::analysis::tree::Symbol;
+use crate::codegen::flow::Flow;
+use crate::codegen::literal_price;
+use crate::ir::{
+    Arena, Block, CostModel, Definition, Dominators, Function, Inst, SymbolId, Terminator, Value,
+};
+
+/// No copy is made where this many values are live already.
+const CROWDED: usize = 10;
+/// How many constants may be held at once.
+const MOST_HELD: u8 = 4;
+/// A hold must gain this many bytes: it can also cost a shuffle, or spoil a shared ending.
+const LEAST_GAIN: f32 = 3.0;
+/// How many holds are tried in one function, best first.
+const MOST_TRIED: usize = 64;
+
+pub(super) fn insert(
+    function: &mut Function,
+    flow: &mut Flow,
+    symbols: &Arena<SymbolId, (Symbol, Span)>,
+    cost: &CostModel,
+    constants: bool,
+) {
+    let count: usize = function.values.len();
+    let dominators = Dominators::new(&flow.cfg);
+    if constants {
+        Constants {
+            function,
+            flow,
+            dominators: &dominators,
+            symbols,
+            cost,
+        }
+        .hold();
+    }
+    hold_arguments(function, flow, &dominators);
+    if function.values.len() > count {
+        flow.find_live_values(function);
+    }
+}
+
+/// Copies `value` before the instruction at `position` in `block`.
+fn copy(function: &mut Function, block: Block, position: usize, value: Value) -> Value {
+    let data = &function.blocks[block];
+    let origin = data
+        .insts
+        .get(position)
+        .map_or(data.origin, |&next| function.insts[next].origin);
+    let inst: Inst = function.add_inst(COPY, vec![value], 1, origin);
+    function.blocks[block].insts.insert(position, inst);
+    let result: Value = function.insts[inst].results[0];
+    function.names[result] = function.names[value];
+    result
+}
+
+fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators) {
+    // The latest copy that was made for a parameter and an argument, and its block.
+    let mut made: FxHashMap<(Value, Value), (Value, Block)> = FxHashMap::default();
+    for &block in &dominators.preorder {
+        let is_branch: bool = matches!(function.blocks[block].terminator, Terminator::Branch(..));
+        for index in 0..function.blocks[block].terminator.edges().len() {
+            let edge = &function.blocks[block].terminator.edges()[index];
+            let target: Block = edge.target;
+            if edge.arguments.is_empty() || !flow.is_join(target) || flow.cfg.is_loop_header(target)
+            {
+                continue;
+            }
+            let pays: bool = is_branch
+                && flow.live_in[target].len() + edge.arguments.len() < CROWDED
+                && flow.loops.depth(target) >= flow.loops.depth(block)
+                && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
+            let mut arguments: Vec<Value> = edge.arguments.clone();
+            for position in 0..arguments.len() {
+                let value: Value = arguments[position];
+                let key: (Value, Value) = (function.blocks[target].parameters[position], value);
+                if let Some(&(held, place)) = made.get(&key)
+                    && dominators.dominates(place, block)
+                {
+                    arguments[position] = held;
+                } else if pays
+                    && (function.is_literal(value)
+                        || flow.is_live_in(target, value)
+                        || arguments[..position].contains(&value))
+                {
+                    arguments[position] =
+                        copy(function, block, function.blocks[block].insts.len(), value);
+                    made.insert(key, (arguments[position], block));
+                }
+            }
+            function.blocks[block].terminator.edges_mut()[index].arguments = arguments;
+        }
+    }
+}
+
+struct Hold {
+    gain: f32,
+    constant: Value,
+    place: Block,
+    users: Vec<Block>,
+}
+
+/// A block that uses a constant, or where two such blocks' dominators meet.
+struct Node {
+    block: Block,
+    parent: usize,
+    is_user: bool,
+    /// What a hold above it saves in all that it dominates.
+    saving: f32,
+    /// The most that holds strictly below it gain.
+    below: f32,
+}
+
+struct Constants<'a> {
+    function: &'a mut Function,
+    flow: &'a Flow,
+    dominators: &'a Dominators,
+    symbols: &'a Arena<SymbolId, (Symbol, Span)>,
+    cost: &'a CostModel,
+}
+
+impl Constants<'_> {
+    fn hold(&mut self) {
+        let mut holds: Vec<Hold> = Vec::new();
+        for uses in self.uses().chunk_by(|first, second| first.0 == second.0) {
+            if uses.len() > 1 || self.flow.loops.innermost(uses[0].1).is_some() {
+                self.place(uses, &mut holds);
+            }
+        }
+        holds.sort_by(|first, second| second.gain.total_cmp(&first.gain));
+        let mut held: Arena<Block, u8> = Arena::filled(0, self.function.blocks.len());
+        let mut visited: Arena<Block, usize> = Arena::filled(usize::MAX, held.len());
+        for (index, hold) in holds.iter().enumerate().take(MOST_TRIED) {
+            let mut region: Vec<Block> = vec![hold.place];
+            visited[hold.place] = index;
+            for &user in &hold.users {
+                let mut block: Block = user;
+                while std::mem::replace(&mut visited[block], index) != index {
+                    region.push(block);
+                    block = self.dominators.parent(block);
+                }
+            }
+            let has_room = |&block: &Block| {
+                let live: usize =
+                    self.flow.live_in[block].len() + self.function.blocks[block].parameters.len();
+                held[block] < MOST_HELD && live + usize::from(held[block]) < CROWDED
+            };
+            if region.iter().all(has_room) {
+                region.iter().for_each(|&block| held[block] += 1);
+                self.apply(hold);
+            }
+        }
+    }
+
+    /// Each use of a literal by an instruction, by literal and then in dominator order. Reverts
+    /// are left out: with their own constants they can be shared.
+    fn uses(&self) -> Vec<(Value, Block)> {
+        let mut uses: Vec<(Value, Block)> = Vec::new();
+        for &block in &self.dominators.preorder {
+            if self.flow.frequencies.cold[block] {
+                continue;
+            }
+            for &inst in &self.function.blocks[block].insts {
+                for &argument in &self.function.insts[inst].arguments {
+                    match &self.function.values[argument] {
+                        Definition::Constant(word)
+                            if matches!(word.as_limbs(), [0..256, 0, 0, 0]) => {}
+                        Definition::Constant(_) | Definition::Symbol(_) => {
+                            uses.push((argument, block))
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+        uses.sort_by_key(|&(constant, _)| constant.0);
+        uses
+    }
+
+    fn push_cost(&self, constant: Value, block: Block) -> f32 {
+        let frequency: f32 = self.flow.frequency(block);
+        let (bytes, gas) = literal_price(
+            &self.function.values[constant],
+            self.symbols,
+            self.cost,
+            frequency,
+        );
+        self.cost.cost(bytes as f32, gas as f32, frequency)
+    }
+
+    /// The cheapest place at or above `block` to push `constant`, and what holding it costs there.
+    fn cheapest_place(&self, constant: Value, block: Block) -> (f32, Block) {
+        let price = |place: Block| -> f32 {
+            let (bytes, gas) = if self.flow.is_exact[place] {
+                (2.0, 5.0)
+            } else {
+                (0.0, 0.0)
+            };
+            LEAST_GAIN
+                + self.push_cost(constant, place)
+                + self.cost.cost(bytes, gas, self.flow.frequency(place))
+        };
+        let (mut best, mut place): ((f32, Block), Block) = ((price(block), block), block);
+        while let Some(header) = self.flow.loops.innermost(place) {
+            place = self.dominators.parent(header);
+            if price(place) < best.0 {
+                best = (price(place), place);
+            }
+        }
+        best
+    }
+
+    /// Chooses the holds of one constant, over the tree of its users and their common dominators.
+    fn place(&self, uses: &[(Value, Block)], holds: &mut Vec<Hold>) {
+        let constant: Value = uses[0].0;
+        let mut blocks: Vec<(Block, usize)> = Vec::new();
+        for same in uses.chunk_by(|first, second| first.1 == second.1) {
+            if let Some(&(previous, _)) = blocks.last() {
+                blocks.push((self.dominators.common(previous, same[0].1), 0));
+            }
+            blocks.push((same[0].1, same.len()));
+        }
+        blocks.sort_by_key(|&(block, count)| (self.dominators.index(block), usize::MAX - count));
+        blocks.dedup_by_key(|&mut (block, _)| block);
+        let mut nodes: Vec<Node> = Vec::new();
+        for &(block, count) in &blocks {
+            let mut parent: usize = nodes.len().saturating_sub(1);
+            while parent > 0 && !self.dominators.dominates(nodes[parent].block, block) {
+                parent = nodes[parent].parent;
+            }
+            let duplicate: f32 = self.cost.cost(1.0, 3.0, self.flow.frequency(block));
+            let saving: f32 = count as f32 * (self.push_cost(constant, block) - duplicate);
+            nodes.push(Node {
+                block,
+                parent,
+                is_user: count > 0,
+                saving,
+                below: 0.0,
+            });
+        }
+        let mut chosen: Vec<Option<(f32, Block)>> = vec![None; nodes.len()];
+        for index in (0..nodes.len()).rev() {
+            let Node {
+                block,
+                parent,
+                saving,
+                below,
+                ..
+            } = nodes[index];
+            let (price, place) = self.cheapest_place(constant, block);
+            chosen[index] = (saving - price > below).then_some((saving - price, place));
+            nodes[parent].saving += saving;
+            nodes[parent].below += below.max(saving - price);
+        }
+        let mut index: usize = 0;
+        while index < nodes.len() {
+            let Some((gain, place)) = chosen[index] else {
+                index += 1;
+                continue;
+            };
+            let top: Block = nodes[index].block;
+            let covered = nodes[index..]
+                .iter()
+                .take_while(|node| self.dominators.dominates(top, node.block));
+            index += covered.clone().count();
+            let users: Vec<Block> = covered
+                .filter(|node| node.is_user)
+                .map(|node| node.block)
+                .collect();
+            holds.push(Hold {
+                gain,
+                constant,
+                place,
+                users,
+            });
+        }
+    }
+
+    fn apply(&mut self, hold: &Hold) {
+        let function: &mut Function = self.function;
+        let insts: &[Inst] = &function.blocks[hold.place].insts;
+        let is_user = |&inst: &Inst| function.insts[inst].arguments.contains(&hold.constant);
+        let first: usize = insts.iter().position(is_user).unwrap_or(insts.len());
+        let held: Value = copy(function, hold.place, first, hold.constant);
+        for &block in &hold.users {
+            for &inst in &function.blocks[block].insts {
+                let data = &mut function.insts[inst];
+                for argument in data.arguments.iter_mut().filter(|_| data.operation != COPY) {
+                    if *argument == hold.constant {
+                        *argument = held;
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Rewrites the IR into what the scheduler takes.
+//!
+//! Afterwards there is no `setimmutable`, no unused block parameter, and no code after a call that
+//! cannot return. Two things take on a meaning of their own:
+//!
+//! - [`COPY`] gives its one operand a second name, and so a stack slot of its own.
+//! - A `Switch` is a jump table. Its value is 16 times the index of the edge to take, and it has
+//!   no cases.
+
+mod branches;
+mod holds;
+mod relocate;
+mod switches;
+mod symbols;
+
+pub(crate) use symbols::Resolved;
+pub(super) use symbols::resolve;
+
+use super::flow::Flow;
+use crate::evm::Opcode;
+use crate::ir::{
+    Arena, Block, CallGraph, Cfg, Definition, Frequencies, Function, FunctionId, Inst, Loops,
+    Module, Operation, Value, function_frequencies, infer_effects,
+};
+use crate::source_map::Origin;
+
+/// The IR has no use for `pop`, so the back end borrows it. It emits no instruction.
+pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
+
+/// What the back end may do.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Freedom {
+    pub optimize: bool,
+    pub jump_tables: bool,
+    /// Whether to keep junk and constants off the stack, because its height is short.
+    pub is_frugal: bool,
+    /// How many bytes to move the program's memory up by.
+    pub relocation: usize,
+}
+
+pub(super) struct Prepared {
+    pub module: Module,
+    pub calls: CallGraph,
+    /// Set for each function in `calls`.
+    flows: Arena<FunctionId, Option<Flow>>,
+}
+
+impl Prepared {
+    pub fn flow(&self, function: FunctionId) -> &Flow {
+        self.flows[function]
+            .as_ref()
+            .expect("the function is reachable")
+    }
+}
+
+pub(super) fn prepare(mut module: Module, resolved: &Resolved, freedom: Freedom) -> Prepared {
+    branches::cut_after_final_calls(&mut module);
+    let calls = CallGraph::new(&module);
+    for &id in &calls.bottom_up {
+        let function: &mut Function = &mut module.functions[id];
+        branches::simplify(function);
+        symbols::resolve(function, resolved);
+    }
+    let calls = CallGraph::new(&module);
+    if freedom.relocation > 0 {
+        relocate::run(&mut module, &calls, freedom.relocation);
+    }
+    infer_effects(&mut module, &calls);
+
+    let count: usize = module.functions.len();
+    let mut frequencies: Arena<FunctionId, Option<Frequencies>> = Arena::filled(None, count);
+    for &id in &calls.bottom_up {
+        let cfg = Cfg::new(&module.functions[id]);
+        frequencies[id] = Some(Frequencies::new(
+            &module,
+            &module.functions[id],
+            &cfg,
+            &Loops::new(&cfg),
+        ));
+    }
+    let entries: Arena<FunctionId, f32> = function_frequencies(&module, &calls, |id, block| {
+        frequencies[id]
+            .as_ref()
+            .map_or(0.0, |known| known.blocks[block])
+    });
+
+    let mut flows: Arena<FunctionId, Option<Flow>> = Arena::default();
+    for id in module.functions.indices() {
+        flows.push(frequencies[id].take().map(|mut frequencies| {
+            for frequency in &mut frequencies.blocks.items {
+                *frequency *= entries[id];
+            }
+            let function: &mut Function = &mut module.functions[id];
+            switches::lower(
+                function,
+                &mut frequencies,
+                &module.cost,
+                freedom.jump_tables,
+            );
+            let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
+            let mut flow = Flow::new(function, frequencies, return_address);
+            let constants: bool = freedom.optimize && !freedom.is_frugal && !calls.is_recursive(id);
+            holds::insert(
+                function,
+                &mut flow,
+                &module.symbols,
+                &module.cost,
+                constants,
+            );
+            flow
+        }));
+    }
+    Prepared {
+        module,
+        calls,
+        flows,
+    }
+}
+
+/// Appends instructions to one block.
+struct Builder<'a> {
+    function: &'a mut Function,
+    block: Block,
+    origin: Origin,
+}
+
+impl Builder<'_> {
+    fn number(&mut self, number: u64) -> Value {
+        self.function.constant(crate::evm::word::from_u64(number))
+    }
+
+    fn effect(&mut self, opcode: Opcode, arguments: Vec<Value>) -> Inst {
+        let outputs: usize = opcode.facts().outputs;
+        let inst: Inst =
+            self.function
+                .add_inst(Operation::Opcode(opcode), arguments, outputs, self.origin);
+        self.function.blocks[self.block].insts.push(inst);
+        inst
+    }
+
+    fn value(&mut self, opcode: Opcode, first: Value, second: Value) -> Value {
+        let inst: Inst = self.effect(opcode, vec![first, second]);
+        self.function.insts[inst].results[0]
+    }
+}

@@ -1,0 +1,195 @@
+//! Where each value lives, and which one gives way when the stack is too crowded.
+
+use super::Context;
+use super::trees::{Trees, is_repeated};
+use crate::codegen::literal_price;
+use crate::ir::{Arena, Definition, Inst, Operation, Value};
+
+/// A value that is recomputed in up to this many bytes is not worth a shuffle to keep in reach.
+const CHEAP_BYTES: u32 = 6;
+/// Only opcodes of up to this much gas are recomputed.
+const RECOMPUTED_GAS: u32 = 5;
+/// The first value in memory may cost the object its relocation, so any other way is preferred.
+const MEMORY_PENALTY: f32 = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Home {
+    Stack,
+    Literal,
+    /// Its instruction runs at each use.
+    Recomputed,
+    Memory,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Residence {
+    pub home: Home,
+    /// The instruction that can compute it anywhere, because its operands are literals.
+    pub recipe: Option<Inst>,
+    /// The bytes and the gas of pushing a literal.
+    pub price: (u32, u32),
+    /// Whether losing reach of it is costly.
+    pub is_precious: bool,
+}
+
+pub(super) struct Homes {
+    pub values: Arena<Value, Residence>,
+    pub spilled: Vec<Value>,
+    /// The largest crowd that sent a value to memory.
+    pub crowd: Vec<Value>,
+    /// What moving each value off the stack costs, for the room that it makes. Made when needed.
+    weights: Arena<Value, f32>,
+}
+
+impl Homes {
+    pub fn new(context: &Context<'_>) -> Self {
+        let (function, module) = (context.function, context.module);
+        let on_stack = Residence {
+            home: Home::Stack,
+            recipe: None,
+            price: (0, 0),
+            is_precious: true,
+        };
+        let mut values: Arena<Value, Residence> = Arena::filled(on_stack, function.values.len());
+        values[context.flow.return_address].is_precious = false;
+        for &block in &context.flow.cfg.order {
+            let frequency: f32 = context.flow.frequency(block);
+            let note = |values: &mut Arena<Value, Residence>, value: Value| {
+                if matches!(values[value].home, Home::Stack) && function.is_literal(value) {
+                    let price = literal_price(
+                        &function.values[value],
+                        &module.symbols,
+                        &module.cost,
+                        frequency,
+                    );
+                    values[value] = Residence {
+                        home: Home::Literal,
+                        price,
+                        ..on_stack
+                    };
+                }
+            };
+            function.blocks[block]
+                .terminator
+                .for_each_use(|value| note(&mut values, value));
+            for &inst in &function.blocks[block].insts {
+                let data = &function.insts[inst];
+                let (mut bytes, mut is_closed): (u32, bool) = (1, true);
+                for &argument in &data.arguments {
+                    note(&mut values, argument);
+                    bytes += values[argument].price.0;
+                    is_closed &= matches!(values[argument].home, Home::Literal);
+                }
+                if let (true, Operation::Opcode(opcode)) = (is_closed, data.operation)
+                    && opcode.facts().effects.is_pure()
+                    && opcode.facts().gas <= RECOMPUTED_GAS
+                {
+                    values[data.results[0]] = Residence {
+                        home: if is_repeated(function, inst) {
+                            Home::Recomputed
+                        } else {
+                            Home::Stack
+                        },
+                        recipe: Some(inst),
+                        price: (bytes, 3 * data.arguments.len() as u32 + opcode.facts().gas),
+                        is_precious: bytes > CHEAP_BYTES,
+                    };
+                }
+            }
+        }
+        Self {
+            values,
+            spilled: Vec::new(),
+            crowd: Vec::new(),
+            weights: Arena::default(),
+        }
+    }
+
+    pub fn of(&self, value: Value) -> Home {
+        self.values[value].home
+    }
+
+    /// Whether `slot` holds junk, or a value that still lives on the stack.
+    pub fn stays(&self, slot: Value) -> bool {
+        slot.0 as usize >= self.values.len() || matches!(self.values[slot].home, Home::Stack)
+    }
+
+    /// Moves the cheapest value of `crowd` off the stack, and tells whether there was one.
+    pub fn evict(&mut self, context: &Context<'_>, trees: &Trees, crowd: &[Value]) -> bool {
+        if self.weights.len() == 0 {
+            self.weigh(context);
+        }
+        let mut crowd: Vec<Value> = crowd.to_vec();
+        crowd.retain(|&slot| {
+            (slot.0 as usize) < self.values.len() && self.stays(slot) && !trees.is_inner[slot]
+        });
+        let cheapest = crowd
+            .iter()
+            .min_by(|&&first, &&second| self.weights[first].total_cmp(&self.weights[second]));
+        let Some(&victim) = cheapest else {
+            return false;
+        };
+        if self.values[victim].recipe.is_some() {
+            self.values[victim].home = Home::Recomputed;
+        } else {
+            self.values[victim].home = Home::Memory;
+            self.spilled.push(victim);
+            if crowd.len() > self.crowd.len() {
+                self.crowd = crowd;
+            }
+        }
+        true
+    }
+
+    /// A value that is used seldom and lives long makes the most room for its cost.
+    fn weigh(&mut self, context: &Context<'_>) {
+        let (function, flow, cost) = (context.function, context.flow, &context.module.cost);
+        self.weights = Arena::filled(0.0, function.values.len());
+        let mut extents: Arena<Value, (u32, u32)> =
+            Arena::filled((u32::MAX, 0), function.values.len());
+        let mut position: u32 = 0;
+        for &block in &flow.cfg.order {
+            let (data, frequency) = (&function.blocks[block], flow.frequency(block));
+            let mut touch = |value: Value, position: u32| {
+                let residence: &Residence = &self.values[value];
+                self.weights[value] += match residence.recipe {
+                    Some(_) => cost.cost(
+                        residence.price.0 as f32 - 1.0,
+                        residence.price.1 as f32 - 3.0,
+                        frequency,
+                    ),
+                    None => cost.cost(3.0, 3.0, frequency) * MEMORY_PENALTY,
+                };
+                extents[value] = (extents[value].0.min(position), position);
+            };
+            for &parameter in &data.parameters {
+                (0..flow.cfg.predecessors(block).len().clamp(1, 4))
+                    .for_each(|_| touch(parameter, position));
+            }
+            for &inst in &data.insts {
+                position += 1;
+                let data = &function.insts[inst];
+                data.arguments
+                    .iter()
+                    .chain(&data.results)
+                    .for_each(|&value| touch(value, position));
+            }
+            position += 1;
+            data.terminator.for_each_use(|value| touch(value, position));
+            for edge in data.terminator.edges() {
+                flow.live_in[edge.target]
+                    .iter()
+                    .for_each(|&value| extents[value].1 = position);
+            }
+        }
+        self.weights[flow.return_address] =
+            2.0 * cost.cost(3.0, 3.0, flow.frequency(crate::ir::Function::ENTRY)) * MEMORY_PENALTY;
+        extents[flow.return_address] = (0, position);
+        for value in function.values.indices() {
+            if !matches!(function.values[value], Definition::Constant(_)) {
+                self.weights[value] /=
+                    (extents[value].1.saturating_sub(extents[value].0) + 1) as f32;
+            }
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! A model of the stack, which records the steps that are taken on it and what they cost.
+
+use super::Context;
+use super::homes::{Home, Homes};
+use crate::codegen::plan::{JUNK, REACH, Step};
+use crate::ir::Value;
+
+/// A slot that holds a label, a jump table or a branch's condition.
+pub(super) const MARK: Value = Value(u32::MAX - 1);
+
+/// Why a sequence of steps cannot go on.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Stuck {
+    /// The slot at this index from the bottom is out of reach.
+    Deep(usize),
+    /// The candidate does not fit the code.
+    Unfit,
+}
+
+pub(super) type Attempt = Result<(), Stuck>;
+
+pub(super) struct Machine<'a> {
+    pub context: &'a Context<'a>,
+    pub homes: Homes,
+    /// Bottom first.
+    pub stack: Vec<Value>,
+    pub steps: Vec<Step>,
+    bytes: u32,
+    gas: u32,
+    /// Spilled values whose memory has been overwritten, so that only the stack has them.
+    pub stale: Vec<Value>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(context: &'a Context<'a>) -> Self {
+        Self {
+            context,
+            homes: Homes::new(context),
+            stack: Vec::new(),
+            steps: Vec::new(),
+            bytes: 0,
+            gas: 0,
+            stale: Vec::new(),
+        }
+    }
+
+    pub fn reset(&mut self, stack: &[Value]) {
+        self.stack.clear();
+        self.stack.extend_from_slice(stack);
+        self.steps.clear();
+        self.stale.clear();
+        (self.bytes, self.gas) = (0, 0);
+    }
+
+    /// The cost of the steps so far, but for the instructions that every schedule has.
+    pub fn cost(&self, frequency: f32) -> f32 {
+        self.context
+            .module
+            .cost
+            .cost(self.bytes as f32, self.gas as f32, frequency)
+    }
+
+    /// Runs `attempt`, and undoes it if it fails.
+    pub fn try_out(&mut self, attempt: impl FnOnce(&mut Self) -> Attempt) -> Attempt {
+        let saved = (self.stack.clone(), self.steps.len(), self.bytes, self.gas);
+        attempt(self).inspect_err(|_| {
+            self.steps.truncate(saved.1);
+            (self.stack, self.bytes, self.gas) = (saved.0, saved.2, saved.3);
+        })
+    }
+
+    #[inline(always)]
+    fn take(&mut self, step: Step, bytes: u32, gas: u32) {
+        self.steps.push(step);
+        self.bytes += bytes;
+        self.gas += gas;
+    }
+
+    /// How far below the top the nearest copy of `value` lies.
+    pub fn depth_of(&self, value: Value) -> Option<usize> {
+        let stack: &[Value] = self.stack.as_slice();
+        let mut index: usize = stack.len();
+        while index > 0 {
+            index -= 1;
+            if stack[index].0 == value.0 {
+                return Some(stack.len() - 1 - index);
+            }
+        }
+        None
+    }
+
+    pub fn top_is_junk(&self) -> bool {
+        matches!(self.stack.as_slice(), [.., JUNK])
+    }
+
+    pub fn pop(&mut self) {
+        self.stack.pop();
+        self.take(Step::Pop, 1, 2);
+    }
+
+    pub fn pop_junk(&mut self) {
+        while self.top_is_junk() {
+            self.pop();
+        }
+    }
+
+    /// Exchanges the top with the slot `depth` below it. A depth of zero does nothing.
+    pub fn swap(&mut self, depth: usize) -> Attempt {
+        let stack: &mut [Value] = self.stack.as_mut_slice();
+        let top: usize = stack.len() - 1;
+        if depth > REACH {
+            return Err(Stuck::Deep(top - depth));
+        }
+        if depth > 0 {
+            (stack[top], stack[top - depth]) = (stack[top - depth], stack[top]);
+            self.take(Step::Swap(depth as u8), 1, 3);
+        }
+        Ok(())
+    }
+
+    /// Pushes a slot that is no value.
+    pub fn push_other(&mut self, step: Step, slot: Value) {
+        self.stack.push(slot);
+        self.take(step, 1, 2);
+    }
+
+    /// Pushes `value`, from wherever it lives.
+    pub fn produce(&mut self, value: Value) -> Attempt {
+        if value.0 == JUNK.0 {
+            self.push_other(Step::Filler, JUNK);
+            return Ok(());
+        }
+        let residence = self.homes.values[value];
+        let depth: Option<usize> = match residence.home {
+            Home::Literal | Home::Recomputed => None,
+            Home::Stack | Home::Memory => self.depth_of(value),
+        };
+        match (depth, residence.home, residence.recipe) {
+            (Some(depth @ ..REACH), ..) => self.take(Step::Dup(depth as u8 + 1), 1, 3),
+            (_, Home::Literal, _) => {
+                self.take(Step::Push(value), residence.price.0, residence.price.1)
+            }
+            (_, _, Some(inst)) => {
+                for &argument in self.context.function.insts[inst].arguments.iter().rev() {
+                    self.steps.push(Step::Push(argument));
+                }
+                self.take(Step::Execute(inst), residence.price.0, residence.price.1);
+            }
+            (_, Home::Memory, _) if !self.stale.contains(&value) => {
+                self.take(Step::Load(value), 4, 6)
+            }
+            (Some(depth), ..) => return Err(Stuck::Deep(self.stack.len() - 1 - depth)),
+            (None, ..) => return Err(Stuck::Unfit),
+        }
+        self.stack.push(value);
+        Ok(())
+    }
+
+    /// Moves the top of the stack to the spill slot of `value`.
+    pub fn store(&mut self, value: Value) {
+        self.stack.pop();
+        self.take(Step::Store(value), 4, 6);
+    }
+
+    /// Turns each copy of `value` into junk.
+    pub fn forget(&mut self, value: Value) {
+        let stack: &mut [Value] = self.stack.as_mut_slice();
+        let mut index: usize = 0;
+        while index < stack.len() {
+            if stack[index].0 == value.0 {
+                stack[index] = JUNK;
+            }
+            index += 1;
+        }
+    }
+
+    /// Removes the junk that is in reach and not below the index `floor`.
+    pub fn compact(&mut self, floor: usize) {
+        loop {
+            while self.stack.len() > floor && self.top_is_junk() {
+                self.pop();
+            }
+            let start: usize = floor.max(self.stack.len().saturating_sub(REACH + 1));
+            let Some(index) = (start..self.stack.len()).find(|&index| self.stack[index] == JUNK)
+            else {
+                return;
+            };
+            let swapped: Attempt = self.swap(self.stack.len() - 1 - index);
+            debug_assert!(swapped.is_ok());
+        }
+    }
+
+    /// Moves each spilled value from the index `floor` up to its place in memory.
+    pub fn stash(&mut self, floor: usize) -> Attempt {
+        let is_spilled =
+            |homes: &Homes, slot: Value| !homes.stays(slot) && homes.of(slot) == Home::Memory;
+        while let Some(index) =
+            (floor..self.stack.len()).rfind(|&index| is_spilled(&self.homes, self.stack[index]))
+        {
+            if self.stack.len() - 1 - index > REACH
+                && self.stack[self.stack.len() - REACH - 1..].contains(&JUNK)
+            {
+                self.compact(index + 1);
+            }
+            let value: Value = self.stack[index];
+            self.swap(self.stack.len() - 1 - index)?;
+            self.store(value);
+        }
+        Ok(())
+    }
+
+    /// The index of the deepest value that must stay in reach; the height if there is none.
+    pub fn deepest_precious(&self) -> usize {
+        let (stack, values) = (self.stack.as_slice(), self.homes.values.items.as_slice());
+        let mut index: usize = 0;
+        while index < stack.len()
+            && (stack[index].0 >= MARK.0 || !values[stack[index].0 as usize].is_precious)
+        {
+            index += 1;
+        }
+        index
+    }
+
+    /// How many slots hold junk from the index `floor` up.
+    pub fn junk_from(&self, floor: usize) -> usize {
+        let stack: &[Value] = self.stack.as_slice();
+        let (mut index, mut count): (usize, usize) = (floor, 0);
+        while index < stack.len() {
+            count += (stack[index].0 == JUNK.0) as usize;
+            index += 1;
+        }
+        count
+    }
+}

@@ -1,0 +1,326 @@
+//! The alternatives for entering a function, and for running each root.
+
+use super::beam::State;
+use super::homes::Home;
+use super::machine::{Attempt, Stuck};
+use super::transfer::Cleaning;
+use super::trees::{Root, dying_bit};
+use super::{Scheduler, orders};
+use crate::codegen::plan::{JUNK, REACH};
+use crate::ir::{Arena, Block, Function, Value};
+
+/// Above this span of slots that must stay in reach, junk among them starts to count.
+pub(super) const COMFORTABLE_SPAN: usize = 12;
+/// More junk than this is removed even where it costs nothing, to keep the stack low.
+const MOST_JUNK: usize = 24;
+/// One function keeps no more than this many of the EVM's 1,024 slots.
+const TALLEST_FRAME: usize = 384;
+/// How many dying values are tried on top, by a swap.
+const MOST_LIFTED: usize = 3;
+/// A state is dropped when it is this many swaps behind the best.
+const MARGIN_SWAPS: f32 = 3.0;
+
+/// What happens before a root is evaluated.
+#[derive(Clone, Copy)]
+struct Opening {
+    cleaning: Cleaning,
+    swaps: [usize; 2],
+}
+
+impl Scheduler<'_, '_> {
+    /// Starts the beam with each order of the parameters that is worth a try.
+    pub(super) fn enter(&mut self, is_plain: bool) {
+        let (function, flow) = (self.context.function, self.context.flow);
+        let plain: Vec<Value> = function.parameters().iter().rev().copied().collect();
+        let mut alternatives: Vec<Vec<usize>> = orders(plain.len(), || {
+            let deaths: Arena<Value, usize> = self.deaths();
+            let mut by_death: Vec<usize> = (0..plain.len()).collect();
+            by_death.sort_by_key(|&index| std::cmp::Reverse(deaths[plain[index]]));
+            let mut other: Vec<usize> = (0..plain.len()).rev().collect();
+            other.sort_by_key(|&index| std::cmp::Reverse(deaths[plain[index]]));
+            vec![by_death, other, (0..plain.len()).rev().collect()]
+        });
+        alternatives.truncate(if is_plain { 1 } else { self.beam.width });
+        for order in alternatives {
+            let returns: bool = self.context.conventions[self.context.id].returns;
+            let mut stack: Vec<Value> =
+                returns.then_some(flow.return_address).into_iter().collect();
+            stack.extend(order.iter().map(|&index| plain[index]));
+            let mut state = State::default();
+            self.beam
+                .set_entry(&mut state, Function::ENTRY, &stack, false);
+            self.beam.states.push(State { stack, ..state });
+        }
+        self.advance(|this, state| {
+            this.machine.reset(&state.stack);
+            for &parameter in plain
+                .iter()
+                .filter(|&&parameter| this.trees.uses[parameter] == 0)
+            {
+                this.machine.forget(parameter);
+            }
+            let stashed: Attempt = this.machine.stash(0);
+            this.propose_or_note(Function::ENTRY, state, stashed, usize::MAX);
+        });
+    }
+
+    /// For each value the place of its last use on a path that can succeed.
+    fn deaths(&self) -> Arena<Value, usize> {
+        let (function, flow) = (self.context.function, self.context.flow);
+        let mut deaths: Arena<Value, usize> = Arena::filled(0, function.values.len());
+        let mut position: usize = 0;
+        for &block in flow
+            .cfg
+            .order
+            .iter()
+            .filter(|&&block| !flow.frequencies.cold[block])
+        {
+            for root in &self.trees.roots[block] {
+                position += 1;
+                root.dying
+                    .iter()
+                    .for_each(|&value| deaths[value] = position);
+            }
+            position += 1;
+            function.blocks[block]
+                .terminator
+                .for_each_use(|value| deaths[value] = position);
+        }
+        deaths
+    }
+
+    pub(super) fn run_roots(&mut self, block: Block) {
+        let context = self.context;
+        let frequency: f32 = context.flow.frequency(block);
+        self.beam.margin = MARGIN_SWAPS * context.module.cost.cost(1.0, 3.0, frequency);
+        for root in &self.trees.roots[block] {
+            match self.trees.nodes[root.node].inst {
+                Some(inst) => {
+                    if let [result] = context.function.insts[inst].results[..]
+                        && matches!(self.machine.homes.of(result), Home::Recomputed)
+                    {
+                        continue;
+                    }
+                }
+                None => self.align_before_condition(block, root),
+            }
+            while self.beam.states[0].stack.len() > TALLEST_FRAME {
+                self.commit();
+                let crowd: Vec<Value> = self.beam.states[0].stack.clone();
+                if !self.evict(&crowd) {
+                    break;
+                }
+            }
+            self.advance(|this, state| this.propose_root(block, root, state));
+        }
+    }
+
+    fn propose_root(&mut self, block: Block, root: &Root, state: &State) {
+        self.machine.reset(&state.stack);
+        let junk: usize = self.machine.junk_from(0);
+        if junk == 0 {
+            self.propose_openings(block, root, state, Cleaning::Nothing);
+            return;
+        }
+        // Junk under a recursive call is repeated at every level.
+        let must_clean: bool =
+            junk > MOST_JUNK || self.context.freedom.is_frugal || root.across.is_some();
+        let mut found: bool = false;
+        if !must_clean {
+            let floor: usize = self.machine.deepest_precious();
+            let span: usize =
+                state.stack.len() - floor + self.trees.nodes[root.node].height as usize;
+            let is_crowded: bool = span > COMFORTABLE_SPAN + 2 && self.machine.junk_from(floor) > 0;
+            let exposes = || {
+                state
+                    .stack
+                    .iter()
+                    .rfind(|&&slot| slot != JUNK)
+                    .is_some_and(|slot| root.dying.contains(slot))
+            };
+            let pops: bool =
+                self.machine.top_is_junk() && (self.context.flow.is_exact[block] || exposes());
+            found |= self.propose_openings(block, root, state, Cleaning::Nothing);
+            found |= pops && self.propose_openings(block, root, state, Cleaning::Top);
+            found |= is_crowded && self.propose_openings(block, root, state, Cleaning::Crowd);
+        }
+        if !found {
+            self.propose_openings(block, root, state, Cleaning::All);
+        }
+    }
+
+    /// Tries `root` with each choice of dying values on top, and tells whether any worked.
+    fn propose_openings(
+        &mut self,
+        block: Block,
+        root: &Root,
+        state: &State,
+        cleaning: Cleaning,
+    ) -> bool {
+        let plain = Opening {
+            cleaning,
+            swaps: [0, 0],
+        };
+        let is_exact: bool = self.context.flow.is_exact[block];
+        let mut found: bool = false;
+        if !root.dying.is_empty() {
+            let on_top: usize = self.open(root, state, plain);
+            let mut depths = [0usize; MOST_LIFTED];
+            let stack: &[Value] = &self.machine.stack;
+            // Where junk is free, a swap gains only if it puts two values in place, or makes room.
+            let deepest: usize = if is_exact || stack.len() > COMFORTABLE_SPAN / 2 {
+                REACH
+            } else {
+                1
+            };
+            let (mut depth, mut count): (usize, usize) = (1, 0);
+            while depth <= deepest && depth < stack.len() && count < MOST_LIFTED {
+                if dying_bit(&root.dying, stack[stack.len() - 1 - depth]) != 0 {
+                    (depths[count], count) = (depth, count + 1);
+                }
+                depth += 1;
+            }
+            found = on_top > 0 && self.propose_claims(block, root, state, plain);
+            let in_place: bool = found;
+            for &depth in &depths[..count] {
+                found |= self.propose_claims(
+                    block,
+                    root,
+                    state,
+                    Opening {
+                        cleaning,
+                        swaps: [depth, 0],
+                    },
+                );
+                if is_exact && on_top == 1 && depth > 1 {
+                    found |= self.propose_claims(
+                        block,
+                        root,
+                        state,
+                        Opening {
+                            cleaning,
+                            swaps: [1, depth],
+                        },
+                    );
+                }
+            }
+            if in_place && !is_exact {
+                return true;
+            }
+        }
+        self.open(root, state, plain);
+        let height: usize = self.machine.stack.len();
+        let ran: Attempt = self.machine.run_root(self.trees, root, 0);
+        self.propose_or_note(block, state, ran, height) || found
+    }
+
+    /// Sets the machine to `state` after `opening`, and counts the dying values on top.
+    fn open(&mut self, root: &Root, state: &State, opening: Opening) -> usize {
+        self.machine.reset(&state.stack);
+        self.machine.clean(opening.cleaning);
+        for depth in opening.swaps {
+            if depth > 0 && self.machine.swap(depth).is_err() {
+                return 0;
+            }
+        }
+        let stack: &[Value] = self.machine.stack.as_slice();
+        let (mut count, mut seen): (usize, u32) = (0, 0);
+        while count < stack.len() {
+            let bit: u32 = dying_bit(&root.dying, stack[stack.len() - 1 - count]);
+            if bit & !seen == 0 {
+                break;
+            }
+            (count, seen) = (count + 1, seen | bit);
+        }
+        count
+    }
+
+    /// Tries claiming all dying values on top, and then two and one of them.
+    fn propose_claims(
+        &mut self,
+        block: Block,
+        root: &Root,
+        state: &State,
+        opening: Opening,
+    ) -> bool {
+        let mut claims: usize = self.open(root, state, opening);
+        let mut found: bool = false;
+        while claims > 0 {
+            if self.machine.run_root(self.trees, root, claims).is_ok() {
+                self.propose_machine(block, state);
+                found = true;
+            }
+            claims = (claims - 1).min(if claims > 4 { 2 } else { 3 });
+            if claims > 0 {
+                self.open(root, state, opening);
+            }
+        }
+        found
+    }
+
+    /// Proposes the machine's state, or notes the slots below `height` that were in the way.
+    pub(super) fn propose_or_note(
+        &mut self,
+        block: Block,
+        state: &State,
+        attempt: Attempt,
+        height: usize,
+    ) -> bool {
+        match attempt {
+            Ok(()) => self.propose_machine(block, state),
+            Err(Stuck::Deep(index)) => {
+                let stack: &[Value] = &self.machine.stack;
+                let end: usize = if index < height {
+                    height.min(stack.len())
+                } else {
+                    stack.len()
+                };
+                self.crowd = stack[index..end].to_vec();
+            }
+            Err(Stuck::Unfit) => {}
+        }
+        attempt.is_ok()
+    }
+
+    /// Proposes `state` followed by the machine's steps.
+    pub(super) fn propose_machine(&mut self, block: Block, state: &State) {
+        let frequency: f32 = self.context.flow.frequency(block);
+        let cost: f32 = state.cost + self.machine.cost(frequency);
+        let rank: f32 = cost + self.burden(block, frequency) - state.credit;
+        if self.beam.admits(rank) {
+            let mut next = State {
+                stack: self.machine.stack.clone(),
+                cost,
+                rank,
+                ..*state
+            };
+            self.beam
+                .add_steps(&mut next, block, None, &self.machine.steps);
+            self.beam.propose(next);
+        }
+    }
+
+    /// An estimate of what the junk on the machine's stack will cost, from `block` on.
+    pub(super) fn burden(&self, block: Block, frequency: f32) -> f32 {
+        let junk: usize = self.machine.junk_from(0);
+        if junk == 0 {
+            return 0.0;
+        }
+        let stack: &[Value] = self.machine.stack.as_slice();
+        // In pops. Buried junk often takes a swap too; a little less than one on top puts the pop off.
+        let mut pops: f32 = 0.02 * junk as f32;
+        if self.context.flow.is_exact[block] {
+            let mut on_top: usize = 0;
+            while on_top < junk && stack[stack.len() - 1 - on_top].0 == JUNK.0 {
+                on_top += 1;
+            }
+            pops = 0.99 * on_top as f32 + 1.5 * (junk - on_top) as f32;
+        }
+        if stack.len() > COMFORTABLE_SPAN {
+            let floor: usize = self.machine.deepest_precious();
+            let excess: usize = (stack.len() - floor).saturating_sub(COMFORTABLE_SPAN);
+            pops += 0.5 * excess.min(self.machine.junk_from(floor)) as f32;
+        }
+        pops * self.context.module.cost.cost(1.0, 2.0, frequency)
+    }
+}

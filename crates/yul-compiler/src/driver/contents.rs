@@ -1,0 +1,223 @@
+//! What follows an object's code: the sub-objects and data that it refers to, and `.metadata`.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Built;
+use crate::analysis::tree::{Child, Symbol};
+use crate::asm::Assembled;
+use crate::codegen::Resolved;
+use crate::ir::{Arena, CallGraph, Cfg, Definition, Function, Module, Operation, SymbolId, Value};
+use crate::{Bytecode, Reference, Span};
+
+/// The symbols that are left in code that can run.
+pub(super) struct Uses {
+    pub symbols: Vec<SymbolId>,
+    /// Those that `setimmutable` sets.
+    pub immutables: Vec<SymbolId>,
+}
+
+impl Uses {
+    pub fn new(module: &Module) -> Self {
+        let mut is_used: Arena<SymbolId, bool> = Arena::filled(false, module.symbols.len());
+        let mut is_set: Arena<SymbolId, bool> = is_used.clone();
+        let functions = if module.symbols.len() == 0 {
+            Vec::new()
+        } else {
+            CallGraph::new(module).bottom_up
+        };
+        for id in functions {
+            let function: &Function = &module.functions[id];
+            let mut note = |value: Value| {
+                if let Definition::Symbol(symbol) = function.values[value] {
+                    is_used[symbol] = true;
+                }
+            };
+            for block in Cfg::new(function).order {
+                for &inst in &function.blocks[block].insts {
+                    function.insts[inst]
+                        .arguments
+                        .iter()
+                        .for_each(|&value| note(value));
+                    if let Operation::SetImmutable(symbol) = function.insts[inst].operation {
+                        is_set[symbol] = true;
+                    }
+                }
+                function.blocks[block].terminator.for_each_use(&mut note);
+            }
+        }
+        Self {
+            symbols: is_used
+                .indices()
+                .filter(|&symbol| is_used[symbol])
+                .collect(),
+            immutables: is_set.indices().filter(|&symbol| is_set[symbol]).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Piece<'a> {
+    Object(&'a Bytecode),
+    Data(&'a [u8]),
+}
+
+impl<'a> Piece<'a> {
+    /// What a path that is not empty names. Every object on it is compiled.
+    fn at(built: &'a Built<'a>, path: &[usize]) -> Self {
+        match (&built.object.children[path[0]], &built.children[path[0]]) {
+            (Child::Data { bytes, .. }, _) => Self::Data(bytes),
+            (_, Some(child)) if path.len() == 1 => Self::Object(&child.bytecode),
+            (_, Some(child)) => Self::at(child, &path[1..]),
+            (_, None) => unreachable!("the objects that code refers to are compiled first"),
+        }
+    }
+
+    fn bytes(self) -> &'a [u8] {
+        match self {
+            Self::Object(bytecode) => &bytecode.bytes,
+            Self::Data(bytes) => bytes,
+        }
+    }
+}
+
+pub(super) struct Contents<'a> {
+    pieces: Vec<Piece<'a>>,
+    /// Each piece's offset from the end of the code, and last their total size.
+    pub offsets: Vec<usize>,
+    /// The piece that each `dataoffset` names.
+    pub indices: FxHashMap<SymbolId, u32>,
+    pub resolved: Resolved,
+}
+
+impl<'a> Contents<'a> {
+    pub fn new(built: &'a Built<'a>, uses: &Uses) -> Self {
+        let mut resolved = Resolved::default();
+        let mut copied: BTreeMap<&[usize], SymbolId> = BTreeMap::new();
+        for &symbol in &uses.symbols {
+            match &built.module.symbols[symbol].0 {
+                Symbol::DataOffset(path) if path.is_empty() => {
+                    drop(resolved.numbers.insert(symbol, 0))
+                }
+                Symbol::DataOffset(path) => {
+                    copied.insert(path, symbol);
+                }
+                Symbol::DataSize(path) if !path.is_empty() => {
+                    resolved
+                        .numbers
+                        .insert(symbol, Piece::at(built, path).bytes().len());
+                }
+                _ => {}
+            }
+        }
+        if !uses.immutables.is_empty() {
+            let children = built.children.iter().flatten();
+            let loaded = children.flat_map(|child| &child.bytecode.immutable_references);
+            let places: FxHashMap<&str, &Vec<usize>> = loaded
+                .map(|loads| (loads.name.as_str(), &loads.offsets))
+                .collect();
+            for &symbol in &uses.immutables {
+                if let Symbol::Immutable(name) = &built.module.symbols[symbol].0
+                    && let Some(&offsets) = places.get(name.as_str())
+                {
+                    resolved.immutables.insert(symbol, offsets.clone());
+                }
+            }
+        }
+        let mut pieces: Vec<Piece<'a>> = copied.keys().map(|path| Piece::at(built, path)).collect();
+        pieces.extend(
+            built
+                .object
+                .children
+                .iter()
+                .filter_map(|child| match child {
+                    Child::Data { name, bytes } if name == ".metadata" => Some(Piece::Data(bytes)),
+                    _ => None,
+                }),
+        );
+        let mut offsets: Vec<usize> = vec![0];
+        for piece in &pieces {
+            offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
+        }
+        Self {
+            pieces,
+            offsets,
+            indices: copied.into_values().zip(0..).collect(),
+            resolved,
+        }
+    }
+
+    /// The whole object: its code, and then the pieces.
+    pub fn join(&self, built: &Built<'_>, assembled: Assembled) -> Bytecode {
+        let symbols: &Arena<SymbolId, (Symbol, Span)> = &built.module.symbols;
+        let mut places: Arena<SymbolId, Vec<usize>> = Arena::filled(Vec::new(), symbols.len());
+        for (symbol, offset) in assembled.placeholders {
+            places[symbol].push(offset);
+        }
+        let [mut libraries, mut constants, mut immutables]: [References; 3] = Default::default();
+        for ((symbol, span), offsets) in symbols.items.iter().zip(&places.items) {
+            match symbol {
+                Symbol::Library(name) => libraries.add(name, *span, offsets, 0),
+                Symbol::Constant(name) => constants.add(name, *span, offsets, 0),
+                Symbol::Immutable(name) if !offsets.is_empty() => {
+                    immutables.add(name, *span, offsets, 0)
+                }
+                _ => {}
+            }
+        }
+        let (code_length, mut bytes): (usize, Vec<u8>) = (assembled.code.len(), assembled.code);
+        let mut objects: Vec<(usize, Bytecode)> = Vec::new();
+        for &piece in &self.pieces {
+            if let Piece::Object(object) = piece {
+                for (own, inner) in [
+                    (&mut libraries, &object.link_references),
+                    (&mut constants, &object.constant_references),
+                ] {
+                    inner.iter().for_each(|inner| {
+                        own.add(&inner.name, inner.span, &inner.offsets, bytes.len())
+                    });
+                }
+                objects.push((bytes.len(), object.clone()));
+            }
+            bytes.extend_from_slice(piece.bytes());
+        }
+        Bytecode {
+            bytes,
+            name: built.object.name.clone(),
+            code_length,
+            link_references: libraries.into_list(),
+            constant_references: constants.into_list(),
+            immutable_references: immutables.into_list(),
+            source_map: assembled.source_map,
+            objects,
+        }
+    }
+}
+
+/// References of one kind, by name.
+#[derive(Default)]
+struct References(BTreeMap<String, Reference>);
+
+impl References {
+    /// Adds places that lie at `base` plus `offsets`, after all that were added before.
+    fn add(&mut self, name: &str, span: Span, offsets: &[usize], base: usize) {
+        let fresh = || Reference {
+            name: name.to_owned(),
+            span,
+            offsets: Vec::new(),
+        };
+        let reference: &mut Reference = self.0.entry(name.to_owned()).or_insert_with(fresh);
+        reference.span = reference.span.min(span);
+        reference
+            .offsets
+            .extend(offsets.iter().map(|offset| base + offset));
+    }
+
+    /// In the order of their first uses.
+    fn into_list(self) -> Vec<Reference> {
+        let mut list: Vec<Reference> = self.0.into_values().collect();
+        list.sort_by_key(|reference| reference.span);
+        list
+    }
+}

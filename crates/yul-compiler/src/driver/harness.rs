@@ -1,0 +1,94 @@
+//! Finds the function that a test harness is to call.
+
+use super::deployment;
+use crate::Diagnostic;
+use crate::analysis::tree::{Child, FunctionId, Object};
+use crate::diagnostic::{nearest_name, quoted};
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub object: &'a Object,
+    pub function: FunctionId,
+}
+
+impl<'a> Entry<'a> {
+    fn definition(self) -> &'a crate::analysis::tree::Function {
+        &self.object.code.functions[self.function.0 as usize]
+    }
+
+    pub fn parameters(self) -> usize {
+        self.definition().parameters.len()
+    }
+}
+
+/// `name` is a function's, or `Object.function`. The deployed object's function wins over others.
+pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagnostic> {
+    let mut all: Vec<Entry<'a>> = Vec::new();
+    let mut open: Vec<&Object> = vec![root];
+    while let Some(object) = open.pop() {
+        all.extend((0..object.code.functions.len() as u32).map(|index| Entry {
+            object,
+            function: FunctionId(index),
+        }));
+        open.extend(
+            object
+                .children
+                .iter()
+                .rev()
+                .filter_map(|child| match child {
+                    Child::Object(object) => Some(object),
+                    Child::Data { .. } => None,
+                }),
+        );
+    }
+    let mut found: Vec<Entry<'a>> = all.clone();
+    found.retain(|entry| {
+        let unqualified: Option<&str> = name
+            .strip_prefix(&entry.object.name)
+            .and_then(|rest| rest.strip_prefix('.'));
+        [Some(name), unqualified].contains(&Some(&entry.definition().name))
+    });
+    if let Some(Child::Object(runtime)) =
+        deployment::deployed_child(root).map(|index| &root.children[index])
+        && found
+            .iter()
+            .any(|entry| std::ptr::eq(entry.object, runtime))
+    {
+        found.retain(|entry| std::ptr::eq(entry.object, runtime));
+    }
+    match found[..] {
+        [entry] => Ok(entry),
+        [] => {
+            let error = Diagnostic::error(
+                "unknown_entry",
+                root.name_span,
+                format!("there is no function {}", quoted(name)),
+            );
+            Err(
+                match nearest_name(
+                    name,
+                    all.iter().map(|entry| entry.definition().name.as_str()),
+                ) {
+                    Some(nearest) => error.with_help(format!("did you mean {}?", quoted(nearest))),
+                    None => error,
+                },
+            )
+        }
+        [first, second, ..] => {
+            let help: String = if std::ptr::eq(first.object, second.object) {
+                "rename one of them".to_owned()
+            } else {
+                format!(
+                    "name its object too, as in {}",
+                    quoted(&format!("{}.{name}", first.object.name))
+                )
+            };
+            let message: String = format!("more than one function is named {}", quoted(name));
+            Err(
+                Diagnostic::error("ambiguous_entry", first.definition().name_span, message)
+                    .with_note(second.definition().name_span, "this is another")
+                    .with_help(help),
+            )
+        }
+    }
+}

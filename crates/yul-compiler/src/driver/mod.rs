@@ -1,0 +1,117 @@
+//! Runs the pipeline over an object and everything in it.
+
+mod contents;
+mod deployment;
+mod harness;
+mod object;
+
+use crate::analysis::{self, Checked, tree};
+use crate::inspect::Reports;
+use crate::{Artifact, Bytecode, Diagnostic, Options, ir};
+use harness::Entry;
+use object::{Builder, Role};
+
+/// Stages recurse on the tree, whose depth the parser limits. This holds the deepest tree in an
+/// unoptimized build; only the pages that are used cost memory.
+const STACK_BYTES: usize = 128 << 20;
+
+/// One compiled object, with what the views need.
+pub(crate) struct Built<'a> {
+    pub object: &'a tree::Object,
+    /// After the optimizer, and before anything that the back end adds.
+    pub module: ir::Module,
+    pub bytecode: Bytecode,
+    /// By index into `object.children`: `None` for data, and for objects that were not compiled.
+    pub children: Vec<Option<Built<'a>>>,
+    /// For each of the source map's instructions the running function's stack after it, bottom
+    /// first, where known. Empty unless assembly was asked for.
+    pub stacks: Vec<Option<Vec<String>>>,
+    /// The index of the child that the object deploys.
+    deployed: Option<usize>,
+    /// Whether its bytes are part of a deployed contract.
+    is_runtime: bool,
+}
+
+/// Compiles a Yul object or a bare block.
+///
+/// # Errors
+/// All errors in `source`, in source order. A fault in the compiler is an error too, never a panic.
+pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
+    guarded(|| {
+        let checked: Checked = analysis::check(source, options.evm_version)?;
+        build_artifact(source, options, &checked.object, checked.warnings)
+            .map_err(|error| vec![error])
+    })
+}
+
+fn build_artifact(
+    source: &str,
+    options: &Options,
+    root: &tree::Object,
+    warnings: Vec<Diagnostic>,
+) -> Result<Artifact, Diagnostic> {
+    let mut builder = Builder {
+        options,
+        reports: Reports::default(),
+        warnings,
+    };
+    let entry: Option<Entry<'_>> = options
+        .entry_function
+        .as_deref()
+        .map(|name| harness::find(root, name))
+        .transpose()?;
+    let mut built: Built<'_> = match entry {
+        Some(entry) => builder.build(entry.object, Role::Harness(entry.function))?,
+        None => builder.build(root, Role::Outermost)?,
+    };
+    let Builder {
+        mut reports,
+        mut warnings,
+        ..
+    } = builder;
+    built.link_libraries(options);
+    reports.finish(source, options, &built);
+    warnings.sort_by_key(|warning| warning.span);
+    let deployed: Option<Built<'_>> = built
+        .deployed
+        .and_then(|index| built.children[index].take());
+    Ok(Artifact {
+        name: built.object.name.clone(),
+        evm_version: options.evm_version,
+        bytecode: built.bytecode,
+        deployed: deployed.map(|child| child.bytecode),
+        entry_parameters: entry.map(|entry| entry.parameters()),
+        warnings,
+        reports,
+    })
+}
+
+impl Built<'_> {
+    fn link_libraries(&mut self, options: &Options) {
+        self.bytecode.link_libraries(&options.libraries);
+        for child in self.children.iter_mut().flatten() {
+            child.link_libraries(options);
+        }
+    }
+}
+
+/// Runs `work` on a stack that holds the deepest tree, and turns a panic into an error.
+pub(crate) fn guarded<T: Send>(
+    work: impl FnOnce() -> Result<T, Vec<Diagnostic>> + Send,
+) -> Result<T, Vec<Diagnostic>> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| {
+            vec![Diagnostic::internal(&format!(
+                "cannot start a thread: {error}"
+            ))]
+        })?;
+        thread.join().unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let detail = text.or_else(|| panic.downcast_ref::<&str>().copied());
+            Err(vec![Diagnostic::internal(detail.unwrap_or("a panic"))])
+        })
+    })
+}

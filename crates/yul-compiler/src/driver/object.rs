@@ -1,0 +1,175 @@
+//! Compiles one object, and the sub-objects that its code needs.
+
+use super::contents::{Contents, Uses};
+use super::{Built, deployment};
+use crate::analysis::tree::{self, Child, Object, Symbol};
+use crate::codegen::{self, Failure, Generated, Target};
+use crate::inspect::Reports;
+use crate::ir::{self, CostModel, Lowering, Module};
+use crate::{Bytecode, Diagnostic, Options, opt};
+
+/// What an object is compiled as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Outermost,
+    /// Its parent deploys it.
+    Deployed,
+    /// Its parent holds it for another use, and is itself run-time code or not.
+    Held {
+        in_runtime: bool,
+    },
+    /// A call of this function takes the place of its top-level code.
+    Harness(tree::FunctionId),
+}
+
+/// How much is optimized. Each level is the fallback of the one before: optimizing can keep more
+/// values live, and that must never get an object refused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    Everything,
+    BackEnd,
+    Nothing,
+}
+
+pub(super) struct Builder<'a> {
+    pub options: &'a Options,
+    pub reports: Reports,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Builder<'_> {
+    pub fn build<'t>(&mut self, object: &'t Object, role: Role) -> Result<Built<'t>, Diagnostic> {
+        let fork = self.options.evm_version;
+        let entry: Option<tree::FunctionId> = if let Role::Harness(entry) = role {
+            Some(entry)
+        } else {
+            None
+        };
+        let deployed: Option<usize> =
+            deployment::deployed_child(object).filter(|_| entry.is_none());
+        let is_runtime: bool =
+            deployed.is_none() || matches!(role, Role::Deployed | Role::Held { in_runtime: true });
+        let cost: CostModel = if is_runtime {
+            CostModel::for_runtime(fork, self.options.runs)
+        } else {
+            CostModel::for_constructor(fork)
+        };
+        let mut lowering = Lowering {
+            entry,
+            ..Lowering::new(cost)
+        };
+        let mut effort: Effort = if self.options.optimize {
+            Effort::Everything
+        } else {
+            Effort::Nothing
+        };
+        let mut built = Built {
+            object,
+            module: self.module(object, lowering, effort),
+            bytecode: Bytecode::default(),
+            children: object.children.iter().map(|_| None).collect(),
+            stacks: Vec::new(),
+            deployed,
+            is_runtime,
+        };
+        while let Err(failure) = self.generate(&mut built, lowering.reserved_bytes, effort)? {
+            match (failure, effort) {
+                (Failure::NeedsRoom(bytes), _) => lowering.reserved_bytes = bytes,
+                (Failure::Refused(_), Effort::Everything) => effort = Effort::BackEnd,
+                (Failure::Refused(_), Effort::BackEnd) => effort = Effort::Nothing,
+                (Failure::Refused(error) | Failure::Internal(error), _) => return Err(error),
+            }
+            built.module = self.module(object, lowering, effort);
+        }
+        let size: usize = built.bytecode.bytes.len();
+        self.warnings.extend(match role {
+            Role::Harness(_) => None,
+            Role::Deployed => deployment::code_size_warning(object, size, fork),
+            Role::Outermost if deployed.is_none() => {
+                deployment::code_size_warning(object, size, fork)
+            }
+            Role::Outermost | Role::Held { .. } => {
+                deployment::init_code_size_warning(object, size, fork)
+            }
+        });
+        Ok(built)
+    }
+
+    fn module(&mut self, object: &Object, lowering: Lowering, effort: Effort) -> Module {
+        let (options, reports) = (self.options, &mut self.reports);
+        let mut module: Module = ir::lower(object, lowering);
+        reports.begin_object(object);
+        reports.after_pass(options, "lower", &module);
+        if effort == Effort::Everything {
+            opt::optimize(&mut module, options.steps.as_ref(), &mut |pass, module| {
+                reports.after_pass(options, pass, module)
+            });
+        }
+        module
+    }
+
+    /// Fills in `built`'s bytecode. The outer error is a sub-object's, which no retry can cure.
+    fn generate(
+        &mut self,
+        built: &mut Built<'_>,
+        reserved_bytes: usize,
+        effort: Effort,
+    ) -> Result<Result<(), Failure>, Diagnostic> {
+        let uses = Uses::new(&built.module);
+        let mut paths: Vec<Vec<usize>> = Vec::from_iter(built.deployed.map(|index| vec![index]));
+        for &symbol in &uses.symbols {
+            if let Symbol::DataOffset(path) | Symbol::DataSize(path) =
+                &built.module.symbols[symbol].0
+            {
+                paths.push(path.clone());
+            }
+        }
+        if !uses.immutables.is_empty() {
+            paths.extend((0..built.children.len()).map(|index| vec![index]));
+        }
+        for path in paths {
+            self.build_along(built, &path)?;
+        }
+        let contents = Contents::new(built, &uses);
+        let target = Target {
+            resolved: &contents.resolved,
+            data_offsets: &contents.offsets,
+            data: &contents.indices,
+            reserved_bytes,
+            optimize: effort != Effort::Nothing,
+            names_stacks: self.options.inspect.assembly,
+        };
+        let Generated {
+            mut assembled,
+            warnings,
+        } = match codegen::generate(&built.module, &target) {
+            Ok(generated) => generated,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        self.warnings.extend(warnings);
+        let stacks: Vec<Option<Vec<String>>> = std::mem::take(&mut assembled.stacks);
+        (built.bytecode, built.stacks) = (contents.join(built, assembled), stacks);
+        Ok(Ok(()))
+    }
+
+    /// Compiles each object on `path` that is not compiled yet.
+    fn build_along(&mut self, mut built: &mut Built<'_>, path: &[usize]) -> Result<(), Diagnostic> {
+        for &index in path {
+            let Child::Object(child) = &built.object.children[index] else {
+                break;
+            };
+            let role: Role = if built.deployed == Some(index) {
+                Role::Deployed
+            } else {
+                Role::Held {
+                    in_runtime: built.is_runtime,
+                }
+            };
+            built = match &mut built.children[index] {
+                Some(known) => known,
+                empty => empty.insert(self.build(child, role)?),
+            };
+        }
+        Ok(())
+    }
+}
