@@ -5,7 +5,7 @@ use crate::asm::byte;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, word};
 use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation};
-use crate::{Diagnostic, Span, U256};
+use crate::{Diagnostic, Span, opt};
 
 /// Touching a word grows memory up to it, in every call that spills. Above this address, which
 /// takes 45,000 gas to reach, moving the program's memory is the lesser harm.
@@ -52,7 +52,7 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
         // A spill would show in `msize`, which only relocation can make up for.
         _ if reads_size => Placement::Relocated,
         (Some(size), None) if size as u64 <= HIGHEST_BASE => Placement::Guarded(size),
-        _ => match memory_bound(module, target).as_ref().and_then(word::small) {
+        _ => match memory_bound(module, target) {
             Some(bound @ ..=HIGHEST_BASE) => Placement::Above(bound.next_multiple_of(32) as usize),
             _ => Placement::Relocated,
         },
@@ -60,12 +60,12 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
 }
 
 /// The end of all memory that the program can touch, with its sub-objects' sizes known.
-fn memory_bound(module: &Module, target: &Target<'_>) -> Option<U256> {
+fn memory_bound(module: &Module, target: &Target<'_>) -> Option<u64> {
     let mut module: Module = module.clone();
     for function in &mut module.functions.items {
         prepare::resolve(function, target.resolved);
     }
-    None // BOUND
+    opt::memory_bound(&module)
 }
 
 /// Whether any instruction of raw code reads, writes or measures memory. Bytes that are no opcode

@@ -1,4 +1,7 @@
 //! What follows an object's code: the sub-objects and data that it refers to, and `.metadata`.
+//!
+//! As in solc, the code of an object that has children ends with `INVALID`. Tools find the start of
+//! the run-time code in creation code by that byte.
 
 use std::collections::BTreeMap;
 
@@ -8,6 +11,7 @@ use super::Built;
 use crate::analysis::tree::{Child, Symbol};
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
+use crate::evm::Opcode;
 use crate::ir::{Arena, CallGraph, Cfg, Definition, Function, Module, Operation, SymbolId, Value};
 use crate::{Bytecode, Reference, Span};
 
@@ -136,7 +140,7 @@ impl<'a> Contents<'a> {
                     _ => None,
                 }),
         );
-        let mut offsets: Vec<usize> = vec![0];
+        let mut offsets: Vec<usize> = vec![usize::from(!built.children.is_empty())];
         for piece in &pieces {
             offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
         }
@@ -167,6 +171,7 @@ impl<'a> Contents<'a> {
             }
         }
         let (code_length, mut bytes): (usize, Vec<u8>) = (assembled.code.len(), assembled.code);
+        bytes.resize(code_length + self.offsets[0], Opcode::Invalid as u8);
         let mut objects: Vec<(usize, Bytecode)> = Vec::new();
         for &piece in &self.pieces {
             if let Piece::Object(object) = piece {

@@ -73,7 +73,8 @@ fn fold_constant_branches(function: &mut Function) {
     }
 }
 
-pub(super) fn simplify(function: &mut Function) {
+/// `is_removable` tells which operations may go if nothing uses their results.
+pub(super) fn simplify(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
     let cfg = Cfg::new(function);
     let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
     // Whether a value is used other than by the terminator of the block whose parameter it is.
@@ -112,7 +113,7 @@ pub(super) fn simplify(function: &mut Function) {
             edges.swap(0, 1);
         }
     }
-    drop_unused(function);
+    drop_unused(function, is_removable);
 }
 
 /// Gives the terminator of the empty `block` to the predecessors that can take it.
@@ -139,10 +140,9 @@ fn bypass(function: &mut Function, cfg: &Cfg, block: Block) {
     }
 }
 
-/// Drops the block parameters and the pure opcodes that nothing needs.
-fn drop_unused(function: &mut Function) {
+/// Drops the block parameters and the instructions that nothing needs.
+fn drop_unused(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
     let cfg = Cfg::new(function);
-    let is_pure = |operation: Operation| matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure());
     let mut needed: Arena<Value, bool> = Arena::filled(false, function.values.len());
     let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());
     let mut open: Vec<Value> = Vec::new();
@@ -150,7 +150,7 @@ fn drop_unused(function: &mut Function) {
         let data = &function.blocks[block];
         open.extend_from_slice(data.terminator.operands());
         for &inst in &data.insts {
-            if !is_pure(function.insts[inst].operation) {
+            if !is_removable(function.insts[inst].operation) {
                 open.extend_from_slice(&function.insts[inst].arguments);
             }
         }
@@ -161,7 +161,7 @@ fn drop_unused(function: &mut Function) {
     while let Some(value) = open.pop() {
         match function.values[value] {
             _ if std::mem::replace(&mut needed[value], true) => {}
-            Definition::Result(inst) if is_pure(function.insts[inst].operation) => {
+            Definition::Result(inst) if is_removable(function.insts[inst].operation) => {
                 open.extend_from_slice(&function.insts[inst].arguments);
             }
             Definition::Parameter(block) => {
@@ -175,8 +175,10 @@ fn drop_unused(function: &mut Function) {
     }
     for &block in &cfg.order {
         let (data, insts) = (&mut function.blocks[block], &function.insts);
-        data.insts
-            .retain(|&inst| !is_pure(insts[inst].operation) || needed[insts[inst].results[0]]);
+        data.insts.retain(|&inst| {
+            !is_removable(insts[inst].operation)
+                || insts[inst].results.iter().any(|&result| needed[result])
+        });
         if block == Function::ENTRY || data.parameters.iter().all(|&parameter| needed[parameter]) {
             continue;
         }
