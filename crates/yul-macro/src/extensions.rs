@@ -6,6 +6,7 @@ use yul_compiler::abi::{Interface, Item, ItemKind};
 
 use crate::literal::yul_string;
 use crate::report::suggestion;
+use crate::tokens::with_visible_groups;
 
 pub(crate) struct Extensions<'a> {
     interface: Option<&'a Interface>,
@@ -35,6 +36,7 @@ impl<'a> Extensions<'a> {
 
     /// The argument for `const!(expression)`.
     pub fn constant(&mut self, expression: TokenStream) -> Argument {
+        let expression = with_visible_groups(expression);
         let mut name = expression.to_string();
         // One name lets the optimizer see one value, but `line!()` and `$crate` depend on the place.
         if name.contains(['!', '$']) {

@@ -5,7 +5,7 @@ use yul_compiler::{abi, diagnostic};
 
 use crate::literal::string_value;
 use crate::report::{Place, Report, suggestion};
-use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_punct, is_word};
+use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_punct, is_word, with_visible_groups};
 
 /// The warning for a link entry that nothing uses.
 pub(crate) const UNUSED_LINK: &str = "unused_link";
@@ -166,7 +166,7 @@ impl Options {
             self.links.push(Link {
                 symbol,
                 span,
-                address: entry[2..].to_vec(),
+                address: Vec::from_iter(with_visible_groups(entry[2..].iter().cloned().collect())),
             });
             list = list.get(end + 1..).unwrap_or_default();
         }

@@ -18,6 +18,33 @@ pub(crate) fn flattened(stream: TokenStream) -> Vec<TokenTree> {
     tokens
 }
 
+/// A Rust expression with parentheses for its invisible groups. rustc ignores those in a procedural
+/// macro's output, so `$sum * 2` would multiply only the last term.
+pub(crate) fn with_visible_groups(expression: TokenStream) -> TokenStream {
+    let tokens = Vec::from_iter(expression);
+    let visible = tokens.iter().enumerate().map(|(index, token)| {
+        let TokenTree::Group(group) = token else {
+            return token.clone();
+        };
+        let starts_path = tokens.get(index + 1).is_some_and(|next| is_punct(next, ':'));
+        let delimiter = match group.delimiter() {
+            Delimiter::None if !starts_path && !is_atom(group) => Delimiter::Parenthesis,
+            same => same,
+        };
+        let mut visible = Group::new(delimiter, with_visible_groups(group.stream()));
+        visible.set_span(group.span());
+        visible.into()
+    });
+    visible.collect()
+}
+
+/// Whether the group is one token or a plain path.
+fn is_atom(group: &Group) -> bool {
+    let tokens = flattened(group.stream());
+    let mut segments = tokens.split(|token| is_punct(token, ':'));
+    segments.all(|segment| segment.len() <= 1)
+}
+
 pub(crate) fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }

@@ -47,7 +47,6 @@ fn converted(input: &Input, expression: &[TokenTree], conversion: &str) -> Token
         expression = from_parent(expression);
     }
     quote! {{
-        #[allow(unused_imports)]
         use #runtime::__private::Refuse as _;
         #runtime::__private::Value(#expression).#method()
     }}

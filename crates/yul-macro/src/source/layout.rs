@@ -129,6 +129,9 @@ impl Layout {
         } else if start.column != end.column && !self.write_comments(start) {
             let width = start.column.saturating_sub(end.column);
             self.text += &" ".repeat(width.clamp(1, WIDEST_GAP));
+        } else if self.text.ends_with(is_alphanumeric) && text.starts_with(is_alphanumeric) {
+            // Rust's lexer would have made one token of these, so they come from two files.
+            self.text.push(' ');
         }
     }
 
@@ -168,10 +171,14 @@ impl Layout {
     }
 }
 
+fn is_alphanumeric(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
 /// Whether `next` most likely belongs to the name that `text` ends with.
 fn continues_name(text: &str, next: &str) -> bool {
     const BEFORE_NAMES: [&str; 5] = ["let", "function", "if", "switch", "leave"];
-    let is_word = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '.');
+    let is_word = |c: char| is_alphanumeric(c) || matches!(c, '$' | '.');
     let last = &text[text.trim_end_matches(is_word).len()..];
     let is_name = !last.starts_with(|c: char| c.is_ascii_digit()) && !BEFORE_NAMES.contains(&last);
     !last.is_empty()
