@@ -5,7 +5,9 @@ use yul_compiler::{abi, diagnostic};
 
 use crate::literal::string_value;
 use crate::report::{Place, Report, suggestion};
-use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_punct, is_word, with_visible_groups};
+use crate::tokens::{
+    Attribute, as_group, comma_separated, flattened, is_punct, is_word, with_visible_groups,
+};
 
 /// The warning for a link entry that nothing uses.
 pub(crate) const UNUSED_LINK: &str = "unused_link";

@@ -53,13 +53,14 @@ impl Report {
 
     /// Adds diagnostics whose spans lie in `source`, and whose notes lie in `notes`.
     pub fn add(&mut self, diagnostics: &[Diagnostic], source: &Source, notes: &Source) {
-        for diagnostic in diagnostics {
-            if diagnostic.severity == Severity::Error {
-                let (place, message) = source.explain(diagnostic, notes);
-                self.error(place, message);
-            } else if !self.allowed.contains(&diagnostic.code) {
-                let (place, message) = source.explain(diagnostic, notes);
-                self.warning(place, diagnostic.code, &message);
+        let is_shown = |diagnostic: &&Diagnostic| {
+            diagnostic.severity == Severity::Error || !self.allowed.contains(&diagnostic.code)
+        };
+        let shown: Vec<&Diagnostic> = diagnostics.iter().filter(is_shown).collect();
+        for (diagnostic, (place, message)) in shown.iter().zip(source.explain(&shown, notes)) {
+            match diagnostic.severity {
+                Severity::Error => self.error(place, message),
+                _ => self.warning(place, diagnostic.code, &message),
             }
         }
     }

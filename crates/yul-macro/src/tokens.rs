@@ -26,7 +26,9 @@ pub(crate) fn with_visible_groups(expression: TokenStream) -> TokenStream {
         let TokenTree::Group(group) = token else {
             return token.clone();
         };
-        let starts_path = tokens.get(index + 1).is_some_and(|next| is_punct(next, ':'));
+        let starts_path = tokens
+            .get(index + 1)
+            .is_some_and(|next| is_punct(next, ':'));
         let delimiter = match group.delimiter() {
             Delimiter::None if !starts_path && !is_atom(group) => Delimiter::Parenthesis,
             same => same,

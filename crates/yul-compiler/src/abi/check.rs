@@ -6,7 +6,7 @@ use super::comments::{self, Signature};
 use super::writes::{Analysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
 use crate::analysis::{self, tree};
-use crate::driver::guarded;
+use crate::driver::{deployed_child, guarded};
 use crate::{Diagnostic, EvmVersion, Span};
 
 const MAY_WRITE_STATE: &str = "may_write_state";
@@ -132,12 +132,10 @@ impl Dispatcher {
 }
 
 fn runtime_object(root: &tree::Object) -> &tree::Object {
-    let mut objects = root.children.iter().filter_map(|child| match child {
-        tree::Child::Object(object) => Some(object),
-        tree::Child::Data { .. } => None,
-    });
-    let has_dispatcher = !dispatcher::search(&root.code).switches.is_empty();
-    objects.next().filter(|_| !has_dispatcher).unwrap_or(root)
+    match deployed_child(root).map(|index| &root.children[index]) {
+        Some(tree::Child::Object(deployed)) => deployed,
+        _ => root,
+    }
 }
 
 fn missing(function: &Item, switch: Span) -> Diagnostic {

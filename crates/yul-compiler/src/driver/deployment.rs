@@ -16,7 +16,7 @@ const INIT_CODE_LIMIT: usize = 2 * CODE_LIMIT;
 /// else of the only one that is copied by code that creates no contracts.
 ///
 /// It reads the source's tree, so that the answer does not depend on the optimizer.
-pub(super) fn deployed_child(object: &Object) -> Option<usize> {
+pub(crate) fn deployed_child(object: &Object) -> Option<usize> {
     let named =
         |child: &Child| matches!(child, Child::Object(child) if child.name.ends_with("_deployed"));
     let is_object = |index: &usize| matches!(object.children[*index], Child::Object(_));

@@ -5,6 +5,8 @@ mod deployment;
 mod harness;
 mod object;
 
+pub(crate) use deployment::deployed_child;
+
 use crate::analysis::{self, Checked, tree};
 use crate::inspect::Reports;
 use crate::{Artifact, Bytecode, Diagnostic, Options, ir};

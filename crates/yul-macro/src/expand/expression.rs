@@ -16,8 +16,8 @@ pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
     let build = Build::run(input, None, &mut report);
     let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (Some(build), Some(artifact), false) = (&build, artifact, report.has_errors()) else {
-        let errors = report.into_tokens();
-        return quote!({ #errors });
+        let (uses, errors) = (values::uses(input, build.as_ref()), report.into_tokens());
+        return quote!({ #uses #errors });
     };
     let mut items = report.into_tokens();
     items.extend(build.source.dependencies.clone());

@@ -46,7 +46,13 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
             .constants(interface),
             values_beside(input, module, build),
         ),
-        _ => (stand_ins(input), TokenStream::new()),
+        _ => {
+            let (conditions, uses) = (&module.conditions, values::uses(input, build.as_ref()));
+            (
+                stand_ins(input),
+                quote!(#conditions const _: () = { #uses };),
+            )
+        }
     };
     let (runtime, docs) = (&input.runtime, &input.options.docs);
     let diagnostics = report.into_tokens();

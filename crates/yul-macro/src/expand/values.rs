@@ -38,6 +38,16 @@ pub(super) fn words(input: &Input, build: &Build) -> Vec<TokenStream> {
         .collect()
 }
 
+/// Statements that mention each of the user's expressions. After an error they keep rustc from
+/// calling the names in them unused, and let it report their own errors at once.
+pub(super) fn uses(input: &Input, build: Option<&Build>) -> TokenStream {
+    let links = input.options.links.iter();
+    let addresses = links.map(|link| converted(input, &link.address, "address"));
+    let words = build.into_iter().flat_map(|build| words(input, build));
+    let values = addresses.chain(words);
+    quote!(#(let _ = #values;)*)
+}
+
 /// Calls the conversion that the runtime has for the expression's type.
 fn converted(input: &Input, expression: &[TokenTree], conversion: &str) -> TokenStream {
     let runtime = &input.runtime;

@@ -71,20 +71,23 @@ impl Source {
         }
     }
 
-    /// The tokens to put a diagnostic on, and its whole message. Its notes lie in `notes`.
-    pub fn explain(&self, diagnostic: &Diagnostic, notes: &Self) -> (Place, String) {
+    /// For each diagnostic the tokens to put it on, and its whole message. Notes lie in `notes`.
+    pub fn explain(&self, diagnostics: &[&Diagnostic], notes: &Self) -> Vec<(Place, String)> {
         let tokens = match &self.origin {
             Origin::Tokens(tokens) => tokens,
-            Origin::Text(written) => return written.explain(diagnostic),
+            Origin::Text(written) => return written.explain(diagnostics),
         };
-        let mut message = diagnostic.message.clone();
-        for (span, note) in &diagnostic.notes {
-            message += &format!("\nnote: {note}: {}", notes.position(*span));
-        }
-        if let Some(help) = &diagnostic.help {
-            message += &format!("\nhelp: {help}");
-        }
-        (tokens.place(diagnostic.span), message)
+        let explained = diagnostics.iter().map(|diagnostic| {
+            let mut message = diagnostic.message.clone();
+            for (span, note) in &diagnostic.notes {
+                message += &format!("\nnote: {note}: {}", notes.position(*span));
+            }
+            if let Some(help) = &diagnostic.help {
+                message += &format!("\nhelp: {help}");
+            }
+            (tokens.place(diagnostic.span), message)
+        });
+        explained.collect()
     }
 
     /// `file:line:column`

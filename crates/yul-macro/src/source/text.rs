@@ -88,14 +88,15 @@ impl Written {
             copied = range.end;
             self.extensions.mark(text.len(), copied);
             let end = text.len() as u32;
-            errors.extend(argument.error.map(|error| (Span { start, end }, error)));
+            errors.extend(argument.error.map(|message| {
+                let (cause, help) = message.split_once("\nhelp: ").unwrap_or((&message, ""));
+                let mut error = Diagnostic::error("extension_argument", Span { start, end }, cause);
+                error.help = Some(help.to_owned()).filter(|help| !help.is_empty());
+                error
+            }));
         }
         text += &yul[copied..];
-        for (span, message) in errors {
-            let (message, help) = message.split_once("\nhelp: ").unwrap_or((&message, ""));
-            let mut error = Diagnostic::error("extension_argument", span, message);
-            error.help = Some(help.to_owned()).filter(|help| !help.is_empty());
-            let (place, message) = self.explain(&error);
+        for (place, message) in self.explain(&Vec::from_iter(&errors)) {
             report.error(place, message);
         }
         self.index_lines();
@@ -162,18 +163,25 @@ impl Written {
         format!("{}:{line}:{column}", self.lines.files[0])
     }
 
-    pub fn explain(&self, diagnostic: &Diagnostic) -> (Place, String) {
-        let mut shown = diagnostic.clone();
-        shown.span = self.translate(shown.span);
-        for (span, _) in &mut shown.notes {
-            *span = self.translate(*span);
+    pub fn explain(&self, diagnostics: &[&Diagnostic]) -> Vec<(Place, String)> {
+        if diagnostics.is_empty() {
+            return Vec::new();
         }
-        let rendered = shown.render(&self.lines.files[0], self.padded(), false);
-        // rustc writes an `error:` of its own in place of `error[code]:`.
-        let message = rendered
-            .split_once("]: ")
-            .map_or(&*rendered, |(_, rest)| rest);
-        (self.place, message.to_owned())
+        let lines = Lines::new(self.padded());
+        let explained = diagnostics.iter().map(|&diagnostic| {
+            let mut shown = diagnostic.clone();
+            shown.span = self.translate(shown.span);
+            for (span, _) in &mut shown.notes {
+                *span = self.translate(*span);
+            }
+            let rendered = shown.render_in(&self.lines.files[0], &lines, false);
+            // rustc writes an `error:` of its own in place of `error[code]:`.
+            let message = rendered
+                .split_once("]: ")
+                .map_or(&*rendered, |(_, rest)| rest);
+            (self.place, message.to_owned())
+        });
+        explained.collect()
     }
 }
 

@@ -56,7 +56,12 @@ fn our_hashes_are_alloys() {
         assert_eq!(occurrences(BYTECODE, &selector), 1, "{selector:x?}");
     }
     let slot = keccak256("slot");
-    for hash in [Filled::SIGNATURE_HASH, Paid_0::SIGNATURE_HASH, Paid_1::SIGNATURE_HASH, slot] {
+    for hash in [
+        Filled::SIGNATURE_HASH,
+        Paid_0::SIGNATURE_HASH,
+        Paid_1::SIGNATURE_HASH,
+        slot,
+    ] {
         assert_eq!(occurrences(BYTECODE, hash.as_slice()), 1, "{hash}");
     }
 }
@@ -70,27 +75,51 @@ fn overloads_are_numbered_as_alloy_numbers_them() {
         }
     }
     assert_eq!(occurrences(mixed::BYTECODE, &mixed::A_3Call::SELECTOR), 1);
-    assert_eq!(occurrences(mixed::BYTECODE, &mixed::A_4::SIGNATURE_HASH.0), 1);
+    assert_eq!(
+        occurrences(mixed::BYTECODE, &mixed::A_4::SIGNATURE_HASH.0),
+        1
+    );
 }
 
 #[test]
 fn calls_errors_and_the_constructor_encode() {
-    let leg = market::Leg { to: Address::repeat_byte(1), amount: U256::from(2) };
+    let leg = market::Leg {
+        to: Address::repeat_byte(1),
+        amount: U256::from(2),
+    };
     let order = market::Order {
         side: market::Side::Sell,
         price: 3,
         legs: [leg.clone(), leg],
         note: vec![4; 40].into(),
     };
-    let call = market::fillCall { orders: vec![order], flags: [vec![(true, -1)], vec![], vec![]] };
+    let call = market::fillCall {
+        orders: vec![order],
+        flags: [vec![(true, -1)], vec![], vec![]],
+    };
     let decoded = market::fillCall::abi_decode(&call.abi_encode()).unwrap();
     assert_eq!(decoded.orders[0].note, call.orders[0].note);
-    assert_eq!(market::fillCall::abi_decode_returns(&"done".abi_encode()).unwrap(), "done");
+    assert_eq!(
+        market::fillCall::abi_decode_returns(&"done".abi_encode()).unwrap(),
+        "done"
+    );
 
-    let constructor = market::constructorCall { supply: U256::from(5), name: "M".into() };
-    assert_eq!(constructor.abi_encode(), (U256::from(5), "M").abi_encode_params());
-    let error = market::Short { have: U256::ZERO, need: U256::ONE };
-    assert_eq!(market::Short::abi_decode(&error.abi_encode()).unwrap(), error);
+    let constructor = market::constructorCall {
+        supply: U256::from(5),
+        name: "M".into(),
+    };
+    assert_eq!(
+        constructor.abi_encode(),
+        (U256::from(5), "M").abi_encode_params()
+    );
+    let error = market::Short {
+        have: U256::ZERO,
+        need: U256::ONE,
+    };
+    assert_eq!(
+        market::Short::abi_decode(&error.abi_encode()).unwrap(),
+        error
+    );
 }
 
 #[test]

@@ -49,25 +49,44 @@ const OWNER: Address = Address::repeat_byte(7);
 
 #[test]
 fn calls_encode_as_those_of_sol_do() {
-    assert_eq!(token::balanceOfCall(OWNER).abi_encode(), balanceOfCall(OWNER).abi_encode());
+    assert_eq!(
+        token::balanceOfCall(OWNER).abi_encode(),
+        balanceOfCall(OWNER).abi_encode()
+    );
     let (to, amount) = (OWNER, U256::from(9));
     let data = transferCall { to, amount }.abi_encode();
     assert_eq!(token::transferCall { to, amount }.abi_encode(), data);
-    assert_eq!(token::transferCall::abi_decode(&data).unwrap().amount, amount);
-    let arguments = (vec![(OWNER, vec![1; 33].into())], "text".to_owned(), Default::default());
+    assert_eq!(
+        token::transferCall::abi_decode(&data).unwrap().amount,
+        amount
+    );
+    let arguments = (
+        vec![(OWNER, vec![1; 33].into())],
+        "text".to_owned(),
+        Default::default(),
+    );
     let ours = token::batchCall::new(arguments.clone());
     assert_eq!(ours.abi_encode(), batchCall::new(arguments).abi_encode());
-    assert_eq!(token::totalSupplyCall {}.abi_encode(), [0x18, 0x16, 0x0d, 0xdd]);
+    assert_eq!(
+        token::totalSupplyCall {}.abi_encode(),
+        [0x18, 0x16, 0x0d, 0xdd]
+    );
 }
 
 #[test]
 fn a_result_is_typed_if_the_comment_gives_its_type_and_else_raw() {
     assert!(token::approveCall::abi_decode_returns(&true.abi_encode()).unwrap());
-    assert_eq!(token::approveCall::new((OWNER, U256::ONE)).r#type, U256::ONE);
+    assert_eq!(
+        token::approveCall::new((OWNER, U256::ONE)).r#type,
+        U256::ONE
+    );
     let minted = token::mint_0Call::abi_decode_returns(&(U256::ONE, true).abi_encode()).unwrap();
     assert_eq!((minted.id, minted._1), (U256::ONE, true));
     assert_eq!(token::mint_1Call::SIGNATURE, "mint(address,uint256)");
-    assert_eq!(token::mint_1Call::abi_decode_returns(&[1, 2, 3]).unwrap()[..], [1, 2, 3]);
+    assert_eq!(
+        token::mint_1Call::abi_decode_returns(&[1, 2, 3]).unwrap()[..],
+        [1, 2, 3]
+    );
 }
 
 #[test]
@@ -94,7 +113,10 @@ fn comments_are_read_in_files_strings_and_macro_rules() {
     }
     owned!(generated, 3);
     assert_eq!(file::addCall { amount: U256::ONE }.abi_encode().len(), 36);
-    assert_eq!(file::countCall::abi_decode_returns(&[0; 32]).unwrap(), U256::ZERO);
+    assert_eq!(
+        file::countCall::abi_decode_returns(&[0; 32]).unwrap(),
+        U256::ZERO
+    );
     assert_eq!(string::ownerCall::SELECTOR, generated::ownerCall::SELECTOR);
     assert_eq!(generated::totalSupplyCall::SIGNATURE, "totalSupply()");
 }

@@ -12,21 +12,29 @@ fn objects_blocks_and_strings_in_const_static_and_let() {
     const OBJECT: &[u8] = yul! { object "A" { code { sstore(0, caller()) } } };
     static BLOCK: &[u8] = yul! { { sstore(0, caller()) } };
     let statements = yul! { sstore(0, caller()) };
-    let string = yul!("{\n\tsstore(0, \x63aller()) \
-        }");
+    let string = yul!(
+        "{\n\tsstore(0, \x63aller()) \
+        }"
+    );
     let raw = yul!(r#"object "A" { code { sstore(0, caller()) } }"#,);
     for bytes in [OBJECT, BLOCK, statements, string, raw] {
         assert_eq!(bytes, compiled("{ sstore(0, caller()) }"));
     }
     assert_eq!(yul! {}, compiled("{}"));
-    assert_eq!(yul! { { sstore(0, 1) } { log0(0, 0) } }, compiled("{ sstore(0, 1) log0(0, 0) }"));
+    assert_eq!(
+        yul! { { sstore(0, 1) } { log0(0, 0) } },
+        compiled("{ sstore(0, 1) log0(0, 0) }")
+    );
     assert_eq!([0; yul! { invalid() }.len()].len(), 1);
 }
 
 #[test]
 fn a_file_is_found_from_the_manifest_or_by_its_full_path() {
     const RELATIVE: &[u8] = include_yul!("contracts/counter.yul");
-    let full = include_yul!(concat!(env!("CARGO_MANIFEST_DIR"), "/contracts/counter.yul"));
+    let full = include_yul!(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/contracts/counter.yul"
+    ));
     assert_eq!(RELATIVE, compiled(COUNTER));
     assert_eq!(full, RELATIVE);
 }
@@ -34,11 +42,17 @@ fn a_file_is_found_from_the_manifest_or_by_its_full_path() {
 #[test]
 fn each_option_reaches_the_compiler() {
     let paris = include_yul!(#![evm_version = "paris"] "contracts/counter.yul");
-    assert_eq!(paris, compiled_with(COUNTER, |o| o.evm_version = EvmVersion::Paris));
+    assert_eq!(
+        paris,
+        compiled_with(COUNTER, |o| o.evm_version = EvmVersion::Paris)
+    );
     let plain = include_yul!(#![optimize(false)] "contracts/counter.yul");
     assert_eq!(plain, compiled_with(COUNTER, |o| o.optimize = false));
     let steps = include_yul!(#![optimize(steps = "u:")] "contracts/counter.yul");
-    assert_eq!(steps, compiled_with(COUNTER, |o| o.steps = "u:".parse().ok()));
+    assert_eq!(
+        steps,
+        compiled_with(COUNTER, |o| o.steps = "u:".parse().ok())
+    );
     for other in [paris, plain, steps] {
         assert_ne!(other, compiled(COUNTER));
     }
@@ -54,7 +68,7 @@ fn each_option_reaches_the_compiler() {
 #[test]
 fn names_of_several_rust_tokens_are_joined() {
     let inline = yul! {
-        function usr$f(a.b.1, $y, x.0.1, z$) -> r. { r. := add(add(a.b.1, $y), mul(x.0.1, z$)) }
+        function usr$f(a.b.1, $y, x.0.1, z$) -> r.e { r.e := add(add(a.b.1, $y), mul(x.0.1, z$)) }
         let to.hex := caller()
         let $ := 2 let fn := 3 let self := 4
         sstore(usr$f(to.hex, $, fn, self), mod(callvalue(), 7))
@@ -116,7 +130,10 @@ fn comments_of_every_kind_change_nothing() {
             }
         }
     }
-    assert_eq!(commented, compiled(r#"object "A" { code { sstore(0, 1) } }"#));
+    assert_eq!(
+        commented,
+        compiled(r#"object "A" { code { sstore(0, 1) } }"#)
+    );
     assert_eq!(kept::BYTECODE, commented);
 }
 
@@ -134,9 +151,15 @@ fn macro_rules_may_supply_any_part() {
         };
     }
     macro_rules! forward {
-        (text $text:expr) => { yul!($text) };
-        (file $path:expr) => { include_yul!($path) };
-        (block $block:block) => { yul!($block) };
+        (text $text:expr) => {
+            yul!($text)
+        };
+        (file $path:expr) => {
+            include_yul!($path)
+        };
+        (block $block:block) => {
+            yul!($block)
+        };
     }
     let text = "{ let x := add(caller(), 1) let y := x sstore(0, y) log0(x, x) }";
     assert_eq!(
@@ -154,9 +177,14 @@ fn a_module_takes_an_object_a_string_or_a_file() {
     yul! { #![optimize(false)] pub(crate) mod string { "{ sstore(0, add(1, 2)) }" } }
     yul! { mod block { #![evm_version = "paris"] sstore(0, 1) } }
     assert_eq!(file::BYTECODE, compiled(COUNTER));
-    assert!(file::DEPLOYED_BYTECODE.len() > 20 && file::BYTECODE.ends_with(file::DEPLOYED_BYTECODE));
+    assert!(
+        file::DEPLOYED_BYTECODE.len() > 20 && file::BYTECODE.ends_with(file::DEPLOYED_BYTECODE)
+    );
     assert_eq!(file::ARTIFACT.name(), "Counter");
-    assert_eq!(string::BYTECODE, compiled_with("{ sstore(0, add(1, 2)) }", |o| o.optimize = false));
+    assert_eq!(
+        string::BYTECODE,
+        compiled_with("{ sstore(0, add(1, 2)) }", |o| o.optimize = false)
+    );
     assert_eq!(block::ARTIFACT.evm_version(), "paris");
     assert_eq!(block::DEPLOYED_BYTECODE, block::BYTECODE);
 }
@@ -172,12 +200,18 @@ fn a_source_map_gives_the_users_lines() {
     };
     let here = line!();
     yul! { mod inline { log0(0, 0)
-        sstore(0, 1) } }
+    sstore(0, 1) } }
     yul! { mod string { "{ log0(0, 0) \n
-        sstore(0, 1) }" } }
+    sstore(0, 1) }" } }
     yul! { mod file { include!("contracts/counter.yul") } }
-    assert_eq!(lines(inline::ARTIFACT), [format!("{}:{}", file!(), here + 2)]);
-    assert_eq!(lines(string::ARTIFACT), [format!("{}:{}", file!(), here + 4)]);
+    assert_eq!(
+        lines(inline::ARTIFACT),
+        [format!("{}:{}", file!(), here + 2)]
+    );
+    assert_eq!(
+        lines(string::ARTIFACT),
+        [format!("{}:{}", file!(), here + 4)]
+    );
     let line = COUNTER.lines().position(|l| l.contains("sstore")).unwrap() + 1;
     assert!(lines(file::ARTIFACT)[0].ends_with(&format!("counter.yul:{line}")));
 }

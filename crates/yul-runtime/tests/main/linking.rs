@@ -39,7 +39,10 @@ fn expected() -> Vec<u8> {
         options.libraries.insert("a.sol:Math".into(), MATH);
         options.libraries.insert("Text".into(), TEXT);
     });
-    assert_eq!((occurrences(&code, &MATH), occurrences(&code, &TEXT)), (3, 1));
+    assert_eq!(
+        (occurrences(&code, &MATH), occurrences(&code, &TEXT)),
+        (3, 1)
+    );
     code
 }
 
@@ -82,16 +85,25 @@ with_program!(module half #![link("Text" = TEXT)]);
 
 #[test]
 fn an_open_symbol_is_linked_at_run_time() {
-    let linked = half::ARTIFACT.link([("a.sol:Math", Address::new(MATH))]).unwrap();
+    let linked = half::ARTIFACT
+        .link([("a.sol:Math", Address::new(MATH))])
+        .unwrap();
     assert_eq!(linked.bytecode(), expected());
-    assert_eq!(occurrences(linked.bytecode(), linked.deployed_bytecode()), 1);
+    assert_eq!(
+        occurrences(linked.bytecode(), linked.deployed_bytecode()),
+        1
+    );
 
-    let [math] = half::ARTIFACT.link_references() else { panic!("one symbol is open") };
+    let [math] = half::ARTIFACT.link_references() else {
+        panic!("one symbol is open")
+    };
     assert_eq!(math.offsets.len(), 3);
     for &offset in math.offsets {
         assert_eq!(linked.bytecode()[offset..offset + 20], MATH);
     }
-    let [owner] = half::ARTIFACT.immutable_references() else { panic!("there is one immutable") };
+    let [owner] = half::ARTIFACT.immutable_references() else {
+        panic!("there is one immutable")
+    };
     assert_eq!(owner.name, "owner");
     let push = &linked.deployed_bytecode()[owner.offsets[0] - 1..][..33];
     assert_eq!((push[0], &push[1..]), (0x7f, &[0; 32][..]));
@@ -108,7 +120,9 @@ fn placeholder_bytes_are_never_given_out() {
         LinkError::UnknownSymbol("Math".into())
     );
     assert_eq!(
-        half::ARTIFACT.link([("a.sol:Math", MATH), ("a.sol:Math", TEXT)]).unwrap_err(),
+        half::ARTIFACT
+            .link([("a.sol:Math", MATH), ("a.sol:Math", TEXT)])
+            .unwrap_err(),
         LinkError::Conflict("a.sol:Math")
     );
 }
