@@ -39,6 +39,12 @@ pub struct Arguments {
     /// solc's name for the only target there is
     #[arg(long, alias = "yul-dialect", value_parser = ["evm"], hide = true)]
     machine: Vec<String>,
+    /// Accepted for scripts written for solc: it only picks the comments in solc's listings
+    #[arg(long, value_name = "KINDS", hide = true)]
+    debug_info: Option<String>,
+    /// Accepted for scripts written for solc: it only adds solc's own numbers to diagnostics
+    #[arg(long, hide = true)]
+    error_codes: bool,
 
     #[command(flatten, next_help_heading = "Optimizer")]
     optimizer: Optimizer,

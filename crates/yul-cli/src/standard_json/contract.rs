@@ -1,8 +1,9 @@
 //! The outputs of one object, in the shapes that solc gives them.
 
 use serde_json::{Map, Value, json};
-use yul_compiler::inspect::{Requests, opcodes};
-use yul_compiler::{Artifact, Bytecode, Options, Reference};
+use yul_compiler::abi::Interface;
+use yul_compiler::inspect::{Requests, hex, opcodes};
+use yul_compiler::{Artifact, Bytecode, Diagnostic, Reference};
 
 use super::selection::Wanted;
 use crate::libraries::hex_with_placeholders;
@@ -20,23 +21,29 @@ pub fn request_views(wanted: &Wanted<'_>, requests: &mut Requests) {
 /// The wanted outputs; null if there are none.
 pub fn outputs(
     artifact: &Artifact,
-    _source: &str,
-    _options: &Options,
+    source: &str,
     wanted: &Wanted<'_>,
-) -> Value {
+) -> Result<Value, Vec<Diagnostic>> {
     let mut outputs = Value::Null;
     let mut offer = |path: &str, make: &dyn Fn() -> Value| {
         if wanted.has(path) {
             *path.split('.').fold(&mut outputs, |it, key| &mut it[key]) = make();
         }
     };
+    if wanted.has("abi") || wanted.has("evm.methodIdentifiers") {
+        let interface: Interface = Interface::from_dispatcher(source, artifact.evm_version)?;
+        offer("abi", &|| {
+            serde_json::from_str(&interface.to_json()).expect("the ABI is JSON")
+        });
+        offer("evm.methodIdentifiers", &|| method_identifiers(&interface));
+    }
     let reports = &artifact.reports;
     offer("ir", &|| json!(reports.plain_source));
     offer("irOptimized", &|| json!(reports.optimized_yul));
     offer("evm.assembly", &|| json!(reports.assembly));
     let objects = [
         ("evm.bytecode", Some(&artifact.bytecode)),
-        ("evm.deployedBytecode", artifact.deployed.as_ref()),
+        ("evm.deployedBytecode", deployed(artifact)),
     ];
     for (group, bytecode) in objects {
         let Some(bytecode) = bytecode else { continue };
@@ -51,11 +58,26 @@ pub fn outputs(
             json!(reports.source_maps.get(&bytecode.name))
         });
         offer("linkReferences", &|| link_references(bytecode));
+        // solc has this field too, and fills it for Solidity's functions only.
+        offer("functionDebugData", &|| json!({}));
         if group == "evm.deployedBytecode" {
             offer("immutableReferences", &|| immutable_references(bytecode));
         }
     }
-    outputs
+    Ok(outputs)
+}
+
+/// solc takes an only sub-object for the deployed code, whatever its parent does with it.
+fn deployed(artifact: &Artifact) -> Option<&Bytecode> {
+    match (&artifact.deployed, &artifact.bytecode.objects[..]) {
+        (Some(known), _) | (None, [(_, known)]) => Some(known),
+        _ => None,
+    }
+}
+
+fn method_identifiers(interface: &Interface) -> Value {
+    let entries = interface.method_identifiers().into_iter();
+    Map::from_iter(entries.map(|(signature, selector)| (signature, hex(&selector).into()))).into()
 }
 
 fn link_references(bytecode: &Bytecode) -> Value {

@@ -3,6 +3,7 @@
 mod contract;
 mod error;
 mod fields;
+mod request;
 mod selection;
 mod settings;
 mod sources;
@@ -10,6 +11,7 @@ mod sources;
 use std::cell::LazyCell;
 
 use serde_json::{Map, Value};
+use yul_compiler::Diagnostic;
 use yul_compiler::source::Lines;
 
 use crate::arguments::Arguments;
@@ -45,7 +47,7 @@ struct Answer {
 impl Answer {
     /// Fails if the request itself is malformed.
     fn fill(&mut self, request: &[u8], roots: &Roots) -> Result<(), String> {
-        let request = parse(request)?;
+        let request: Value = request::parse(request)?;
         let request = Fields::root(&request)?;
         request.allow(&["auxiliaryInput", "language", "settings", "sources"])?;
         let sources = request.object("sources")?.filter(|it| !it.is_empty());
@@ -68,7 +70,7 @@ impl Answer {
         options.inspect.source_id = id;
         contract::request_views(&settings.selection.of(file, None), &mut options.inspect);
         let lines = LazyCell::new(|| Lines::new(source));
-        let describe = |diagnostic| error::from_diagnostic(diagnostic, file, &lines);
+        let describe = |diagnostic: &Diagnostic| error::from_diagnostic(diagnostic, file, &lines);
         let outcome = unit::compile(source, &options);
         let artifact = match &outcome {
             Ok(artifact) => artifact,
@@ -77,7 +79,10 @@ impl Answer {
         self.errors.extend(artifact.warnings.iter().map(describe));
 
         let wanted = settings.selection.of(file, Some(&artifact.name));
-        let outputs = contract::outputs(artifact, source, &options, &wanted);
+        let outputs: Value = match contract::outputs(artifact, source, &wanted) {
+            Ok(outputs) => outputs,
+            Err(errors) => return self.errors.extend(errors.iter().map(describe)),
+        };
         if !outputs.is_null() {
             let contracts = Map::from_iter([(artifact.name.clone(), outputs)]);
             self.contracts.insert(file.to_owned(), contracts.into());
@@ -102,18 +107,4 @@ impl Answer {
         }
         format!("{{{}}}", members.join(","))
     }
-}
-
-fn parse(request: &[u8]) -> Result<Value, String> {
-    serde_json::from_slice(request).or_else(|error| {
-        // A shell on Windows saves and pipes text with a byte-order mark, or as UTF-16.
-        let marks: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
-        let marked = marks.iter().any(|mark| request.starts_with(mark));
-        let decoded = marked.then(|| yul_compiler::source::decode(request).ok());
-        match decoded.flatten() {
-            Some(decoded) => serde_json::from_str(&decoded.text),
-            None => Err(error),
-        }
-        .map_err(|error| format!("The input is not valid JSON: {error}."))
-    })
 }

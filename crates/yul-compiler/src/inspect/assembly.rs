@@ -6,6 +6,7 @@
 //!   001c  ADD                     // [value, total]
 //! ```
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::opcodes::{Decoded, decode};
@@ -17,6 +18,8 @@ use crate::{Bytecode, EvmVersion};
 
 /// A generated source can be one line of megabytes, which must not stand above each instruction.
 const MAX_LINE_CHARACTERS: usize = 100;
+/// One `revert` can stand for hundreds.
+const MAX_OTHER_LINES: usize = 6;
 
 pub(super) fn print(source: &str, root: &Built<'_>, fork: EvmVersion) -> String {
     let lines = Lines::new(source);
@@ -35,7 +38,7 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
     let mut last_heading = String::new();
     for (index, instruction) in map.instructions.iter().enumerate() {
         if last_origin.replace(instruction.origin) != Some(instruction.origin) {
-            let heading = heading(&map.first_candidate(instruction.origin), lines);
+            let heading = heading(&map.candidates(instruction.origin), lines);
             if heading != last_heading {
                 let _ = writeln!(text, "        // {heading}");
                 last_heading = heading;
@@ -90,8 +93,8 @@ fn open_places(bytecode: &Bytecode) -> Vec<(usize, String)> {
     places
 }
 
-fn heading(frames: &[Frame<'_>], lines: &Lines<'_>) -> String {
-    let Some(innermost) = frames.first() else {
+fn heading(candidates: &[Vec<Frame<'_>>], lines: &Lines<'_>) -> String {
+    let Some(frames @ [innermost, ..]) = candidates.first().map(Vec::as_slice) else {
         return "no source".to_owned();
     };
     let line_of = |frame: &Frame<'_>| lines.position(frame.span.start).0;
@@ -111,7 +114,22 @@ fn heading(frames: &[Frame<'_>], lines: &Lines<'_>) -> String {
             write!(heading, "  (in {name}, inlined at line {})", line_of(site))
         }
     };
-    heading
+    heading + &other_lines(candidates, &line_of)
+}
+
+/// Where code is shared, the line that tells each further source from the first.
+fn other_lines(candidates: &[Vec<Frame<'_>>], line_of: &dyn Fn(&Frame<'_>) -> usize) -> String {
+    let first: Vec<usize> = candidates[0].iter().map(line_of).collect();
+    let own_line = |frames: &Vec<Frame<'_>>| frames.iter().map(line_of).find(|it| !first.contains(it));
+    let others: BTreeSet<usize> = candidates[1..].iter().filter_map(own_line).collect();
+    let listed: Vec<String> = others.iter().take(MAX_OTHER_LINES).map(usize::to_string).collect();
+    let listed: String = listed.join(", ");
+    match others.len() {
+        0 => String::new(),
+        1 => format!("  (shared with line {listed})"),
+        ..=MAX_OTHER_LINES => format!("  (shared with lines {listed})"),
+        _ => format!("  (shared with lines {listed} and more)"),
+    }
 }
 
 /// What follows the code.

@@ -175,14 +175,24 @@ fn set_immutable(name: &str, mut arguments: Vec<Expression>) -> Expression {
     Expression::Call("setimmutable".to_owned(), arguments)
 }
 
-/// Counts read best in decimal; masks, selectors and hashes in hex.
+/// Counts read best in decimal, messages as strings, and masks, selectors and hashes as whole bytes.
 pub(super) fn number(word: &U256) -> String {
     let is_round = word.bit_len() <= 128 && (*word % U256::from(1000)).is_zero();
     if word.bit_len() <= 10 || is_round && word.count_ones() > 1 {
         word.to_string()
+    } else if let Some(text) = as_text(&word.to_be_bytes::<32>()) {
+        string_literal(text)
     } else {
-        format!("{word:#x}")
+        format!("0x{}", hex(&word.to_be_bytes_trimmed_vec()))
     }
+}
+
+/// The words that the bytes spell before their padding. Few characters count, so that a selector
+/// in the top bytes is seldom taken for text.
+fn as_text(bytes: &[u8]) -> Option<&str> {
+    let text: &str = str::from_utf8(bytes).ok()?.trim_end_matches('\0');
+    let is_prose = |it: char| it.is_ascii_alphanumeric() || " .,:;!?'-_()/".contains(it);
+    (text.len() >= 3 && text.chars().all(is_prose)).then_some(text)
 }
 
 pub(super) fn string_literal(name: &str) -> String {

@@ -217,6 +217,7 @@ fn deep_graphs_run_alike_within_the_nesting_that_solc_parses() {
             Some(*depth)
         });
         let depth = depths.max().unwrap();
-        assert!((64..200).contains(&depth), "{depth} levels in\n{text}");
+        // Only the loops among them add to the limit for bodies.
+        assert!((64..300).contains(&depth), "{depth} levels in\n{text}");
     }
 }
