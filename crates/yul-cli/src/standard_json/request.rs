@@ -33,7 +33,10 @@ fn as_strict_json(text: &str) -> String {
         rest = &rest[start..];
         let length: usize = match rest.as_bytes() {
             [b'"', ..] => copy_string(rest, &mut strict),
-            [b'/', b'/', ..] => blank(&rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())], &mut strict),
+            [b'/', b'/', ..] => blank(
+                &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())],
+                &mut strict,
+            ),
             [b'/', b'*', ..] => match rest[2..].find("*/") {
                 Some(inner) => blank(&rest[..inner + 4], &mut strict),
                 None => break,
@@ -47,7 +50,11 @@ fn as_strict_json(text: &str) -> String {
 
 /// Gives the comment's length.
 fn blank(comment: &str, strict: &mut String) -> usize {
-    strict.extend(comment.bytes().map(|it| if it == b'\n' { '\n' } else { ' ' }));
+    strict.extend(
+        comment
+            .bytes()
+            .map(|it| if it == b'\n' { '\n' } else { ' ' }),
+    );
     comment.len()
 }
 

@@ -8,7 +8,13 @@ const SUM: &str = "{ sstore(0, add(1, 2)) }";
 fn every_spelling_of_the_mode_prints_solcs_layout() {
     let folder = Folder::new();
     folder.write("src/a.yul", SUM);
-    for mode in ["--strict-assembly", "--yul", "--assemble", "", "--strict-assembly --debug-info none --error-codes"] {
+    for mode in [
+        "--strict-assembly",
+        "--yul",
+        "--assemble",
+        "",
+        "--strict-assembly --debug-info none --error-codes",
+    ] {
         let run = folder.run(&format!("{mode} ./src/../src/a.yul --optimize --bin"), "");
         let expected = "\n======= src/a.yul (EVM) =======\n\nBinary representation:\n60035f5500\n";
         assert_eq!(run.success(), expected);
@@ -134,7 +140,10 @@ fn a_file_that_is_no_plain_yul_gets_its_cause_named() {
     for (text, cause) in [
         ("{ sstore(0, “a”) }", "curly"),
         ("{ sstore(0,\u{a0}1) }", "no-break space"),
-        (r#"object "A" { code { } } object "B" { code { } }"#, "top-level"),
+        (
+            r#"object "A" { code { } } object "B" { code { } }"#,
+            "top-level",
+        ),
         ("pragma solidity ^0.8.0;\ncontract C { }", "Solidity"),
         ("{\0 \0}\0", "UTF-16"),
         ("", "no code"),

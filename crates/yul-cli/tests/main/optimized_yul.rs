@@ -91,12 +91,18 @@ fn an_immutable_stays_set_when_the_optimizer_drops_its_store() {
 #[test]
 fn a_long_run_of_checks_and_loops_stays_flat() {
     let step = "if sload(gas()) { revert(0, 0) }
-        for { } sload(1) { } { if sload(2) { leave } log0(0, 0) }";
+        for { } sload(gas()) { } { if sload(gas()) { leave } log0(0, 0) }";
     let source = format!(
         "{{ f() log0(0, 1) function f() {{ {} }} }}",
         step.repeat(300)
     );
     for flags in ["", "--optimize"] {
-        assert!(printed(flags, &source).matches("for {").count() >= 300);
+        let text = printed(flags, &source);
+        assert_eq!(text.matches("for {").count(), 300);
+        let depths = text.chars().scan(0, |depth, character| {
+            *depth += i32::from(character == '{') - i32::from(character == '}');
+            Some(*depth)
+        });
+        assert!(depths.max() < Some(8), "{}", &text[..2000]);
     }
 }

@@ -50,7 +50,13 @@ fn only_selected_outputs_appear() {
     );
     assert_eq!(keys(&outputs), ["evm"]);
     assert_eq!(keys(&outputs["evm"]["deployedBytecode"]), ["object"]);
-    let fields = ["functionDebugData", "linkReferences", "object", "opcodes", "sourceMap"];
+    let fields = [
+        "functionDebugData",
+        "linkReferences",
+        "object",
+        "opcodes",
+        "sourceMap",
+    ];
     assert_eq!(keys(&outputs["evm"]["bytecode"]), fields);
     assert_eq!(
         keys(&compile(CONTRACT, &["*"])),
@@ -84,7 +90,7 @@ fn references_point_at_their_places() {
 
 #[test]
 fn an_only_sub_object_counts_as_deployed() {
-    let source = r#"object "A" { code { sstore(0, datasize("B")) } object "B" { code { invalid() } } }"#;
+    let source = r#"object "A" { code { sstore(dataoffset("B"), create(0, 0, 0)) } object "B" { code { invalid() } } }"#;
     let evm = &compile(source, &["evm"])["evm"];
     assert_eq!(evm["deployedBytecode"]["object"], "fe");
     assert!(compile("{ }", &["evm"])["evm"]["deployedBytecode"].is_null());
@@ -101,7 +107,9 @@ fn a_request_may_hold_comments_line_breaks_and_a_byte_order_mark() {
     let marked = format!("\u{feff}{text}");
     let wide = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [text.clone().into_bytes(), marked.into_bytes(), wide] {
-        let run = folder.write("in.json", bytes).run("--standard-json in.json", "");
+        let run = folder
+            .write("in.json", bytes)
+            .run("--standard-json in.json", "");
         assert_contains(&run.success(), r#"{"object":"60015f5500"}"#);
     }
     let run = folder.run("--standard-json", &text.replace("\"settings\"", "settings"));
@@ -241,7 +249,8 @@ fn a_malformed_request_gets_an_error_in_the_answer() {
         ),
     ];
     let texts = requests.map(|(request, cause)| (request.to_string(), cause));
-    let broken = ["", "{", "{} /* open", "\"é", "/", &"[".repeat(100_000)].map(|text| (text.to_owned(), "not valid JSON"));
+    let broken = ["", "{", "{} /* open", "\"é", "/", &"[".repeat(100_000)]
+        .map(|text| (text.to_owned(), "not valid JSON"));
     for (text, cause) in texts.into_iter().chain(broken) {
         let answer = folder.run("--standard-json", &text).success();
         let answer: Value = serde_json::from_str(&answer).unwrap();

@@ -43,7 +43,9 @@ fn assembly_says_where_code_is_shared() {
     assert_eq!(text.matches("REVERT").count(), 1, "{text}");
     let heading = text.lines().find(|it| it.contains("shared with"));
     let heading = heading.unwrap_or_else(|| panic!("{text}"));
-    let names = |own, other| heading.contains(&format!("// {own}: ")) && heading.ends_with(&format!("line {other})"));
+    let names = |own, other| {
+        heading.contains(&format!("// {own}: ")) && heading.ends_with(&format!("line {other})"))
+    };
     assert!(names(2, 4) || names(4, 2), "{heading}");
 }
 

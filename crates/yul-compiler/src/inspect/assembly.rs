@@ -120,9 +120,14 @@ fn heading(candidates: &[Vec<Frame<'_>>], lines: &Lines<'_>) -> String {
 /// Where code is shared, the line that tells each further source from the first.
 fn other_lines(candidates: &[Vec<Frame<'_>>], line_of: &dyn Fn(&Frame<'_>) -> usize) -> String {
     let first: Vec<usize> = candidates[0].iter().map(line_of).collect();
-    let own_line = |frames: &Vec<Frame<'_>>| frames.iter().map(line_of).find(|it| !first.contains(it));
+    let own_line =
+        |frames: &Vec<Frame<'_>>| frames.iter().map(line_of).find(|it| !first.contains(it));
     let others: BTreeSet<usize> = candidates[1..].iter().filter_map(own_line).collect();
-    let listed: Vec<String> = others.iter().take(MAX_OTHER_LINES).map(usize::to_string).collect();
+    let listed: Vec<String> = others
+        .iter()
+        .take(MAX_OTHER_LINES)
+        .map(usize::to_string)
+        .collect();
     let listed: String = listed.join(", ");
     match others.len() {
         0 => String::new(),

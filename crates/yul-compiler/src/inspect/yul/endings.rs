@@ -6,16 +6,49 @@
 use rustc_hash::FxHashMap;
 
 use crate::evm::Opcode;
-use crate::ir::{Block, Cfg, Edge, Function, Operation, Terminator, Value};
+use crate::ir::{Block, BlockData, Cfg, Edge, Function, Operation, Terminator, Value};
 
 /// Holds a revert with a short message.
 const MAX_COPIED_INSTRUCTIONS: usize = 8;
 
-pub(super) fn copy_shared(function: &mut Function) {
+/// Copies the failures and the bare `leave`s, which always read best where they are reached.
+pub(super) fn copy_failures(function: &mut Function) {
+    copy_shared(function, |function, block| {
+        let data: &BlockData = &function.blocks[block];
+        let is_bare: bool = data.insts.is_empty() && data.parameters.is_empty();
+        is_failure(function, block) || is_bare && matches!(data.terminator, Terminator::Return(_))
+    });
+}
+
+/// Copies the other small endings, and tells whether there were any. The code after an `if` is one
+/// of those too, so the result may read worse.
+pub(super) fn copy_others(function: &mut Function) -> bool {
+    copy_shared(function, |function, block| {
+        let data: &BlockData = &function.blocks[block];
+        data.terminator.edges().is_empty() && data.insts.len() <= MAX_COPIED_INSTRUCTIONS
+    })
+}
+
+/// Whether the block is a short way to revert, or only calls a function that never returns.
+pub(super) fn is_failure(function: &Function, block: Block) -> bool {
+    let data: &BlockData = &function.blocks[block];
+    let last: Option<Operation> = data.insts.last().map(|&it| function.insts[it].operation);
+    matches!(data.terminator, Terminator::Unreachable)
+        && match last {
+            Some(Operation::Opcode(Opcode::Revert | Opcode::Invalid)) => {
+                data.insts.len() <= MAX_COPIED_INSTRUCTIONS
+            }
+            Some(Operation::Call(_)) => data.insts.len() == 1,
+            _ => false,
+        }
+}
+
+fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool) -> bool {
     let cfg = Cfg::new(function);
+    let count: usize = function.blocks.len();
     for &block in &cfg.order {
         let predecessors = cfg.predecessors(block);
-        if predecessors.len() > 1 && is_worth_copying(function, block) {
+        if predecessors.len() > 1 && is_chosen(function, block) {
             for from in predecessors {
                 let terminator = &function.blocks[from.block].terminator;
                 let copy = copy_for(function, terminator.edges()[from.edge].clone());
@@ -23,21 +56,7 @@ pub(super) fn copy_shared(function: &mut Function) {
             }
         }
     }
-}
-
-/// The code after an `if` is a shared ending too, and reads best where it is. So only a failure
-/// is copied, or a block that does nothing but end.
-fn is_worth_copying(function: &Function, block: Block) -> bool {
-    let data = &function.blocks[block];
-    let operations = || data.insts.iter().map(|&it| function.insts[it].operation);
-    match (&data.terminator, operations().next_back()) {
-        (Terminator::Return(_), last) => last.is_none() && data.parameters.is_empty(),
-        (Terminator::Unreachable, Some(Operation::Opcode(Opcode::Revert | Opcode::Invalid))) => {
-            data.insts.len() <= MAX_COPIED_INSTRUCTIONS
-        }
-        (Terminator::Unreachable, _) => data.insts.len() == 1,
-        _ => false,
-    }
+    function.blocks.len() > count
 }
 
 /// A new block that does what the edge's target does with the edge's arguments.

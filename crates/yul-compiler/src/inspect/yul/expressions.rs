@@ -15,8 +15,8 @@ use super::tree::{Expression, Statement};
 use crate::evm::Effects;
 use crate::ir::{Arena, Block, Cfg, Definition, Function, InstData, Module, Terminator, Value};
 
-/// Deeper expressions are hard to read, and hold more operands than solc can reach.
-const MAX_DEPTH: usize = 6;
+/// Larger expressions are hard to read, and hold more operands than solc can reach.
+const MAX_CALLS: usize = 7;
 
 /// One block as statements.
 #[derive(Default)]
@@ -41,7 +41,7 @@ struct Tree<'a> {
     expression: Expression,
     results: &'a [Value],
     kind: Kind,
-    depth: usize,
+    calls: usize,
 }
 
 /// The expressions of one block that nothing has taken yet.
@@ -85,7 +85,7 @@ pub(super) fn build(
             roots.add(block, inst, module.effects(inst.operation));
         }
         if let Terminator::Branch(value, _) | Terminator::Switch { value, .. } = data.terminator {
-            let tree = roots.take(block, value);
+            let tree = roots.take(block, value, MAX_CALLS);
             let leaf = || spelling.value(function, value);
             blocks[block].tested = Some(tree.map_or_else(leaf, |tree| tree.expression));
         }
@@ -137,12 +137,12 @@ impl<'a> Roots<'a> {
             true => Kind::Reads,
             false => Kind::Acts,
         };
-        let mut depth = 0;
+        let mut calls: usize = 1;
         let mut arguments = Vec::with_capacity(inst.arguments.len());
         for &value in &inst.arguments {
-            arguments.push(match self.take(block, value) {
+            arguments.push(match self.take(block, value, MAX_CALLS - calls) {
                 Some(tree) => {
-                    (kind, depth) = (kind.max(tree.kind), depth.max(tree.depth));
+                    (kind, calls) = (kind.max(tree.kind), calls + tree.calls);
                     tree.expression
                 }
                 None => self.spelling.value(self.function, value),
@@ -157,16 +157,16 @@ impl<'a> Roots<'a> {
             expression: self.spelling.call(inst.operation, arguments),
             results: &inst.results,
             kind,
-            depth: depth + 1,
+            calls,
         }));
     }
 
-    /// The expression for `value`, if it may move past all the roots after it.
-    fn take(&mut self, block: Block, value: Value) -> Option<Tree<'a>> {
+    /// The expression for `value`, if it has at most `room` calls and may move past the later roots.
+    fn take(&mut self, block: Block, value: Value, room: usize) -> Option<Tree<'a>> {
         let (_, index) = self.places[value].filter(|place| place.0 == block)?;
         let passes = |others: &BTreeSet<usize>| others.last().is_some_and(|&last| last > index);
         let tree = self.trees[index].take_if(|tree| {
-            tree.depth < MAX_DEPTH
+            tree.calls <= room
                 && (tree.kind == Kind::Pure || !passes(&self.acting))
                 && (tree.kind != Kind::Acts || !passes(&self.reading))
         })?;

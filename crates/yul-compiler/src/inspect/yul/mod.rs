@@ -27,9 +27,10 @@ mod variables;
 use super::hex;
 use crate::analysis::tree::Child;
 use crate::driver::Built;
-use crate::ir::{Cfg, FunctionId, Module};
+use crate::ir::{Cfg, Function, FunctionId, Module};
 use spelling::{Spelling, string_literal};
 use text::Text;
+use tree::Statement;
 use variables::Variables;
 
 pub(super) fn print(root: &Built<'_>) -> String {
@@ -70,17 +71,47 @@ fn object(text: &mut Text, built: &Built<'_>) {
 }
 
 fn function(text: &mut Text, spelling: &Spelling<'_>, module: &Module, id: FunctionId) {
-    let mut function = module.functions[id].clone();
-    endings::copy_shared(&mut function);
-    let cfg = Cfg::new(&function);
-    let mut blocks = expressions::build(&function, &cfg, module, spelling);
-    let mut variables = Variables::assign(&function, &cfg, &mut blocks, spelling);
-    let (body, flags) = structure::build(&function, &cfg, blocks, &mut variables);
-    let mut body = tidy::run(body, &flags, variables.hints.len());
-    if id == Module::MAIN {
-        body.extend(spelling.dropped_immutables());
+    let mut function: Function = module.functions[id].clone();
+    endings::copy_failures(&mut function);
+    let mut draft = Draft::new(&function, module, spelling);
+    if endings::copy_others(&mut function) {
+        let flatter = Draft::new(&function, module, spelling);
+        draft = std::cmp::min_by_key(draft, flatter, |it| it.tangle);
     }
-    let body = declarations::place(body, &variables);
-    let name = (id != Module::MAIN).then(|| spelling.function(id));
-    text.function(name, &variables, &body);
+    if id == Module::MAIN {
+        draft.body.extend(spelling.dropped_immutables());
+    }
+    let body: Vec<Statement> = declarations::place(draft.body, &draft.variables);
+    let name: Option<&str> = (id != Module::MAIN).then(|| spelling.function(id));
+    text.function(name, &draft.variables, &body);
+}
+
+/// One way to write a function, before its variables are declared.
+struct Draft<'a> {
+    body: Vec<Statement>,
+    variables: Variables<'a>,
+    /// How hard it is to follow: its flags, and the depth of its deepest body.
+    tangle: usize,
+}
+
+impl<'a> Draft<'a> {
+    fn new(function: &Function, module: &Module, spelling: &Spelling<'a>) -> Self {
+        let cfg = Cfg::new(function);
+        let mut blocks = expressions::build(function, &cfg, module, spelling);
+        let mut variables = Variables::assign(function, &cfg, &mut blocks, spelling);
+        let count_without_flags: usize = variables.hints.len();
+        let (body, idle_flags) = structure::build(function, &cfg, blocks, &mut variables);
+        let flags: usize = variables.hints.len() - count_without_flags - idle_flags.len();
+        let mut body: Vec<Statement> = tidy::run(body, &idle_flags, variables.hints.len());
+        Self {
+            tangle: flags + depth(&mut body),
+            body,
+            variables,
+        }
+    }
+}
+
+fn depth(body: &mut [Statement]) -> usize {
+    let inner = body.iter_mut().flat_map(Statement::bodies);
+    inner.map(|body| 1 + depth(body)).max().unwrap_or(0)
 }

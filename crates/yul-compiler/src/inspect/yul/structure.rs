@@ -8,6 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::endings::is_failure;
 use super::expressions::Code;
 use super::nesting::{Nesting, forward_edges};
 use super::spelling::number;
@@ -289,7 +290,8 @@ impl Builder<'_, '_> {
         sequence.pending.absorb(body.pending, self.cfg);
     }
 
-    /// How much code following an edge writes, with `break` lighter than all else.
+    /// How much code following an edge writes, with `break` lighter than all else, and a failure
+    /// lighter than any other code.
     fn weight(&self, block: Block, way: usize) -> usize {
         let to = self.function.blocks[block].terminator.edges()[way].target;
         if self.cfg.is_back_edge(block, to) {
@@ -298,6 +300,8 @@ impl Builder<'_, '_> {
             0
         } else if forward_edges(self.cfg, to) > 1 {
             1
+        } else if is_failure(self.function, to) {
+            2
         } else {
             2 + self.nesting.weight[to]
         }
