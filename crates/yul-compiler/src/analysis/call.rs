@@ -130,6 +130,8 @@ impl Checker<'_> {
         let name = call.callee;
         let index = name.id.0 as usize;
         match (self.scopes.bindings[index], self.meanings[index]) {
+            (Binding::Function(_), _) | (Binding::None, Meaning::Builtin(_)) if call.is_damaged => {
+            }
             (Binding::Function(signature), _) => return self.function_call(call, signature),
             (Binding::None, Meaning::Builtin(builtin)) => return self.builtin_call(call, builtin),
             (Binding::Damaged | Binding::Assumed, _) => {}

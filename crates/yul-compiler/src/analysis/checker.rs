@@ -12,6 +12,21 @@ use crate::syntax::tree::Name;
 use crate::syntax::{NameId, Names};
 use crate::{Diagnostic, EvmVersion, Span, U256};
 
+/// The errors that stay errors wherever a missing or surplus brace belongs.
+const LOCAL_ERRORS: [&str; 11] = [
+    "argument_count",
+    "duplicate_target",
+    "hidden_instruction",
+    "invalid_verbatim",
+    "literal_required",
+    "not_a_variable",
+    "not_called",
+    "reserved_name",
+    "string_too_long",
+    "unused_value",
+    "value_count",
+];
+
 pub(super) struct Checker<'a> {
     pub source: &'a str,
     pub names: &'a Names<'a>,
@@ -21,6 +36,8 @@ pub(super) struct Checker<'a> {
     pub scopes: Scopes,
     pub speller: Speller,
     pub errors: Errors,
+    /// Whether the scopes are the ones that the author meant.
+    pub is_well_nested: bool,
     pub warnings: Warnings,
     pub code: CodeState,
     pub place: Place,
@@ -77,6 +94,7 @@ impl<'a> Checker<'a> {
             scopes: Scopes::new(names.len()),
             speller: Speller::default(),
             errors,
+            is_well_nested: true,
             warnings: Warnings::default(),
             code: CodeState::default(),
             place: Place::default(),
@@ -84,7 +102,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn report(&mut self, error: Diagnostic) {
-        self.errors.push(error);
+        if self.is_well_nested || LOCAL_ERRORS.contains(&error.code) {
+            self.errors.push(error);
+        }
     }
 
     /// The name in backticks.

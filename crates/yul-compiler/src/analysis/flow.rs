@@ -8,7 +8,6 @@ use super::tree::{
     Block, Callee, Code, Expression, ExpressionKind, FunctionId, Statement, StatementKind, Symbol,
 };
 use crate::Span;
-use crate::evm::Opcode;
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -86,6 +85,17 @@ fn callees_first(
     order
 }
 
+/// Whether evaluating `expression` does nothing but give its value, as with `pop(add(x, 1))`.
+fn is_inert(expression: &Expression) -> bool {
+    match &expression.kind {
+        ExpressionKind::Call(Callee::Opcode(opcode), arguments) => {
+            opcode.facts().effects.is_removable() && arguments.iter().all(is_inert)
+        }
+        ExpressionKind::Call(..) => false,
+        _ => true,
+    }
+}
+
 /// Each of `block`, `statement` and `expression` tells whether control may pass its end.
 impl Walk<'_> {
     fn functions(&mut self, code: &Code, order: &[usize]) {
@@ -116,13 +126,11 @@ impl Walk<'_> {
         match &statement.kind {
             StatementKind::Let(_, None) => true,
             StatementKind::Let(variables, Some(value)) => {
-                let is_dropped = matches!(value.kind, ExpressionKind::Symbol(_))
-                    && !self.usage.is_read[variables[0].0 as usize];
+                let is_dropped = !self.usage.is_read[variables[0].0 as usize] && is_inert(value);
                 is_dropped || self.expression(value)
             }
-            StatementKind::Assign(_, value) | StatementKind::Expression(value) => {
-                self.expression(value)
-            }
+            StatementKind::Assign(_, value) => self.expression(value),
+            StatementKind::Expression(call) => is_inert(call) || self.expression(call),
             StatementKind::Block(block) => self.block(block),
             StatementKind::If(condition, body) => {
                 let completes = self.expression(condition);
@@ -183,11 +191,6 @@ impl Walk<'_> {
             }
             _ => return true,
         };
-        if let (Callee::Opcode(Opcode::Pop), [argument]) = (callee, rest)
-            && matches!(argument.kind, ExpressionKind::Symbol(_))
-        {
-            return true;
-        }
         while let [head @ .., argument] = rest {
             if !self.expression(argument) {
                 return false;

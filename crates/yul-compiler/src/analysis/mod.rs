@@ -10,25 +10,22 @@ mod statement;
 pub(crate) mod tree;
 mod warnings;
 
-use crate::{Diagnostic, EvmVersion, Span, syntax};
+pub(crate) use object::outermost_immutable;
+
+use crate::{Diagnostic, EvmVersion, syntax};
 
 /// A program without errors.
 pub(crate) struct Checked {
     pub object: tree::Object,
     /// In source order.
     pub warnings: Vec<Diagnostic>,
-    /// In source order, with their delimiters.
-    pub comments: Vec<Span>,
-    pub origins: syntax::SourceOrigins,
 }
 
 /// Parses and checks `source`. On failure gives all errors, in source order.
 pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagnostic>> {
     let parsed = syntax::parse(source);
-    if !parsed.is_well_nested {
-        return Err(parsed.errors.into_sorted());
-    }
     let mut checker = checker::Checker::new(source, &parsed.names, fork, parsed.errors);
+    checker.is_well_nested = parsed.is_well_nested;
     checker.warnings.is_generated = parsed.origins.at(parsed.root.code.span.start).is_some();
     let object = checker.root(parsed.root);
     if !checker.errors.is_empty() {
@@ -37,7 +34,5 @@ pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagn
     Ok(Checked {
         object,
         warnings: checker.warnings.into_sorted(),
-        comments: parsed.comments,
-        origins: parsed.origins,
     })
 }

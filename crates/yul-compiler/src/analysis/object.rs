@@ -28,6 +28,15 @@ struct Finished {
     loads: Vec<Load>,
 }
 
+/// The error for a `loadimmutable` that is left in the outermost object's compiled code. A test
+/// harness may be built from such code, so checking alone lets it pass.
+pub(crate) fn outermost_immutable(name: &str, span: Span) -> Diagnostic {
+    let name = quoted(name);
+    let message = format!("nothing can set the immutable {name} in the outermost object");
+    Diagnostic::error("immutable_not_set", span, message)
+        .with_help("load it in a sub-object, whose parent calls `setimmutable` while deploying it")
+}
+
 impl Checker<'_> {
     pub(super) fn root(&mut self, root: syntax::Object) -> Object {
         self.object(root).object
@@ -71,7 +80,6 @@ impl Checker<'_> {
         let object = Object {
             name: directory.name.clone(),
             name_span,
-            is_bare_block: written.name.is_none(),
             code,
             children,
         };

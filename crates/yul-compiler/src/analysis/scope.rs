@@ -171,8 +171,13 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether a name without a declaration deserves an error of its own.
+    fn is_surely_unknown(&self, name: Name) -> bool {
+        self.is_well_nested && !self.errors.is_full() && !self.names.is_doubtful(name.id)
+    }
+
     fn report_unknown_variable(&mut self, name: Name, is_assigned: bool) {
-        if self.errors.is_full() || self.names.is_doubtful(name.id) {
+        if !self.is_surely_unknown(name) {
             return;
         }
         let text = self.names.text(name.id);
@@ -213,7 +218,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn report_unknown_function(&mut self, name: Name) {
-        if self.errors.is_full() || self.names.is_doubtful(name.id) {
+        if !self.is_surely_unknown(name) {
             return;
         }
         let text = self.names.text(name.id);

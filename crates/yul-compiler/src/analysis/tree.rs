@@ -17,7 +17,6 @@ pub(crate) struct Object {
     pub name: String,
     /// The name's literal, or a bare block's opening brace.
     pub name_span: Span,
-    pub is_bare_block: bool,
     pub code: Code,
     pub children: Vec<Child>,
 }

@@ -66,6 +66,9 @@ fn build_artifact(
         Some(entry) => builder.build(entry.object, Role::Harness(entry.function))?,
         None => builder.build(root, Role::Outermost)?,
     };
+    if let (None, [load, ..]) = (entry, &built.bytecode.immutable_references[..]) {
+        return Err(analysis::outermost_immutable(&load.name, load.span));
+    }
     let Builder {
         mut reports,
         mut warnings,

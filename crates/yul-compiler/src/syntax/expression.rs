@@ -47,6 +47,10 @@ impl Parser<'_> {
             is_sound &= !matches!(
                 argument,
                 Expression::Invalid(..)
+                    | Expression::Call(Call {
+                        is_damaged: true,
+                        ..
+                    })
                     | Expression::Literal(Literal {
                         kind: LiteralKind::Invalid,
                         ..
@@ -73,13 +77,11 @@ impl Parser<'_> {
         self.eat(TokenKind::CloseParenthesis);
         self.ascend();
         let span = self.since(callee.span);
-        if !is_sound {
-            return Expression::Invalid(arguments, span);
-        }
         Expression::Call(Call {
             callee,
             arguments,
             span,
+            is_damaged: !is_sound,
         })
     }
 

@@ -22,15 +22,12 @@ pub(crate) use literal::name_from_bytes;
 pub(crate) use names::{NameId, Names};
 pub(crate) use origins::SourceOrigins;
 
-use crate::Span;
 use crate::diagnostic::Errors;
 use crate::source::{MAX_SOURCE_BYTES, too_large};
 
 /// All that the parser learned of a source.
 pub(crate) struct Parsed<'a> {
     pub root: tree::Object,
-    /// In source order, with their delimiters.
-    pub comments: Vec<Span>,
     pub origins: SourceOrigins,
     pub names: Names<'a>,
     pub errors: Errors,

@@ -37,7 +37,6 @@ impl<'a> Parser<'a> {
             origins,
             root,
             is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
-            comments: lexer.comments,
             names: lexer.names,
             errors: lexer.errors,
         }

@@ -165,6 +165,9 @@ impl<'a> Cursor<'a> {
     }
 
     fn natural(&mut self) -> Option<i32> {
+        if matches!(self.rest, [b'0', b'0'..=b'9', ..]) {
+            return None;
+        }
         let mut value = None::<i32>;
         while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
             let tens = value.unwrap_or(0).checked_mul(10)?;
@@ -175,11 +178,23 @@ impl<'a> Cursor<'a> {
     }
 
     fn natural_or_unknown(&mut self) -> Option<i32> {
-        if let [b'-', b'1', rest @ ..] = self.rest {
-            self.rest = rest;
-            return Some(-1);
+        match self.eat(b'-') {
+            Some(()) => (self.natural()? == 1).then_some(-1),
+            None => self.natural(),
         }
-        self.natural()
+    }
+
+    fn colon(&mut self) -> Option<()> {
+        self.skip_space();
+        self.eat(b':')?;
+        self.skip_space();
+        Some(())
+    }
+
+    fn open_quote(&mut self) -> Option<u8> {
+        [b'"', b'\'']
+            .into_iter()
+            .find(|&quote| self.eat(quote).is_some())
     }
 
     /// Skips the rest of a text whose opening quote was just taken.
@@ -211,20 +226,14 @@ impl<'a> Cursor<'a> {
     fn file_list(&mut self) -> Option<FxHashSet<i32>> {
         let mut files = FxHashSet::default();
         self.skip_space();
-        while !self.rest.is_empty() {
+        while !matches!(self.rest, [] | [b'/', b'/', ..]) {
             if !files.is_empty() {
                 self.eat(b',')?;
                 self.skip_space();
             }
             files.insert(self.natural()?);
-            self.skip_space();
-            self.eat(b':')?;
-            self.skip_space();
-            let quote = *self
-                .rest
-                .first()
-                .filter(|byte| matches!(byte, b'"' | b'\''))?;
-            self.eat(quote)?;
+            self.colon()?;
+            let quote = self.open_quote()?;
             self.close_quote(quote)?;
             self.skip_space();
         }
@@ -246,7 +255,9 @@ impl<'a> Cursor<'a> {
                     }
                     last = Some(origin);
                     self.skip_space();
-                    if self.eat(b'"').is_some() && self.close_quote(b'"').is_none() {
+                    if let Some(quote) = self.open_quote()
+                        && self.close_quote(quote).is_none()
+                    {
                         return Err("the quotation after this `@src` never ends");
                     }
                 }
@@ -263,11 +274,12 @@ impl<'a> Cursor<'a> {
 
     fn origin(&mut self) -> Option<SourceOrigin> {
         let file = self.natural_or_unknown()?;
-        self.eat(b':')?;
+        self.colon()?;
         let start = self.natural_or_unknown()?;
-        self.eat(b':')?;
+        self.colon()?;
         let end = self.natural_or_unknown()?;
-        Some(SourceOrigin { file, start, end })
+        let runs_on = matches!(self.rest, [b':' | b'a'..=b'z' | b'A'..=b'Z', ..]);
+        (!runs_on).then_some(SourceOrigin { file, start, end })
     }
 }
 

@@ -154,6 +154,10 @@ impl Parser<'_> {
         while let Some(name) = self.name() {
             names.push(name);
             self.type_annotation();
+            if self.next.kind != TokenKind::Equals && self.eat(TokenKind::Colon) {
+                self.expected("a type after `:`");
+                return false;
+            }
             if !self.eat(TokenKind::Comma) {
                 return true;
             }
@@ -282,6 +286,7 @@ impl Parser<'_> {
         match self.expression() {
             Expression::Literal(literal) => literal,
             Expression::Invalid(_, span) => Literal::invalid(span),
+            Expression::Call(call) if call.is_damaged => Literal::invalid(call.span),
             other => {
                 let message = "a case's value must be a literal";
                 self.report(

@@ -97,6 +97,8 @@ pub(crate) struct Call {
     pub callee: Name,
     pub arguments: Vec<Expression>,
     pub span: Span,
+    /// Whether the arguments had an error, so that their number says nothing.
+    pub is_damaged: bool,
 }
 
 /// A literal. Its span leaves out a type annotation.
