@@ -47,13 +47,15 @@ fn kind(diagnostic: &Diagnostic) -> &'static str {
     match diagnostic.code {
         _ if diagnostic.severity == Severity::Warning => "Warning",
         "internal" => "InternalCompilerError",
-        "duplicate_case" | "duplicate_target" | "outer_variable" | "shadowed_name"
-        | "unknown_function" | "unknown_variable" | "value_count" => "DeclarationError",
+        "duplicate_case" | "duplicate_target" | "hidden_instruction" | "invalid_verbatim"
+        | "outer_variable" | "shadowed_name" | "unknown_function" | "unknown_variable"
+        | "value_count" => "DeclarationError",
         "argument_count" | "literal_required" | "not_a_function" | "not_called"
-        | "string_too_long" | "unknown_object" | "unused_value" | "wrong_evm_version" => {
-            "TypeError"
+        | "number_too_large" | "string_too_long" | "unknown_object" | "unused_value"
+        | "wrong_evm_version" => "TypeError",
+        "function_in_loop_init" | "invalid_name" | "outside_function" | "outside_loop" => {
+            "SyntaxError"
         }
-        "function_in_loop_init" | "outside_function" | "outside_loop" => "SyntaxError",
         code if code.contains("immutable") || code.starts_with("stack") => "CodeGenerationError",
         _ => "ParserError",
     }
