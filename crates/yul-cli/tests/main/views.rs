@@ -29,6 +29,7 @@ fn assembly_shows_offsets_lines_and_the_stack_by_name() {
     assert_contains(&text, "PUSH20 linkersymbol(\"L\")");
     assert_contains(&text, "data 0xc0ffee");
     assert_contains(&text, "object \"B\"\n");
+    assert_eq!(text.matches("  data 0x").count(), 1, "{text}");
     assert_contains(&view("--asm --optimize"), "(in twice, inlined at line 4)");
 }
 

@@ -12,6 +12,7 @@ use std::fmt::Write;
 use super::opcodes::{Decoded, decode};
 use super::{all_objects, hex};
 use crate::driver::Built;
+use crate::evm::Opcode;
 use crate::source::Lines;
 use crate::source_map::Frame;
 use crate::{Bytecode, EvmVersion};
@@ -137,7 +138,7 @@ fn other_lines(candidates: &[Vec<Frame<'_>>], line_of: &dyn Fn(&Frame<'_>) -> us
     }
 }
 
-/// What follows the code.
+/// What follows the code: the byte that ends it, then sub-objects and data.
 fn appendix(bytecode: &Bytecode) -> String {
     let mut parts: Vec<(usize, usize, Option<&str>)> = (bytecode.objects.iter())
         .map(|(offset, object)| (*offset, object.bytes.len(), Some(object.name.as_str())))
@@ -146,6 +147,10 @@ fn appendix(bytecode: &Bytecode) -> String {
     parts.push((bytecode.bytes.len(), 0, None));
     let mut text = String::new();
     let mut end = bytecode.code_length;
+    if end < parts[0].0 && bytecode.bytes[end] == Opcode::Invalid as u8 {
+        let _ = writeln!(text, "  {end:04x}  INVALID");
+        end += 1;
+    }
     for (offset, length, name) in parts {
         if end < offset {
             let data = hex(&bytecode.bytes[end..offset]);
