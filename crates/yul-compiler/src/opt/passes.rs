@@ -48,6 +48,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("dead-stores", "S", Run::Module(memory::dead_stores::run)),
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
     pass("invariants", "M", Run::Module(loops::invariants::run)),
+    pass("induction", "", Run::Module(loops::induction::run)),
     pass("rotation", "", Run::Module(loops::rotation::run)),
     pass("unrolling", "", Run::Module(loops::unrolling::run)),
     pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
@@ -70,7 +71,7 @@ pub(super) const STANDARD: &str = "
     {evaluate-calls} {thread-jumps} {simplify} {ranges} {simplify} {unrolling}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
-    {ranges} {demanded-bits} {simplify} {dead-stores} {dead-slots} {rotation} {simplify} {invariants}
+    {ranges} {demanded-bits} {simplify} {dead-stores} {dead-slots} {induction} {simplify} {rotation} {simplify} {invariants}
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {similar-functions} {switches} {dispatch} {simplify} {merge-checks} {simplify}
 ";

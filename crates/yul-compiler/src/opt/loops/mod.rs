@@ -1,5 +1,8 @@
 //! Passes over loops.
 
+mod copies;
+mod counted;
+pub(super) mod induction;
 pub(super) mod invariants;
 pub(super) mod rotation;
 mod survey;

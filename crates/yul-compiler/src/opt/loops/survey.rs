@@ -23,10 +23,20 @@ pub(super) fn for_each_function(
     changes: &mut Changes,
     work: fn(&mut Function, &Module, &Survey) -> bool,
 ) {
+    for (id, survey) in surveys(module) {
+        if changes::edit(module, id, |function, module| work(function, module, &survey)) {
+            changes.mark(id);
+        }
+    }
+}
+
+/// Surveys each function that has a loop.
+pub(super) fn surveys(module: &Module) -> Vec<(FunctionId, Survey)> {
+    let mut found = Vec::new();
     // Only code with a loop or a recursion in it can run forever.
     let may_loop = |id: FunctionId| module.functions[id].effects.intersects(Effects::DIVERGE);
     if !may_loop(Module::MAIN) {
-        return;
+        return found;
     }
     let calls = CallGraph::new(module);
     let mut surveys: Arena<FunctionId, Option<Survey>> = Arena::default();
@@ -56,12 +66,9 @@ pub(super) fn for_each_function(
         for frequency in &mut survey.frequencies.blocks.items {
             *frequency *= entries[id];
         }
-        if changes::edit(module, id, |function, module| {
-            work(function, module, &survey)
-        }) {
-            changes.mark(id);
-        }
+        found.push((id, survey));
     }
+    found
 }
 
 impl Survey {

@@ -23,6 +23,9 @@ use crate::opt::size::{self, BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS};
 const STEPS_PER_INST: usize = 64;
 /// No path with more instructions than this left on it is kept, whatever `runs` says.
 const MAX_LEFT_OVER: usize = 160;
+/// At 200 runs a loop grows by at most this many bytes: that a loop is hot is only a guess, and
+/// the size of deployed code is limited.
+const MAX_GROWTH: f32 = 64.0;
 /// A path is held to run at most this often: the estimates of deep nests are not worth much code.
 const MAX_ENTRIES: f32 = 2.0;
 
@@ -160,11 +163,9 @@ fn trace(
         steps.push(Step::Edge(block, index, is_check));
         edge = &data.terminator.edges()[index];
     }
-    (module
-        .cost
-        .cost(bytes, gas, survey.entries(header).min(MAX_ENTRIES))
-        < 0.0)
-        .then_some(steps)
+    let entries = survey.entries(header).min(MAX_ENTRIES);
+    let is_modest = bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
+    (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then_some(steps)
 }
 
 /// Whether `block` reverts at once, and uses no value of the loop but through its parameters.

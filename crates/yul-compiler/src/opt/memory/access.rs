@@ -1,11 +1,16 @@
 //! Where an instruction touches memory.
 
-use crate::evm::{MemoryRange, RangeLength};
+use crate::evm::{Effects, MemoryRange, RangeLength};
 use crate::ir::Value;
 use crate::opt::ranges::{Fact, Knowledge, SIZE_WIDTH, Term};
 
 /// No access that a run pays for goes beyond this.
 pub(in crate::opt) const MEMORY_END: u64 = 1 << SIZE_WIDTH;
+
+/// An access below this is no way to run out of gas on purpose: a mebibyte costs two million.
+pub(super) const AFFORDABLE: u64 = 1 << 20;
+
+pub(super) const TOUCH_MEMORY: Effects = Effects::READ_MEMORY.with(Effects::WRITE_MEMORY);
 
 /// One range of memory that an instruction reads or writes, in the runs that get past it.
 #[derive(Clone, Copy, Debug)]

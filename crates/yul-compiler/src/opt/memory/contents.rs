@@ -68,6 +68,8 @@ impl Cell {
 pub(in crate::opt) enum Space {
     Storage,
     Transient,
+    /// Its one slot, 0, holds the size of the return data.
+    ReturnData,
 }
 
 /// A slot whose value is known.

@@ -9,7 +9,6 @@
 //! A store is dead if every path from it stores to the same slot or reverts, before anything that
 //! may read the slot, call out, return to a caller or end the call successfully.
 
-use super::Space;
 use super::dead_stores::remove;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Cfg, Function, Inst, Module, Operation, Terminator, Value};
@@ -22,23 +21,16 @@ type Unseen = Option<Vec<Value>>;
 
 pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool {
     let mut changed = false;
-    for (space, writes) in [
-        (Space::Storage, Effects::WRITE_STORAGE),
-        (Space::Transient, Effects::WRITE_TRANSIENT),
-    ] {
-        if function.effects.intersects(writes) {
-            let dead = find(function, module, space);
+    for (load, store) in [(Opcode::SLoad, Opcode::SStore), (Opcode::TLoad, Opcode::TStore)] {
+        if function.effects.intersects(store.facts().effects) {
+            let dead = find(function, module, load, store);
             changed |= remove(function, &dead);
         }
     }
     changed
 }
 
-fn find(function: &Function, module: &Module, space: Space) -> Vec<Inst> {
-    let (load, store) = match space {
-        Space::Storage => (Opcode::SLoad, Opcode::SStore),
-        Space::Transient => (Opcode::TLoad, Opcode::TStore),
-    };
+fn find(function: &Function, module: &Module, load: Opcode, store: Opcode) -> Vec<Inst> {
     let sees = load.facts().effects | Effects::STOP;
     let cfg = Cfg::new(function);
     // A loop's header has not been swept when its back edge is: there, everything is seen.

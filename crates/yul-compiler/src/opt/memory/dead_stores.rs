@@ -16,14 +16,17 @@
 
 use super::future::Future;
 use super::intervals::Intervals;
-use super::{Access, MEMORY_END};
-use crate::evm::{Effects, Opcode};
-use crate::ir::{Arena, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator};
-use crate::opt::changes::Changes;
+use super::{Access, MEMORY_END, buffers, first_store};
+use crate::evm::{Effects, Opcode, word};
+use crate::ir::{Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator};
+use crate::opt::changes::{Changes, edit};
 use crate::opt::ranges::{Reached, analyze};
 
 /// After this many sweeps of a function, its loops are taken to read everything.
 const MAX_SWEEPS: u32 = 5;
+
+/// By instruction, its ranges of memory, if it has any and can run.
+pub(super) type Accesses<'a> = Arena<Inst, Option<&'a [Option<Access>; 2]>>;
 
 struct Sweeper<'a> {
     module: &'a Module,
@@ -41,7 +44,10 @@ struct Sweep {
     dead: Vec<Inst>,
     /// Each callee with what may be read after the call.
     calls: Vec<(FunctionId, Intervals)>,
-    inputs: Intervals,
+    /// The instructions that get another address.
+    moved: Vec<(Inst, u64)>,
+    /// What follows the start of each block.
+    futures: Arena<Block, Future>,
 }
 
 pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
@@ -79,10 +85,11 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
             sweeper.outputs[id].add(0, MEMORY_END);
             sweeper.inputs[id].add(0, if reads_memory { MEMORY_END } else { 0 });
         } else if reads_memory && id != Module::MAIN {
-            sweeper.inputs[id] = sweeper.settle(id, reached, false).inputs;
+            let mut futures = sweeper.settle(id, reached, false).futures;
+            sweeper.inputs[id] = std::mem::take(&mut futures[Function::ENTRY].reads);
         }
     }
-    let mut dead: Vec<(FunctionId, Vec<Inst>)> = Vec::new();
+    let mut sweeps: Vec<(FunctionId, &Reached, Sweep)> = Vec::new();
     for &id in calls.bottom_up.iter().rev() {
         if let Some(reached) = &functions[id]
             && module.functions[id]
@@ -93,11 +100,21 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
             for (callee, reads) in &sweep.calls {
                 sweeper.outputs[*callee].add_all(reads);
             }
-            dead.push((id, sweep.dead));
+            sweeps.push((id, reached, sweep));
         }
     }
-    for (id, insts) in dead {
-        if remove(&mut module.functions[id], &insts) {
+    for (id, reached, sweep) in sweeps {
+        let function = &mut module.functions[id];
+        for &(inst, address) in &sweep.moved {
+            function.insts[inst].arguments[0] = function.constant(word::from_u64(address));
+        }
+        let mut changed = remove(function, &sweep.dead) || !sweep.moved.is_empty();
+        if id == Module::MAIN {
+            changed |= edit(module, id, |function, module| {
+                first_store::sink(function, module, &reached.shape, &sweep.futures)
+            });
+        }
+        if changed {
             changes.mark(id);
         }
     }
@@ -122,8 +139,7 @@ impl Sweeper<'_> {
     /// Sweeps a function until its loops read no more than they were taken to.
     fn settle(&self, id: FunctionId, reached: &Reached, is_removing: bool) -> Sweep {
         let (function, cfg) = (&self.module.functions[id], &reached.shape.cfg);
-        let mut accesses: Arena<Inst, Option<&[Option<Access>; 2]>> =
-            Arena::filled(None, function.insts.len());
+        let mut accesses: Accesses = Arena::filled(None, function.insts.len());
         for (inst, found) in &reached.findings.accesses {
             accesses[*inst] = Some(found);
         }
@@ -152,14 +168,20 @@ impl Sweeper<'_> {
                     Terminator::Return(_) => Future::reading(&self.outputs[id]),
                     _ => future.unwrap_or_default(),
                 };
-                for &inst in data.insts.iter().rev() {
+                let mut insts = data.insts.as_slice();
+                while let [before @ .., inst] = insts {
+                    let (inst, so_far) = (*inst, std::mem::replace(&mut insts, before));
                     let operation = function.insts[inst].operation;
-                    if let Some(accesses) = accesses[inst] {
-                        if is_removing && self.is_dead(operation, accesses, &future) {
-                            sweep.dead.push(inst);
-                            continue;
+                    if let Some(own) = accesses[inst] {
+                        if is_removing {
+                            if self.is_dead(operation, own, &future) {
+                                sweep.dead.push(inst);
+                                continue;
+                            }
+                            let moves = buffers::moves(self.module, function, so_far, &accesses, &future.reads);
+                            sweep.moved.extend(moves.unwrap_or_default());
                         }
-                        step(operation, accesses, &mut future);
+                        step(operation, own, &mut future);
                     }
                     if let Operation::Call(callee) = operation {
                         sweep.calls.push((callee, future.reads.clone()));
@@ -181,7 +203,7 @@ impl Sweeper<'_> {
                 }
             }
             if is_settled {
-                sweep.inputs = std::mem::take(&mut futures[Function::ENTRY].reads);
+                sweep.futures = futures;
                 return sweep;
             }
         }

@@ -15,7 +15,7 @@
 use super::contents::{FREE_POINTER, Held, byte_run};
 use super::{Access, Space};
 use crate::U256;
-use crate::evm::{Effects, Opcode, RangeLength, word};
+use crate::evm::{Effects, Opcode, RangeLength};
 use crate::ir::{Inst, InstData, Value};
 use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
 
@@ -61,11 +61,12 @@ impl Walk<'_, '_> {
         self.record_accesses(inst, accesses);
         match (opcode, accesses[0]) {
             (Opcode::Return | Opcode::Revert, Some(access)) => {
-                self.move_output(inst, data, &access)
+                self.move_output(inst, data, &access);
             }
             (Opcode::MLoad, Some(access)) => self.load(inst, access, data.results[0]),
             (Opcode::MStore, Some(access)) => self.store(inst, access, arguments),
             (Opcode::Keccak256, Some(access)) => self.hash(inst, &access, data.results[0]),
+            (Opcode::ReturnDataSize, _) => self.return_data_size(inst, data.results[0]),
             (Opcode::SLoad, _) => self.load_slot(inst, Space::Storage, data),
             (Opcode::TLoad, _) => self.load_slot(inst, Space::Transient, data),
             (Opcode::SStore, _) => self.store_slot(inst, Space::Storage, arguments),
@@ -102,11 +103,18 @@ impl Walk<'_, '_> {
 
     /// Forgets the slots that code with these effects may write.
     pub(in crate::opt) fn overwrite_world(&mut self, effects: Effects) {
+        self.overwrite_return_data(effects);
         if effects.intersects(Effects::WRITE_STORAGE) {
             self.overwrite_slots(Space::Storage, &Fact::ANY);
         }
         if effects.intersects(Effects::WRITE_TRANSIENT) {
             self.overwrite_slots(Space::Transient, &Fact::ANY);
+        }
+    }
+
+    pub(in crate::opt) fn overwrite_return_data(&mut self, effects: Effects) {
+        if effects.intersects(Effects::WRITE_RETURN_DATA) {
+            self.contents.overwrite_slots(&self.known, Space::ReturnData, &Fact::ANY);
         }
     }
 
@@ -208,7 +216,11 @@ impl Walk<'_, '_> {
         };
         let operands = [Operand::Value(offset), Operand::Constant(word)];
         self.record(Rewrite::Operation(inst, Opcode::MStore, operands));
-        self.contents.overwrite(&self.known, &target);
+        let copied = self.contents.word_at(source.address).and_then(|cell| cell.held.value);
+        match copied.filter(|&value| self.known.fact(value).constant() == Some(word)) {
+            Some(value) => self.contents.store(&self.known, target, value, inst),
+            None => self.contents.overwrite(&self.known, &target),
+        }
         self.last_stores.clear();
         true
     }
@@ -219,6 +231,15 @@ impl Walk<'_, '_> {
         let mut bytes = self.bytes(&pieces, read.longest)?;
         bytes.resize(32, 0);
         Some(Bits::from_word(&U256::from_be_slice(&bytes)))
+    }
+
+    /// Asking again is cheaper than keeping the answer, so only what is known of it is shared.
+    fn return_data_size(&mut self, inst: Inst, result: Value) {
+        let place = (Space::ReturnData, Term::constant(0));
+        match self.contents.slot(place.0, place.1) {
+            Some(slot) => self.known.define_as(result, slot.held.fact(&self.known), slot.held.term),
+            None => self.contents.remember_slot(&self.known, place, result, false, inst),
+        }
     }
 
     fn load_slot(&mut self, inst: Inst, space: Space, data: &InstData) {
@@ -255,12 +276,13 @@ impl Walk<'_, '_> {
             return self.reuse(inst, result, Held::of(&self.known, earlier.result));
         }
         let (gas, size) = FOLDED_HASH;
-        if self.module.cost.cost(-size, gas, self.frequency()) > 0.0
-            && let Some(bytes) = self.bytes(&pieces, length)
-        {
-            let hash = U256::from_be_bytes(word::keccak256(&bytes));
-            self.known
-                .define(result, Fact::exactly(Bits::from_word(&hash)));
+        if let Some(bytes) = self.bytes(&pieces, length) {
+            let hash = self.keccak(bytes);
+            // A hash that is not worth its bytes stays, for a range of two words is not folded,
+            // but it is still known to differ from other slots.
+            let is_folded = self.module.cost.cost(-size, gas, self.frequency()) > 0.0;
+            let slack = Bits::new(!is_folded as u128);
+            self.known.define(result, Fact::between(hash & !slack, hash | slack));
         }
         self.hashes.push(Hash {
             pieces,

@@ -2,9 +2,11 @@
 
 mod access;
 mod bound;
+mod buffers;
 mod contents;
 pub(super) mod dead_slots;
 pub(super) mod dead_stores;
+mod first_store;
 mod forwarding;
 mod future;
 mod intervals;

@@ -8,21 +8,18 @@
 //! ```
 //!
 //! That needs no pointer and no fresh memory, and makes equal endings equal code. It applies when
-//! the stores just before the end make up all the data: nothing runs afterwards that could miss
-//! what they now overwrite.
+//! the stores or the one copy just before the end make up all the data: nothing runs afterwards
+//! that could miss what they now overwrite.
 
 use super::Access;
-use super::access::words;
+use super::access::{AFFORDABLE, TOUCH_MEMORY, words};
 use super::contents::FREE_POINTER;
 use crate::evm::Opcode;
-use crate::ir::{Inst, InstData};
+use crate::ir::{Inst, InstData, Operation};
 use crate::opt::ranges::{Bits, Rewrite, Term, Walk};
 
 /// Longer data is left where it is, which bounds the work for each ending.
 const MAX_STORES: usize = 24;
-
-/// A mebibyte of memory costs two million gas.
-const AFFORDABLE: u64 = 1 << 20;
 
 /// The stores of whole words in the current block since anything else touched memory.
 #[derive(Default)]
@@ -52,9 +49,10 @@ impl Walk<'_, '_> {
     /// Looks at a `return` or `revert` of `output`.
     pub(super) fn move_output(&mut self, inst: Inst, data: &InstData, output: &Access) {
         if output.is_empty()
-            || output.shortest != output.longest
             || self.module.observes_memory_size
             || !self.is_affordable(data, output)
+            || self.move_copy(inst, data)
+            || output.shortest != output.longest
         {
             return;
         }
@@ -104,6 +102,40 @@ impl Walk<'_, '_> {
             self.record(Rewrite::Operand(store, 0, Bits::signed(address)));
         }
         self.record(Rewrite::Operand(inst, 0, Bits::signed(start)));
+    }
+
+    /// Moves output that one copy has just filled, as a constructor's or a forwarded error is.
+    fn move_copy(&mut self, halt: Inst, data: &InstData) -> bool {
+        use Opcode::{CodeCopy, ExtCodeCopy, ReturnDataCopy};
+        let (function, known) = (self.known.function, &self.known);
+        let [address, length] = [0, 1].map(|index| known.term(data.arguments[index]));
+        if address == Term::constant(0) {
+            return false;
+        }
+        let mut moved: Vec<(Inst, usize)> = vec![(halt, 0)];
+        for &inst in function.blocks[self.block].insts.iter().rev().skip(1) {
+            let InstData { operation, arguments, .. } = &function.insts[inst];
+            let operand = match operation {
+                Operation::SetImmutable(_) | Operation::Opcode(CodeCopy | ReturnDataCopy) => 0,
+                Operation::Opcode(ExtCodeCopy) => 1,
+                _ if self.module.effects(*operation).intersects(TOUCH_MEMORY) => return false,
+                _ => continue,
+            };
+            if known.term(arguments[operand]) != address {
+                return false;
+            }
+            moved.push((inst, operand));
+            if let Operation::Opcode(_) = operation {
+                if known.term(arguments[operand + 2]) != length {
+                    return false;
+                }
+                for (inst, operand) in moved {
+                    self.record(Rewrite::Operand(inst, operand, Bits::ZERO));
+                }
+                return true;
+            }
+        }
+        false
     }
 
     fn stored_constant(&self, store: Inst) -> Option<Bits> {

@@ -7,7 +7,9 @@
 
 use std::rc::Rc;
 
-use super::{Fact, Rewrite, SIZE_WIDTH, Walk};
+use rustc_hash::FxHashMap;
+
+use super::{Bits, Fact, Rewrite, SIZE_WIDTH, Walk};
 use crate::ir::{Arena, Block, Cfg, Dominators, Function, FunctionId, Inst, Loops, Module};
 use crate::opt::memory::Access;
 
@@ -99,6 +101,17 @@ pub(in crate::opt) struct Findings {
     pub rewrites: Vec<Rewrite>,
     /// For each instruction that touches memory, one access for each of its ranges.
     pub accesses: Vec<(Inst, [Option<Access>; 2])>,
+    /// For each loop whose header goes on while one of its variables is less than some value.
+    pub limits: Vec<(Block, Limit)>,
+}
+
+/// What is known of the value that a loop's variable runs up to.
+#[derive(Clone, Copy)]
+pub(in crate::opt) struct Limit {
+    /// It is below 2^`width`.
+    pub width: u32,
+    /// Whether the variable starts at or below it.
+    pub starts_below: bool,
 }
 
 /// The graph of a function's blocks.
@@ -165,6 +178,8 @@ pub(in crate::opt) struct Reached {
 pub(super) struct Program<'m> {
     pub module: &'m Module,
     functions: Arena<FunctionId, Option<Reached>>,
+    /// The constant inputs that have been hashed.
+    pub hashes: FxHashMap<Vec<u8>, Bits>,
     stale: Vec<FunctionId>,
     depth: u32,
 }
@@ -174,6 +189,7 @@ pub(in crate::opt) fn analyze(module: &Module) -> Arena<FunctionId, Option<Reach
     let mut program = Program {
         module,
         functions: Arena::default(),
+        hashes: FxHashMap::default(),
         stale: Vec::new(),
         depth: 0,
     };

@@ -2,7 +2,7 @@
 
 use super::{Bits, Reached};
 use crate::evm::Opcode;
-use crate::ir::{Block, Definition, Function, Inst, Module, Operation, Terminator, Value};
+use crate::ir::{Block, Definition, Edge, Function, Inst, Module, Operation, Terminator, Value};
 use crate::opt::dead_code::is_removable;
 use crate::opt::memory::Pressure;
 use crate::opt::replacements::Replacements;
@@ -36,6 +36,8 @@ pub(in crate::opt) enum Rewrite {
     Remove(Inst),
     /// The block's terminator takes only the edges with these indices.
     Edges(Block, Vec<usize>),
+    /// The first block's edge with this index may as well lead to the second block.
+    Redirect(Block, usize, Block),
 }
 
 fn is_short(word: Bits) -> bool {
@@ -54,6 +56,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
     let mut uses: Option<Vec<u32>> = None;
     let mut removed: Vec<bool> = vec![false; function.insts.len()];
     let mut edges: Vec<(Block, Vec<usize>)> = Vec::new();
+    let mut redirects: Vec<(Block, usize, Block)> = Vec::new();
     let mut changed = false;
     for rewrite in rewrites {
         match rewrite {
@@ -133,7 +136,12 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
             }
             Rewrite::Remove(inst) => removed[inst.0 as usize] = true,
             Rewrite::Edges(block, taken) => edges.push((block, taken)),
+            Rewrite::Redirect(block, index, target) => redirects.push((block, index, target)),
         }
+    }
+    for (block, index, target) in redirects {
+        function.blocks[block].terminator.edges_mut()[index] = Edge::to(target);
+        changed = true;
     }
     for (block, taken) in edges {
         keep_edges(&mut function.blocks[block].terminator, &taken);

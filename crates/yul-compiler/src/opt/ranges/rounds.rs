@@ -5,7 +5,7 @@
 //! back edges really brought, which is often less, serves for the walk that counts.
 
 use super::walk::{Arrival, Incoming};
-use super::{Bits, Fact, Walk};
+use super::{Bits, Fact, Limit, Walk};
 use crate::evm::Opcode;
 use crate::ir::{Block, Edge, Function, Inst, Value};
 use crate::opt::memory::Contents;
@@ -121,6 +121,26 @@ impl Walk<'_, '_> {
             (variable.step, variable.has_fallen) = (Some(Fact::ZERO), false);
             incoming.term = None;
             incoming.floor = incoming.floor.filter(|_| variable.rises);
+        }
+    }
+
+    /// Notes the limit of a loop, if `block` is its header and tests for one.
+    pub(super) fn record_limit(&mut self, block: Block, condition: Value) {
+        let (function, cfg) = (self.known.function, &self.shape.cfg);
+        if self.is_trial || self.shape.outermost[block].is_none() || !cfg.is_loop_header(block) {
+            return;
+        }
+        let parameters = &function.blocks[block].parameters;
+        if let Some((Opcode::Lt, &[variable, limit])) = function.as_opcode(condition)
+            && let Some(index) = parameters.iter().position(|&it| it == variable)
+        {
+            let from = cfg.predecessors(block)[0];
+            let start = function.blocks[from.block].terminator.edges()[from.edge].arguments[index];
+            let limit = Limit {
+                width: self.known.fact(limit).max().width(),
+                starts_below: self.known.is_ordered(start, 0, limit),
+            };
+            self.findings.limits.push((block, limit));
         }
     }
 

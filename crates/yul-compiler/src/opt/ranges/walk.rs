@@ -7,7 +7,8 @@ use super::knowledge::Mark;
 use super::program::{Context, Exit, Findings, Program, Shape};
 use super::rounds::Guess;
 use super::{Bits, Fact, Knowledge, Rewrite, Term, transfer};
-use crate::evm::{Effects, Opcode};
+use crate::U256;
+use crate::evm::{Effects, Opcode, word};
 use crate::ir::{
     Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
 };
@@ -55,8 +56,8 @@ pub(in crate::opt) struct Walk<'p, 'm> {
     pub(super) guesses: Vec<Option<Box<Guess>>>,
     /// Whether this is a round of guessing at a loop, whose findings do not count.
     pub(super) is_trial: bool,
-    block: Block,
-    findings: Findings,
+    pub block: Block,
+    pub(super) findings: Findings,
     exit: Option<Exit>,
 }
 
@@ -244,6 +245,7 @@ impl<'p, 'm> Walk<'p, 'm> {
         for (&result, &fact) in data.results.iter().zip(&exit.results) {
             self.known.define(result, fact);
         }
+        self.overwrite_return_data(effects);
         self.contents.overwrite_words(exit.written);
         if exit.written & FREE_POINTER_WORD != 0 {
             self.contents.set_free_pointer(exit.free_pointer);
@@ -262,6 +264,7 @@ impl<'p, 'm> Walk<'p, 'm> {
         match terminator {
             Terminator::Jump(_) => self.follow(block, terminator, 0),
             Terminator::Branch(condition, _) => {
+                self.record_limit(block, *condition);
                 let fact = self.known.fact(*condition);
                 if fact.is_zero() || !fact.holds(Bits::ZERO) {
                     let edge = fact.is_zero() as usize;
@@ -339,6 +342,8 @@ impl<'p, 'm> Walk<'p, 'm> {
             }
             if is_back_edge {
                 self.measure_steps(edge);
+            } else if !self.is_trial {
+                self.skip_to_failure(block, index, edge);
             }
             self.known.forget(mark);
         }
@@ -365,6 +370,13 @@ impl<'p, 'm> Walk<'p, 'm> {
     /// The [`Access::words`] that may have been written since the call began.
     pub fn dirty(&self) -> u64 {
         self.dirty_at_entry | self.contents.written
+    }
+
+    /// Hashing is slow without optimization, and each walk meets the same inputs again.
+    pub fn keccak(&mut self, bytes: Vec<u8>) -> Bits {
+        *self.program.hashes.entry(bytes).or_insert_with_key(|bytes| {
+            Bits::from_word(&U256::from_be_bytes(word::keccak256(bytes)))
+        })
     }
 
     /// A rough guess at how often the current block runs in a call.

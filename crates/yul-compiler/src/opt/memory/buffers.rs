@@ -1,0 +1,71 @@
+//! Moves the input of a log or a hash to the start of memory, if nothing there is needed.
+//!
+//! ```text
+//! mstore(128, x)               =>   mstore(0, x)
+//! log1(128, 32, topic)              log1(0, 32, topic)
+//! ```
+//!
+//! The stores just before it must make up all of the input, and nothing may read the old place or
+//! the new one afterwards, before writing it.
+
+use super::Access;
+use super::access::{AFFORDABLE, TOUCH_MEMORY};
+use super::dead_stores::Accesses;
+use super::intervals::Intervals;
+use crate::evm::Opcode;
+use crate::ir::{Function, Inst, Module, Operation};
+
+/// Longer inputs stay, which bounds the work for each.
+const MAX_WORDS: u64 = 8;
+/// How many instructions back its stores are sought.
+const LOOK_BACK: usize = 64;
+
+/// If the last of `insts` is such a reader, gives it and its stores, each with its new address.
+/// `later` is what may be read after it.
+pub(super) fn moves(
+    module: &Module,
+    function: &Function,
+    insts: &[Inst],
+    accesses: &Accesses,
+    later: &Intervals,
+) -> Option<Vec<(Inst, u64)>> {
+    use Opcode::{Keccak256, Log0, Log1, Log2, Log3, Log4, MStore};
+    let (&reader, before) = insts.split_last()?;
+    let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4) = function.insts[reader].operation else {
+        return None;
+    };
+    let input: Access = accesses[reader]?[0]?;
+    let length = input.longest;
+    if input.start == 0
+        || input.end >= AFFORDABLE
+        || input.shortest != length
+        || !(1..=32 * MAX_WORDS).contains(&length)
+        || later.overlaps(0, length.next_multiple_of(32))
+        || later.overlaps(input.start, input.end + length.wrapping_neg() % 32)
+    {
+        return None;
+    }
+    let mut moves = vec![(reader, 0)];
+    let mut missing: u32 = (1 << length.div_ceil(32)) - 1;
+    for &inst in before.iter().rev().take(LOOK_BACK) {
+        let operation = function.insts[inst].operation;
+        if !module.effects(operation).intersects(TOUCH_MEMORY) {
+            continue;
+        }
+        let address = accesses[inst]?[0]?.address;
+        let offset = (address.offset - input.address.offset) as u64;
+        if operation != Operation::Opcode(MStore)
+            || !address.shares_base(input.address)
+            || offset >= length
+            || !offset.is_multiple_of(32)
+        {
+            return None;
+        }
+        moves.push((inst, offset));
+        missing &= !(1 << (offset / 32));
+        if missing == 0 {
+            return Some(moves);
+        }
+    }
+    None
+}
