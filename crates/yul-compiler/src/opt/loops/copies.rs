@@ -35,27 +35,39 @@ struct Copy {
 
 impl Copy {
     fn find(function: &Function, counted: &Counted, uses: &[u32]) -> Option<Self> {
-        let (header, body) = (&function.blocks[counted.header], &function.blocks[counted.latch.block]);
+        let (header, body) = (
+            &function.blocks[counted.header],
+            &function.blocks[counted.latch.block],
+        );
         let is_plain = header.insts.len() == 1
             && uses[counted.test.0 as usize] == 1
             && header.terminator.edges()[0] == Edge::to(counted.latch.block)
             && matches!(body.terminator, Terminator::Jump(_))
             && body.insts.len() == counted.variables.len() + 2
-            && (0..counted.variables.len()).all(|index| index == counted.counter || counted.variables[index].step == Some(WORD));
+            && (0..counted.variables.len()).all(|index| {
+                index == counted.counter || counted.variables[index].step == Some(WORD)
+            });
         if !is_plain {
             return None;
         }
         let mut insts = body.insts.iter().copied();
-        let store = insts.find(|&inst| function.insts[inst].operation == Operation::Opcode(Opcode::MStore))?;
+        let store = insts
+            .find(|&inst| function.insts[inst].operation == Operation::Opcode(Opcode::MStore))?;
         let arguments = &function.insts[store].arguments;
-        let (load @ (Opcode::MLoad | Opcode::CallDataLoad), &[source]) = function.as_opcode(arguments[1])? else {
+        let (load @ (Opcode::MLoad | Opcode::CallDataLoad), &[source]) =
+            function.as_opcode(arguments[1])?
+        else {
             return None;
         };
         let pointer = |value: Value| {
             let mut variables = counted.variables.iter().copied();
             variables.find(|it| it.value == value && it.step == Some(WORD))
         };
-        let is_own = |value: Value| body.insts.iter().any(|&inst| function.insts[inst].results == [value]);
+        let is_own = |value: Value| {
+            body.insts
+                .iter()
+                .any(|&inst| function.insts[inst].results == [value])
+        };
         let mut nexts = counted.variables.iter().map(|it| it.next);
         (is_own(arguments[1]) && nexts.all(is_own)).then_some(Self {
             load,
@@ -66,10 +78,26 @@ impl Copy {
     }
 
     /// Appends the copy of `length` bytes, in whole words, and gives what each variable ends as.
-    fn emit(&self, function: &mut Function, counted: &Counted, block: Block, length: Value, uses: &[u32]) -> Vec<Value> {
-        let opcode = if self.load == Opcode::MLoad { Opcode::MCopy } else { Opcode::CallDataCopy };
+    fn emit(
+        &self,
+        function: &mut Function,
+        counted: &Counted,
+        block: Block,
+        length: Value,
+        uses: &[u32],
+    ) -> Vec<Value> {
+        let opcode = if self.load == Opcode::MLoad {
+            Opcode::MCopy
+        } else {
+            Opcode::CallDataCopy
+        };
         let arguments = vec![self.target.start, self.source.start, length];
-        let copy = function.add_inst(Operation::Opcode(opcode), arguments, 0, function.insts[self.store].origin);
+        let copy = function.add_inst(
+            Operation::Opcode(opcode),
+            arguments,
+            0,
+            function.insts[self.store].origin,
+        );
         function.blocks[block].insts.push(copy);
         let mut ends = Vec::new();
         for (index, variable) in counted.variables.iter().enumerate() {
@@ -119,7 +147,10 @@ pub(super) fn replace(
     let entries = survey.entries(counted.header);
     if !counted.counts_turns(function)
         || !Opcode::MCopy.exists_in(module.cost.fork)
-        || module.cost.cost(bytes, gas - TURN_GAS * LOOP_TURNS, entries) >= 0.0
+        || module
+            .cost
+            .cost(bytes, gas - TURN_GAS * LOOP_TURNS, entries)
+            >= 0.0
     {
         return false;
     }
@@ -132,7 +163,10 @@ pub(super) fn replace(
     let quick = function.add_block(function.blocks[before].origin);
     let length = times(function, quick, counted.limit, WORD);
     let arguments = copy.emit(function, counted, quick, length, uses);
-    function.blocks[quick].terminator = Terminator::Jump(Edge { target: counted.header, arguments });
+    function.blocks[quick].terminator = Terminator::Jump(Edge {
+        target: counted.header,
+        arguments,
+    });
     let slow = function.blocks[before].terminator.edges()[0].clone();
     function.blocks[before].terminator = Terminator::Branch(overlaps, [slow, Edge::to(quick)]);
     true
@@ -141,8 +175,12 @@ pub(super) fn replace(
 /// Appends the distance from `start` to `end`, rounded up to whole words.
 fn rounded_distance(function: &mut Function, block: Block, start: Value, end: Value) -> Value {
     let mut terms: [Vec<Value>; 2] = Default::default();
-    let rest = summands(function, end, MAX_DEPTH, &mut terms[0])
-        .wrapping_sub(summands(function, start, MAX_DEPTH, &mut terms[1]));
+    let rest = summands(function, end, MAX_DEPTH, &mut terms[0]).wrapping_sub(summands(
+        function,
+        start,
+        MAX_DEPTH,
+        &mut terms[1],
+    ));
     let [mut added, mut taken] = terms;
     taken.retain(|term| {
         let twin = added.iter().position(|other| other == term);
@@ -172,9 +210,8 @@ fn rounded_distance(function: &mut Function, block: Block, start: Value, end: Va
 fn summands(function: &Function, value: Value, depth: u32, terms: &mut Vec<Value>) -> U256 {
     match (function.as_constant(value), function.as_opcode(value)) {
         (Some(&word), _) => word,
-        (_, Some((Opcode::Add, &[a, b]))) if depth > 0 => {
-            summands(function, a, depth - 1, terms).wrapping_add(summands(function, b, depth - 1, terms))
-        }
+        (_, Some((Opcode::Add, &[a, b]))) if depth > 0 => summands(function, a, depth - 1, terms)
+            .wrapping_add(summands(function, b, depth - 1, terms)),
         _ => {
             terms.push(value);
             U256::ZERO

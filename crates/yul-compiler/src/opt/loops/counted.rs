@@ -54,10 +54,25 @@ impl Counted {
                 Some((Opcode::Add, &[base, step])) if base == value => function.as_constant(step),
                 _ => None,
             };
-            variables.push(Variable { value, start: starts[index], next: nexts[index], step: step.copied() });
+            variables.push(Variable {
+                value,
+                start: starts[index],
+                next: nexts[index],
+                step: step.copied(),
+            });
         }
-        let counter = variables.iter().position(|it| it.value == counter && it.step.is_some())?;
-        Some(Self { header, entrance, latch, variables, counter, limit, test: *test })
+        let counter = variables
+            .iter()
+            .position(|it| it.value == counter && it.step.is_some())?;
+        Some(Self {
+            header,
+            entrance,
+            latch,
+            variables,
+            counter,
+            limit,
+            test: *test,
+        })
     }
 
     /// Whether the counter goes 0, 1, 2 and so on, which makes the limit the number of turns.

@@ -42,12 +42,16 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     }
     let functions = analyze(module);
     for (id, survey, loops) in found {
-        let Some(reached) = &functions[id] else { continue };
+        let Some(reached) = &functions[id] else {
+            continue;
+        };
         let mut limits = Arena::filled(None, module.functions[id].blocks.len());
         for &(header, limit) in &reached.findings.limits {
             limits[header] = Some(limit);
         }
-        if edit(module, id, |function, module| reduce(function, module, &survey, loops, &limits)) {
+        if edit(module, id, |function, module| {
+            reduce(function, module, &survey, loops, &limits)
+        }) {
             changes.mark(id);
         }
     }
@@ -65,7 +69,10 @@ impl Uses {
     fn new(function: &Function, survey: &Survey) -> Self {
         let order = &survey.shape.cfg.order;
         let mut indexers = Arena::filled(None, function.values.len());
-        for &inst in order.iter().flat_map(|&block| &function.blocks[block].insts) {
+        for &inst in order
+            .iter()
+            .flat_map(|&block| &function.blocks[block].insts)
+        {
             let data = &function.insts[inst];
             if let Operation::Opcode(Opcode::Add | Opcode::Mul | Opcode::Shl) = data.operation {
                 for &argument in &data.arguments {
@@ -73,7 +80,10 @@ impl Uses {
                 }
             }
         }
-        Self { counts: count_uses(function, order), indexers }
+        Self {
+            counts: count_uses(function, order),
+            indexers,
+        }
     }
 
     fn count(&self, value: Value) -> u32 {
@@ -110,7 +120,13 @@ struct Index {
 
 impl Index {
     /// Follows the value into its only user, if that gives an index too.
-    fn extend(&mut self, function: &Function, survey: &Survey, counted: &Counted, uses: &Uses) -> Option<()> {
+    fn extend(
+        &mut self,
+        function: &Function,
+        survey: &Survey,
+        counted: &Counted,
+        uses: &Uses,
+    ) -> Option<()> {
         let user = function.insts[uses.indexers[self.value]?].results[0];
         let (opcode, &[a, b]) = function.as_opcode(user)? else {
             return None;
@@ -124,7 +140,9 @@ impl Index {
         }
         match opcode {
             Opcode::Add if self.terms.len() < MAX_TERMS => self.terms.push(other),
-            Opcode::Mul | Opcode::Shl if self.terms.is_empty() && (opcode == Opcode::Mul || b == self.value) => {
+            Opcode::Mul | Opcode::Shl
+                if self.terms.is_empty() && (opcode == Opcode::Mul || b == self.value) =>
+            {
                 self.scale = word::fold(opcode, &[*function.as_constant(other)?, self.scale])?;
             }
             _ => return None,
@@ -151,17 +169,27 @@ fn drop_counter(
     let Definition::Result(increment) = function.values[counter.next] else {
         return false;
     };
-    if !counted.counts_turns(function) || uses.count(counter.next) > 1 || uses.count(counted.test) > 1 {
+    if !counted.counts_turns(function)
+        || uses.count(counter.next) > 1
+        || uses.count(counted.test) > 1
+    {
         return false;
     }
-    let mut index = Index { value: counter.value, scale: U256::ONE, terms: Vec::new() };
+    let mut index = Index {
+        value: counter.value,
+        scale: U256::ONE,
+        terms: Vec::new(),
+    };
     // The test and the increment are two of its uses.
     let is_index = uses.count(counter.value) > 2;
     if is_index {
-        if uses.count(counter.value) > 3 || index.extend(function, survey, counted, uses).is_none() {
+        if uses.count(counter.value) > 3 || index.extend(function, survey, counted, uses).is_none()
+        {
             return false;
         }
-        while uses.count(index.value) == 1 && index.extend(function, survey, counted, uses).is_some() {}
+        while uses.count(index.value) == 1
+            && index.extend(function, survey, counted, uses).is_some()
+        {}
         if !never_repeats(&index.scale, limit) {
             return false;
         }
@@ -172,7 +200,10 @@ fn drop_counter(
         function.blocks[before].terminator.edges_mut()[0].arguments[counted.counter] = start;
         function.insts[increment].arguments[1] = function.constant(step);
     };
-    let mut others = counted.variables.iter().filter(|it| it.value != counter.value);
+    let mut others = counted
+        .variables
+        .iter()
+        .filter(|it| it.value != counter.value);
     let (runner, start, step) = if is_index {
         let mut start = counter.start;
         for &term in &index.terms {
@@ -183,7 +214,11 @@ fn drop_counter(
         (counter.value, start, index.scale)
     } else if let Some((other, step)) = others.find_map(|it| {
         let is_used = uses.count(it.value) > 1;
-        Some((it, it.step.filter(|step| is_used && never_repeats(step, limit))?))
+        Some((
+            it,
+            it.step
+                .filter(|step| is_used && never_repeats(step, limit))?,
+        ))
     }) {
         (other.value, other.start, step)
     } else {

@@ -24,7 +24,9 @@ pub(super) fn for_each_function(
     work: fn(&mut Function, &Module, &Survey) -> bool,
 ) {
     for (id, survey) in surveys(module) {
-        if changes::edit(module, id, |function, module| work(function, module, &survey)) {
+        if changes::edit(module, id, |function, module| {
+            work(function, module, &survey)
+        }) {
             changes.mark(id);
         }
     }

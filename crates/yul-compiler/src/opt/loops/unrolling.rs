@@ -23,8 +23,8 @@ use crate::opt::size::{self, BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS};
 const STEPS_PER_INST: usize = 64;
 /// No path with more instructions than this left on it is kept, whatever `runs` says.
 const MAX_LEFT_OVER: usize = 160;
-/// At 200 runs a loop grows by at most this many bytes: that a loop is hot is only a guess, and
-/// the size of deployed code is limited.
+/// At 200 runs a path with checks on it is at most this many bytes longer than its loop. Little of
+/// such a path folds afterwards, and the size of deployed code is limited.
 const MAX_GROWTH: f32 = 64.0;
 /// A path is held to run at most this often: the estimates of deep nests are not worth much code.
 const MAX_ENTRIES: f32 = 2.0;
@@ -164,7 +164,10 @@ fn trace(
         edge = &data.terminator.edges()[index];
     }
     let entries = survey.entries(header).min(MAX_ENTRIES);
-    let is_modest = bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
+    let has_checks = steps
+        .iter()
+        .any(|step| matches!(step, Step::Edge(_, _, true)));
+    let is_modest = !has_checks || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
     (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then_some(steps)
 }
 

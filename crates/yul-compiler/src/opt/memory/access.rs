@@ -19,7 +19,8 @@ pub(in crate::opt) struct Access {
     /// It is within `start..end`.
     pub start: u64,
     pub end: u64,
-    /// The bounds of its length.
+    /// Its length, if an operand gives it, and the bounds of its length.
+    pub length: Option<Term>,
     pub shortest: u64,
     pub longest: u64,
 }
@@ -29,16 +30,23 @@ impl Access {
         address: Term::constant(0),
         start: 0,
         end: MEMORY_END,
+        length: None,
         shortest: 0,
         longest: MEMORY_END,
     };
 
     pub fn of(known: &Knowledge, range: &MemoryRange, arguments: &[Value]) -> Self {
-        let (shortest, longest) = match range.length {
-            RangeLength::Bytes(count) => (count as u64, count as u64),
-            RangeLength::Operand(index) => bounds(&known.fact(arguments[index])),
-        };
-        Self::at(known, arguments[range.offset], shortest, longest)
+        let offset = arguments[range.offset];
+        match range.length {
+            RangeLength::Bytes(count) => Self::at(known, offset, count as u64, count as u64),
+            RangeLength::Operand(index) => {
+                let (shortest, longest) = bounds(&known.fact(arguments[index]));
+                Self {
+                    length: Some(known.term(arguments[index])),
+                    ..Self::at(known, offset, shortest, longest)
+                }
+            }
+        }
     }
 
     pub fn at(known: &Knowledge, offset: Value, shortest: u64, longest: u64) -> Self {
@@ -51,6 +59,7 @@ impl Access {
             },
             start,
             end: if longest == 0 { start } else { last + longest },
+            length: None,
             shortest,
             longest,
         }

@@ -31,7 +31,9 @@ pub(super) fn moves(
 ) -> Option<Vec<(Inst, u64)>> {
     use Opcode::{Keccak256, Log0, Log1, Log2, Log3, Log4, MStore};
     let (&reader, before) = insts.split_last()?;
-    let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4) = function.insts[reader].operation else {
+    let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4) =
+        function.insts[reader].operation
+    else {
         return None;
     };
     let input: Access = accesses[reader]?[0]?;

@@ -21,7 +21,10 @@ type Unseen = Option<Vec<Value>>;
 
 pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool {
     let mut changed = false;
-    for (load, store) in [(Opcode::SLoad, Opcode::SStore), (Opcode::TLoad, Opcode::TStore)] {
+    for (load, store) in [
+        (Opcode::SLoad, Opcode::SStore),
+        (Opcode::TLoad, Opcode::TStore),
+    ] {
         if function.effects.intersects(store.facts().effects) {
             let dead = find(function, module, load, store);
             changed |= remove(function, &dead);

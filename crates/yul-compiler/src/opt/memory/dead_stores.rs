@@ -18,7 +18,9 @@ use super::future::Future;
 use super::intervals::Intervals;
 use super::{Access, MEMORY_END, buffers, first_store};
 use crate::evm::{Effects, Opcode, word};
-use crate::ir::{Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator};
+use crate::ir::{
+    Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator,
+};
 use crate::opt::changes::{Changes, edit};
 use crate::opt::ranges::{Reached, analyze};
 
@@ -178,7 +180,13 @@ impl Sweeper<'_> {
                                 sweep.dead.push(inst);
                                 continue;
                             }
-                            let moves = buffers::moves(self.module, function, so_far, &accesses, &future.reads);
+                            let moves = buffers::moves(
+                                self.module,
+                                function,
+                                so_far,
+                                &accesses,
+                                &future.reads,
+                            );
                             sweep.moved.extend(moves.unwrap_or_default());
                         }
                         step(operation, own, &mut future);

@@ -26,20 +26,36 @@ pub(super) fn sink(
     shape: &Shape,
     futures: &Arena<Block, Future>,
 ) -> bool {
-    let touches = |inst: &&Inst| module.effects(function.insts[**inst].operation).intersects(TOUCH_MEMORY);
-    let mut first = function.blocks[Function::ENTRY].insts.iter().filter(touches);
+    let touches = |inst: &&Inst| {
+        module
+            .effects(function.insts[**inst].operation)
+            .intersects(TOUCH_MEMORY)
+    };
+    let mut first = function.blocks[Function::ENTRY]
+        .insts
+        .iter()
+        .filter(touches);
     let (Some(&store), None) = (first.next(), first.next()) else {
         return false;
     };
     let data = function.insts[store].clone();
-    if data.operation != Operation::Opcode(Opcode::MStore) || !function.is_literal(data.arguments[1]) {
+    if data.operation != Operation::Opcode(Opcode::MStore)
+        || !function.is_literal(data.arguments[1])
+    {
         return false;
     }
-    let address = function.as_constant(data.arguments[0]).and_then(word::small);
+    let address = function
+        .as_constant(data.arguments[0])
+        .and_then(word::small);
     let Some(address) = address.filter(|&address| address < AFFORDABLE) else {
         return false;
     };
-    let bytes = 1.0 + data.arguments.iter().map(|&it| operand_bytes(function, it)).sum::<f32>();
+    let bytes = 1.0
+        + data
+            .arguments
+            .iter()
+            .map(|&it| operand_bytes(function, it))
+            .sum::<f32>();
     let is_needed = |block: Block| futures[block].reads.overlaps(address, address + 32);
     let is_private = |block: Block| shape.cfg.predecessors(block).len() == 1;
 
@@ -62,17 +78,27 @@ pub(super) fn sink(
         // The cases of a dispatcher together run more often than it is held to.
         frequencies[block] = frequencies[block].max(onward);
         let here = module.cost.cost(bytes, STORE_GAS, frequencies[block]);
-        plans[block] = if may_pass && further < here { (further, true) } else { (here, false) };
+        plans[block] = if may_pass && further < here {
+            (further, true)
+        } else {
+            (here, false)
+        };
     }
     if !plans[Function::ENTRY].1 {
         return false;
     }
 
-    function.blocks[Function::ENTRY].insts.retain(|&inst| inst != store);
+    function.blocks[Function::ENTRY]
+        .insts
+        .retain(|&inst| inst != store);
     let mut open = vec![Function::ENTRY];
     while let Some(block) = open.pop() {
         if plans[block].1 {
-            let targets = function.blocks[block].terminator.edges().iter().map(|edge| edge.target);
+            let targets = function.blocks[block]
+                .terminator
+                .edges()
+                .iter()
+                .map(|edge| edge.target);
             open.extend(targets.filter(|&target| is_needed(target)));
         } else {
             let copy = function.add_inst(data.operation, data.arguments.clone(), 0, data.origin);

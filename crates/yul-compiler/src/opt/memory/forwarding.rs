@@ -114,7 +114,8 @@ impl Walk<'_, '_> {
 
     pub(in crate::opt) fn overwrite_return_data(&mut self, effects: Effects) {
         if effects.intersects(Effects::WRITE_RETURN_DATA) {
-            self.contents.overwrite_slots(&self.known, Space::ReturnData, &Fact::ANY);
+            self.contents
+                .overwrite_slots(&self.known, Space::ReturnData, &Fact::ANY);
         }
     }
 
@@ -216,7 +217,10 @@ impl Walk<'_, '_> {
         };
         let operands = [Operand::Value(offset), Operand::Constant(word)];
         self.record(Rewrite::Operation(inst, Opcode::MStore, operands));
-        let copied = self.contents.word_at(source.address).and_then(|cell| cell.held.value);
+        let copied = self
+            .contents
+            .word_at(source.address)
+            .and_then(|cell| cell.held.value);
         match copied.filter(|&value| self.known.fact(value).constant() == Some(word)) {
             Some(value) => self.contents.store(&self.known, target, value, inst),
             None => self.contents.overwrite(&self.known, &target),
@@ -237,8 +241,12 @@ impl Walk<'_, '_> {
     fn return_data_size(&mut self, inst: Inst, result: Value) {
         let place = (Space::ReturnData, Term::constant(0));
         match self.contents.slot(place.0, place.1) {
-            Some(slot) => self.known.define_as(result, slot.held.fact(&self.known), slot.held.term),
-            None => self.contents.remember_slot(&self.known, place, result, false, inst),
+            Some(slot) => self
+                .known
+                .define_as(result, slot.held.fact(&self.known), slot.held.term),
+            None => self
+                .contents
+                .remember_slot(&self.known, place, result, false, inst),
         }
     }
 
@@ -282,7 +290,8 @@ impl Walk<'_, '_> {
             // but it is still known to differ from other slots.
             let is_folded = self.module.cost.cost(-size, gas, self.frequency()) > 0.0;
             let slack = Bits::new(!is_folded as u128);
-            self.known.define(result, Fact::between(hash & !slack, hash | slack));
+            self.known
+                .define(result, Fact::between(hash & !slack, hash | slack));
         }
         self.hashes.push(Hash {
             pieces,

@@ -25,6 +25,8 @@ pub(super) struct Future {
     /// Whether it may end the call successfully.
     pub may_succeed: bool,
     overwrites: Vec<Overwrite>,
+    /// The address and the length of the one range that makes up `reads`, if there is one.
+    sole_read: Option<(Term, Term)>,
 }
 
 impl Future {
@@ -33,7 +35,7 @@ impl Future {
         Self {
             reads: reads.clone(),
             may_succeed: true,
-            overwrites: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -81,11 +83,14 @@ impl Future {
         overwrites.retain(|write| write.exposed >> 63 == 0);
         overwrites.truncate(MAX_OVERWRITES);
         self.overwrites = overwrites;
+        self.sole_read = None;
         self.reads.add_all(&other.reads);
         self.may_succeed |= other.may_succeed;
     }
 
     pub fn read(&mut self, read: &Access) {
+        let length = read.length.filter(|_| self.reads == Intervals::default());
+        self.sole_read = length.map(|length| (read.address, length));
         self.reads.add(read.start, read.end);
         self.overwrites.retain_mut(|write| {
             if write.address.shares_base(read.address) {
@@ -98,6 +103,7 @@ impl Future {
     }
 
     pub fn read_all(&mut self, reads: &Intervals) {
+        self.sole_read = None;
         self.reads.add_all(reads);
         for write in &mut self.overwrites {
             write.exposed |= reads.words();
@@ -105,6 +111,12 @@ impl Future {
     }
 
     pub fn write(&mut self, write: &Access) {
+        if write
+            .length
+            .is_some_and(|length| self.sole_read == Some((write.address, length)))
+        {
+            self.reads = Intervals::default();
+        }
         if write.shortest == 0 {
             return;
         }

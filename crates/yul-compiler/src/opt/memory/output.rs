@@ -114,7 +114,11 @@ impl Walk<'_, '_> {
         }
         let mut moved: Vec<(Inst, usize)> = vec![(halt, 0)];
         for &inst in function.blocks[self.block].insts.iter().rev().skip(1) {
-            let InstData { operation, arguments, .. } = &function.insts[inst];
+            let InstData {
+                operation,
+                arguments,
+                ..
+            } = &function.insts[inst];
             let operand = match operation {
                 Operation::SetImmutable(_) | Operation::Opcode(CodeCopy | ReturnDataCopy) => 0,
                 Operation::Opcode(ExtCodeCopy) => 1,

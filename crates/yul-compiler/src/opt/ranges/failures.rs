@@ -43,7 +43,10 @@ impl Walk<'_, '_> {
         if (fact.is_zero() || !fact.holds(Bits::ZERO))
             && is_bare_revert(function, taken.target)
             && join.insts.len() <= MAX_SKIPPED
-            && join.insts.iter().all(|&inst| is_hidden(function.insts[inst].operation))
+            && join
+                .insts
+                .iter()
+                .all(|&inst| is_hidden(function.insts[inst].operation))
         {
             self.record(Rewrite::Redirect(block, index, taken.target));
         }
@@ -57,7 +60,11 @@ fn is_bare_revert(function: &Function, block: Block) -> bool {
         return false;
     };
     let inst = &function.insts[inst];
-    let is_zero = |&value: &Value| function.as_constant(value).is_some_and(|word| word.is_zero());
+    let is_zero = |&value: &Value| {
+        function
+            .as_constant(value)
+            .is_some_and(|word| word.is_zero())
+    };
     data.parameters.is_empty()
         && inst.operation == Operation::Opcode(Opcode::Revert)
         && inst.arguments.iter().all(is_zero)

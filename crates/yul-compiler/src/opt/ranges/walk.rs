@@ -374,9 +374,13 @@ impl<'p, 'm> Walk<'p, 'm> {
 
     /// Hashing is slow without optimization, and each walk meets the same inputs again.
     pub fn keccak(&mut self, bytes: Vec<u8>) -> Bits {
-        *self.program.hashes.entry(bytes).or_insert_with_key(|bytes| {
-            Bits::from_word(&U256::from_be_bytes(word::keccak256(bytes)))
-        })
+        *self
+            .program
+            .hashes
+            .entry(bytes)
+            .or_insert_with_key(|bytes| {
+                Bits::from_word(&U256::from_be_bytes(word::keccak256(bytes)))
+            })
     }
 
     /// A rough guess at how often the current block runs in a call.
