@@ -1,5 +1,7 @@
 //! What a compilation gives.
 
+use std::sync::Arc;
+
 use crate::inspect::Reports;
 use crate::source_map::SourceMap;
 use crate::{Diagnostic, EvmVersion, Span};
@@ -44,7 +46,7 @@ pub struct Bytecode {
     /// Where this object's own instructions come from.
     pub source_map: SourceMap,
     /// The sub-objects that the bytes contain, each with its offset.
-    pub objects: Vec<(usize, Bytecode)>,
+    pub objects: Vec<(usize, Arc<Bytecode>)>,
 }
 
 /// The places where one named value goes.

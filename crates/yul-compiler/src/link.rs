@@ -12,6 +12,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use crate::{Artifact, Bytecode, Reference, U256};
 
@@ -96,7 +97,13 @@ impl Bytecode {
             self.bytes[offset..offset + value.len()].copy_from_slice(value);
         }
         for (_, object) in &mut self.objects {
-            object.fill(references, name, value);
+            let mut open = object
+                .link_references
+                .iter()
+                .chain(&object.constant_references);
+            if open.any(|reference| reference.name == name) {
+                Arc::make_mut(object).fill(references, name, value);
+            }
         }
         true
     }

@@ -70,7 +70,8 @@ pub fn outputs(
 /// solc takes an only sub-object for the deployed code, whatever its parent does with it.
 fn deployed(artifact: &Artifact) -> Option<&Bytecode> {
     match (&artifact.deployed, &artifact.bytecode.objects[..]) {
-        (Some(known), _) | (None, [(_, known)]) => Some(known),
+        (Some(known), _) => Some(known),
+        (None, [(_, only)]) => Some(only),
         _ => None,
     }
 }

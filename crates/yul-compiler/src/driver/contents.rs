@@ -4,6 +4,7 @@
 //! the run-time code in creation code by that byte.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +14,7 @@ use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
 use crate::ir::{Arena, CallGraph, Cfg, Definition, Function, Module, Operation, SymbolId, Value};
-use crate::{Bytecode, Reference, Span};
+use crate::{Bytecode, Diagnostic, Reference, Span};
 
 /// The symbols that are left in code that can run.
 pub(super) struct Uses {
@@ -152,6 +153,23 @@ impl<'a> Contents<'a> {
         }
     }
 
+    /// Refuses contents that no chain could take. An object holds its own copy of each deeper part
+    /// that it names, so a short source can ask for exponentially many bytes.
+    pub fn check_size(&self, built: &Built<'_>) -> Result<(), Diagnostic> {
+        const MOST_BYTES: usize = 32 << 20;
+        let size: usize = self.offsets[self.pieces.len()];
+        if size <= MOST_BYTES {
+            return Ok(());
+        }
+        let message: String = format!(
+            "this object's sub-objects and data take {size} bytes, over the limit of 32 MiB"
+        );
+        Err(
+            Diagnostic::error("object_too_large", built.object.name_span, message)
+                .with_help("each path that `dataoffset` names adds a copy of that part"),
+        )
+    }
+
     /// The whole object: its code, and then the pieces.
     pub fn join(&self, built: &Built<'_>, assembled: Assembled) -> Bytecode {
         let symbols: &Arena<SymbolId, (Symbol, Span)> = &built.module.symbols;
@@ -172,7 +190,7 @@ impl<'a> Contents<'a> {
         }
         let (code_length, mut bytes): (usize, Vec<u8>) = (assembled.code.len(), assembled.code);
         bytes.resize(code_length + self.offsets[0], Opcode::Invalid as u8);
-        let mut objects: Vec<(usize, Bytecode)> = Vec::new();
+        let mut objects: Vec<(usize, Arc<Bytecode>)> = Vec::new();
         for &piece in &self.pieces {
             if let Piece::Object(object) = piece {
                 for (own, inner) in [
@@ -183,7 +201,7 @@ impl<'a> Contents<'a> {
                         own.add(&inner.name, inner.span, &inner.offsets, bytes.len())
                     });
                 }
-                objects.push((bytes.len(), object.clone()));
+                objects.push((bytes.len(), Arc::new(object.clone())));
             }
             bytes.extend_from_slice(piece.bytes());
         }

@@ -74,7 +74,6 @@ fn build_artifact(
         mut warnings,
         ..
     } = builder;
-    built.link_libraries(options);
     reports.finish(source, options, &built);
     warnings.sort_by_key(|warning| warning.span);
     let deployed: Option<Built<'_>> = built
@@ -89,15 +88,6 @@ fn build_artifact(
         warnings,
         reports,
     })
-}
-
-impl Built<'_> {
-    fn link_libraries(&mut self, options: &Options) {
-        self.bytecode.link_libraries(&options.libraries);
-        for child in self.children.iter_mut().flatten() {
-            child.link_libraries(options);
-        }
-    }
 }
 
 /// Runs `work` on a stack that holds the deepest tree, and turns a panic into an error.

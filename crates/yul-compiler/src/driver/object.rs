@@ -131,6 +131,7 @@ impl Builder<'_> {
             self.build_along(built, &path)?;
         }
         let contents = Contents::new(built, &uses);
+        contents.check_size(built)?;
         let target = Target {
             resolved: &contents.resolved,
             data_offsets: &contents.offsets,
@@ -149,6 +150,7 @@ impl Builder<'_> {
         self.warnings.extend(warnings);
         let stacks: Vec<Option<Vec<String>>> = std::mem::take(&mut assembled.stacks);
         (built.bytecode, built.stacks) = (contents.join(built, assembled), stacks);
+        built.bytecode.link_libraries(&self.options.libraries);
         Ok(Ok(()))
     }
 

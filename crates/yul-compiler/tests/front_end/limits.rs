@@ -1,8 +1,16 @@
 //! The limits on size, nesting and errors.
 
 use yul_compiler::source::{MAX_NESTING, MAX_SOURCE_BYTES, decode};
+use yul_compiler::{Options, compile};
 
 use crate::{accepted, errors};
+
+/// Compiles with the optimizer off and on, and gives the optimized size.
+fn optimized_size(source: &str) -> usize {
+    accepted(source);
+    let artifact = compile(source, &Options::default()).unwrap();
+    artifact.bytecode.bytes().unwrap().len()
+}
 
 /// Programs whose brackets nest exactly `depth` deep.
 fn nested(depth: usize) -> Vec<String> {
@@ -10,20 +18,24 @@ fn nested(depth: usize) -> Vec<String> {
     let within = |open: &dyn Fn(usize) -> String, close: &str| {
         (0..inner).map(open).collect::<String>() + &close.repeat(inner)
     };
-    let block = |open: &str| format!("{{{}}}", within(&|_| open.to_owned(), "}"));
+    // The innermost level is a call's.
+    let block = |open: &str| {
+        let (opening, closing) = (open.repeat(inner - 1), "}".repeat(inner - 1));
+        format!("{{ {opening} log0(0, 0) {closing} }}")
+    };
     let objects = within(&|level| format!("object 'o{level}' {{ code {{ }}"), "}");
     vec![
         block("{"),
-        block("if 1 {"),
-        block("switch 1 default {"),
-        block("for { } 0 { } {"),
+        block("if gas() { log0(0, 0)"),
+        block("switch gas() case 0 { } default {"),
+        block("for { } gas() { } {"),
         format!(
             "{{{}}}",
-            within(&|level| format!("function f{level}() {{"), "}")
+            within(&|level| format!("f{level}() function f{level}() {{"), "}")
         ),
         format!(
-            "{{ let x := {}1{} }}",
-            "not(".repeat(inner),
+            "{{ let x := gas() x := {}x{} sstore(0, x) }}",
+            "sload(".repeat(inner),
             ")".repeat(inner)
         ),
         objects,
@@ -33,8 +45,47 @@ fn nested(depth: usize) -> Vec<String> {
 #[test]
 fn nesting_is_accepted_up_to_the_limit() {
     for source in nested(MAX_NESTING) {
-        accepted(&source);
+        optimized_size(&source);
     }
+}
+
+#[test]
+fn objects_may_hold_each_other_up_to_the_limit() {
+    let depth = MAX_NESTING - 3;
+    let level = |index: usize| {
+        let child = index + 1;
+        format!("object 'o{index}' {{ code {{ sstore(0, dataoffset('o{child}')) }}")
+    };
+    let levels: String = (0..depth).map(level).collect();
+    let source = format!("{levels} data 'o{depth}' 'core' {}", "}".repeat(depth));
+    let artifact = accepted(&source);
+    assert!(artifact.bytecode.bytes().unwrap().ends_with(b"core"));
+}
+
+/// `length` functions, each with the body `link`, in which `next` is the one after it.
+fn chain(length: usize, link: &str, argument: &str) -> String {
+    let function = |index: usize| {
+        let body = link.replace("next", &format!("f{}", index + 1));
+        format!("function f{index}(a) -> r {{ {body} }}")
+    };
+    let functions: String = (0..length).map(function).collect();
+    format!(
+        "{{ sstore(0, f0({argument})) {functions} function f{length}(a) -> r {{ r := mul(a, a) }} }}"
+    )
+}
+
+#[test]
+fn double_calls_are_neither_inlined_nor_evaluated_without_end() {
+    for argument in ["3", "calldataload(0)"] {
+        for link in ["r := next(next(a))", "r := xor(next(a), next(add(a, a)))"] {
+            assert!(optimized_size(&chain(60, link, argument)) < 60 * 100);
+        }
+    }
+}
+
+#[test]
+fn a_chain_of_ten_thousand_calls_folds_away() {
+    assert!(optimized_size(&chain(10_000, "r := next(a)", "calldataload(0)")) < 20);
 }
 
 #[test]
@@ -76,6 +127,21 @@ fn a_source_may_have_16_mib_and_no_more() {
         decode(source.as_bytes()).unwrap_err().code,
         "source_too_large"
     );
+}
+
+#[test]
+fn objects_that_double_at_each_level_are_refused() {
+    let level = |index: usize| {
+        let (child, grandchild) = (index + 1, index + 2);
+        format!(
+            "object 'o{index}' {{ code {{
+                sstore(dataoffset('o{child}'), dataoffset('o{child}.o{grandchild}')) }}"
+        )
+    };
+    let levels: String = (0..90).map(level).collect();
+    let innermost = "object 'o90' { code { } object 'o91' { code { } } }";
+    let errors = errors(&(levels + innermost + &"}".repeat(90)));
+    assert_eq!(errors[0].code, "object_too_large");
 }
 
 #[test]

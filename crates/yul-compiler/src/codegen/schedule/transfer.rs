@@ -1,5 +1,7 @@
 //! The steps on an edge: passing arguments, and making or meeting the target's layout.
 
+use rustc_hash::FxHashMap;
+
 use super::homes::Home;
 use super::machine::{Attempt, Machine};
 use crate::codegen::plan::{JUNK, REACH};
@@ -89,14 +91,15 @@ impl Machine<'_> {
         let on_stack: Vec<(Value, Value)> = self.passed(edge, Home::Stack);
         let mut moves: Vec<(Value, Value)> = self.passed(edge, Home::Memory);
         moves.retain(|(parameter, argument)| parameter != argument);
+        // For each value, how many of the remaining moves read it.
+        let mut readers: FxHashMap<Value, usize> = FxHashMap::default();
+        for &(_, argument) in moves.iter().chain(&on_stack) {
+            *readers.entry(argument).or_default() += 1;
+        }
         while !moves.is_empty() {
-            let is_source = |moves: &[(Value, Value)], value: Value| {
-                moves.iter().chain(&on_stack).any(|pair| pair.1 == value)
-            };
             // Nearest the top first, and last those whose old value must be saved.
             let difficulty = |&(parameter, argument): &(Value, Value)| {
-                let saves: bool =
-                    edge.arguments.contains(&parameter) && is_source(&moves, parameter);
+                let saves: bool = readers.get(&parameter).is_some_and(|&count| count > 0);
                 (saves, self.depth_of(argument).unwrap_or(usize::MAX))
             };
             let ranked = moves
@@ -108,6 +111,7 @@ impl Machine<'_> {
                 break;
             };
             let (parameter, argument) = moves.remove(next);
+            readers.entry(argument).and_modify(|count| *count -= 1);
             if saves {
                 self.produce(parameter)?;
                 self.stale.push(parameter);
@@ -121,7 +125,7 @@ impl Machine<'_> {
             }
             match self.depth_of(argument) {
                 Some(depth @ ..=REACH)
-                    if !self.stays_into(edge.target, argument) && !is_source(&moves, argument) =>
+                    if !self.stays_into(edge.target, argument) && readers[&argument] == 0 =>
                 {
                     self.swap(depth)?
                 }
