@@ -101,6 +101,7 @@ fn warning(place: Place, code: &str, message: &str) -> TokenStream {
             mod yul {
                 #[deprecated(note = #message)]
                 macro_rules! warning { () => {} }
+                #[allow(deprecated)]
                 pub(crate) use warning as #name;
             }
             #path! {}

@@ -1,0 +1,5 @@
+// Saved in many ways. 🦀
+{
+	sstore(1, caller())
+	/* é */ let unused
+}

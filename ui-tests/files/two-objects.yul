@@ -1,0 +1,2 @@
+object "A" { code {} }
+object "B" { code {} }

@@ -1,0 +1,5 @@
+{
+    let total := 1
+    sstore(0, totl)
+    { let total := 2 }
+}
