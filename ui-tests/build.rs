@@ -10,7 +10,10 @@ const LEVELS: usize = 998;
 fn main() -> std::io::Result<()> {
     let variable = |name: &str| env::var(name).expect("cargo sets this");
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-env=FILES={}/files", variable("CARGO_MANIFEST_DIR"));
+    println!(
+        "cargo::rustc-env=FILES={}/files",
+        variable("CARGO_MANIFEST_DIR")
+    );
 
     let nested = |opening: &str, core: &str, closing: &str| {
         opening.repeat(LEVELS) + core + &closing.repeat(LEVELS)

@@ -46,13 +46,18 @@ fn build() -> Result<()> {
     }
     // This fails if a symbol is still open.
     let bytes: &[u8] = artifact.bytecode.bytes()?;
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("forwarder.bin"), bytes)?;
+    fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("forwarder.bin"),
+        bytes,
+    )?;
     Ok(())
 }
 
 fn deployment(line: &str) -> Option<(&str, [u8; 20])> {
     let (symbol, digits) = line.rsplit_once(" 0x")?;
     let is_address: bool = digits.len() == 40 && digits.bytes().all(|b| b.is_ascii_hexdigit());
-    let word = U256::from_str_radix(digits, 16).ok().filter(|_| is_address)?;
+    let word = U256::from_str_radix(digits, 16)
+        .ok()
+        .filter(|_| is_address)?;
     Some((symbol, *word.to_be_bytes::<32>().last_chunk()?))
 }

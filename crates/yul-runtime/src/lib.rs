@@ -1,4 +1,18 @@
 //! Compile Yul to EVM bytecode while rustc runs.
+//!
+//! ```
+//! const STORE: &[u8] = yul_runtime::yul! { sstore(0, add(1, 2)) };
+//! assert_eq!(STORE, [0x60, 0x03, 0x5f, 0x55, 0x00]);
+//! ```
+//!
+//! [`yul!`] takes Yul inline or as a string, and makes typed bindings if asked for a module.
+//! [`include_yul!`] takes a file. The crate is `no_std`.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `alloc` | Linking at run time |
+//! | `abi` (default) | Bindings that implement alloy's traits, with `sol_types` and `primitives` |
+//! | `testing` | The module `testing`, which runs contracts in revm; it needs `std` |
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -24,6 +38,10 @@ pub use artifact::{Artifact, LinkError, Reference};
 #[cfg(feature = "alloc")]
 pub use linked::Linked;
 pub use source_map::{Location, SourceMap};
+
+#[cfg(all(doctest, feature = "abi"))]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Guide;
 
 /// What the macros' output refers to. It may change in any release.
 #[doc(hidden)]

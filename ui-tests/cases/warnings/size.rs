@@ -3,26 +3,18 @@
 
 use yul_runtime::yul;
 
-/// Doubles the code once for each mark. `[` is the byte of `JUMPDEST`.
+/// Doubles 32 bytes of code once for each `*`. `[` is the byte of `JUMPDEST`.
 macro_rules! grown {
-    ([] [$($options:tt)*] $($yul:tt)*) => {
-        yul! {
-            $($options)*
-            object "Large" {
-                code {
-                    datacopy(0, dataoffset("runtime"), datasize("runtime"))
-                    return(0, datasize("runtime"))
-                }
-                object "runtime" { code { $($yul)* } }
-            }
-        }
-    };
-    ([* $($marks:tt)*] $options:tt $($yul:tt)*) => { grown!([$($marks)*] $options $($yul)* $($yul)*) };
+    ([$($head:tt)*] [] $($yul:tt)*) => { yul! { $($head)* { code { $($yul)* } } } };
+    ($head:tt [* $($marks:tt)*] $($yul:tt)*) => { grown!($head [$($marks)*] $($yul)* $($yul)*) };
+    ($($head:tt)*) => { grown!([$($head)*] [***********] verbatim_0i_0o("[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[")) };
 }
 
-const BOTH_LIMITS: &[u8] = grown!([***********] [] verbatim_0i_0o("[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[["));
-const ALLOWED: &[u8] = grown!(
-    [***********] [#![allow(code_size, init_code_size)]] verbatim_0i_0o("[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[")
-);
+const CODE_SIZE: &[u8] = grown!(object "A_deployed");
+const INIT_CODE_SIZE: &[u8] = grown!(object "A");
+const ALLOWED: [&[u8]; 2] = [
+    grown!(#![allow(code_size)] object "A_deployed"),
+    grown!(#![allow(init_code_size)] object "A"),
+];
 
 fn main() {}
