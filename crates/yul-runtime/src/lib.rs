@@ -29,6 +29,8 @@ mod parts;
 #[cfg(feature = "testing")]
 mod recompile;
 mod source_map;
+#[cfg(feature = "testing")]
+pub mod testing;
 mod values;
 
 #[cfg(feature = "abi")]

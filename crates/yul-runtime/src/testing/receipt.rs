@@ -1,0 +1,86 @@
+//! What a transaction gives when it succeeds.
+
+use std::fmt;
+use std::prelude::rust_2024::*;
+use std::sync::Arc;
+
+use alloy_primitives::Log;
+use alloy_sol_types::SolEvent;
+
+use super::Profile;
+use super::recording::Recording;
+
+/// A transaction that succeeded.
+#[derive(Clone)]
+pub struct Receipt<T> {
+    /// What it returned.
+    pub output: T,
+    /// Every log, of every contract, in order.
+    pub logs: Vec<Log>,
+    /// The gas that a sender would pay for: with the transaction's own cost, and less refunds.
+    pub gas_used: u64,
+    pub(super) recording: Arc<Recording>,
+}
+
+impl<T> Receipt<T> {
+    /// The gas that running the code took: without the transaction's own cost, and before refunds.
+    pub fn execution_gas(&self) -> u64 {
+        self.recording.execution_gas()
+    }
+
+    /// Every event of type `E`, in order.
+    ///
+    /// # Panics
+    /// If a log has the event's signature but not its topics or data, as when a contract leaves out
+    /// an `indexed`. To pick among events that share a signature, decode [`logs`](Self::logs).
+    #[track_caller]
+    pub fn events<E: SolEvent>(&self) -> Vec<E> {
+        let mut events = Vec::new();
+        for log in &self.logs {
+            let is_named = !E::ANONYMOUS && log.topics().first() == Some(&E::SIGNATURE_HASH);
+            match E::decode_log_data_validate(&log.data) {
+                Ok(event) if is_named || E::ANONYMOUS => events.push(event),
+                Err(error) if is_named => {
+                    std::panic!("a log does not fit {}: {error}\n{log:#?}", E::SIGNATURE)
+                }
+                _ => {}
+            }
+        }
+        events
+    }
+
+    /// The one event of type `E`.
+    ///
+    /// # Panics
+    /// If there is none, or more than one.
+    #[track_caller]
+    pub fn event<E: SolEvent>(&self) -> E {
+        let mut events = self.events::<E>();
+        assert!(
+            events.len() == 1,
+            "expected one {}, but found {} among the logs {:#?}",
+            E::SIGNATURE,
+            events.len(),
+            self.logs
+        );
+        events.remove(0)
+    }
+
+    /// Where the [`execution_gas`](Self::execution_gas) went.
+    pub fn profile(&self) -> Profile {
+        Profile::of(&self.recording)
+    }
+}
+
+impl<T> fmt::Debug for Receipt<T> {
+    // The output is shown as bytes because `sol!` derives `Debug` for its types only on request, and
+    // `unwrap_err` needs this for every `T`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let returned = self.recording.messages.first().map(|root| &root.output);
+        f.debug_struct("Receipt")
+            .field("returned", &returned.cloned().unwrap_or_default())
+            .field("logs", &self.logs)
+            .field("gas_used", &self.gas_used)
+            .finish_non_exhaustive()
+    }
+}

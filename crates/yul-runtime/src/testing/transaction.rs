@@ -1,0 +1,207 @@
+//! Runs one transaction in revm.
+
+use std::prelude::rust_2024::*;
+use std::sync::Arc;
+
+use alloy_primitives::{Address, Bytes, TxKind, U256, keccak256};
+use revm::bytecode::Bytecode;
+use revm::context::result::ExecutionResult;
+use revm::context::{BlockEnv, CfgEnv, Context, TxEnv};
+use revm::context_interface::block::BlobExcessGasAndPrice;
+use revm::primitives::hardfork::SpecId;
+use revm::{DatabaseCommit, InspectEvm, MainBuilder, MainContext};
+use yul_compiler::EvmVersion;
+
+use super::program::Program;
+use super::recording::{Recorder, Recording};
+use super::world::{Block, World};
+use super::{Failure, Reason, Receipt};
+
+/// The most gas that a transaction may have since Osaka (EIP-7825).
+const DEFAULT_GAS_LIMIT: u64 = 1 << 24;
+
+/// What a handle sets for the transactions that it sends.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    pub sender: Address,
+    pub value: U256,
+    pub gas_limit: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            sender: address_of("deployer"),
+            value: U256::ZERO,
+            gas_limit: DEFAULT_GAS_LIMIT,
+        }
+    }
+}
+
+pub(super) fn address_of(name: &str) -> Address {
+    Address::from_word(keccak256(name))
+}
+
+pub(super) struct Transaction {
+    /// What a failure calls it.
+    pub action: String,
+    pub settings: Settings,
+    pub kind: TxKind,
+    pub input: Bytes,
+    /// The program of the init code, or of `substitute`.
+    pub program: Option<Arc<Program>>,
+    /// Code to run in place of the called account's.
+    pub substitute: Option<Vec<u8>>,
+    pub keeps_changes: bool,
+}
+
+impl Transaction {
+    pub fn new(action: String, settings: Settings, kind: TxKind, input: Vec<u8>) -> Self {
+        Self {
+            action,
+            settings,
+            kind,
+            input: input.into(),
+            program: None,
+            substitute: None,
+            keeps_changes: true,
+        }
+    }
+
+    pub fn run(self, world: &mut World) -> Result<Receipt<Bytes>, Failure> {
+        let transaction = TxEnv {
+            caller: self.settings.sender,
+            kind: self.kind,
+            data: self.input,
+            value: self.settings.value,
+            gas_limit: self.settings.gas_limit,
+            chain_id: None,
+            ..TxEnv::default()
+        };
+        let mut recorder = Recorder::default();
+        recorder.substitute = self
+            .substitute
+            .map(|code| Bytecode::new_legacy(code.into()));
+        let outcome = Context::mainnet()
+            .with_cfg(configuration(world))
+            .with_block(block_environment(&world.block))
+            .with_db(&mut world.accounts)
+            .build_mainnet_with_inspector(&mut recorder)
+            .inspect_tx(transaction);
+        let outcome = outcome.map_err(|error| Failure::refused(&self.action, error))?;
+
+        let mut recording = Recording {
+            messages: recorder.messages,
+            root: self.program,
+            directory: Arc::clone(&world.directory),
+        };
+        if self.keeps_changes {
+            world.accounts.commit(outcome.state);
+            if outcome.result.is_success() {
+                note_creations(&mut recording, world);
+            }
+        }
+        let recording = Arc::new(recording);
+        let gas_used = outcome.result.tx_gas_used();
+        match outcome.result {
+            ExecutionResult::Success { logs, output, .. } => Ok(Receipt {
+                output: output.into_data(),
+                logs,
+                gas_used,
+                recording,
+            }),
+            ExecutionResult::Revert { output, .. } => {
+                let reason = Reason::of_revert(&output, &recording, 0);
+                Err(Failure::new(
+                    self.action,
+                    reason,
+                    output,
+                    gas_used,
+                    recording,
+                ))
+            }
+            ExecutionResult::Halt { reason, .. } => {
+                let reason = Reason::Halt(reason.to_string());
+                let data = Bytes::new();
+                Err(Failure::new(self.action, reason, data, gas_used, recording))
+            }
+        }
+    }
+}
+
+/// A created account's source is looked for in its creator's program first.
+fn note_creations(recording: &mut Recording, world: &mut World) {
+    for (index, message) in recording.messages.iter().enumerate() {
+        if let (Some(created), Some(owner)) = (message.created, recording.owner(index)) {
+            let owners = &mut world.directory_mut().owners;
+            owners.insert(created, Arc::clone(owner));
+        }
+    }
+    recording.directory = Arc::clone(&world.directory);
+}
+
+fn configuration(world: &World) -> CfgEnv {
+    let mut configuration = CfgEnv::default();
+    configuration.set_spec_and_mainnet_gas_params(specification(world.fork()));
+    configuration.chain_id = world.block.chain_id;
+    configuration.tx_gas_limit_cap = Some(u64::MAX);
+    configuration.disable_nonce_check = true;
+    configuration.disable_base_fee = true;
+    configuration.disable_block_gas_limit = true;
+    // Lets a test send from an account that has code.
+    configuration.disable_eip3607 = true;
+    if world.allows_large_code {
+        configuration.limit_contract_code_size = Some(usize::MAX);
+        configuration.limit_contract_initcode_size = Some(usize::MAX);
+    }
+    configuration
+}
+
+fn block_environment(block: &Block) -> BlockEnv {
+    BlockEnv {
+        number: U256::from(block.number),
+        timestamp: U256::from(block.timestamp),
+        beneficiary: block.coinbase,
+        gas_limit: block.gas_limit,
+        basefee: block.base_fee,
+        difficulty: block.prevrandao.into(),
+        prevrandao: Some(block.prevrandao),
+        blob_excess_gas_and_price: Some(BlobExcessGasAndPrice {
+            excess_blob_gas: 0,
+            blob_gasprice: block.blob_base_fee,
+        }),
+        ..BlockEnv::default()
+    }
+}
+
+fn specification(fork: EvmVersion) -> SpecId {
+    match fork {
+        EvmVersion::Homestead => SpecId::HOMESTEAD,
+        EvmVersion::TangerineWhistle => SpecId::TANGERINE,
+        EvmVersion::SpuriousDragon => SpecId::SPURIOUS_DRAGON,
+        EvmVersion::Byzantium => SpecId::BYZANTIUM,
+        // The two began in the same block, so revm has only the second.
+        EvmVersion::Constantinople | EvmVersion::Petersburg => SpecId::PETERSBURG,
+        EvmVersion::Istanbul => SpecId::ISTANBUL,
+        EvmVersion::Berlin => SpecId::BERLIN,
+        EvmVersion::London => SpecId::LONDON,
+        EvmVersion::Paris => SpecId::MERGE,
+        EvmVersion::Shanghai => SpecId::SHANGHAI,
+        EvmVersion::Cancun => SpecId::CANCUN,
+        EvmVersion::Prague => SpecId::PRAGUE,
+        _ => SpecId::OSAKA,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_fork_does_not_fall_back_to_osaka() {
+        for &fork in EvmVersion::ALL {
+            let is_osaka = specification(fork) == SpecId::OSAKA;
+            assert_eq!(is_osaka, fork == EvmVersion::Osaka, "{fork}");
+        }
+    }
+}

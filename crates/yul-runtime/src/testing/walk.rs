@@ -1,0 +1,168 @@
+//! Follows recorded offsets through an object's source map, and keeps the stack of Yul calls.
+//!
+//! The EVM's own stack does not tell return addresses from data. So this pushes a level at each
+//! step that the source map lists as a call, and pops at each jump that it marks as a return.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+use std::prelude::rust_2024::*;
+use std::rc::Rc;
+
+use yul_compiler::Span;
+use yul_compiler::source_map::{Call, Frame, Origin};
+
+use super::program::Object;
+
+/// The frames of one place through the calls that were inlined, innermost first.
+pub(super) type Inlined<'a> = Vec<Frame<'a>>;
+
+/// Where one running function is, and the hints that tell the candidates apart if that is shared.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Position {
+    pub origin: Origin,
+    /// For a shared origin, the last one before it in this function that was not shared.
+    after: Option<Origin>,
+    /// For a shared origin, the call that entered this function.
+    entered_by: Option<Span>,
+}
+
+/// A function that waits for the one it called.
+#[derive(Clone, Copy)]
+pub(super) struct Caller {
+    pub site: Position,
+    is_tail: bool,
+    /// Its [`Walk::after`] and [`Walk::entered_by`], to go on with.
+    hints: (Option<Origin>, Option<Span>),
+}
+
+pub(super) struct Walk<'a> {
+    pub object: Object<'a>,
+    /// Outermost first.
+    pub callers: Vec<Caller>,
+    /// `None` before the first step.
+    pub position: Option<Position>,
+    /// How many of `callers` the last step left as they were.
+    pub kept_callers: usize,
+    /// The last instruction's offset, and whether it returns.
+    previous: Option<(usize, bool)>,
+    after: Option<Origin>,
+    entered_by: Option<Span>,
+    calls: BTreeMap<(usize, usize), Vec<&'a Call>>,
+    candidates: HashMap<Origin, Rc<[Inlined<'a>]>>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(object: Object<'a>) -> Self {
+        let mut calls: BTreeMap<_, Vec<&Call>> = BTreeMap::new();
+        for call in &object.bytecode.source_map.calls {
+            calls.entry((call.from, call.to)).or_default().push(call);
+        }
+        Self {
+            object,
+            callers: Vec::new(),
+            position: None,
+            kept_callers: 0,
+            previous: None,
+            after: None,
+            entered_by: None,
+            calls,
+            candidates: HashMap::new(),
+        }
+    }
+
+    /// Starts again, for another message to the same code.
+    pub fn restart(&mut self) {
+        self.callers.clear();
+        (self.position, self.previous) = (None, None);
+        (self.after, self.entered_by) = (None, None);
+    }
+
+    /// Moves on to the instruction at `offset`.
+    pub fn step(&mut self, offset: usize) {
+        if let Some((_, true)) = self.previous {
+            while let Some(caller) = self.callers.pop() {
+                (self.after, self.entered_by) = caller.hints;
+                if !caller.is_tail {
+                    break;
+                }
+            }
+        }
+        self.kept_callers = self.callers.len();
+        let calls = self
+            .previous
+            .and_then(|(from, _)| self.calls.get(&(from, offset)));
+        for call in calls.cloned().unwrap_or_default() {
+            self.enter(call);
+        }
+        let bytecode = self.object.bytecode;
+        if let Some(instruction) = bytecode.source_map.instruction_at(offset) {
+            self.previous = Some((instruction.offset, instruction.returns));
+            self.position = Some(self.reach(instruction.origin));
+        }
+    }
+
+    fn enter(&mut self, call: &Call) {
+        let site = self.reach(call.site);
+        self.callers.push(Caller {
+            site,
+            is_tail: call.is_tail,
+            hints: (self.after, self.entered_by),
+        });
+        self.after = None;
+        let candidates = self.candidates(call.site);
+        let best = self.likeliest(site);
+        self.entered_by = candidates.get(best).map(|chain| chain[0].span);
+    }
+
+    fn reach(&mut self, origin: Origin) -> Position {
+        if self.candidates(origin).len() > 1 {
+            return Position {
+                origin,
+                after: self.after,
+                entered_by: self.entered_by,
+            };
+        }
+        self.after = Some(origin);
+        Position {
+            origin,
+            ..Position::default()
+        }
+    }
+
+    pub fn candidates(&mut self, origin: Origin) -> Rc<[Inlined<'a>]> {
+        let map = &self.object.bytecode.source_map;
+        let known = self.candidates.entry(origin);
+        Rc::clone(known.or_insert_with(|| map.candidates(origin).into()))
+    }
+
+    /// The index of the candidate that best fits the way here. This is a guess, and is always shown
+    /// as one: the optimizer may have removed the branch that would have told them apart.
+    pub fn likeliest(&mut self, position: Position) -> usize {
+        let candidates = self.candidates(position.origin);
+        let before = position.after.map(|origin| self.candidates(origin));
+        let before = before.as_deref().and_then(<[_]>::first);
+        let call = position
+            .entered_by
+            .map_or("", |span| self.object.program.text_from(span));
+        let callee = call.split(['(', ' ']).next();
+        let fit = |&index: &usize| {
+            let chain = &candidates[index];
+            let is_callee = chain.last().is_some_and(|frame| frame.function == callee);
+            let closeness = before.map(|before| closeness(before, chain));
+            (is_callee, closeness, Reverse(index))
+        };
+        (0..candidates.len()).max_by_key(fit).unwrap_or_default()
+    }
+}
+
+/// Greater for a place that lies in the same inlined calls as `before`, and soon after it.
+fn closeness(before: &Inlined<'_>, place: &Inlined<'_>) -> (usize, bool, Reverse<u32>) {
+    let mut pairs = before.iter().rev().zip(place.iter().rev());
+    let common = pairs.clone().take_while(|(a, b)| a == b).count();
+    let Some((before, place)) = pairs.nth(common) else {
+        return (common, true, Reverse(0));
+    };
+    let follows = before.function == place.function && before.span.start < place.span.end;
+    let distance = before.span.start.abs_diff(place.span.start);
+    (common, follows, Reverse(distance))
+}
