@@ -1,0 +1,182 @@
+//! Gas, size and compile time beside solc.
+
+use std::time::Duration;
+
+use yul_bench::Result;
+
+use crate::cases::{Case, Suite};
+use crate::execution::{self, Figures, Run};
+use crate::markdown::{Table, grouped, milliseconds};
+use crate::meters;
+use crate::ours::{self, DEFAULT_RUNS};
+use crate::theirs::{Build, Theirs};
+
+/// Our compiler is timed so often on each case, and the least counts.
+const TIMED_RUNS: usize = 3;
+/// Besides the default: the settings for the smallest code and for the cheapest calls.
+const OTHER_RUNS: [u64; 2] = [1, 1_000_000];
+
+/// One case's results.
+pub struct Row {
+    pub suite: Suite,
+    pub title: String,
+    ours: Figures,
+    /// The best of solc's builds, figure by figure; `None` if it refuses all.
+    theirs: Option<Figures>,
+    /// Ours at each of [`OTHER_RUNS`]; empty unless the comparison is a full one.
+    other_runs: Vec<Figures>,
+    our_time: Option<Duration>,
+    their_time: Option<Duration>,
+}
+
+impl Row {
+    /// Ours over solc's, in the order of [`Figures::NAMES`].
+    pub fn ratios(&self) -> Option<[f64; 3]> {
+        self.ratios_of(self.ours)
+    }
+
+    fn ratios_of(&self, ours: Figures) -> Option<[f64; 3]> {
+        let (ours, theirs) = (ours.values(), self.theirs?.values());
+        Some([0, 1, 2].map(|index| ours[index] as f64 / theirs[index] as f64))
+    }
+
+    fn speedup(&self) -> Option<f64> {
+        Some(self.their_time?.div_duration_f64(self.our_time?))
+    }
+}
+
+/// Runs every build of a case, and holds each against the first of solc's. Where solc has none, the
+/// reference is our build without the optimizer. A full comparison adds times and other settings.
+pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
+    let sources = solc.sources(case)?;
+    let mut reference: Option<Run> = None;
+    let mut checked = |name: String, codes: &[Vec<u8>]| -> Result<Figures> {
+        let run = execution::run(case, codes).map_err(|error| format!("{name}: {error}"))?;
+        let figures = run.figures;
+        match &reference {
+            Some(known) => run
+                .agree(known)
+                .map_err(|error| format!("{name}: {error}"))?,
+            None => reference = Some(run),
+        }
+        Ok(figures)
+    };
+    let mut theirs: Option<Figures> = None;
+    for build in Build::ALL {
+        if let Some(codes) = solc.compile(case, &sources, build)? {
+            let figures = checked(format!("solc's build {build:?}"), &codes)?;
+            theirs = Some(theirs.map_or(figures, |best| best.best(figures)));
+        }
+    }
+    let mut build = |runs: Option<u64>| {
+        let name = runs.map_or("no optimizer".to_owned(), |runs| format!("{runs} runs"));
+        checked(
+            format!("our build with {name}"),
+            &ours::compile(case, &sources, runs)?,
+        )
+    };
+    if is_full || theirs.is_none() {
+        build(None)?;
+    }
+    let mut row = Row {
+        suite: case.suite,
+        title: case.title(),
+        ours: build(Some(DEFAULT_RUNS))?,
+        theirs,
+        other_runs: Vec::new(),
+        our_time: None,
+        their_time: None,
+    };
+    if is_full {
+        for runs in OTHER_RUNS {
+            row.other_runs.push(build(Some(runs))?);
+        }
+        let compile = || ours::compile(case, &sources, Some(DEFAULT_RUNS));
+        row.our_time = Some(meters::least_time(TIMED_RUNS, compile)?);
+        let times = sources.iter().map(|source| solc.time(source));
+        row.their_time = times.sum::<Result<Option<Duration>>>()?;
+    }
+    Ok(row)
+}
+
+fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let logarithms: Vec<f64> = values.map(f64::ln).collect();
+    let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
+    (!logarithms.is_empty()).then(|| mean.exp())
+}
+
+/// A loss is bold.
+fn ratio(value: Option<f64>) -> String {
+    match value {
+        Some(value) if value > 1.0 => format!("**{value:.3}**"),
+        Some(value) => format!("{value:.3}"),
+        None => String::new(),
+    }
+}
+
+fn speedup(value: Option<f64>) -> String {
+    value.map_or(String::new(), |value| format!("{value:.0}×"))
+}
+
+/// The means of each suite, and of all.
+pub fn summary(rows: &[Row]) -> Table {
+    let mut table = Table::new(["Contracts", "Gas", "Compute", "Size", "Compiles faster"]);
+    for suite in Suite::ALL.map(Some).into_iter().chain([None]) {
+        let is_in = |row: &&Row| row.theirs.is_some() && suite.is_none_or(|s| s == row.suite);
+        let rows = || rows.iter().filter(is_in);
+        let mean = |index: usize| geometric_mean(rows().filter_map(|r| Some(r.ratios()?[index])));
+        let name = suite.map_or("All", Suite::name);
+        let mut cells = vec![format!("{name} ({})", rows().count())];
+        cells.extend((0..3).map(|index| ratio(mean(index))));
+        cells.push(speedup(geometric_mean(rows().filter_map(Row::speedup))));
+        if rows().count() > 0 {
+            table.push(cells);
+        }
+    }
+    table
+}
+
+/// Gas, compute and size of each case.
+pub fn figures(rows: &[Row]) -> Table {
+    let mut table = Table::new([
+        "Contract", "Gas", "solc", "Ratio", "Compute", "solc", "Ratio", "Size", "solc", "Ratio",
+    ]);
+    for row in rows {
+        let mut cells = vec![row.title.clone()];
+        for (index, ours) in row.ours.values().into_iter().enumerate() {
+            let theirs = row.theirs.map(|theirs| grouped(theirs.values()[index]));
+            cells.extend([grouped(ours), theirs.unwrap_or("refused".into())]);
+            cells.push(ratio(row.ratios().map(|ratios| ratios[index])));
+        }
+        table.push(cells);
+    }
+    table
+}
+
+/// Compile time of each case.
+pub fn times(rows: &[Row]) -> Table {
+    let mut table = Table::new(["Contract", "Ours", "solc", "Faster"]);
+    let show = |time: Option<Duration>| time.map_or("refused".into(), milliseconds);
+    for row in rows {
+        let times = [
+            show(row.our_time),
+            show(row.their_time),
+            speedup(row.speedup()),
+        ];
+        table.push([row.title.clone()].into_iter().chain(times));
+    }
+    table
+}
+
+/// The means at each setting of `runs`, always against solc at its default.
+pub fn by_runs(rows: &[Row]) -> Table {
+    let mut table = Table::new(["Our `runs`", "Gas", "Compute", "Size"]);
+    let [fewest, most] = OTHER_RUNS;
+    for (runs, other) in [(fewest, Some(0)), (DEFAULT_RUNS, None), (most, Some(1))] {
+        let ratios = |row: &Row| row.ratios_of(other.map_or(row.ours, |at| row.other_runs[at]));
+        let mean = |index: usize| geometric_mean(rows.iter().filter_map(ratios).map(|r| r[index]));
+        let means = (0..3).map(|index| ratio(mean(index)));
+        table.push([grouped(runs)].into_iter().chain(means));
+    }
+    table
+}
