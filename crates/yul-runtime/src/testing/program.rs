@@ -94,7 +94,7 @@ impl Program {
                 let program = self;
                 found.push(Object { program, bytecode });
             }
-            open.extend(bytecode.objects.iter().map(|(_, object)| object));
+            open.extend(bytecode.objects.iter().map(|(_, object)| &**object));
         }
         found
     }
