@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use yul_compiler::interpret::Status;
 
-use crate::differential::{Build, Expectation, Fault, Judge, Reference, Verdict};
+use crate::differential::{Build, Compiler, Expectation, Fault, Judge, Reference, Verdict};
 use crate::generate::{Mode, generate};
 use crate::shrink::shrink_fault;
 
@@ -18,6 +18,8 @@ pub struct Campaign {
     pub seeds: Range<u64>,
     /// Their kind.
     pub mode: Mode,
+    /// What compiles them.
+    pub compiler: Compiler,
     /// How many threads share them.
     pub jobs: usize,
     /// It stops once it has this many faults.
@@ -95,7 +97,7 @@ impl Campaign {
         let next = AtomicU64::new(self.seeds.start);
         let tally = Mutex::new(Tally::default());
         let work = || {
-            let mut judge = Judge::default();
+            let mut judge = Judge::new(self.compiler.clone());
             loop {
                 let seed = next.fetch_add(1, Ordering::Relaxed);
                 if seed >= self.seeds.end || update(&tally, |t| t.faults) >= self.fault_limit as u64

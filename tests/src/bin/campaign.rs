@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use yul_tests::campaign::Campaign;
-use yul_tests::differential::{Build, Case, Fault, Judge, Reference};
+use yul_tests::differential::{Build, Case, Compiler, Fault, Judge, Reference};
 use yul_tests::generate::{Mode, generate};
 use yul_tests::shrink::shrink_fault;
 
@@ -31,6 +31,9 @@ struct Arguments {
     /// Use only this build: `off`, or `runs=N [printed] [steps=SEQUENCE]`. May be repeated
     #[arg(long)]
     build: Vec<Build>,
+    /// Judge this program, through `--standard-json`, in place of the compiler that is built in
+    #[arg(long, value_name = "PATH")]
+    compiler: Option<PathBuf>,
     /// Also write each failure to a file in this directory
     #[arg(long, value_name = "DIRECTORY")]
     save: Option<PathBuf>,
@@ -55,9 +58,11 @@ fn main() -> ExitCode {
         print!("{}", generate(arguments.seed, arguments.mode));
         return ExitCode::SUCCESS;
     }
+    let compiler = arguments.compiler.clone();
+    let compiler = compiler.map_or(Compiler::Linked, Compiler::Program);
     let mut is_clean = true;
     for file in &arguments.files {
-        match check_file(file, &arguments.build) {
+        match check_file(file, &arguments.build, &compiler) {
             Ok(None) => eprintln!("{}: agrees", file.display()),
             Ok(Some(fault)) => {
                 report(&arguments, &file.display().to_string(), &fault);
@@ -73,6 +78,7 @@ fn main() -> ExitCode {
         let campaign = Campaign {
             seeds: arguments.seed..arguments.seed.saturating_add(arguments.count),
             mode: arguments.mode,
+            compiler,
             jobs: arguments.jobs.into(),
             fault_limit: arguments.failures.into(),
             builds: arguments.build.clone(),
@@ -87,7 +93,7 @@ fn main() -> ExitCode {
     ExitCode::from(u8::from(!is_clean))
 }
 
-fn check_file(file: &Path, builds: &[Build]) -> Result<Option<Fault>, String> {
+fn check_file(file: &Path, builds: &[Build], compiler: &Compiler) -> Result<Option<Fault>, String> {
     let text = std::fs::read_to_string(file).map_err(|error| error.to_string())?;
     let case: Case = text.parse()?;
     let builds = match builds {
@@ -95,7 +101,7 @@ fn check_file(file: &Path, builds: &[Build]) -> Result<Option<Fault>, String> {
         _ => builds.to_vec(),
     };
     let reference = Reference::of(&case)?;
-    let mut judge = Judge::default();
+    let mut judge = Judge::new(compiler.clone());
     let mut builds = builds.iter();
     let fault = builds.find_map(|build| judge.check(&case, &reference, build).err());
     Ok(fault.map(|fault| shrink_fault(&mut judge, *fault)))

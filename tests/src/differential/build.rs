@@ -52,13 +52,9 @@ impl Build {
     /// The optimizer off, on, and on with passes in a random order. The seed picks the runs.
     pub fn sample(seed: u64) -> Vec<Self> {
         let mut random = Random(!seed);
-        let names: Vec<_> = Steps::pass_names().collect();
-        let length = random.between(1, LONGEST_ORDER);
-        let order: String = (0..length)
-            .map(|_| format!("{{{}}}", random.pick(&names)))
-            .collect();
+        let order = random_order(&mut random);
         let mut builds = vec![Self::default()];
-        for steps in [None, Some(order + ":")] {
+        for steps in [None, Some(order)] {
             builds.push(Self {
                 runs: Some(random.pick(&RUNS)),
                 steps,
@@ -106,7 +102,7 @@ impl Build {
             });
         }
         match &self.steps {
-            None => {}
+            None => builds.push(with_steps(Steps::default().to_string())),
             Some(steps) => {
                 if steps.contains('[') {
                     builds.push(with_steps(steps.replace(['[', ']'], "")));
@@ -119,6 +115,25 @@ impl Build {
         }
         builds
     }
+}
+
+/// Any passes in any order, or a part of the standard sequence with a few strays: many passes find
+/// work only after certain others.
+fn random_order(random: &mut Random) -> String {
+    let names: Vec<&str> = Steps::pass_names().collect();
+    let standard = Steps::default().to_string();
+    let mut order: Vec<&str> = Vec::new();
+    let mut strays = LONGEST_ORDER;
+    if random.percent(40) {
+        order.extend(standard.split(['{', '}']).skip(1).step_by(2));
+        let share = random.between(15, 60);
+        order.retain(|_| random.percent(share));
+        strays = 3;
+    }
+    for _ in 0..random.between(1, strays) {
+        order.insert(random.between(0, order.len()), random.pick(&names));
+    }
+    format!("{{{}}}:", order.join("}{"))
 }
 
 impl fmt::Display for Build {

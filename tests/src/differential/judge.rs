@@ -2,19 +2,15 @@
 
 use std::fmt;
 
-use yul_compiler::compile;
 use yul_compiler::interpret::Status;
 
-use super::{Build, Case, Chains, Expectation, Observation, Reference};
-
-/// The code of the one error that a valid program may get.
-const VERBATIM_REFUSAL: &str = "stack_too_deep";
+use super::{Build, Case, Chains, Compiler, Expectation, Observation, Reference};
 
 /// What went wrong, in broad terms. Shrinking keeps it the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FaultKind {
     /// The compiler gave an error with this code.
-    Refused(&'static str),
+    Refused(String),
     /// The bytecode does something else.
     Behaviour,
     /// The bytecode comes to an end where it should run out of gas.
@@ -58,10 +54,19 @@ pub enum Verdict {
 /// Compiles cases and runs them.
 #[derive(Default)]
 pub struct Judge {
+    compiler: Compiler,
     chains: Chains,
 }
 
 impl Judge {
+    /// A judge of `compiler`. The default is one of the library that is linked in.
+    pub fn new(compiler: Compiler) -> Self {
+        Self {
+            compiler,
+            chains: Chains::default(),
+        }
+    }
+
     /// Holds one build of `case` against `reference`.
     ///
     /// # Errors
@@ -88,8 +93,37 @@ impl Judge {
     pub fn fault_if_sound(&mut self, case: &Case, build: &Build) -> Option<Box<Fault>> {
         let reference = Reference::of(case).ok()?;
         let fault = self.check(case, &reference, build).err()?;
-        let unguarded = Reference::reserving(case, 0).ok()?;
-        (unguarded.expectations == reference.expectations).then_some(fault)
+        Reference::is_sound(case).then_some(fault)
+    }
+
+    /// What `code` does, as the reference for other builds. `interpreted` says which transactions
+    /// run out of gas; where it has no answer, the code still gives one.
+    pub fn reference_from(
+        &mut self,
+        case: &Case,
+        interpreted: &Reference,
+        code: &[u8],
+    ) -> Reference {
+        let endless = |index: usize| {
+            interpreted.expectations.get(index).filter(|expectation| {
+                matches!(
+                    expectation,
+                    Expectation::OutOfGas | Expectation::OutOfGasUnlessDropped
+                )
+            })
+        };
+        let observations = self
+            .chains
+            .run(case, code, |index| endless(index).is_some());
+        let expectations = observations.into_iter().enumerate().map(|(index, seen)| {
+            endless(index)
+                .cloned()
+                .unwrap_or(Expectation::Exactly(seen))
+        });
+        Reference {
+            expectations: expectations.collect(),
+            ..interpreted.clone()
+        }
     }
 
     /// Holds any compiler's bytecode for `case` against `reference`.
@@ -115,17 +149,14 @@ impl Judge {
         reference: &Reference,
         build: &Build,
     ) -> Result<Verdict, (FaultKind, String)> {
-        let artifact = match compile(&case.source, &build.options(case.fork)) {
-            Ok(artifact) => artifact,
-            Err(errors) if errors[0].code == VERBATIM_REFUSAL && may_be_refused(case, build) => {
+        let compiled = match self.compiler.compile(case, build) {
+            Ok(compiled) => compiled,
+            Err(refusal) if refusal.is_for_stack_depth() && self.may_be_refused(case, build) => {
                 return Ok(Verdict::RightlyRefused);
             }
-            Err(errors) => {
-                let error = &errors[0];
-                return Err((FaultKind::Refused(error.code), error.message.clone()));
-            }
+            Err(refusal) => return Err((FaultKind::Refused(refusal.code), refusal.message)),
         };
-        if let Some(source) = artifact.reports.optimized_yul {
+        if let Some(source) = compiled.printed {
             let wrong = |detail| (FaultKind::Printed, format!("printed as Yul: {detail}"));
             let printed = Case {
                 source,
@@ -140,18 +171,16 @@ impl Judge {
         } else if build.printed {
             return Err((FaultKind::Printed, "no Yul was printed".to_owned()));
         }
-        let code = artifact.bytecode.unlinked_bytes();
-        self.check_code(case, reference, code, build.runs.is_some())?;
+        self.check_code(case, reference, &compiled.code, build.runs.is_some())?;
         Ok(Verdict::Agrees)
     }
-}
 
-/// Whatever compiles without the optimizer must compile with it.
-fn may_be_refused(case: &Case, build: &Build) -> bool {
-    let unoptimized = || compile(&case.source, &Build::default().options(case.fork));
-    case.source.contains("verbatim_")
-        && !case.source.contains("memoryguard")
-        && (build.runs.is_none() || unoptimized().is_err())
+    /// Whatever compiles without the optimizer must compile with it.
+    fn may_be_refused(&self, case: &Case, build: &Build) -> bool {
+        case.source.contains("verbatim_")
+            && !case.source.contains("memoryguard")
+            && (build.runs.is_none() || self.compiler.compile(case, &Build::default()).is_err())
+    }
 }
 
 /// An observation of `None` is a transaction that ran out of gas.

@@ -3,6 +3,7 @@
 mod build;
 mod case;
 mod chain;
+mod compiler;
 mod judge;
 mod observation;
 mod reference;
@@ -12,10 +13,12 @@ pub use build::Build;
 pub(crate) use case::tidy;
 pub use case::{Call, Case};
 pub use chain::Chains;
+pub use compiler::{Compiled, Compiler, Refusal, request};
 pub use judge::{Fault, FaultKind, Judge, Verdict};
 pub use observation::Observation;
 pub use reference::{Expectation, Reference};
 pub use world::LIBRARIES;
+pub(crate) use world::SENDER;
 
 /// A generated call starts with this many arbitrary words.
 pub(crate) const WORDS: usize = 4;

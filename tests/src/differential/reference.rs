@@ -88,8 +88,16 @@ impl Reference {
         Self::reserving(case, RESERVED_MEMORY)
     }
 
-    /// The same with `memoryguard` setting aside this many bytes.
-    pub(super) fn reserving(case: &Case, reserved_memory: usize) -> Result<Self, String> {
+    /// Whether `case` is valid, and does not depend on the value of `memoryguard`.
+    pub fn is_sound(case: &Case) -> bool {
+        match [RESERVED_MEMORY, 0].map(|bytes| Self::reserving(case, bytes)) {
+            [Ok(one), Ok(other)] => one.expectations == other.expectations,
+            _ => false,
+        }
+    }
+
+    /// Interprets `case` with `memoryguard` setting aside this many bytes.
+    fn reserving(case: &Case, reserved_memory: usize) -> Result<Self, String> {
         let program = Program::new(&case.source, case.fork)
             .map_err(|errors| errors[0].render("case.yul", &case.source, false))?;
         let host = Surroundings {

@@ -3,7 +3,7 @@
 use revm::primitives::hex;
 use yul_compiler::interpret::Address;
 
-pub(super) const SENDER: Address = [0x11; 20];
+pub(crate) const SENDER: Address = [0x11; 20];
 /// Where code that is not deployed is installed.
 pub(super) const INSTALLED: Address = [0xcc; 20];
 /// The precompile that returns its input.

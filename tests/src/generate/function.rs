@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::scope::{Role, Scope};
-use super::shapes::LIBRARY;
+use super::shapes::{LIBRARY, USUAL_ARGUMENTS};
 use super::style::Memory;
 
 /// How many definitions may be in progress, each begun at a call in the one before.
@@ -19,7 +19,7 @@ const RECURSION_DEPTH: usize = 3;
 enum Parameter {
     Word,
     Pointer,
-    /// Nearly every call passes this constant.
+    /// Nearly every call passes this.
     Usually(String),
     /// Counts down to the end of a recursion.
     Depth,
@@ -133,7 +133,7 @@ impl Generator {
                 }
                 (Parameter::Depth, None) => format!("and({}, {RECURSION_DEPTH})", self.operand()),
                 (Parameter::Pointer, _) => self.pointer(),
-                (Parameter::Usually(constant), _) if self.random.percent(90) => constant.clone(),
+                (Parameter::Usually(usual), _) if self.random.percent(90) => usual.clone(),
                 _ if self.random.percent(if is_wide { 85 } else { 30 }) => self.operand(),
                 _ => self.expression(),
             });
@@ -149,7 +149,10 @@ impl Generator {
         let count = width(self, &[2, 5, 5, 3, 2, 1, 1]);
         let parameters = (0..count).map(|_| match self.random.below(10) {
             0 if self.style.memory != Memory::Bounded => Parameter::Pointer,
-            1 => Parameter::Usually(self.constant()),
+            1 => Parameter::Usually(
+                self.expand_any(USUAL_ARGUMENTS)
+                    .unwrap_or_else(|| self.input()),
+            ),
             _ => Parameter::Word,
         });
         Function {

@@ -7,6 +7,8 @@
 //! No program depends on what a compiler may change: gas, code bytes or the value of `memoryguard`.
 
 mod constant;
+mod contract;
+mod dispatcher;
 mod expression;
 mod function;
 mod memory;
@@ -26,6 +28,7 @@ use std::collections::BTreeMap;
 use yul_compiler::U256;
 
 use crate::differential::Case;
+pub use contract::exercise;
 use function::Function;
 use random::Random;
 use scope::Scope;
@@ -52,6 +55,7 @@ pub fn generate(seed: u64, mode: Mode) -> Case {
         code: Code::default(),
         themes: Vec::new(),
         boundaries: Vec::new(),
+        selectors: Vec::new(),
         names: 0,
     };
     generator.case()
@@ -66,6 +70,8 @@ struct Generator {
     themes: Vec<U256>,
     /// Constants that the program compares with. Calls pass them and their neighbours.
     boundaries: Vec<U256>,
+    /// The cases of the dispatcher, if the program has one.
+    selectors: Vec<u32>,
     /// How many names were given out.
     names: usize,
 }

@@ -3,6 +3,7 @@
 use yul_compiler::U256;
 
 use super::scope::{Role, Scope};
+use super::shapes::OUTPUTS;
 use super::twin::without_marks;
 use super::{Code, Generator};
 use crate::differential::{Call, Case, WORDS, tidy};
@@ -87,8 +88,11 @@ impl Generator {
             text += &self.inner_call_handler();
         }
         text += &self.body();
-        if self.random.percent(50) {
-            text += &self.expand("return($r);");
+        match self.random.weighted(&[9, 6, 2, 3]) {
+            0 => {}
+            1 => text += &self.expand("return($r);"),
+            2 => text += &self.expand_any(OUTPUTS).expect("outputs fit every style"),
+            _ => text += &self.dispatcher(),
         }
         text + &self.code.definitions
     }
@@ -163,6 +167,7 @@ impl Generator {
         if self.random.percent(5) {
             call.data.truncate(self.random.pick(&[0, 3, 4, 36, 127]));
         }
+        self.select(&mut call.data);
         call.value = self.random.pick(&[0, 0, 0, 7]);
         call
     }

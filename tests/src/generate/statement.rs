@@ -7,11 +7,13 @@ use yul_compiler::U256;
 use super::Generator;
 use super::constant::literal;
 use super::scope::Role;
-use super::shapes::{ENDINGS, FAILURES, Kind, Needs, STATEMENTS};
+use super::shapes::{ENDINGS, FAILURES, Kind, Needs, OUTPUTS, STATEMENTS};
 use super::style::{Failure, Memory};
 
-/// No loop of a shape runs more often.
+/// No loop around a hole for statements runs more often.
 const TRIPS: usize = 5;
+/// The same for the loops that have no statements in holes.
+const LONG_TRIPS: usize = 70;
 /// Deeper blocks would hardly ever run.
 const BLOCK_DEPTH: usize = 3;
 /// A call of the contract to itself may burn all its gas, so a transaction affords only a few.
@@ -96,11 +98,12 @@ impl Generator {
             // What a constructor returns becomes code.
             return self.reverting();
         }
-        self.expand_any(ENDINGS)
+        let shapes = self.random.pick(&[ENDINGS, ENDINGS, OUTPUTS]);
+        self.expand_any(shapes)
             .unwrap_or_else(|| "stop()".to_owned())
     }
 
-    fn reverting(&mut self) -> String {
+    pub(super) fn reverting(&mut self) -> String {
         self.expand_any(FAILURES)
             .unwrap_or_else(|| "invalid()".to_owned())
     }
@@ -145,6 +148,11 @@ impl Generator {
         match needs {
             Needs::Nothing => true,
             Needs::Loop => scope.can_afford(4 * TRIPS),
+            Needs::LongLoop => {
+                let fits = scope.can_afford(LONG_TRIPS);
+                scope.cost += usize::from(fits) * scope.trips * LONG_TRIPS;
+                fits
+            }
             Needs::Allocator => self.style.has_allocator(),
             Needs::NoGuard => self.style.memory == Memory::Allocator,
             Needs::Members => self.code.has_members,

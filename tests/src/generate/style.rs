@@ -76,16 +76,18 @@ impl Style {
             let factor = random.pick(&[0, 0, 1, 1, 1, 2, 6]);
             group.weight * factor.max(usize::from(group.is_essential))
         });
+        let weights = weights.collect();
+        let msize = random.percent(if pressure { 25 } else { 10 });
         Self {
-            weights: weights.collect(),
+            weights,
             fork,
             memory,
             failure: random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
             pressure,
-            // Under a guard the size of memory depends on what the compiler set aside.
-            msize: !is_guarded && random.percent(if pressure { 25 } else { 10 }),
-            // Without a guard, `verbatim` may rule out spilling.
-            verbatim: (is_guarded || !pressure) && random.percent(15),
+            msize,
+            // Without a guard, `verbatim` may rule out spilling. With one, it rules out hiding
+            // the spills from `msize`.
+            verbatim: (if is_guarded { !msize } else { !pressure }) && random.percent(15),
             reenters: random.percent(25),
             observers: random.pick(&[[1, 0, 0], [1, 0, 0], [4, 2, 1], [1, 4, 0], [1, 0, 2]]),
         }
@@ -95,11 +97,17 @@ impl Style {
         matches!(self.memory, Memory::Allocator | Memory::Guarded(_))
     }
 
+    fn is_guarded(&self) -> bool {
+        matches!(self.memory, Memory::Guarded(_))
+    }
+
     /// Whether a program of this style may hold the shape.
     pub fn allows(&self, shape: &str) -> bool {
         let lacks = |&(name, since): &(&str, EvmVersion)| self.fork < since && shape.contains(name);
         !LATER_BUILTINS.iter().any(lacks)
-            && (self.msize || !shape.contains("msize("))
+            && (self.msize || !shape.contains("@heap_size("))
+            // Under a guard the size of memory depends on what the compiler set aside.
+            && (self.msize && !self.is_guarded() || !shape.contains("msize("))
             && (self.verbatim || !shape.contains("verbatim"))
             && (self.memory != Memory::Bounded || !shape.contains("$P"))
     }

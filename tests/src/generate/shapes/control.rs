@@ -1,4 +1,4 @@
-//! Variables, branches, loops and the ways a call ends.
+//! Variables, branches and the ways a call ends.
 
 pub const VARIABLES: &[&str] = &[
     "let $v1 := $e $+v1",
@@ -66,6 +66,57 @@ pub const TWINS: &[&str] = &[
     "if $q { @fail_with($c) }; if $q { @fail_with($x) }",
 ];
 
+/// The same instructions on other values, and wide constants that are used again.
+pub const REPEATS: &[&str] = &[
+    "see(and($o1(mul($x, $c1), $c2), $m1)); see(and($o1(mul($x, $c1), $c2), $m1)); \
+     see(and($o1(mul($x, $c1), $c2), $m1)); see(and($o(mul($x, $c1), $n2), $m1))",
+    "mstore($a, mulmod(mload($a), mload($a), $c1)); mstore($a, addmod(mload($a), mload($a), $c1)); \
+     mstore($a, mulmod(mload($a), mload($a), $c1)); mstore($a, addmod(mload($a), sub($c1, $x), $c1))",
+    "mstore(0, $x) mstore(32, $c1) sstore(keccak256(0, 64), add(sload(keccak256(0, 64)), $x1)); \
+     mstore(0, $x) mstore(32, $c1) sstore(keccak256(0, 64), add(sload(keccak256(0, 64)), $x1)); \
+     mstore(0, $x) mstore(32, $c1) sstore(keccak256(0, 64), $o(sload(keccak256(0, 64)), $x1))",
+    "log3(0, 32, $c1, $c2, $x); $S log3(0, 32, $c1, $c2, $x); if $b { log3(0, 32, $c1, $n2, $x) }",
+    "if $b { sstore($i1, or(and(sload($i1), $m1), $o1($x, $c1))) }; \
+     if $b { sstore($i1, or(and(sload($i1), $m1), $o1($x, $c1))) }; \
+     sstore($i1, or(and(sload($i1), $m1), $o1($x, $c1)))",
+    "log4(0, 0, $c1, $n1, not($c1), $c1); see($o($x, $c1))",
+    "{ $S1 }; $u := $e; { $S1 }; if $b { $S1 }; { $D1 }",
+];
+
+/// Branches that arithmetic can take the place of.
+pub const CHOICES: &[&str] = &[
+    "if $b { $u1 := $o($u1, $c) }",
+    "if $b { $u1 := $o($u1, $x) }",
+    "if $b { $u1 := $o($p, $u1) }",
+    "if $b { $u1 := add($u1, $i) }",
+    "if $b { $u1 := sub($u1, $i) }",
+    "if $b { $u1 := not($u1) }",
+    "if $b { $u := $i }",
+    "if $l($u1, $x1) { $u1 := $x1 }",
+    "if $l($u1, $p) { $u1 := shr($s1, $u1) $u2 := add($u2, $s1) }",
+    "if $b { $u1 := shl($s, $u1) }",
+    "let $v1; if $b { $v1 := $x } $+v1",
+    "let $v1 := $c1; if $b { $v1 := $n1 } $+v1",
+    "let $v1 := $i; if $b { $v1 := $c } $+v1",
+    "let $v1 := $b; if $v1 { $v1 := $l($x, $x) } $+v1",
+    "let $v1 := $l($x, $x); if iszero($v1) { $v1 := $b } $+v1",
+    "switch $b case 0 { $u1 := $o($x1, $c) } default { $u1 := $o($x1, $c) }",
+];
+
+/// Checks and comparisons in a row, which may become one.
+pub const ROWS: &[&str] = &[
+    "if $q { $E1 }; if $q { $E1 }; if $q { $E1 }",
+    "if $q { $E1 }; let $v1 := $e; if eq(mod($v1, 13), 5) { $E1 } $+v1",
+    "if $q { $E1 }; if iszero(sub($x, $c)) { $E1 }",
+    "if $b { $J1 }; if $b { $J1 }",
+    "if $b { if $b { if $b { $u := $e } } }",
+    "see(@classify($x)); see(@classify($t))",
+    "switch eq($x1, $c1) case 0 { switch eq($x1, $n1) case 0 { switch $x1 case 0 { see($c) } \
+     default { if eq($x1, $c) { $S } } } default { $S } } default { $S }",
+    "if eq($x1, $c1) { $E }; if eq($x1, $n1) { $E }; if eq($x1, $c) { $J }; if eq($c, $x1) { $J }",
+    "switch $x1 case $c1 { $S } default { switch $x1 case $n1 { $S } default { see($x1) } }",
+];
+
 /// What was stored before a call ends is not dead.
 pub const STOPS: &[&str] = &[
     "if $q { $E }",
@@ -100,79 +151,8 @@ pub const FAILURES: &[&str] = &[
     "mstore(0, $c) revert(28, 4)",
     "mstore(0, shl(224, 0x4e487b71)) mstore(4, $c) revert(0, 36)",
     "mstore(0, $c) mstore(32, $x) revert(0, 64)",
-];
-
-/// Each runs at most five times.
-pub const LOOPS: &[&str] = &[
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { $=v1$L }",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { $=v1$L }",
-    "for { let $v1 := $i } lt($v1, $t) { $v1 := add($v1, 1) $=v1$T } { $=v1$L }",
-    "for { let $v1 := $t } $v1 { $v1 := sub($v1, 1) } { $=v1$L }",
-    "for { let $v1 := $t } gt($v1, 0) {} { $v1 := add($v1, not(0)) $=v1$L }",
-    "for { let $v1 := $t } sgt($v1, not(0)) { $v1 := sub($v1, 1) } { $=v1$L }",
-    "for { let $v1 := $t } lt($v1, 5) { $v1 := sub($v1, 1) } { $=v1$L }",
-    "for { let $v1 := 0 } iszero(gt($v1, $t)) { $v1 := add($v1, 1) } { $=v1$L }",
-    "for { let $v1 := 0 } lt($v1, mul($t, 32)) { $v1 := add($v1, 32) } { $=v1$L }",
-    "for { let $v1 := and($x, 15) } $v1 { $v1 := div($v1, 2) } { $=v1$L }",
-    "for { let $v1 := 0 $T } lt($v1, $t) { $v1 := @increment($v1) } { $=v1$L }",
-    "for { let $v1 := 0 } and(lt($v1, 4), iszero(iszero($b))) { $v1 := add($v1, 1) } { $=v1$L }",
-    "for { let $v1 := 0 } 1 { $v1 := add($v1, 1) } { if iszero(lt($v1, $t)) { break } $=v1$L }",
-    "for { let $v1 := 0 } 1 { if gt($v1, 9) { stop() } } \
-     { $v1 := add($v1, 1) if gt($v1, 4) { break } $=v1$L if $b { break } }",
-    "let $v1 := 0; for {} lt($v1, $t) { $v1 := add($v1, 1) } { $=v1$L }; see($v1)",
-    "let $v1 := $x; let $v2 := add($v1, $t); \
-     for {} iszero(eq($v1, $v2)) { $v1 := add($v1, 1) } { $=v1$L }; see($v1)",
-    "let $v1 := $x; let $v2 := add($v1, $t); \
-     for {} lt($v1, $v2) { $v1 := add($v1, 1) } { $=v1$L }; see($v1)",
-    "let $v1 := $c; let $v2 := add($v1, $t); \
-     for {} slt($v1, $v2) { $v1 := add($v1, 1) } { $=v1$L }; see($v1)",
-    "for { let $v1 := 0 } iszero($v1) { $v1 := 1 } { $L }",
-    "for {} 0 {} { $L }",
-    "for { let $v1 := $P let $v2 := add($v1, mul($t, 32)) } lt($v1, $v2) { $v1 := add($v1, 32) } \
-     { mstore($v1, add(mload($v1), $x)) $L }",
-];
-
-/// What invariant motion, rotation and induction variables look for.
-pub const LOOP_PATTERNS: &[&str] = &[
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     {; let $v2 := $u1; $u1 := $u2; $u2 := $u3; $u3 := $v2; }",
-    "let $v2 := $x; for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { $v2 := $u1 $u1 := add($u1, $c) }; see($v2)",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     {; see(add(mul($v1, $c), $x)); see($l($v1, $i)); see($l(add($v1, $c), $v1)); }",
-    "for { let $v1 := not($i) } iszero(eq($v1, 1)) { $v1 := add($v1, 1) } \
-     {; see($l($v1, $c)); see(iszero(add($v1, 1))); see(and($v1, $m)); }",
-    "for { let $v1 := $c1 let $v2 := 0 } lt($v2, $t) { $v1 := add($v1, $c) $v2 := add($v2, 1) } \
-     {; see($l($v1, $n1)); see(and($v1, $m)); }",
-    "for { let $v1 := sub(not(0), 3) let $v2 } and(lt($v1, not(0)), lt($v2, 4)) \
-     { $v1 := add($v1, $i) $v2 := add($v2, 1) } { see($l($v1, $c)) }",
-    "let $v2 := $i; for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { $v2 := $o($v2, $c) see(and($v2, $m)) }; see($l($v2, $c))",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { let $v2 if eq($v1, $i) { $v2 := $e } see($v2) }",
-    "mstore($a1, $e); for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { see(mload($a1)) mstore($a, add($v1, $x)) }; see(mload($a1))",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { see(keccak256($A1, 64)) mstore8(add($A1, $d), $v1) }",
-    "sstore($k1, $e); for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { see(sload($k1)) if $b { sstore($k, $v1) } }; see(sload($k1))",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { see(sload(0)) pop(@next()) }",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { sstore($k1, $v1) }; see(sload($k1))",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { mstore(add($A1, mul($v1, 32)), add($v1, $x)) }; see(mload(add($A1, $d)))",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { see(mload(add($A1, mul($v1, 32)))) mstore(add($A1, mul(add($v1, $z), 32)), $x) \
-     mstore(add($A1, 32), $v1) }",
-    "sstore(0, 0); for {} lt(@next(), $t) {} { see(sload(0)) }",
-    "for { let $v1 := 0 } lt($v1, $z) { $v1 := add($v1, 1) } \
-     { $u1 := add($u1, add(mload($h), keccak256($h, 32))) }",
-    "let $v2 := $t; let $v3 := add($P, mul(iszero($v2), $h)); \
-     for { let $v1 := 0 } lt($v1, $v2) { $v1 := add($v1, 1) } { $u1 := add($u1, mload($v3)) }",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { if calldataload(0x400) { see(mload($h)) } see($v1) }",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { see(msize()) pop(mload($a)) }",
-    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
-     { see(returndatasize()) pop(staticcall(gas(), 4, 0, $v1, 0, 0)) }",
+    "let $v1 := $A mstore($v1, shl(224, 0x08c379a0)) mstore(add($v1, 4), 32) \
+     mstore(add($v1, 36), $i) mstore(add($v1, 68), $c) revert($v1, 100)",
 ];
 
 /// An endless loop must not end, and an offset near 2^256 must not wrap.

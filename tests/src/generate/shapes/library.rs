@@ -137,4 +137,24 @@ pub const LIBRARY: &[(&str, &str)] = &[
         "(from, to, length) {; for { let i := 0 } lt(i, length) { i := add(i, 32) } \
          { mstore(add(to, i), mload(add(from, i))) }; mstore(add(to, length), 0); }",
     ),
+    (
+        "heap_size",
+        "() -> size { pop(mload(mload(0x40))) size := sub(msize(), mload(0x40)) }",
+    ),
+    (
+        "classify",
+        "(value) -> class {; if eq(value, $c1) { class := 1 leave }; if eq(value, $i) { class := 2 leave }; \
+         if iszero(value) { class := 3 leave }; if eq($n1, value) { class := value leave }; \
+         if eq(value, $i) { leave }; if eq(value, $c) { class := 5 leave }; class := 6; }",
+    ),
+    (
+        "power",
+        "(base, exponent) -> result { for { result := 1 } exponent { exponent := div(exponent, 2) } \
+         { if and(exponent, 1) { result := mul(result, base) } base := $o(base, base) } }",
+    ),
+    (
+        "descend",
+        "(depth, value) -> result {; function $v1(n, x) -> y {; y := $l(x, $c); \
+         if n { y := $o($v1(sub(n, 1), $o(x, $c)), y) }; }; result := $v1(depth, value); }",
+    ),
 ];

@@ -64,6 +64,15 @@ pub const OVERLAPS: &[&str] = &[
     "see(@mapping($i1, $x1)); $S see(@mapping($i1, $x1)); log0(0, 64)",
     "let $v1 := $P; let $v2 := add($v1, 32); mstore($v2, $e); \
      $v1 := add($v1, $d); mstore($v1, $e); see(mload($v2)) $*v1",
+    "mstore($A1, $c); mstore(add($A1, 64), $c); mcopy(add($A1, 64), $A1, $d); see(mload(add($A1, 64)))",
+    "mstore($a1, 0); mstore8($a, $x); mstore($a1, 0); see(mload($a1))",
+    "mstore8(add($A1, $d), $x); calldatacopy(add($A1, $d), calldatasize(), $d); see(mload(add($A1, $d)))",
+    "let $v1 := $P; let $v2 := add(add($v1, $d), and($x, 0x21)); mstore($v1, $x); mstore($v2, $x); \
+     see(mload($v1)); mstore($v1, $x); see(mload($v2))",
+    "let $v1 := $P; mstore(add($v1, $d), $x); if $b { log0($v1, $d) }; mstore($v1, $x); \
+     mstore(add($v1, $d), $x); log0($v1, 96)",
+    "let $v1 := $P; mstore($v1, $x); see(mload($a)); mstore($v1, $x)",
+    "mstore($a1, $x1); see(keccak256($a1, 32)); mstore($a2, $x1); see(keccak256($a2, $i))",
 ];
 
 pub const ALLOCATIONS: &[&str] = &[
@@ -88,6 +97,36 @@ pub const ALLOCATIONS: &[&str] = &[
      mstore(0x40, $v1)",
     "let $v1 := mload(0x40); mstore(0x34, $x); see(mload(0x30)); mstore(0x40, $v1)",
     "if $q { let $v1 := mload(0x40) return($v1, sub(@encode($v1, $x, $x), $v1)) }",
+    "let $v1 := mload(0x40); for { let $v2 := 0 } lt($v2, $t) { $v2 := add($v2, 1) } \
+     { mstore(@allocate($d), $x) }; see(mload($v1)); see(sub(mload(0x40), $v1))",
+    "see(@heap_size()); mstore(add(mload(0x40), 0x400), $x); see(@heap_size())",
+];
+
+/// Stores to the scratch space that run on into the free-memory pointer's highest bytes.
+pub const SOILED_POINTERS: &[&str] = &[
+    "mstore(0x2c, $x); see(keccak256(12, 0x40)); mstore(0x2c, 0); mstore(@allocate(32), $x)",
+    "mstore(0x3a, $x); see(mload(0x30)); mstore(0x3a, 0); mstore(mload(0x40), $x); see(mload(0))",
+    "let $v1 := mload(0x40); mstore(add(33, $i), $x); mstore(add(33, $i), 0); \
+     see(div(mload(0x40), 0x100000000)); see(gt(mload(0x40), $h)); mstore(0x40, $v1)",
+    "let $v1 := mload(0x40); mstore(add(33, $i), $x); if and($x, 1) { mstore(add(33, $i), mul($x, $p)) }; \
+     see(div(mload(0x40), 0x100000000)); mstore(0x40, $v1)",
+    "let $v1 := mload(0x40); mstore(add(33, $i), $x); see(@read(0)); see(gt(@read(0x40), $h)); \
+     mstore(0x40, $v1)",
+];
+
+/// Endings whose data may be moved to the start of memory, if the last stores make up all of it.
+pub const OUTPUTS: &[&str] = &[
+    "let $v1 := $A mstore($v1, $x) return($v1, $d);",
+    "let $v1 := $A mstore($v1, $c) return($v1, $i);",
+    "let $v1 := $A mstore($v1, $c) mstore(add($v1, $d), $x) return($v1, add($d, $d));",
+    "let $v1 := $A mstore(add($v1, $d), $x) mstore($v1, $c) return($v1, add($d, $i));",
+    "let $v1 := $A mstore($v1, $c) mstore(add($v1, $d), $c) return(add($v1, $d), $d);",
+    "let $v1 := $A mstore($v1, $x) mstore($a, $x) mstore(add($v1, 32), $x) return($v1, 64);",
+    "let $v1 := $A mstore($v1, $x) mstore(add($v1, 32), mload($a)) return($v1, 64);",
+    "let $v1 := $A mstore($v1, $x) @write($a, $x) mstore(add($v1, 32), $x) return($v1, 64);",
+    "let $v1 := $A mstore($v1, $x) mstore(add($v1, 32), @read($a)) return($v1, 64);",
+    "let $v1 := $A mstore($v1, not($c)) mstore(add($v1, 4), $x) mstore(add($v1, 36), $c) \
+     return($v1, add(4, $d));",
 ];
 
 /// Without a guard, 0x40 is a word like any other and may point anywhere, even at itself.

@@ -5,6 +5,7 @@
 
 mod control;
 mod library;
+mod loops;
 mod memory;
 mod ranges;
 mod values;
@@ -12,7 +13,10 @@ mod world;
 
 pub(super) use control::{ENDINGS, FAILURES};
 pub(super) use library::LIBRARY;
-pub(super) use values::{CONDITIONS, LIVE_VALUES, MEMBER_READS, READS, REWRITES, SLOTS};
+pub(super) use memory::OUTPUTS;
+pub(super) use values::{
+    CONDITIONS, LIVE_VALUES, MEMBER_READS, READS, REWRITES, SLOTS, USUAL_ARGUMENTS,
+};
 
 /// What a group of statements asks of the place where it stands.
 #[derive(Clone, Copy)]
@@ -20,6 +24,8 @@ pub(super) enum Needs {
     Nothing,
     /// Time for a loop.
     Loop,
+    /// Time for a loop of up to 70 turns.
+    LongLoop,
     /// A free-memory pointer.
     Allocator,
     /// A free-memory pointer, and no promise about where it points.
@@ -77,16 +83,23 @@ pub(super) const STATEMENTS: &[Group] = &[
     essential(group(10, Needs::Nothing, Kind::Call)),
     shapes(10, Needs::Nothing, control::BRANCHES),
     shapes(4, Needs::Nothing, control::TWINS),
+    shapes(3, Needs::Nothing, control::REPEATS),
+    shapes(4, Needs::Nothing, control::CHOICES),
+    shapes(3, Needs::Nothing, control::ROWS),
     shapes(3, Needs::Nothing, control::STOPS),
-    shapes(8, Needs::Loop, control::LOOPS),
-    shapes(5, Needs::Loop, control::LOOP_PATTERNS),
+    shapes(8, Needs::Loop, loops::LOOPS),
+    shapes(6, Needs::Loop, loops::PATTERNS),
+    shapes(3, Needs::LongLoop, loops::LONG_LOOPS),
     shapes(1, Needs::AllGas, control::OUT_OF_GAS),
     group(4, Needs::Nothing, Kind::Switch),
     shapes(8, Needs::Nothing, ranges::FACTS),
+    shapes(4, Needs::Nothing, ranges::ORDERS),
+    shapes(4, Needs::Nothing, ranges::BITS),
     shapes(5, Needs::Nothing, ranges::CHECKS),
     shapes(10, Needs::Nothing, memory::ACCESSES),
     shapes(8, Needs::Nothing, memory::OVERLAPS),
     shapes(12, Needs::Allocator, memory::ALLOCATIONS),
+    shapes(3, Needs::Allocator, memory::SOILED_POINTERS),
     shapes(2, Needs::NoGuard, memory::WILD_POINTERS),
     shapes(10, Needs::Nothing, world::STORAGE),
     shapes(4, Needs::Nothing, world::CALLS),

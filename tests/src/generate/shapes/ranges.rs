@@ -44,6 +44,55 @@ pub const FACTS: &[&str] = &[
     "see(and(@clean($x), $m)); see($l(@clean($x), $p))",
 ];
 
+/// Which of two unknown values is the greater, and the sums that may wrap on the way.
+pub const ORDERS: &[&str] = &[
+    "let $v1 := and($x, $m); let $v2 := add($v1, and($x, $m)); see($l($v2, $v1)); \
+     see($l(add($v1, $i), $v2)); see($l(sub($v2, $v1), $v2))",
+    "let $v1 := $o($x1, $x2); see($l($v1, $x1)); see($l($x2, $v1)); see($l(sub($x1, $v1), $x1))",
+    "let $v1 := $o($x1, $i); see($l($v1, $x1)); see($l(add($v1, $i), $x1))",
+    "let $v1 := shr($t, $x1); see($l($x1, $v1)); see($l(sub($v1, $i), $x1))",
+    "if $x1 { let $v1 := mod($x, $x1) see($l(add($v1, $i), $x1)) see(mod($v1, $x1)) }",
+    "if $l(add($x1, $i), $x2) {; see($l($x1, $x2)); see($l(add($x1, $i), add($x2, $i))); }",
+    "if $l($x1, sub($x2, $i)) {; see($l($x1, $x2)); see(mod($x1, $x2)); see($l(sub($x2, $x1), $i)); }",
+    "if $l($x1, $x2) { if sub($x1, $x2) {; see($l($x1, $x2)); see($l(add($x1, 1), $x2)); } }",
+    "let $v1 := add($x1, $x2); if $l($v1, $x1) {; see($l($v1, $x2)); see($l($x2, $v1)); }",
+    "let $v1 := sub($x1, $x2); if iszero($l($v1, $x1)) {; see($l($x1, $x2)); see($l($x2, $x1)); }",
+    "let $v1 := $t; let $v2 := $t; if $l(add($v1, $i), $v2) { see($l($v1, sub($v2, $i))) }",
+    "let $v1 := add($x1, $i); if $b { $v1 := add($x1, $t) }; see($l($v1, $x1)); see(sub($v1, $x1))",
+    "let $v1 := add(and($x, $m), $i); see($l(sub($v1, $i), $i)); see($l(add($v1, $c), $d))",
+    "let $v1 := and($x, $m1); let $v2 := and($x, $m); if $v2 { see(div(mul($v1, $v2), $v2)) }",
+    "let $v1 := and($x, $m); if $l(mul($v1, $i), $c1) { see($l($v1, $n1)) see($l($v1, $i)) }",
+    "let $v1 := and($x, $m); if $l(shl($s, $v1), $p) { see($l($v1, $p)) see(iszero($v1)) }",
+    "if $l(shr($s1, $x1), $i) {; see($l($x1, shl($s1, $i))); see(shr($s1, $x1)); }",
+    "if eq(and($x1, $m1), and($c1, $m1)) {; see($l($x1, $n1)); see(and($x1, $m)); }",
+];
+
+/// Masks and extensions whose bits some users look at, and others do not.
+pub const BITS: &[&str] = &[
+    "mstore8($a1, $o($x, $m)); see(mload($a1))",
+    "see(shl($s, $o(and($x, $m), $x)))",
+    "see(and(shr($s, $o($x, $m)), $m))",
+    "see(and(sar($s, $o($x, $m)), $m))",
+    "see(byte($d, $o($x, $m)))",
+    "see(signextend($i, $o(signextend($i, $x), $x)))",
+    "see(and(signextend($i, $o($x, $m)), $m))",
+    "see(balance(and(or(0xbe, $p), $m)))",
+    "see(extcodesize(and(or(0xc0, mul(iszero($z), $p)), sub($p, 1))))",
+    "let $v1 := and($x, $m); if $b { $v1 := or($x, $m) }; see(and($v1, $m))",
+    "let $v1 := or(and($x, $m), shl($s, $x)); see(and($v1, $m)); see(shr($s, $v1))",
+    "let $v1 := or(and($x, sub(shl($s1, 1), 1)), shl($s1, $x)); see(shr($s1, $v1)); see(and($v1, $m))",
+    "see(and(add(mul($x, $p), $d), not(31)))",
+    "see(and(add(mul($t, $d), $d), not(31)))",
+    "let $v1 := signextend($i, $x); see($l($v1, $c)); see(sar($s1, shl($s1, $v1))); see($o($v1, $p))",
+    "let $v1 := $o(signextend($i, $x), signextend($i, $x)); see(signextend($i, $v1)); see($l($v1, $c))",
+    "let $v1 := $o(or($x, $m), $c); see($l($v1, $c)); see(and($v1, $m)); see(sar($s, $v1))",
+    "let $v1 := $o(sub($t, $i), sub($t, $i)); see($l($v1, $i)); see(and($v1, $m)); see(shr($s, $v1))",
+    "let $v1 := exp(add($t, $i), $t); see($l($v1, $d)); see(and($v1, $m))",
+    "let $v1 := mulmod($x, $x, $t); see($l($v1, $i)); see($l(addmod($t, $t, $x), $i))",
+    "let $v1 := shl($t, and($x, $m1)); see(and($v1, $m1)); see(shr($t, $v1)); see($l($v1, $p))",
+    "let $v1 := clz($o($x, $m)); see($l($v1, $s)); see(and($v1, 0xff))",
+];
+
 pub const CHECKS: &[&str] = &[
     "$u := @checked_add(and($x, $m), and($x, $m))",
     "see(@checked_add($x, $i))",

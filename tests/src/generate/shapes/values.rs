@@ -204,3 +204,20 @@ pub const LIVE_VALUES: &[&str] = &[
     "calldataload($d)",
     "$e",
 ];
+
+/// What most calls of a function pass. Some are the same throughout a call, and some only seem so.
+pub const USUAL_ARGUMENTS: &[&str] = &[
+    "$c",
+    "$c",
+    "$c",
+    "$i",
+    "$i",
+    "caller()",
+    "calldatasize()",
+    "calldataload(32)",
+    "returndatasize()",
+    "selfbalance()",
+    "msize()",
+    "sload(0)",
+    "mload(0)",
+];
