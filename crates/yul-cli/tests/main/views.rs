@@ -34,6 +34,29 @@ fn assembly_shows_offsets_lines_and_the_stack_by_name() {
 }
 
 #[test]
+fn assembly_marks_calls_and_returns() {
+    let text = view("--asm");
+    assert_eq!(text.matches("calls twice\n").count(), 1, "{text}");
+    assert_eq!(text.matches("// returns\n").count(), 1, "{text}");
+}
+
+#[test]
+fn a_constant_that_takes_several_instructions_is_named_after_the_last() {
+    let source = "{ sstore(0, shl(224, 0x12345678)) }";
+    let text = Folder::new()
+        .run("- --asm --optimize --optimize-runs 1", source)
+        .success();
+    let named: Vec<&str> = text
+        .lines()
+        .filter(|it| it.ends_with("[0x12345678…]"))
+        .collect();
+    assert!(
+        matches!(named[..], [last] if last.contains("SHL")),
+        "{text}"
+    );
+}
+
+#[test]
 fn assembly_says_where_code_is_shared() {
     let source = "{
         if callvalue() { revert(7, 9) }

@@ -157,7 +157,7 @@ fn expand(program: &mut Program, item: Item, word: WordId, frequency: f32, items
     if form.shift.is_none() && !form.not_last {
         return items.push(item);
     }
-    let mut add = |op: Op| items.push(Item { op, ..item });
+    let mut add = |op: Op| items.push(Item::new(op, item.origin));
     add(program.word(form.seed));
     if form.not_first {
         add(Op::Opcode(Opcode::Not));
@@ -169,6 +169,7 @@ fn expand(program: &mut Program, item: Item, word: WordId, frequency: f32, items
     if form.not_last {
         add(Op::Opcode(Opcode::Not));
     }
+    items.last_mut().expect("added above").stack = item.stack;
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@
 //!   001c  ADD                     // [value, total]
 //! ```
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::opcodes::{Decoded, decode};
@@ -14,7 +14,7 @@ use super::{all_objects, hex};
 use crate::driver::Built;
 use crate::evm::Opcode;
 use crate::source::Lines;
-use crate::source_map::Frame;
+use crate::source_map::{Frame, SourceMap};
 use crate::{Bytecode, EvmVersion};
 
 /// A generated source can be one line of megabytes, which must not stand above each instruction.
@@ -34,6 +34,7 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
     let map = &bytecode.source_map;
     let code = &bytecode.bytes[..bytecode.code_length];
     let open = open_places(bytecode);
+    let mut calls: BTreeMap<usize, Vec<String>> = call_remarks(map, lines.text());
     let mut text = format!("object {:?}\n", built.object.name);
     let mut last_origin = None;
     let mut last_heading = String::new();
@@ -47,6 +48,11 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
         }
         let start = instruction.offset;
         let end = (map.instructions.get(index + 1)).map_or(code.len(), |next| next.offset);
+        let stack: Option<&Vec<String>> = built.stacks.get(index).and_then(Option::as_ref);
+        let mut remarks: Vec<String> =
+            Vec::from_iter(stack.map(|it| format!("[{}]", it.join(", "))));
+        remarks.extend(calls.remove(&start).into_iter().flatten());
+        remarks.extend(instruction.returns.then(|| "returns".to_owned()));
         // Only `verbatim` code holds more than one.
         let mut parts = decode(&code[start..end]).peekable();
         while let Some(part) = parts.next() {
@@ -55,19 +61,37 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
                 Ok(found) => format!("{} {}", part.mnemonic(fork), open[found].1),
                 Err(_) => with_immediate(&part, fork),
             };
-            let _ = match built.stacks.get(index) {
-                Some(Some(stack)) if parts.peek().is_none() => {
-                    writeln!(
-                        text,
-                        "  {offset:04x}  {shown:<23} // [{}]",
-                        stack.join(", ")
-                    )
+            let _ = match remarks.join("; ") {
+                remarks if remarks.is_empty() || parts.peek().is_some() => {
+                    writeln!(text, "  {offset:04x}  {shown}")
                 }
-                _ => writeln!(text, "  {offset:04x}  {shown}"),
+                remarks => writeln!(text, "  {offset:04x}  {shown:<23} // {remarks}"),
             };
         }
     }
     text + &appendix(bytecode)
+}
+
+/// By offset, the functions that an instruction enters. Their stacks start anew there, so without
+/// a remark a fall into a function would look like a stack that changes by itself.
+fn call_remarks(map: &SourceMap, source: &str) -> BTreeMap<usize, Vec<String>> {
+    let mut remarks: BTreeMap<usize, Vec<String>> = BTreeMap::new();
+    for call in &map.calls {
+        if let Some(site) = map.first_candidate(call.site).first() {
+            let ends_name = |it: char| !it.is_ascii_alphanumeric() && !"_$.".contains(it);
+            let name: &str = site
+                .span
+                .text(source)
+                .split(ends_name)
+                .next()
+                .unwrap_or_default();
+            remarks
+                .entry(call.from)
+                .or_default()
+                .push(format!("calls {name}"));
+        }
+    }
+    remarks
 }
 
 fn with_immediate(part: &Decoded<'_>, fork: EvmVersion) -> String {
