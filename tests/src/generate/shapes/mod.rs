@@ -4,6 +4,7 @@
 //! misses that it must leave alone.
 
 mod control;
+mod counters;
 mod library;
 mod loops;
 mod memory;
@@ -90,6 +91,7 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(8, Needs::Loop, loops::LOOPS),
     shapes(6, Needs::Loop, loops::PATTERNS),
     shapes(3, Needs::LongLoop, loops::LONG_LOOPS),
+    shapes(3, Needs::Loop, counters::LOOPS),
     shapes(1, Needs::AllGas, control::OUT_OF_GAS),
     group(4, Needs::Nothing, Kind::Switch),
     shapes(8, Needs::Nothing, ranges::FACTS),

@@ -218,3 +218,39 @@ fn summands(function: &Function, value: Value, depth: u32, terms: &mut Vec<Value
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        call_data_is_copied_at_once,
+        "{simplify}{induction}{simplify}",
+        "{
+            let source := and(calldataload(0), 0xffff)
+            let end := add(source, shl(5, and(calldataload(32), 0xffff)))
+            let target := 128
+            for {} lt(source, end) { source := add(source, 32) } {
+                mstore(target, calldataload(source))
+                target := add(target, 32)
+            }
+            return(0, target)
+        }"
+    );
+
+    snapshot!(
+        memory_is_copied_at_once_unless_it_overlaps,
+        "{simplify}{induction}{simplify}",
+        "{
+            let source := calldataload(0)
+            let target := calldataload(32)
+            let n := calldataload(64)
+            for { let i } lt(i, n) { i := add(i, 1) } {
+                mstore(target, mload(source))
+                source := add(source, 32)
+                target := add(target, 32)
+            }
+            return(0, target)
+        }"
+    );
+}

@@ -232,3 +232,29 @@ fn drop_counter(
     set_test(function, counted.header, differs);
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        an_index_replaces_the_counter_if_it_cannot_wrap,
+        "{simplify}{induction}{simplify}",
+        "{
+            let a := calldataload(0)
+            let n := calldataload(32)
+            for { let i } lt(i, n) { i := add(i, 1) } { sstore(add(a, shl(5, i)), 1) }
+            n := and(n, 0xffff)
+            for { let i } lt(i, n) { i := add(i, 1) } { sstore(add(a, shl(5, i)), 2) }
+        }"
+    );
+
+    snapshot!(
+        a_bare_counter_counts_down,
+        "{simplify}{induction}{simplify}",
+        "{
+            let n := calldataload(0)
+            for { let i } lt(i, n) { i := add(i, 1) } { log0(0, 0) }
+        }"
+    );
+}

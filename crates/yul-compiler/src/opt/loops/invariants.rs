@@ -102,3 +102,19 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     }
     changed
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_read_moves_only_if_the_first_turn_makes_it,
+        "{simplify}{invariants}",
+        "{
+            let a := calldataload(0)
+            for { let i } lt(i, sload(0)) { i := add(i, 1) } {
+                log2(0, 0, mulmod(a, a, 7), sload(1))
+            }
+        }"
+    );
+}

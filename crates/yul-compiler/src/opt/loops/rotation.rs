@@ -206,3 +206,19 @@ fn copy_block(function: &mut Function, block: Block) -> Block {
     function.blocks[copy].terminator = data.terminator;
     copy
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        the_test_moves_to_the_bottom,
+        "{simplify}{rotation}{simplify}",
+        "{
+            let n := calldataload(0)
+            let i
+            for {} lt(i, n) { i := add(i, 1) } { sstore(i, 1) }
+            log1(0, 0, i)
+        }"
+    );
+}

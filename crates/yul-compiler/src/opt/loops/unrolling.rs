@@ -23,8 +23,8 @@ use crate::opt::size::{self, BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS};
 const STEPS_PER_INST: usize = 64;
 /// No path with more instructions than this left on it is kept, whatever `runs` says.
 const MAX_LEFT_OVER: usize = 160;
-/// At 200 runs a path with checks on it is at most this many bytes longer than its loop. Little of
-/// such a path folds afterwards, and the size of deployed code is limited.
+/// At 200 runs a path that has checks on it, or lies in another loop, is at most this many bytes
+/// longer than its loop. Little of it folds afterwards, and the size of deployed code is limited.
 const MAX_GROWTH: f32 = 64.0;
 /// A path is held to run at most this often: the estimates of deep nests are not worth much code.
 const MAX_ENTRIES: f32 = 2.0;
@@ -167,7 +167,8 @@ fn trace(
     let has_checks = steps
         .iter()
         .any(|step| matches!(step, Step::Edge(_, _, true)));
-    let is_modest = !has_checks || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
+    let may_fold = !has_checks && survey.shape.loops.parent(header).is_none();
+    let is_modest = may_fold || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
     (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then_some(steps)
 }
 
@@ -240,4 +241,18 @@ fn emit(
     for (old, new) in versions {
         replacements.replace(old, new);
     }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_short_loop_unrolls_and_a_long_one_stays,
+        "{simplify}{unrolling}{simplify}",
+        "{
+            for { let i } lt(i, 2) { i := add(i, 1) } { mstore(mul(i, 32), sload(i)) }
+            for { let i } lt(i, 1000) { i := add(i, 1) } { sstore(i, 0) }
+        }"
+    );
 }

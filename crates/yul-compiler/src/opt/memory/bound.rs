@@ -25,3 +25,37 @@ pub(crate) fn memory_bound(module: &Module) -> Option<u64> {
     }
     (bound <= USEFUL_BOUND).then_some(bound)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::{self, CostModel, Lowering};
+    use crate::{EvmVersion, analysis};
+
+    fn bound(source: &str) -> Option<u64> {
+        let fork = EvmVersion::default();
+        let checked = analysis::check(source, fork).unwrap();
+        let lowering = Lowering::new(CostModel::for_runtime(fork, 200));
+        super::memory_bound(&ir::lower(&checked.object, lowering))
+    }
+
+    #[test]
+    fn follows_masks_calls_and_loops() {
+        assert_eq!(bound("{ return(not(0), 0) }"), Some(0));
+        assert_eq!(bound("{ mstore8(and(caller(), 255), 1) }"), Some(256));
+        assert_eq!(bound("{ function f(p) { log0(p, 8) } f(0) f(100) }"), Some(108));
+        let counted = "{ for { let i } lt(i, 10) { i := add(i, 1) } { mstore(mul(i, 32), 1) } }";
+        assert_eq!(bound(counted), Some(320));
+    }
+
+    #[test]
+    fn is_none_where_a_run_can_choose() {
+        for source in [
+            "{ mstore(caller(), 1) }",
+            "{ calldatacopy(0, 0, calldatasize()) }",
+            "{ sstore(0, msize()) }",
+            "{ function f(p) { mstore(p, 1) if sload(p) { f(add(p, 32)) } } f(0) }",
+        ] {
+            assert_eq!(bound(source), None, "{source}");
+        }
+    }
+}

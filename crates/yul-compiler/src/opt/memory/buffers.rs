@@ -71,3 +71,20 @@ pub(super) fn moves(
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        an_input_moves_unless_either_place_is_read_later,
+        "{simplify}{dead-stores}",
+        "{
+            mstore(128, caller())
+            log0(128, 32)
+            mstore(256, origin())
+            log0(256, 32)
+            sstore(0, mload(256))
+        }"
+    );
+}

@@ -86,3 +86,22 @@ fn are_distinct(function: &Function, first: Value, second: Value) -> bool {
     let (first, second) = (split(first), split(second));
     first.0 == second.0 && first.1 != second.1
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_store_stays_if_the_call_may_end_with_it,
+        "{simplify}{dead-slots}",
+        "{
+            sstore(0, 1)
+            if callvalue() { revert(0, 0) }
+            sstore(0, 2)
+            if calldatasize() { stop() }
+            sstore(0, 3)
+            log1(0, 0, sload(caller()))
+            sstore(0, 4)
+        }"
+    );
+}

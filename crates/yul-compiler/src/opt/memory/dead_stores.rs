@@ -257,3 +257,52 @@ fn step(operation: Operation, accesses: &[Option<Access>; 2], future: &mut Futur
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_store_stays_if_any_of_its_bytes_may_be_read,
+        "{simplify}{dead-stores}",
+        "{
+            function show() { log0(31, 2) }
+            mstore(0, caller())
+            mstore(32, caller())
+            mstore(96, caller())
+            show()
+            mstore(0, 1)
+            mstore(0, 2)
+            return(0, 32)
+        }"
+    );
+
+    snapshot!(
+        the_output_range_of_a_call_hides_nothing,
+        "{simplify}{dead-stores}",
+        "{
+            mstore(0, 1)
+            pop(staticcall(gas(), caller(), 0, 0, 0, 32))
+            sstore(0, mload(0))
+        }"
+    );
+
+    snapshot!(
+        msize_keeps_every_store,
+        "{simplify}{dead-stores}",
+        "{
+            mstore(96, 1)
+            sstore(0, msize())
+        }"
+    );
+
+    snapshot!(
+        a_copy_hides_all_that_lies_under_its_output,
+        "{simplify}{dead-stores}",
+        "{
+            mstore(64, 128)
+            codecopy(0, 0, codesize())
+            return(0, codesize())
+        }"
+    );
+}

@@ -107,3 +107,20 @@ pub(super) fn sink(
     }
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        only_the_case_that_allocates_sets_the_pointer,
+        "{simplify}{dead-stores}",
+        "{
+            mstore(64, 128)
+            switch calldataload(0)
+            case 1 { sstore(0, 1) }
+            case 2 { sstore(0, 2) }
+            case 3 { sstore(0, mload(64)) }
+        }"
+    );
+}

@@ -360,3 +360,83 @@ impl Walk<'_, '_> {
         Some(bytes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_load_stays_after_a_write_that_may_overlap,
+        "{simplify}{ranges}{simplify}",
+        "{
+            mstore(0, caller())
+            mstore(32, callvalue())
+            mstore8(add(and(calldataload(0), 7), 32), 1)
+            sstore(mload(0), mload(32))
+        }"
+    );
+
+    snapshot!(
+        the_free_pointer_is_followed_through_calls,
+        "{simplify}{ranges}{simplify}",
+        "{
+            function fill(p) { mstore(p, calldataload(0)) }
+            mstore(64, 128)
+            fill(mload(64))
+            mstore(64, add(mload(64), 32))
+            sstore(0, mload(64))
+            mstore(calldataload(0), 1)
+            sstore(1, mload(64))
+        }"
+    );
+
+    snapshot!(
+        a_slot_is_forgotten_at_a_call_that_may_write_it,
+        "{simplify}{ranges}{simplify}",
+        "{
+            sstore(0, caller())
+            sstore(1, 7)
+            pop(staticcall(gas(), 1, 0, 0, 0, 0))
+            log1(0, 0, sload(0))
+            pop(call(gas(), 1, 0, 0, 0, 0, 0))
+            log1(0, 0, sload(0))
+        }"
+    );
+
+    snapshot!(
+        a_hash_is_reused_for_the_same_bytes_only,
+        "{simplify}{ranges}{simplify}",
+        "{
+            mstore(0, caller())
+            mstore(32, 1)
+            let first := keccak256(0, 64)
+            mstore(32, 2)
+            let second := keccak256(0, 64)
+            mstore(32, 1)
+            log4(0, 0, first, second, keccak256(0, 64), keccak256(0, 63))
+        }"
+    );
+
+    snapshot!(
+        a_hash_of_constants_differs_from_other_slots,
+        "{simplify}{ranges}{simplify}",
+        "{
+            sstore(0, callvalue())
+            mstore(0, 5)
+            sstore(add(keccak256(0, 32), and(caller(), 255)), 1)
+            log1(0, 0, sload(0))
+        }"
+    );
+
+    snapshot!(
+        return_data_keeps_its_size_until_the_next_call,
+        "{simplify}{ranges}{simplify}",
+        "{
+            pop(call(gas(), 1, 0, 0, 0, 0, 0))
+            if returndatasize() { revert(0, 0) }
+            sstore(0, returndatasize())
+            pop(call(gas(), 2, 0, 0, 0, 0, 0))
+            sstore(1, returndatasize())
+        }"
+    );
+}

@@ -161,3 +161,30 @@ impl Walk<'_, '_> {
             || (FREE_POINTER..AFFORDABLE).contains(&output.start)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        an_error_is_built_at_the_start_of_memory,
+        "{simplify}{ranges}{simplify}",
+        "{
+            mstore(128, shl(224, 0x4e487b71))
+            mstore(132, callvalue())
+            revert(128, 36)
+        }"
+    );
+
+    snapshot!(
+        a_copy_moves_only_with_the_same_length,
+        "{simplify}{ranges}{simplify}",
+        "{
+            pop(call(gas(), 1, 0, 0, 0, 0, 0))
+            returndatacopy(128, 0, returndatasize())
+            if callvalue() { returndatacopy(128, 0, 4) revert(128, returndatasize()) }
+            codecopy(128, 0, codesize())
+            return(128, codesize())
+        }"
+    );
+}

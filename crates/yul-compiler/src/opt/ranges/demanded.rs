@@ -113,3 +113,19 @@ fn needs(function: &Function, opcode: Opcode, data: &InstData, index: usize, wan
         _ => Bits::MAX,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        masks_go_only_where_no_user_sees_them,
+        "{demanded-bits}{dead-code}",
+        "{
+            mstore8(0, and(calldataload(0), 0xff))
+            mstore8(1, and(calldataload(32), 0x7f))
+            sstore(0, shl(248, add(and(calldataload(64), 0xff), 1)))
+            sstore(1, shr(8, and(calldataload(96), 0xffff)))
+        }"
+    );
+}

@@ -69,3 +69,21 @@ fn is_bare_revert(function: &Function, block: Block) -> bool {
         && inst.operation == Operation::Opcode(Opcode::Revert)
         && inst.arguments.iter().all(is_zero)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        short_return_data_reverts_at_once,
+        "{simplify}{ranges}{simplify}",
+        "{
+            pop(staticcall(gas(), caller(), 0, 0, 0, 32))
+            let n := 32
+            if lt(returndatasize(), 32) { n := returndatasize() }
+            mstore(64, add(n, 128))
+            if lt(n, 32) { revert(0, 0) }
+            sstore(0, mload(0))
+        }"
+    );
+}

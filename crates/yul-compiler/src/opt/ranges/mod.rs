@@ -23,6 +23,8 @@ mod identities;
 mod knowledge;
 mod order;
 mod program;
+#[cfg(test)]
+mod properties;
 mod rewrite;
 mod rounds;
 mod transfer;
@@ -50,4 +52,55 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
             changes.mark(id);
         }
     }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        implied_checks_and_masks_go,
+        "{simplify}{ranges}{simplify}",
+        "{
+            if lt(calldatasize(), 68) { revert(0, 0) }
+            if slt(sub(calldatasize(), 4), 32) { invalid() }
+            let x := calldataload(4)
+            if gt(x, 255) { revert(0, 0) }
+            if lt(add(x, 1), x) { invalid() }
+            sstore(and(x, 0xff), and(x, 0x7f))
+        }"
+    );
+
+    snapshot!(
+        a_sum_that_may_wrap_keeps_its_check,
+        "{simplify}{ranges}{simplify}",
+        "{
+            let x := calldataload(0)
+            let y := calldataload(32)
+            if lt(x, y) { sstore(lt(x, add(x, 1)), lt(x, add(x, 2))) }
+        }"
+    );
+
+    snapshot!(
+        facts_hold_for_every_call_of_a_function,
+        "{simplify}{ranges}{simplify}",
+        "{
+            function store(x) { sstore(lt(x, 256), lt(x, 16)) }
+            store(and(calldataload(0), 15))
+            store(and(calldataload(32), 255))
+        }"
+    );
+
+    snapshot!(
+        a_counter_cannot_overflow_but_a_square_can,
+        "{simplify}{ranges}{simplify}",
+        "{
+            let square := 2
+            for { let i } sload(i) { i := add(i, 1) } {
+                if eq(i, not(0)) { invalid() }
+                square := mul(square, square)
+                if iszero(square) { revert(0, 0) }
+            }
+        }"
+    );
 }

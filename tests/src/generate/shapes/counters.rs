@@ -1,0 +1,26 @@
+//! Loops whose counter the optimizer would like to drop, and loops that only copy.
+
+pub const LOOPS: &[&str] = &[
+    "let $v1 := $t; for { let $v2 := 0 } lt($v2, $v1) { $v2 := add($v2, 1) } { $L }",
+    "let $v1 := $t; let $v2 := $x; \
+     for { let $v3 := 0 } lt($v3, $v1) { $v3 := add($v3, 1) } { see(add($v2, mul($v3, $c))) $L }",
+    "let $v1 := $t; let $v2 := $x; \
+     for { let $v3 := 0 } lt($v3, $v1) { $v3 := add($v3, 1) } { see(add(shl($s, $v3), $v2)) }",
+    "let $v1 := $t; let $v2 := $x; \
+     for { let $v3 := 0 } lt($v3, $v1) { $v3 := add($v3, 1) $v2 := add($v2, $p) } { see($v2) $L }; \
+     see($v2)",
+    "let $v1 := $x; let $v2 := 0; \
+     for { let $v3 := 0 } lt($v3, $v1) { $v3 := add($v3, 1) } \
+     { $v2 := shl($s, $v3) see($v2) sstore(9, add(sload(9), 1)) if iszero(and(sload(9), 3)) { break } }; \
+     see($v2)",
+    "let $v1 := $t; let $v2 := add($A1, $d); let $v3 := add($A1, $d); mstore($v2, $x); \
+     for { let $v4 := 0 } lt($v4, and($v1, 3)) { $v4 := add($v4, 1) } \
+     { mstore($v3, mload($v2)) $v2 := add($v2, 32) $v3 := add($v3, 32) }; \
+     see(sub($v3, $A1)); log0($A1, 160)",
+    "let $v1 := and($x, 63); let $v2 := add($v1, and($x, 127)); let $v3 := $A1; \
+     for {} lt($v1, $v2) { $v1 := add($v1, 32) } { mstore($v3, calldataload($v1)) $v3 := add($v3, 32) }; \
+     see($v1); see(sub($v3, $A1)); log0($A1, 160)",
+    "let $v1 := $x; let $v2 := add($v1, shl(5, and($x, 3))); let $v3 := $A1; \
+     for {} and(lt($v1, $v2), 1) { $v1 := add($v1, 32) } { mstore($v3, calldataload($v1)) $v3 := add($v3, 32) }; \
+     log0($A1, 160)",
+];
