@@ -29,9 +29,9 @@ pub(crate) struct Built<'a> {
     /// first, where known. Empty unless assembly was asked for.
     pub stacks: Vec<Option<Vec<String>>>,
     /// The index of the child that the object deploys.
-    deployed: Option<usize>,
+    pub deployed: Option<usize>,
     /// Whether its bytes are part of a deployed contract.
-    is_runtime: bool,
+    pub is_runtime: bool,
 }
 
 /// Compiles a Yul object or a bare block.

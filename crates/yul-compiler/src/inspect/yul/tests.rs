@@ -158,6 +158,8 @@ fn as_yul(function: &Function) -> String {
         bytecode: Bytecode::default(),
         children: Vec::new(),
         stacks: Vec::new(),
+        deployed: None,
+        is_runtime: false,
     })
 }
 
