@@ -42,7 +42,10 @@ mod tests {
     fn follows_masks_calls_and_loops() {
         assert_eq!(bound("{ return(not(0), 0) }"), Some(0));
         assert_eq!(bound("{ mstore8(and(caller(), 255), 1) }"), Some(256));
-        assert_eq!(bound("{ function f(p) { log0(p, 8) } f(0) f(100) }"), Some(108));
+        assert_eq!(
+            bound("{ function f(p) { log0(p, 8) } f(0) f(100) }"),
+            Some(108)
+        );
         let counted = "{ for { let i } lt(i, 10) { i := add(i, 1) } { mstore(mul(i, 32), 1) } }";
         assert_eq!(bound(counted), Some(320));
     }

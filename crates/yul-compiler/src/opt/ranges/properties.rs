@@ -29,7 +29,9 @@ impl Draws {
             3 => (Bits::ONE << self.below(256)) + near,
             4 => Bits::ones(self.below(257)) << self.below(256),
             _ => {
-                let noise = (0..8).fold(Bits::ZERO, |word, _| word << 32 | Bits::new(self.below(1 << 32).into()));
+                let noise = (0..8).fold(Bits::ZERO, |word, _| {
+                    word << 32 | Bits::new(self.below(1 << 32).into())
+                });
                 noise >> (8 * self.below(32))
             }
         }
@@ -45,7 +47,11 @@ impl Draws {
 
     /// A fact that holds `word`, often at one of its ends.
     fn around(&mut self, word: Bits) -> Fact {
-        let mask = if self.below(2) == 0 { Bits::MAX } else { word | self.word() };
+        let mask = if self.below(2) == 0 {
+            Bits::MAX
+        } else {
+            word | self.word()
+        };
         let fact = Fact::new(word - self.distance(), word + self.distance(), mask);
         assert!(fact.holds(word), "{fact:x?} lost {word:x?}");
         fact
@@ -77,7 +83,11 @@ fn joining_and_meeting_lose_no_word() {
         let (word, other) = (draws.word(), draws.word());
         let (first, second, apart) = (draws.around(word), draws.around(word), draws.around(other));
         let context = || format!("{word:x?} {other:x?} {first:x?} {second:x?} {apart:x?}");
-        assert!(first.meet(&second).is_some_and(|both| both.holds(word)), "{}", context());
+        assert!(
+            first.meet(&second).is_some_and(|both| both.holds(word)),
+            "{}",
+            context()
+        );
         assert!(!transfer::are_distinct(&first, &second), "{}", context());
         for either in [first.join(&apart), first.widen(&apart)] {
             assert!(either.holds(word) && either.holds(other), "{}", context());
