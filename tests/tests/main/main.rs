@@ -4,3 +4,4 @@ mod cases;
 mod differential;
 mod generator;
 mod interpreter;
+mod large;
