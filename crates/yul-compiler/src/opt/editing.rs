@@ -2,7 +2,8 @@
 
 use crate::U256;
 use crate::evm::Opcode;
-use crate::ir::{Block, Function, Operation, Terminator, Value};
+use crate::ir::{Block, Function, Inst, Operation, Terminator, Value};
+use crate::source_map::Origin;
 
 impl Terminator {
     /// The index of the edge that a branch or a `switch` takes when its operand is `word`.
@@ -26,10 +27,19 @@ impl Terminator {
 }
 
 impl Function {
+    /// An opcode with one result, which is in no block yet.
+    pub(super) fn add_opcode(
+        &mut self,
+        opcode: Opcode,
+        operands: &[Value],
+        origin: Origin,
+    ) -> Inst {
+        self.add_inst(Operation::Opcode(opcode), operands.to_vec(), 1, origin)
+    }
+
     /// Appends an opcode with one result to `block`, with the origin of its terminator.
     pub(super) fn append(&mut self, block: Block, opcode: Opcode, operands: &[Value]) -> Value {
-        let origin = self.blocks[block].origin;
-        let inst = self.add_inst(Operation::Opcode(opcode), operands.to_vec(), 1, origin);
+        let inst = self.add_opcode(opcode, operands, self.blocks[block].origin);
         self.blocks[block].insts.push(inst);
         self.insts[inst].results[0]
     }

@@ -39,6 +39,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("branch-free", "", Run::Function(flow::branch_free::run)),
     pass("dispatch", "", Run::Function(flow::dispatch::run)),
     pass("merge-checks", "", Run::Function(flow::checks::run)),
+    pass("implied-checks", "", Run::Function(flow::implied::run)),
     pass("select", "", Run::Function(scalar::select::run)),
     pass("sink", "", Run::Function(scalar::sink::run)),
     pass("recompute", "m", Run::Function(scalar::recompute::run)),
@@ -59,6 +60,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("specialize", "F", Run::Module(calls::specialize::run)),
     pass("equal-functions", "v", Run::Module(calls::merge::equal)),
     pass("share-exits", "", Run::Module(calls::exits::run)),
+    pass("share-prologues", "", Run::Module(calls::prologues::run)),
     pass("similar-functions", "", Run::Module(calls::merge::similar)),
 ];
 
@@ -73,7 +75,8 @@ pub(super) const STANDARD: &str = "
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
     {ranges} {demanded-bits} {simplify} {dead-stores} {dead-slots} {induction} {simplify} {rotation} {simplify} {invariants}
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
-    {similar-functions} {switches} {dispatch} {simplify} {merge-checks} {simplify}
+    {share-prologues} {share-exits} {inline-single} {simplify} {equal-blocks} {similar-functions}
+    {switches} {dispatch} {simplify} {dispatch} {simplify} {merge-checks} {simplify} {implied-checks}
 ";
 
 /// What follows a sequence that has no colon.

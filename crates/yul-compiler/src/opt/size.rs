@@ -3,8 +3,8 @@
 use crate::U256;
 use crate::evm::word;
 use crate::ir::{
-    Arena, Block, Cfg, CostModel, Definition, Frequencies, Function, InstData, Loops, Module,
-    Operation, Terminator, Value,
+    Arena, Block, CallGraph, Cfg, CostModel, Definition, Frequencies, Function, InstData, Loops,
+    Module, Operation, Terminator, Value,
 };
 
 /// A call site: two labels pushed, a jump, and a destination to return to.
@@ -28,6 +28,27 @@ const OPERAND_BYTES: f32 = 0.6;
 pub(super) const OPERAND_GAS: f32 = 2.5;
 /// Most symbols are offsets and sizes, but an immutable takes 33 bytes.
 const SYMBOL_BYTES: f32 = 12.0;
+
+/// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
+/// estimate's error.
+const SIZE_LIMIT: f32 = 20_000.0;
+
+pub(super) fn inst_count(function: &Function) -> usize {
+    let blocks = function.blocks.items.iter();
+    blocks.map(|block| block.insts.len()).sum()
+}
+
+pub(super) fn rough_bytes(function: &Function) -> f32 {
+    /// With its operands and its share of the jumps.
+    const BYTES_PER_INST: f32 = 5.0;
+    inst_count(function) as f32 * BYTES_PER_INST
+}
+
+/// How many bytes the object may still grow for the sake of gas. It may be negative.
+pub(super) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
+    let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(&module.functions[id]));
+    SIZE_LIMIT - sizes.sum::<f32>()
+}
 
 /// The bytes and the gas of the ways to push `word`: as it is, by `not`, by a shift, and as a mask.
 fn constant_forms(word: &U256) -> [(f32, f32); 4] {

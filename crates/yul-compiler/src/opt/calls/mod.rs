@@ -5,6 +5,7 @@ pub(super) mod evaluate;
 pub(super) mod exits;
 pub(super) mod inline;
 pub(super) mod merge;
+pub(super) mod prologues;
 pub(super) mod prune;
 pub(super) mod signatures;
 pub(super) mod specialize;

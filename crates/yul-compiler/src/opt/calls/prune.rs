@@ -61,8 +61,9 @@ fn cut_after_final_calls(module: &mut Module, calls: &CallGraph, changes: &mut C
     for &id in &calls.bottom_up {
         let function = &mut module.functions[id];
         let is_final = |function: &Function, inst| matches!(function.insts[inst].operation, Operation::Call(callee) if !returns[callee]);
+        let mut last_cut = None;
         for &(block, inst) in &calls.sites[id] {
-            if !is_final(function, inst) {
+            if !is_final(function, inst) || last_cut.replace(block) == Some(block) {
                 continue;
             }
             let data = &mut function.blocks[block];

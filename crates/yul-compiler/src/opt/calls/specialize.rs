@@ -13,7 +13,9 @@ use super::survey::{Site, call_sites};
 use crate::U256;
 use crate::ir::{Cfg, FunctionId, Module, Operation};
 use crate::opt::changes::Changes;
-use crate::opt::size::{FUNCTION_BYTES, PASSING_GAS, block_frequencies, constant_bytes};
+use crate::opt::size::{
+    FUNCTION_BYTES, PASSING_GAS, block_frequencies, constant_bytes, growth_room, rough_bytes,
+};
 
 /// How many sets of constants are judged for one callee.
 const MAX_GROUPS: usize = 8;
@@ -31,6 +33,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         return;
     }
     let sites = call_sites(module, &calls);
+    let mut room = growth_room(module, &calls);
     // Callees go first, so that a copy of a caller has the new calls already.
     for &id in calls
         .bottom_up
@@ -38,6 +41,10 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         .filter(|&&id| !calls.is_recursive(id))
     {
         for group in worthwhile(module, id, &sites[id]) {
+            room -= rough_bytes(&module.functions[id]);
+            if room < 0.0 {
+                break;
+            }
             let mut copy = module.functions[id].clone();
             copy.name = format!("{}_{}", copy.name, module.functions.len());
             let copy = module.functions.push(copy);

@@ -23,6 +23,8 @@ use crate::ir::{Block, Cfg, Definition, Edge, Function, Module, Operation, Termi
 const MAX_CASES_BEFORE_FALLBACK: usize = 4;
 /// A case without the check is tested before all others. This many cases with it pay for that.
 const CHECKS_PER_EXCEPTION: usize = 6;
+/// This many cases are tested one after the other anyway, so an exception costs nothing.
+const MAX_CASES_IN_A_ROW: usize = 4;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
@@ -114,7 +116,7 @@ struct Check {
 }
 
 /// The check that `edge` leads to. Its operands are defined above the switch.
-fn first_check(function: &Function, cfg: &Cfg, edge: &Edge) -> Option<Check> {
+fn first_check(function: &Function, cfg: &Cfg, switch: Block, edge: &Edge) -> Option<Check> {
     let data = &function.blocks[edge.target];
     let Terminator::Branch(condition, edges) = &data.terminator else {
         return None;
@@ -122,13 +124,16 @@ fn first_check(function: &Function, cfg: &Cfg, edge: &Edge) -> Option<Check> {
     pure_gas(function, edge.target)?;
     let (opcode, operands) = function.as_opcode(*condition)?;
     let is_own = |&value: &Value| matches!(function.values[value], Definition::Result(inst) if data.insts.contains(&inst));
-    // A block that another one leads to as well uses none of this block's values.
+    // `hoist_check` needs two cases with this failure, so it uses the values of neither.
     let exit = edges.iter().position(|edge| {
         edge.arguments.is_empty()
             && cfg.predecessors(edge.target).len() > 1
             && function.blocks[edge.target].terminator == Terminator::Unreachable
     })?;
-    let is_private = cfg.predecessors(edge.target).len() == 1 && edge.arguments.is_empty();
+    let sources = cfg.predecessors(edge.target);
+    let is_private = edge.arguments.is_empty()
+        && sources[0].block == switch
+        && sources[sources.len() - 1].block == switch;
     (is_private && opcode.facts().effects.is_pure() && !operands.iter().any(is_own)).then(|| {
         Check {
             opcode,
@@ -155,18 +160,24 @@ fn hoist_check(
     };
     let checks: Vec<Option<Check>> = edges
         .iter()
-        .map(|edge| first_check(function, cfg, edge))
+        .map(|edge| first_check(function, cfg, block, edge))
         .collect();
     // The first case may be an exception.
     let check: Check = checks[checks.len() / 2..].iter().flatten().next()?.clone();
     let has_check = |index: usize| checks[index].as_ref() == Some(&check);
     let is_covered = |&index: &usize| has_check(index) || edges[index] == Edge::to(check.failure);
     let (covered, exceptions): (Vec<usize>, Vec<usize>) = (0..cases.len()).partition(is_covered);
-    let checked: Vec<Block> = (0..edges.len())
+    let mut checked: Vec<Block> = (0..edges.len())
         .filter(|&index| has_check(index))
         .map(|index| edges[index].target)
         .collect();
-    if !is_covered(&cases.len()) || checked.len() < 2 + CHECKS_PER_EXCEPTION * exceptions.len() {
+    checked.sort_unstable();
+    checked.dedup();
+    let needed = match cases.len() {
+        ..=MAX_CASES_IN_A_ROW => 2,
+        _ => 2 + CHECKS_PER_EXCEPTION * exceptions.len(),
+    };
+    if !is_covered(&cases.len()) || checked.len() < needed {
         return None;
     }
     let switch = |chosen: &[usize], default: Edge| match chosen {

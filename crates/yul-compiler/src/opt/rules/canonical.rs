@@ -33,6 +33,9 @@ pub(crate) static VALUES: Table = rules! {
     (Sub (Add (Add X Y) Z) X) => (Add Y Z);
     (Sub [Add (Add (Add X Y) Z) W] X) => (Add (Add Y Z) W);
     (Sub (Add (Add X A) Y) (Add X B)) => (Add Y (Sub A B));
+    (Sub X (Shl A (Shr A X))) => (And X (Not (Shl A ONES)));
+    (Sub X [And X A]) => (And X (Not A));
+    (Sub X [Mul (Div X A) A]) => (Mod X A), if A;
     (Sub [Add X A] [Add Y B]) => (Add (Sub X Y) (Sub A B));
 
     (Mul X 0) => 0;
@@ -43,6 +46,9 @@ pub(crate) static VALUES: Table = rules! {
     (Mul [Shl A X] B) => (Mul X (Shl A B)), if (Lt A 32);
     (Mul X [Shl Y 1]) => (Shl Y X);
     (Mul P Q) => (And P Q);
+    (Mul X (IsZero (IsZero X))) => X;
+    (Mul (Mul X P) P) => (Mul X P);
+    (Mul [Not (Mul X P)] P) => (Mul (Not X) P);
 
     (Div X 0) => 0;
     (Div 0 X) => 0;
@@ -129,6 +135,8 @@ pub(crate) static VALUES: Table = rules! {
     (Eq (And X A) X) => (IsZero (Shl (Clz (Not A)) X)), if (LowMask (Not A));
     (Eq (IsZero (IsZero X)) X) => (Lt X 2);
     (Eq (Shr A (Shl A X)) X) => (Lt X (Shl (Sub 256 A) 1)), if A, if (Lt A 256);
+    (Eq [And X A] [And Y A]) => (IsZero (And (Xor X Y) A));
+    (Eq [Shr A X] [Shr A Y]) => (IsZero (Shr A (Xor X Y)));
     // Left-aligned values are compared by their significant bits.
     (Eq [And X A] B) => (Eq (Shr (Length (Not A)) X) (Shr (Length (Not A)) B)),
         if (LowMask (Not A)), if (Within B A), if (Gt (Length (Not A)) 31);
@@ -154,6 +162,7 @@ pub(crate) static VALUES: Table = rules! {
     (And [Or [Or [And X A] Y] Z] B) => (Or (Or (And X (And A B)) Y) Z),
         if (Within (Or (Bits Y) (Bits Z)) B);
     (And [Shl A X] B) => (Shl A (And X (Shr A B))), if (Gt A 7);
+    (And [Shl Z X] (Shl Z A)) => (Shl Z (And X A));
     (And [IsZero X] [IsZero Y]) => (IsZero (Or X Y));
     (And [Not X] [Not Y]) => (Not (Or X Y));
 
@@ -182,6 +191,15 @@ pub(crate) static VALUES: Table = rules! {
     (Or (IsZero X) [Eq [Div (Mul X A) X] A]) => (Eq (Div (Mul X A) A) X), if A;
     (Or (IsZero X) [Eq [Div (Shl A X) X] B]) => (Lt X (Shl (Sub 256 A) 1)),
         if A, if B, if (Eq B (Shl A 1));
+    // The steps of a binary search for the highest bit.
+    (Or (Shl 7 (Wider 128 X)) (Shl 6 (Wider 64 (Shr (Shl 7 (Wider 128 X)) X)))) => (Position X 0xc0);
+    (Or (Position X 0xc0) (Shl 5 (Wider 32 (Shr (Position X 0xc0) X)))) => (Position X 0xe0);
+    (Or (Position X 0xe0) (Shl 4 (Wider 16 (Shr (Position X 0xe0) X)))) => (Position X 0xf0);
+    (Or (Position X 0xf0) (Shl 3 (Wider 8 (Shr (Position X 0xf0) X)))) => (Position X 0xf8);
+    (Or (Position X 0xf8) (Shl 2 (Wider 4 (Shr (Position X 0xf8) X)))) => (Position X 0xfc);
+    (Or (Position X 0xfc) (Shl 1 (Wider 2 (Shr (Position X 0xfc) X)))) => (Position X 0xfe);
+    (Or (Position X 0xfe) (Wider 1 (Shr (Position X 0xfe) X))) => (Xor (Clz (Or X 1)) 255);
+    (Or (Shr 3 (Position X 0xf0)) (Wider 8 (Shr (Position X 0xf0) X))) => (Shr 3 (Position X 0xf8));
 
     (Xor X 0) => X;
     (Xor X X) => 0;
@@ -191,6 +209,7 @@ pub(crate) static VALUES: Table = rules! {
     (Xor (Xor X Y) Y) => X;
 
     (Not (Not X)) => X;
+    (Not [Mul [Not X] P]) => (Or X (Add P ONES));
     (Not [Add X A]) => (Sub (Not A) X);
     (Not [Sub A X]) => (Add X (Not A));
 
@@ -218,6 +237,7 @@ pub(crate) static VALUES: Table = rules! {
     (Shr A [Shl A X]) => (And X (Shr A ONES));
     (Shr A (And X B)) => (Shr A X), if (IsZero (Shr A (Not B)));
     (Shr A [And X B]) => (And (Shr A X) (Shr A B));
+    (Shr A (Byte 0 X)) => (Shr (Add A 248) X), if (Small A);
     (Shr A (Or X Y)) => (Shr A Y), if (IsZero (Shr A (Bits X)));
 
     (Sar 0 X) => X;

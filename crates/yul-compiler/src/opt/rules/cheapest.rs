@@ -8,6 +8,7 @@ pub(crate) static SPELLINGS: Table = rules! {
     (Lt X A) => (IsZero (Shr (Log2 A) X)), if (PowerOfTwo A);
     (Lt X A) => (IsZero (Lt (Sub A 1) X)), if A;
     (Lt A X) => (IsZero (IsZero (Shr (Length A) X))), if (LowMask A);
+    (Lt A X) => (Lt 0 (Shr (Length A) X)), if (LowMask A);
     (Eq X ONES) => (IsZero (Not X));
     (Eq [Div (Mul X A) A] X) => (Lt X (Add (Div ONES A) 1)), if (Gt A 1);
     (IsZero [IsZero X]) => (Lt 0 X);
@@ -17,6 +18,7 @@ pub(crate) static SPELLINGS: Table = rules! {
     (And X A) => (Shl (Length (Not A)) (Shr (Length (Not A)) X)), if (LowMask (Not A));
     (Or [Shr A X] [Shr A Y]) => (Shr A (Or X Y));
     (Or [Or [Shr A X] Z] [Shr A Y]) => (Or (Shr A (Or X Y)) Z);
+    (Shr 248 X) => (Byte 0 X);
     (Shl 1 X) => (Add X X);
     (Shl A [And X B]) => (Shr (Sub (Clz B) A) (Shl (Clz B) X)), if (LowMask B), if (AtMost A (Clz B));
 };

@@ -243,6 +243,11 @@ macro_rules! term {
     ((PowerOfTwo $a:tt)) => { term!((Gt (Xor $a (Sub $a 1)) (Sub $a 1))) };
     // Ones from the lowest bit up to one below the highest at most.
     ((LowMask $a:tt)) => { term!((PowerOfTwo (Add $a 1))) };
+    ((Ones $count:literal)) => { Term::Word(U256::MAX.wrapping_shr(256 - $count)) };
+    // Whether a value has more than so many bits.
+    ((Wider $count:literal $x:tt)) => { term!((Lt (Ones $count) $x)) };
+    // Some bits of the position of a value's highest bit, which is 0 for zero.
+    ((Position $x:tt $bits:tt)) => { term!((And (Xor (Clz (Or $x 1)) 255) $bits)) };
     (($opcode:ident $($operand:tt)*)) => {
         Term::Apply { opcode: Opcode::$opcode, operands: &[$(term!($operand)),*], used_once: false }
     };

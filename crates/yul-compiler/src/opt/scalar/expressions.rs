@@ -11,13 +11,14 @@
 //! Blocks are visited after their dominators and forward predecessors. So operands are already
 //! in their final form, an equal expression in a dominator has run on every path, and a parameter
 //! for which all edges that can be taken pass one value is that value. Only what reads and writes
-//! no state is numbered; a call that may fail counts, since it has returned once.
+//! no state is numbered; a call that may fail counts, since it has returned once. A branch tells
+//! the truth of its condition to all that only one of its edges leads to.
 
 use super::builder::Builder;
 use crate::U256;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{
-    Arena, Block, Cfg, Dominators, Function, Inst, Module, Operation, Terminator, Value,
+    Arena, Block, Cfg, Dominators, Edge, Function, Inst, Module, Operation, Terminator, Value,
 };
 use crate::opt::flow::branches::drop_needless_edges;
 use crate::opt::replacements::Replacements;
@@ -41,11 +42,16 @@ pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Chang
     let uses = count_uses(function, &cfg.order);
     let mut reached = Arena::filled(false, function.blocks.len());
     reached[Function::ENTRY] = true;
+    // By block, what the one branch that leads to it has found.
+    let mut entered_if: Arena<Block, Option<(Value, bool)>> =
+        Arena::filled(None, function.blocks.len());
     let mut walk = Walk {
         module,
         incoming: Arena::filled(Incoming::Nothing, function.values.len()),
         builder: Builder::new(function, &dominators, module.cost.fork, uses),
         replacements: Replacements::default(),
+        dominators: &dominators,
+        truths: Vec::new(),
         changed: Changed::default(),
     };
     for &block in &dominators.preorder {
@@ -53,6 +59,9 @@ pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Chang
             continue;
         }
         walk.builder.block = block;
+        if let Some((condition, holds)) = entered_if[block] {
+            walk.learn(condition, holds);
+        }
         if !cfg.is_loop_header(block) {
             walk.parameters(block);
         }
@@ -68,6 +77,15 @@ pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Chang
         walk.terminator(block);
         let function = &mut *walk.builder.function;
         function.blocks[block].insts = std::mem::take(&mut walk.builder.insts);
+        if let Terminator::Branch(condition, edges) = &function.blocks[block].terminator
+            && edges[0].target.0 != edges[1].target.0
+        {
+            for (edge, holds) in [(&edges[0], true), (&edges[1], false)] {
+                if cfg.predecessors(edge.target).len() == 1 {
+                    entered_if[edge.target] = Some((*condition, holds));
+                }
+            }
+        }
         for edge in function.blocks[block].terminator.edges() {
             reached[edge.target] = true;
             for (index, &argument) in edge.arguments.iter().enumerate() {
@@ -101,10 +119,26 @@ struct Walk<'a> {
     builder: Builder<'a>,
     replacements: Replacements,
     incoming: Arena<Value, Incoming>,
+    dominators: &'a Dominators,
+    /// By value, a block in which its truth is known, as in all that the block dominates.
+    truths: Vec<Option<(Block, bool)>>,
     changed: Changed,
 }
 
 impl Walk<'_> {
+    fn learn(&mut self, condition: Value, holds: bool) {
+        if condition.0 as usize >= self.truths.len() {
+            self.truths.resize(self.builder.function.values.len(), None);
+        }
+        self.truths[condition.0 as usize] = Some((self.builder.block, holds));
+    }
+
+    /// Whether the branches that lead here found `value` to be other than zero.
+    fn truth(&self, value: Value) -> Option<bool> {
+        let (block, holds) = (*self.truths.get(value.0 as usize)?)?;
+        (self.dominators.dominates(block, self.builder.block)).then_some(holds)
+    }
+
     fn replace(&mut self, old: Value, new: Value) {
         let Builder { function, uses, .. } = &mut self.builder;
         uses[new.0 as usize] += uses[old.0 as usize];
@@ -132,6 +166,8 @@ impl Walk<'_> {
         let effects = self.module.effects(data.operation);
         match data.operation {
             Operation::Opcode(opcode) if effects.is_pure() => self.expression(inst, opcode),
+            Operation::Opcode(Opcode::Balance) => self.balance(inst),
+            Operation::Opcode(Opcode::Return) => self.output(inst),
             Operation::Call(_)
                 if effects
                     .without(Effects::REVERT | Effects::DIVERGE)
@@ -149,7 +185,13 @@ impl Walk<'_> {
         let (result, origin) = (data.results[0], data.origin);
         let mut arguments = std::mem::take(&mut data.arguments);
         self.builder.begin(origin);
-        let simpler = self.builder.simplified(opcode, &mut arguments);
+        let simpler = if matches!(opcode, Opcode::IsZero)
+            && let Some(holds) = self.truth(arguments[0])
+        {
+            Some(self.builder.constant(U256::from(!holds)))
+        } else {
+            self.builder.simplified(opcode, &mut arguments)
+        };
         if simpler.is_some() {
             self.release(&arguments);
         }
@@ -158,6 +200,33 @@ impl Walk<'_> {
             Some(value) => self.replace(result, value),
             None => self.builder.push_numbered(inst),
         }
+    }
+
+    /// An account's own balance has an opcode of its own.
+    fn balance(&mut self, inst: Inst) {
+        let function = &mut *self.builder.function;
+        if let Some((Opcode::Address, _)) = function.as_opcode(function.insts[inst].arguments[0])
+            && Opcode::SelfBalance.exists_in(self.module.cost.fork)
+        {
+            self.drop_operands(inst, Opcode::SelfBalance);
+        }
+        self.builder.insts.push(inst);
+    }
+
+    fn drop_operands(&mut self, inst: Inst, opcode: Opcode) {
+        let data = &mut self.builder.function.insts[inst];
+        data.operation = Operation::Opcode(opcode);
+        data.arguments.clear();
+        self.changed.values = true;
+    }
+
+    /// A `return` of nothing is a `stop`.
+    fn output(&mut self, inst: Inst) {
+        let function = &mut *self.builder.function;
+        if function.as_constant(function.insts[inst].arguments[1]) == Some(&U256::ZERO) {
+            self.drop_operands(inst, Opcode::Stop);
+        }
+        self.builder.insts.push(inst);
     }
 
     /// Notes that `values` have each lost a use.
@@ -205,11 +274,36 @@ impl Walk<'_> {
                 }
                 reshaped = true;
             }
+            if let Some(holds) = self.truth(*condition) {
+                *condition = self.builder.constant(U256::from(holds));
+            }
+            self.changed.values |= self.settle_arguments(*condition, edges);
             reshaped |= drop_needless_edges(self.builder.function, &mut terminator);
         }
         self.builder.function.blocks[block].terminator = terminator;
         self.changed.edges |= reshaped;
         self.changed.values |= reshaped;
+    }
+
+    /// Passes constants in place of the negations of `condition`, which each edge knows.
+    fn settle_arguments(&mut self, condition: Value, edges: &mut [Edge; 2]) -> bool {
+        let mut changed = false;
+        for (edge, holds) in edges.iter_mut().zip([true, false]) {
+            for argument in &mut edge.arguments {
+                let (mut value, mut truth) = (*argument, holds);
+                while value != condition
+                    && let Some((Opcode::IsZero, &[inner])) = self.builder.function.as_opcode(value)
+                {
+                    (value, truth) = (inner, !truth);
+                }
+                if value == condition && *argument != condition {
+                    self.release(&[*argument]);
+                    *argument = self.builder.constant(U256::from(truth));
+                    changed = true;
+                }
+            }
+        }
+        changed
     }
 
     /// The branch that does the work of a `switch` with one case, or on a truth value.
@@ -282,6 +376,25 @@ mod tests {
             sstore(1, calldataload(0))
             sstore(2, sub(gas(), gas()))
             sstore(3, sub(sload(0), sload(0)))
+        }"
+    );
+    snapshot!(
+        a_branch_decides_the_later_ones_that_it_dominates,
+        "{simplify}",
+        "{
+            let x := calldataload(0)
+            if x { sstore(0, iszero(x)) if x { sstore(1, balance(address())) } }
+            if x { return(x, 0) }
+        }"
+    );
+    snapshot!(
+        a_search_for_the_highest_bit_becomes_clz,
+        "{simplify}",
+        "{
+            let x := calldataload(0)
+            let r := shl(7, gt(x, 0xffffffffffffffffffffffffffffffff))
+            r := or(r, shl(6, gt(shr(r, x), 0xffffffffffffffff)))
+            sstore(0, or(r, shl(5, gt(shr(r, x), 0xffffffff))))
         }"
     );
     snapshot!(

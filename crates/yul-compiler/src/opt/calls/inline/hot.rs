@@ -13,7 +13,7 @@ use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::scalar::simplify;
 use crate::opt::size::{
     CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, PASSING_BYTES, PASSING_GAS,
-    block_frequencies, constant_bytes,
+    block_frequencies, constant_bytes, growth_room, inst_count,
 };
 
 /// No longer body is copied, however often it runs: the call is a small part of its gas. This
@@ -21,9 +21,6 @@ use crate::opt::size::{
 const MAX_COPY_BYTES: f32 = 300.0;
 /// No longer function is measured for each call.
 const MAX_INSTS: usize = 400;
-/// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
-/// estimate's error.
-const SIZE_LIMIT: f32 = 20_000.0;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
@@ -31,12 +28,8 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         return;
     }
     let sites = call_sites(module, &calls);
-    let sizes = calls
-        .bottom_up
-        .iter()
-        .map(|&id| rough_bytes(&module.functions[id]));
     let mut inliner = Inliner {
-        room: SIZE_LIMIT - sizes.sum::<f32>(),
+        room: growth_room(module, &calls),
         waiting: Arena::filled(Vec::new(), module.functions.len()),
         chosen: Arena::filled(Vec::new(), module.functions.len()),
     };
@@ -57,21 +50,6 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         }
     }
     live_calls(module);
-}
-
-fn inst_count(function: &Function) -> usize {
-    function
-        .blocks
-        .items
-        .iter()
-        .map(|block| block.insts.len())
-        .sum()
-}
-
-fn rough_bytes(function: &Function) -> f32 {
-    /// With its operands and its share of the jumps.
-    const BYTES_PER_INST: f32 = 5.0;
-    inst_count(function) as f32 * BYTES_PER_INST
 }
 
 struct Inliner {

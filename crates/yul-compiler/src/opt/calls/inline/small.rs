@@ -9,7 +9,7 @@ use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::changes::{Changes, edit};
 use crate::opt::scalar::simplify;
-use crate::opt::size::{CALL_BYTES, FINAL_CALL_BYTES, PASSING_BYTES};
+use crate::opt::size::{CALL_BYTES, FINAL_CALL_BYTES, PASSING_BYTES, inst_count};
 
 /// A small body mostly shrinks once it sees its arguments, so it may be this much longer than
 /// the call.
@@ -40,14 +40,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
 }
 
 fn is_small(function: &Function) -> bool {
-    if function
-        .blocks
-        .items
-        .iter()
-        .map(|block| block.insts.len())
-        .sum::<usize>()
-        > MAX_INSTS
-    {
+    if inst_count(function) > MAX_INSTS {
         return false;
     }
     let cost = body_cost(function, &Cfg::new(function), &[], &|_| 1.0);
