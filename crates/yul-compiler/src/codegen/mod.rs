@@ -38,6 +38,8 @@ pub(crate) struct Target<'a> {
     /// How many bytes `memoryguard` sets aside in this module.
     pub reserved_bytes: usize,
     pub optimize: bool,
+    /// Whether to relocate memory, or refuse, where there is no better place for spills.
+    pub is_resigned: bool,
     /// Whether to note the stack's contents after each instruction.
     pub names_stacks: bool,
 }
@@ -51,6 +53,8 @@ pub(crate) struct Generated {
 pub(crate) enum Failure {
     /// The object must be lowered again, with this many bytes set aside by `memoryguard`.
     NeedsRoom(usize),
+    /// The functions whose names stand here need to spill, and there is no cheap place for that.
+    Crowded(Vec<Span>),
     /// It needs to spill, and no memory is safe to use.
     Refused(Diagnostic),
     Internal(Diagnostic),
@@ -70,8 +74,10 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
         optimize: target.optimize,
         jump_tables: target.optimize,
         is_frugal: false,
+        dreads_spills: false,
         relocation: 0,
     };
+    let mut placement: Option<Placement> = None;
     // Each round that does not end the loop gives up a freedom, or widens the spill area.
     loop {
         let scheduled: Scheduled = Scheduled::new(module, target, freedom)?;
@@ -87,11 +93,16 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
             warnings.push(placement::relocation_warning(&scheduled));
             0
         } else {
-            match placement::choose(module, target) {
+            match *placement.get_or_insert_with(|| placement::choose(module, target)) {
                 Placement::Guarded(_) if scheduled.spill_bytes > target.reserved_bytes => {
                     return Err(Failure::NeedsRoom(scheduled.spill_bytes));
                 }
                 Placement::Guarded(base) | Placement::Above(base) => base,
+                _ if !freedom.dreads_spills => {
+                    freedom.dreads_spills = true;
+                    continue;
+                }
+                _ if !target.is_resigned => return Err(Failure::Crowded(scheduled.crowded())),
                 Placement::Relocated => {
                     freedom.relocation = scheduled.spill_bytes;
                     continue;
@@ -123,6 +134,24 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
 }
 
 impl Scheduled {
+    /// The place of the name of each function that spills.
+    fn crowded(&self) -> Vec<Span> {
+        let functions = self
+            .prepared
+            .module
+            .functions
+            .items
+            .iter()
+            .zip(&self.plans.items);
+        let mut names: Vec<Span> = functions
+            .filter(|(_, plan)| !plan.spilled.is_empty())
+            .map(|(function, _)| function.name_span)
+            .collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     fn new(module: &Module, target: &Target<'_>, freedom: Freedom) -> Result<Self, Failure> {
         let prepared: Prepared = prepare::prepare(module.clone(), target.resolved, freedom);
         let count: usize = module.functions.len();

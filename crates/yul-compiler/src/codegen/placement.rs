@@ -13,6 +13,7 @@ const HIGHEST_BASE: u64 = 128 << 10;
 /// A refusal names no more variables than this.
 const MOST_NAMED: usize = 24;
 
+#[derive(Clone, Copy)]
 pub(super) enum Placement {
     /// From the literal of `memoryguard` on.
     Guarded(usize),

@@ -1,5 +1,6 @@
 //! Runs the pipeline over an object and everything in it.
 
+mod attempt;
 mod contents;
 mod deployment;
 mod harness;

@@ -1,5 +1,6 @@
 //! Compiles one object, and the sub-objects that its code needs.
 
+use super::attempt::Attempt;
 use super::contents::{Contents, Uses};
 use super::{Built, deployment};
 use crate::analysis::tree::{self, Child, Object, Symbol};
@@ -20,15 +21,6 @@ pub(super) enum Role {
     },
     /// A call of this function takes the place of its top-level code.
     Harness(tree::FunctionId),
-}
-
-/// How much is optimized. Each level is the fallback of the one before: optimizing can keep more
-/// values live, and that must never get an object refused.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Effort {
-    Everything,
-    BackEnd,
-    Nothing,
 }
 
 pub(super) struct Builder<'a> {
@@ -54,32 +46,23 @@ impl Builder<'_> {
         } else {
             CostModel::for_constructor(fork)
         };
-        let mut lowering = Lowering {
+        let lowering = Lowering {
             entry,
             ..Lowering::new(cost)
         };
-        let mut effort: Effort = if self.options.optimize {
-            Effort::Everything
-        } else {
-            Effort::Nothing
-        };
+        let mut attempt = Attempt::first(self.options.optimize);
         let mut built = Built {
             object,
-            module: self.module(object, lowering, effort),
+            module: self.module(object, lowering, &attempt),
             bytecode: Bytecode::default(),
             children: object.children.iter().map(|_| None).collect(),
             stacks: Vec::new(),
             deployed,
             is_runtime,
         };
-        while let Err(failure) = self.generate(&mut built, lowering.reserved_bytes, effort)? {
-            match (failure, effort) {
-                (Failure::NeedsRoom(bytes), _) => lowering.reserved_bytes = bytes,
-                (Failure::Refused(_), Effort::Everything) => effort = Effort::BackEnd,
-                (Failure::Refused(_), Effort::BackEnd) => effort = Effort::Nothing,
-                (Failure::Refused(error) | Failure::Internal(error), _) => return Err(error),
-            }
-            built.module = self.module(object, lowering, effort);
+        while let Err(failure) = self.generate(&mut built, &attempt)? {
+            attempt.follow(failure)?;
+            built.module = self.module(object, lowering, &attempt);
         }
         let size: usize = built.bytecode.bytes.len();
         self.warnings.extend(match role {
@@ -95,12 +78,19 @@ impl Builder<'_> {
         Ok(built)
     }
 
-    fn module(&mut self, object: &Object, lowering: Lowering, effort: Effort) -> Module {
+    fn module(&mut self, object: &Object, lowering: Lowering, attempt: &Attempt) -> Module {
         let (options, reports) = (self.options, &mut self.reports);
-        let mut module: Module = ir::lower(object, lowering);
+        let mut module: Module = ir::lower(
+            object,
+            Lowering {
+                reserved_bytes: attempt.reserved_bytes,
+                ..lowering
+            },
+        );
+        attempt.restrain(&mut module);
         reports.begin_object(object);
         reports.after_pass(options, "lower", &module);
-        if effort == Effort::Everything {
+        if attempt.runs_passes {
             opt::optimize(&mut module, options.steps.as_ref(), &mut |pass, module| {
                 reports.after_pass(options, pass, module)
             });
@@ -112,8 +102,7 @@ impl Builder<'_> {
     fn generate(
         &mut self,
         built: &mut Built<'_>,
-        reserved_bytes: usize,
-        effort: Effort,
+        attempt: &Attempt,
     ) -> Result<Result<(), Failure>, Diagnostic> {
         let uses = Uses::new(&built.module);
         let mut paths: Vec<Vec<usize>> = Vec::from_iter(built.deployed.map(|index| vec![index]));
@@ -136,8 +125,9 @@ impl Builder<'_> {
             resolved: &contents.resolved,
             data_offsets: &contents.offsets,
             data: &contents.indices,
-            reserved_bytes,
-            optimize: effort != Effort::Nothing,
+            reserved_bytes: attempt.reserved_bytes,
+            optimize: attempt.optimizes_back_end,
+            is_resigned: attempt.is_resigned,
             names_stacks: self.options.inspect.assembly,
         };
         let Generated {

@@ -154,6 +154,17 @@ pub(crate) struct BlockData {
     pub origin: Origin,
 }
 
+/// How far the optimizer holds back in a function whose values have proved too many for the stack.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Restraint {
+    #[default]
+    None,
+    /// Only small functions are inlined into it, it is inlined nowhere, and its loops keep their form.
+    Apart,
+    /// Nothing in it is made to live longer than the source has it.
+    AsWritten,
+}
+
 /// A function. Blocks that the entry cannot reach, and instructions in no block, are garbage that
 /// every stage ignores. The graph of the blocks is reducible.
 #[derive(Clone, Debug)]
@@ -167,6 +178,7 @@ pub(crate) struct Function {
     /// Whether the optimizer cut it out of its callers. It is then no frame of a stack trace: its
     /// instructions' origins already name the functions that they came from.
     pub is_fragment: bool,
+    pub restraint: Restraint,
     pub blocks: Arena<Block, BlockData>,
     pub insts: Arena<Inst, InstData>,
     pub values: Arena<Value, Definition>,
@@ -189,6 +201,7 @@ impl Function {
             result_count,
             effects: Effects::ALL,
             is_fragment: false,
+            restraint: Restraint::None,
             blocks: Arena::default(),
             insts: Arena::default(),
             values: Arena::default(),

@@ -20,7 +20,8 @@ pub(crate) use cost::CostModel;
 pub(crate) use dominators::Dominators;
 pub(crate) use frequency::{Frequencies, LOOP_TURNS, function_frequencies};
 pub(crate) use function::{
-    Block, BlockData, Definition, Edge, Function, Inst, InstData, Operation, Terminator, Value,
+    Block, BlockData, Definition, Edge, Function, Inst, InstData, Operation, Restraint, Terminator,
+    Value,
 };
 pub(crate) use loops::Loops;
 pub(crate) use lower::{Lowering, lower};

@@ -26,7 +26,7 @@ use passes::{PASSES, Run};
 use steps::Step;
 pub use steps::{InvalidSteps, Steps};
 
-use crate::ir::{self, CallGraph, Module};
+use crate::ir::{self, CallGraph, Module, Restraint};
 
 /// How often one bracket repeats at most, as in solc. Two passes may undo each other for ever.
 const MAX_ROUNDS: u32 = 12;
@@ -94,6 +94,7 @@ impl Runner<'_> {
                 for id in self.module.functions.indices() {
                     if self.changes.since(last_run, id)
                         && self.module.functions[id].blocks.len() > 0
+                        && self.module.functions[id].restraint != Restraint::AsWritten
                         && changes::edit(self.module, id, run)
                     {
                         self.changes.mark(id);

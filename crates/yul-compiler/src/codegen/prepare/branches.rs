@@ -141,7 +141,7 @@ fn bypass(function: &mut Function, cfg: &Cfg, block: Block) {
 }
 
 /// Drops the block parameters and the instructions that nothing needs.
-fn drop_unused(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
+pub(super) fn drop_unused(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
     let cfg = Cfg::new(function);
     let mut needed: Arena<Value, bool> = Arena::filled(false, function.values.len());
     let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());

@@ -34,6 +34,8 @@ pub(super) struct Freedom {
     pub jump_tables: bool,
     /// Whether to keep junk and constants off the stack, because its height is short.
     pub is_frugal: bool,
+    /// Whether a long search is worth it to do without spills, because memory for them is dear.
+    pub dreads_spills: bool,
     /// How many bytes to move the program's memory up by.
     pub relocation: usize,
 }

@@ -56,7 +56,7 @@ impl Scheduler<'_, '_> {
                 .margin
                 .max(self.context.module.cost.cost(3.0, 9.0, frequency));
         }
-        self.beam.width = super::WIDTHS[usize::from(self.context.freedom.optimize)];
+        self.beam.width = self.width;
         self.advance(|this, state| this.propose_exits(block, followed, state));
         if self.beam.uncommitted_joins() > MOST_UNCOMMITTED_JOINS {
             self.commit();

@@ -32,7 +32,11 @@ use machine::Machine;
 use trees::Trees;
 
 /// How many alternatives the beam keeps, with the optimizer off and on.
-const WIDTHS: [usize; 2] = [2, 6];
+const WIDTHS: [usize; 2] = [2, 4];
+/// The widths that are tried in turn to do without dreaded spills.
+const WIDE_SEARCHES: [usize; 2] = [16, 48];
+/// No search finds a way round more spills than this.
+const MOST_AVOIDED_SPILLS: usize = 8;
 /// From this walk on, each dead end evicts more values than it must, so that the walks end soon.
 const PATIENT_WALKS: usize = 4;
 
@@ -70,6 +74,8 @@ struct Scheduler<'s, 'a> {
     trees: &'s Trees,
     machine: Machine<'a>,
     beam: Beam,
+    /// The beam's usual width.
+    width: usize,
     /// The order of the results, once it is fixed.
     results: Option<Vec<usize>>,
     /// How many edges into each block are still to be scheduled.
@@ -102,17 +108,39 @@ pub(super) fn schedule(
         flow,
         freedom,
     };
-    let is_plain: bool = calls.is_recursive(id) || !freedom.optimize;
+    let is_plain: bool = calls.is_recursive(id) || !freedom.optimize && !freedom.dreads_spills;
     let mut results: Option<Vec<usize>> = is_plain.then(|| conventions[id].results.clone());
     let trees: Trees = trees::build(&context, tail_calls(&context, &mut results));
 
-    let mut machine = Machine::new(&context);
+    let search = |width: usize| search(&context, &trees, &results, is_plain, width);
+    let plain: (Plan, Convention) = search(WIDTHS[usize::from(freedom.optimize)]);
+    let may_avoid: bool =
+        freedom.dreads_spills && (1..=MOST_AVOIDED_SPILLS).contains(&plain.0.spilled.len());
+    let wide = WIDE_SEARCHES
+        .into_iter()
+        .filter(|_| may_avoid && freedom.relocation == 0);
+    wide.map(search)
+        .find(|(plan, _)| plan.spilled.is_empty())
+        .unwrap_or(plain)
+}
+
+/// Walks the function with a beam of `width` until no value has to leave the stack.
+fn search(
+    context: &Context<'_>,
+    trees: &Trees,
+    results: &Option<Vec<usize>>,
+    is_plain: bool,
+    width: usize,
+) -> (Plan, Convention) {
+    let function: &Function = context.function;
+    let mut machine = Machine::new(context);
     for walk in 1.. {
         let mut scheduler = Scheduler {
-            context: &context,
-            trees: &trees,
+            context,
+            trees,
             machine,
-            beam: Beam::new(function, WIDTHS[usize::from(freedom.optimize)]),
+            width,
+            beam: Beam::new(function, width),
             results: results.clone(),
             open_edges: Arena::default(),
             is_scheduled: Arena::filled(false, function.blocks.len()),

@@ -17,7 +17,7 @@ const MOST_JUNK: usize = 24;
 const TALLEST_FRAME: usize = 384;
 /// How many dying values are tried on top, by a swap.
 const MOST_LIFTED: usize = 3;
-/// A state is dropped when it is this many swaps behind the best.
+/// A state is dropped when it is this many swaps behind the best, or half a wide beam's width.
 const MARGIN_SWAPS: f32 = 3.0;
 
 /// What happens before a root is evaluated.
@@ -92,7 +92,8 @@ impl Scheduler<'_, '_> {
     pub(super) fn run_roots(&mut self, block: Block) {
         let context = self.context;
         let frequency: f32 = context.flow.frequency(block);
-        self.beam.margin = MARGIN_SWAPS * context.module.cost.cost(1.0, 3.0, frequency);
+        self.beam.margin = MARGIN_SWAPS.max(self.width as f32 / 2.0)
+            * context.module.cost.cost(1.0, 3.0, frequency);
         for root in &self.trees.roots[block] {
             match self.trees.nodes[root.node].inst {
                 Some(inst) => {

@@ -1,5 +1,6 @@
 //! Puts copies of callees' bodies in the place of calls.
 
+use crate::ir::Restraint;
 use crate::ir::{
     Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, InstData, Module, Operation,
     Terminator, Value,
@@ -8,10 +9,12 @@ use crate::opt::replacements::Replacements;
 use crate::source_map::{Origin, Origins};
 
 /// Inlines each call in `function` that `wanted` picks, those that inlining brings in included.
-/// `wanted` must never pick a callee that can lead back to `function`.
+/// `wanted` must never pick a callee that can lead back to `function`. No call is inlined if
+/// either side has the restraint `refused_from`, or more.
 pub(super) fn inline_calls(
     function: &mut Function,
     module: &mut Module,
+    refused_from: Restraint,
     mut wanted: impl FnMut(Inst, FunctionId) -> bool,
 ) {
     let mut replacements = Replacements::default();
@@ -22,7 +25,13 @@ pub(super) fn inline_calls(
         pending.reverse();
         while let Some(inst) = pending.pop() {
             let callee = match function.insts[inst].operation {
-                Operation::Call(callee) if wanted(inst, callee) => &module.functions[callee],
+                Operation::Call(callee)
+                    if function.restraint.max(module.functions[callee].restraint)
+                        < refused_from
+                        && wanted(inst, callee) =>
+                {
+                    &module.functions[callee]
+                }
                 _ => {
                     function.blocks[block].insts.push(inst);
                     continue;

@@ -3,7 +3,7 @@
 use crate::evm::Effects;
 use crate::ir::{
     Arena, Block, CallGraph, Definition, Edge, Frequencies, Function, FunctionId, Inst, LOOP_TURNS,
-    Module, Predecessor, Terminator, Value, function_frequencies,
+    Module, Predecessor, Restraint, Terminator, Value, function_frequencies,
 };
 use crate::opt::changes::{self, Changes};
 use crate::opt::pressure::inst_blocks;
@@ -43,7 +43,11 @@ pub(super) fn surveys(module: &Module) -> Vec<(FunctionId, Survey)> {
     let calls = CallGraph::new(module);
     let mut surveys: Arena<FunctionId, Option<Survey>> = Arena::default();
     surveys.items.resize_with(module.functions.len(), || None);
-    for &id in calls.bottom_up.iter().filter(|&&id| may_loop(id)) {
+    for &id in calls
+        .bottom_up
+        .iter()
+        .filter(|&&id| may_loop(id) && module.functions[id].restraint == Restraint::None)
+    {
         let function = &module.functions[id];
         let shape = Shape::new(function);
         surveys[id] = Some(Survey {

@@ -39,12 +39,13 @@ pub(super) use transfer::{SIZE_WIDTH, are_distinct};
 pub(super) use walk::Walk;
 
 use super::changes::{self, Changes};
-use crate::ir::{FunctionId, Module};
+use crate::ir::{FunctionId, Module, Restraint};
 
 pub(super) fn run(module: &mut Module, changes: &mut Changes) {
     for (index, reached) in analyze(module).items.into_iter().enumerate() {
         let id = FunctionId(index as u32);
         if let Some(reached) = reached
+            && module.functions[id].restraint != Restraint::AsWritten
             && changes::edit(module, id, |function, module| {
                 rewrite::apply(function, module, reached)
             })

@@ -3,7 +3,7 @@
 //! They share one snapshot of the graph, which makes this quicker than running them one by one.
 
 use super::expressions;
-use crate::ir::{Cfg, Function, Module};
+use crate::ir::{Cfg, Function, Module, Restraint};
 use crate::opt::dead_code;
 use crate::opt::flow::control_flow;
 
@@ -11,6 +11,9 @@ use crate::opt::flow::control_flow;
 const MAX_TURNS: usize = 4;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
+    if function.restraint == Restraint::AsWritten {
+        return dead_code::run(function, module);
+    }
     let mut cfg = Cfg::new(function);
     let mut changed = control_flow::straighten(function, &mut cfg);
     for _ in 0..MAX_TURNS {

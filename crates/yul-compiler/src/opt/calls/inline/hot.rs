@@ -3,7 +3,7 @@
 //! A call is judged by the callee's size after folding with that call's constant arguments. If
 //! inlining the calls that do not pay on their own would free the callee, they are judged together.
 
-use crate::ir::{Arena, Cfg, Function, FunctionId, Inst, Module, Operation};
+use crate::ir::{Arena, Cfg, Function, FunctionId, Inst, Module, Operation, Restraint};
 use crate::opt::calls::body_cost::{BodyCost, body_cost};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
@@ -38,7 +38,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         if !chosen.is_empty() {
             chosen.sort_unstable();
             edit(module, id, |function, module| {
-                inline_calls(function, module, |inst, _| {
+                inline_calls(function, module, Restraint::Apart, |inst, _| {
                     chosen.binary_search(&inst).is_ok()
                 });
                 simplify::run(function, module);

@@ -3,7 +3,7 @@
 //! Callers go first, so each instruction is copied once however long the chain of calls is. A
 //! callee stays apart if its values and those that wait for it would crowd the stack.
 
-use crate::ir::{Arena, CallGraph, Cfg, FunctionId, Module, Operation};
+use crate::ir::{Arena, CallGraph, Cfg, FunctionId, Module, Operation, Restraint};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::changes::{Changes, edit};
@@ -24,7 +24,9 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
                 .any(|&(_, inst)| absorbed[function.callee(inst)])
         {
             edit(module, id, |function, module| {
-                inline_calls(function, module, |_, callee| absorbed[callee]);
+                inline_calls(function, module, Restraint::Apart, |_, callee| {
+                    absorbed[callee]
+                });
             });
             changes.mark(id);
         }

@@ -3,7 +3,7 @@
 //! Each function is simplified before it is judged, so a tower of wrappers comes down in one run.
 //! Only small bodies are copied, so the code grows by a constant factor at most.
 
-use crate::ir::{Arena, Cfg, Function, FunctionId, Module};
+use crate::ir::{Arena, Cfg, Function, FunctionId, Module, Restraint};
 use crate::opt::calls::body_cost::body_cost;
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
@@ -26,7 +26,9 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
                 .iter()
                 .any(|&(_, inst)| small[function.callee(inst)]);
             if inlines {
-                inline_calls(function, module, |_, callee| small[callee]);
+                inline_calls(function, module, Restraint::AsWritten, |_, callee| {
+                    small[callee]
+                });
             }
             // What has only just been lowered is judged unfairly by its size.
             (inlines || changes.is_fresh(id)) && simplify::run(function, module) || inlines
