@@ -81,6 +81,13 @@ impl Generator {
         text
     }
 
+    /// No function may be defined anywhere within it.
+    pub(super) fn loop_start(&mut self) -> String {
+        Some(self.loop_part(false))
+            .filter(|text| !text.contains("function "))
+            .unwrap_or_default()
+    }
+
     pub(super) fn jump(&mut self) -> String {
         let in_function = self.scope.function_depth > 0;
         let choices: &[&str] = match (self.scope.in_loop, in_function) {

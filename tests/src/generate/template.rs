@@ -17,7 +17,7 @@
 //! | `$d`, `$h` | a distance of up to two words; an offset beyond all memory |
 //! | `$r` | an offset and a length |
 //! | `$y` | a byte of `verbatim` code; digits after it are code too |
-//! | `$S`, `$L`, `$T` | statements; the same as a loop's body; as a loop's first or third part |
+//! | `$S`, `$I`, `$L`, `$T` | statements; the same as a loop's first part; as its body; as its third part |
 //! | `$D1` | `$S1` with one small difference |
 //! | `$J`, `$E`, `$F` | `break`, `continue` or `leave`; the end of the call; a failed check |
 
@@ -145,6 +145,7 @@ impl Generator {
             b'S' => self.block(),
             b'L' => self.loop_part(true),
             b'T' => self.loop_part(false),
+            b'I' => self.loop_start(),
             b'J' => self.jump(),
             b'E' => self.ending(),
             b'F' => self.failure(),

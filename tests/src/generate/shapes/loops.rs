@@ -12,7 +12,7 @@ pub const LOOPS: &[&str] = &[
     "for { let $v1 := 0 } iszero(gt($v1, $t)) { $v1 := add($v1, 1) } { $=v1$L }",
     "for { let $v1 := 0 } lt($v1, mul($t, 32)) { $v1 := add($v1, 32) } { $=v1$L }",
     "for { let $v1 := and($x, 15) } $v1 { $v1 := div($v1, 2) } { $=v1$L }",
-    "for { let $v1 := 0 $T } lt($v1, $t) { $v1 := @increment($v1) } { $=v1$L }",
+    "for { let $v1 := 0 $I } lt($v1, $t) { $v1 := @increment($v1) } { $=v1$L }",
     "for { let $v1 := 0 } and(lt($v1, 4), iszero(iszero($b))) { $v1 := add($v1, 1) } { $=v1$L }",
     "for { let $v1 := 0 } 1 { $v1 := add($v1, 1) } { if iszero(lt($v1, $t)) { break } $=v1$L }",
     "for { let $v1 := 0 } 1 { if gt($v1, 9) { stop() } } \
