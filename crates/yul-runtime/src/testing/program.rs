@@ -42,6 +42,12 @@ impl Program {
             && self.linked.libraries() == linked.libraries()
     }
 
+    /// Whether the top-level code is not the user's, but a [`harness`](Self::harness).
+    pub fn is_harness(&self) -> bool {
+        let compiled = self.compiled.get().and_then(Option::as_ref);
+        compiled.is_some_and(|artifact| artifact.entry_parameters.is_some())
+    }
+
     /// Compiles run-time code that calls one function, and gives it the immutables of `deployed`.
     pub fn harness(
         &self,

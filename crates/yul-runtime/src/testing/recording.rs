@@ -87,18 +87,9 @@ impl Recording {
 
     /// What to call a message in a trace or a profile.
     pub fn name(&self, index: usize) -> String {
-        const LAST_PRECOMPILE: u16 = 0x100;
-        let message = &self.messages[index];
-        let Some(address) = message.code_address else {
-            return "constructor".to_owned();
-        };
-        match address.0.0 {
-            [ref zeros @ .., high, low]
-                if *zeros == [0; 18] && u16::from_be_bytes([high, low]) <= LAST_PRECOMPILE =>
-            {
-                std::format!("address {:#04x}", u16::from_be_bytes([high, low]))
-            }
-            _ => self.directory.name(address),
+        match self.messages[index].code_address {
+            Some(address) => self.directory.name(address),
+            None => "constructor".to_owned(),
         }
     }
 }

@@ -131,7 +131,10 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
 fn candidates(walk: &mut Walk<'_>, position: Position) -> Vec<Vec<Place>> {
     let object = walk.object;
     let places = |chain: &Inlined<'_>| -> Vec<Place> {
-        let frames = chain.iter();
+        let is_harness = object.program.is_harness();
+        let frames = chain
+            .iter()
+            .filter(|frame| frame.function.is_some() || !is_harness);
         frames.map(|frame| Place::new(object, frame)).collect()
     };
     let mut chains: Vec<_> = walk

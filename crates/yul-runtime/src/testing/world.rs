@@ -78,8 +78,14 @@ pub(super) struct Directory {
 
 impl Directory {
     pub fn name(&self, address: Address) -> String {
-        let name = self.names.get(&address).cloned();
-        name.unwrap_or_else(|| address.to_string())
+        match (self.names.get(&address), address.0.0) {
+            (Some(name), _) => name.clone(),
+            // The precompiles are down here.
+            (None, [zeros @ .., high, low]) if zeros == [0; 18] => {
+                std::format!("address {:#04x}", u16::from_be_bytes([high, low]))
+            }
+            (None, _) => address.to_string(),
+        }
     }
 }
 
