@@ -1,7 +1,10 @@
 //! All integration tests, in one binary because linking revm is slow.
 
+mod builtins;
 mod cases;
+mod contracts;
 mod differential;
 mod generator;
 mod interpreter;
+mod kit;
 mod large;

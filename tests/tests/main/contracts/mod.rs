@@ -1,0 +1,55 @@
+//! The contracts in `tests/contracts`, tested as their author would: through bindings and the kit.
+
+mod bn254;
+mod erc1155;
+mod erc20;
+mod erc721;
+mod factory;
+mod library;
+mod proxy;
+mod sha256;
+mod weth;
+
+use yul_runtime::primitives::{Address, U256};
+use yul_runtime::sol_types::SolError;
+use yul_runtime::testing::{Chain, Contract, Failure, Reason};
+
+pub fn word(number: u64) -> U256 {
+    U256::from(number)
+}
+
+/// A chain, and its accounts `deployer`, `alice` and `bob`.
+fn world() -> (Chain, [Address; 3]) {
+    let chain = Chain::new();
+    let accounts = ["deployer", "alice", "bob"].map(|name| chain.account(name));
+    (chain, accounts)
+}
+
+#[track_caller]
+fn assert_error<T>(outcome: Result<T, Failure>, error: impl SolError) {
+    let failure = outcome.err().expect("the call succeeded");
+    assert_eq!(failure.data()[..], error.abi_encode(), "{failure}");
+}
+
+#[track_caller]
+fn assert_bare_revert<T>(outcome: Result<T, Failure>) {
+    let failure = outcome.err().expect("the call succeeded");
+    assert_eq!(failure.reason(), &Reason::Data([].into()), "{failure}");
+}
+
+yul_runtime::yul! {
+    /// Logs each call, and answers with its selector as a token receiver must, plus the word in slot 0.
+    mod receiver {
+        {
+            calldatacopy(0, 0, calldatasize())
+            log0(0, calldatasize())
+            mstore(0, shl(224, add(shr(224, calldataload(0)), sload(0))))
+            return(0, 32)
+        }
+    }
+}
+
+fn receiver(chain: &Chain) -> Contract {
+    let address = Address::repeat_byte(0xcc);
+    chain.install(address, receiver::ARTIFACT).unwrap()
+}

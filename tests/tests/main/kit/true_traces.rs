@@ -1,0 +1,161 @@
+//! Whatever the optimizer merged, the true chain of calls is one that the trace allows. The truth is
+//! the trace of the same program without the optimizer, in which every frame is certain.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use yul_runtime::__private::{Code, Parts, Recipe, artifact};
+use yul_runtime::Artifact;
+use yul_runtime::primitives::U256;
+use yul_runtime::sol_types::SolValue;
+use yul_runtime::testing::{Chain, Contract, Frame, Place};
+
+use super::install;
+
+const FUNCTIONS: usize = 6;
+const PROGRAMS: u32 = 60;
+
+/// Lines with much in common, so that there is much to merge. `?` is a condition that holds for one
+/// call only, `#` a small constant, and `@` a later function.
+const LINES: &[&str] = &[
+    "require(iszero(?))",
+    "if ? { revert(0, 0) }",
+    "if ? { invalid() }",
+    "if ? { fail(#) }",
+    "if ? { mstore(0, shl(224, 0x4e487b71)) mstore(4, #) revert(0, 36) }",
+    "if ? { sstore(x, #) log1(0, 0, x) fail(x) }",
+    "if ? { returndatacopy(0, 0, 1) }",
+    "if ? { x := @(#) fail(x) }",
+    "switch ? case 0 { x := add(x, 1) } default { fail(#) }",
+    "x := checked(x, ?)",
+    "x := @(x)",
+    "x := @(x)",
+    "x := @(#)",
+    "if calldataload(32) { r := @(x) leave }",
+    "switch calldataload(32) case 0 { sstore(1, @(x)) }\ndefault { sstore(1, @(x)) }",
+    "for { let i } lt(i, 2) { i := add(i, 1) } {\nx := @(x)\n}",
+    "sstore(#, x)",
+];
+
+const SHARED: &str = "
+function require(holds) { if iszero(holds) { revert(0, 0) } }
+function fail(code) { mstore(0, shl(224, 0x4e487b71)) mstore(4, code) revert(0, 36) }
+function checked(a, b) -> sum { sum := add(a, 1) if b { fail(17) } }
+";
+
+/// The source, and how many conditions it has. A function whose flag is set repeats the one before.
+fn program(functions: &[(Vec<(usize, usize)>, bool)]) -> (String, u64) {
+    let mut source = "{\nsstore(0, f0(calldataload(64)))\n".to_owned();
+    let mut conditions = 0;
+    let mut body = String::new();
+    for (index, (lines, is_twin)) in functions.iter().enumerate() {
+        let is_sound_twin = *is_twin && index > 0 && !body.contains(&format!("f{index}("));
+        if !is_sound_twin {
+            body.clear();
+            for &(line, choice) in lines {
+                conditions += u64::from(LINES[line].contains('?'));
+                let callee = index + 1 + choice % (FUNCTIONS - index);
+                body += &LINES[line]
+                    .replace('?', &format!("eq(calldataload(0), {conditions})"))
+                    .replace('#', &(17 + choice % 2).to_string())
+                    .replace('@', &format!("f{callee}"));
+                body.push('\n');
+            }
+        }
+        source += &format!("function f{index}(x) -> r {{\n{body}r := x\n}}\n");
+    }
+    source += &format!("function f{FUNCTIONS}(x) -> r {{ r := sload(x) }}{SHARED}}}\n");
+    (source, conditions)
+}
+
+/// What `yul!` would make of `source`, had it been known when this was built.
+fn compile(source: &str, runs: Option<u64>) -> Artifact {
+    let mut options = yul_compiler::Options::default();
+    (options.optimize, options.runs) = (runs.is_some(), runs.unwrap_or(200));
+    let compiled = yul_compiler::compile(source, &options).unwrap();
+    let code = || Code {
+        bytes: compiled.bytecode.bytes().unwrap().to_vec().leak(),
+        link_references: &[],
+        lines: &[],
+    };
+    let starts = [0]
+        .into_iter()
+        .chain(source.match_indices('\n').map(|(at, _)| at as u32 + 1));
+    let rows = starts.zip(1..).flat_map(|(start, line)| [start, 0, line]);
+    artifact(Box::leak(Box::new(Parts {
+        name: "object",
+        evm_version: options.evm_version.name(),
+        abi: "[]",
+        creation: code(),
+        deployed: code(),
+        immutables: &[],
+        files: &["generated.yul"],
+        recipe: Recipe {
+            text: source.to_owned().leak(),
+            lines: Vec::from_iter(rows.flat_map(u32::to_le_bytes)).leak(),
+            optimize: options.optimize,
+            runs: options.runs,
+            steps: None,
+            libraries: &[],
+            constants: &[],
+            errors: &[],
+        },
+    })))
+}
+
+fn allows(frames: &[Frame], truth: &[Place]) -> bool {
+    let Some((frame, outer)) = frames.split_first() else {
+        return truth.is_empty();
+    };
+    let fits = |run: &[Place]| {
+        truth
+            .strip_prefix(run)
+            .is_some_and(|rest| allows(outer, rest))
+    };
+    match frame {
+        Frame::Known(place) => fits(std::slice::from_ref(place)),
+        Frame::Shared(candidates) => candidates.iter().any(|run| fits(run)),
+        _ => false,
+    }
+}
+
+fn check(source: &str, conditions: u64, runs: u64) -> Result<(), TestCaseError> {
+    let deploy = |runs| install(&Chain::new(), compile(source, runs));
+    let (plain, optimized) = (deploy(None), deploy(Some(runs)));
+    for input in (1..=conditions).flat_map(|condition| [[condition, 0], [condition, 1]]) {
+        let call = |contract: &Contract| contract.call_raw(&input.map(U256::from).abi_encode());
+        let (Err(expected), Err(found)) = (call(&plain), call(&optimized)) else {
+            continue;
+        };
+        let certain = |frame: &Frame| match frame {
+            Frame::Known(place) => Some(place.clone()),
+            _ => None,
+        };
+        let truth: Option<Vec<Place>> = expected.traces()[0].frames.iter().map(certain).collect();
+        prop_assert!(
+            truth.is_some_and(|truth| allows(&found.traces()[0].frames, &truth)),
+            "{source}\ncalled with {input:?} at {runs} runs\n{expected}\n{found}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn no_wrong_line_is_named_as_certain() {
+    let config = Config {
+        cases: std::env::var("PROPTEST_CASES").map_or(PROGRAMS, |count| count.parse().unwrap()),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let lines = prop::collection::vec((0..LINES.len(), 0..60_usize), 0..7);
+    let functions = prop::collection::vec((lines, prop::bool::weighted(0.25)), FUNCTIONS);
+    let runs = prop::sample::select(&[200, 1, 1_000_000][..]);
+    let random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let outcome =
+        TestRunner::new_with_rng(config, random).run(&(functions, runs), |(functions, runs)| {
+            let (source, conditions) = program(&functions);
+            check(&source, conditions, runs)
+        });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
+    }
+}
