@@ -93,8 +93,10 @@ pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
         }
         let compile = || ours::compile(case, &sources, Some(DEFAULT_RUNS));
         row.our_time = Some(meters::least_time(TIMED_RUNS, compile)?);
-        let times = sources.iter().map(|source| solc.time(source));
-        row.their_time = times.sum::<Result<Option<Duration>>>()?;
+        if solc.compile(case, &sources, Build::Optimized)?.is_some() {
+            let times = sources.iter().map(|source| solc.time(source));
+            row.their_time = Some(times.sum::<Result<Duration>>()?);
+        }
     }
     Ok(row)
 }
@@ -156,7 +158,7 @@ pub fn figures(rows: &[Row]) -> Table {
 /// Compile time of each case.
 pub fn times(rows: &[Row]) -> Table {
     let mut table = Table::new(["Contract", "Ours", "solc", "Faster"]);
-    let show = |time: Option<Duration>| time.map_or("refused".into(), milliseconds);
+    let show = |time: Option<Duration>| time.map_or("fails".into(), milliseconds);
     for row in rows {
         let times = [
             show(row.our_time),

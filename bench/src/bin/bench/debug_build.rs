@@ -45,7 +45,7 @@ pub fn table(file: &Path, solc: &mut Theirs) -> Result<Table> {
     eprintln!("building a crate with {MACROS} macros, and one with none");
     let (without, with) = (time(0)?, time(MACROS)?);
     let each = with.saturating_sub(without) / MACROS;
-    let theirs = solc.time(&source)?.ok_or("solc refuses this source")?;
+    let theirs = solc.time(&source)?;
 
     let mut table = Table::new(["Build", "Time"]);
     table.push(["A crate with no macro".to_owned(), milliseconds(without)]);

@@ -97,6 +97,9 @@ impl Theirs {
         sources: &[String],
         build: Build,
     ) -> Result<Option<Vec<Vec<u8>>>> {
+        if case.defeats_solcs_optimizer && !matches!(build, Build::Plain) {
+            return Ok(None);
+        }
         let mut codes = Vec::new();
         for source in sources {
             let answer = self.answer(&build.request(source, case.library))?;
@@ -109,18 +112,18 @@ impl Theirs {
         Ok(Some(codes))
     }
 
-    /// How long the optimized build of `source` takes; `None` if solc refuses it.
-    pub fn time(&mut self, source: &str) -> Result<Option<Duration>> {
+    /// How long the optimized build of `source` takes.
+    pub fn time(&mut self, source: &str) -> Result<Duration> {
         let request = Build::Optimized.request(source, None);
         let mut least = Duration::MAX;
         for _ in 0..TIMED_RUNS {
             let (answer, time) = self.solc()?.timed(&request)?;
             if bytecode(&answer).is_none() {
-                return Ok(None);
+                return Err(first_error(&answer).into());
             }
             least = least.min(time);
         }
-        Ok(Some(least))
+        Ok(least)
     }
 }
 

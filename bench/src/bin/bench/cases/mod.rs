@@ -49,6 +49,8 @@ pub struct Case {
     /// The symbol, if any, that stands for the first contract's address.
     pub library: Option<&'static str>,
     pub calls: Vec<Call>,
+    /// solc's optimizer takes minutes on it and then runs out of memory, so it is not tried.
+    pub defeats_solcs_optimizer: bool,
 }
 
 pub struct Call {
@@ -94,6 +96,7 @@ impl Case {
             contracts: Vec::new(),
             library: None,
             calls: Vec::new(),
+            defeats_solcs_optimizer: false,
         }
     }
 

@@ -33,7 +33,12 @@ pub fn cases() -> Vec<Case> {
         proxy(),
         library(),
         sha256(),
-        proof(),
+        proof("small verifier", 150),
+        Case {
+            defeats_solcs_optimizer: true,
+            // About as many operations as fit under EIP-170's limit on code size.
+            ..proof("large verifier", 1200)
+        },
         bn254(),
     ]
 }
@@ -94,8 +99,8 @@ fn sha256() -> Case {
     case
 }
 
-fn proof() -> Case {
-    let mut case = case("verifier").deploy(Source::Yul(verifier::source()), ());
+fn proof(name: &'static str, operations: usize) -> Case {
+    let mut case = case(name).deploy(Source::Yul(verifier::source(operations)), ());
     case.call("verify", ()).data = verifier::proof();
     case
 }

@@ -6,8 +6,6 @@ use revm::primitives::{U256, keccak256};
 
 const POINTS: usize = 8;
 const EVALUATIONS: usize = 32;
-/// About as many as fit under EIP-170's limit on code size.
-const OPERATIONS: usize = 1200;
 /// Half of all operands come from so many latest values, as in the evaluation of a polynomial.
 const RECENT: usize = 6;
 
@@ -141,11 +139,11 @@ impl Writer {
     }
 }
 
-pub fn source() -> String {
+pub fn source(operations: usize) -> String {
     let mut writer = Writer::default();
     writer.read_proof();
     for _ in 0..2 {
-        (0..OPERATIONS / 2).for_each(|_| writer.operation());
+        (0..operations / 2).for_each(|_| writer.operation());
         writer.invert();
     }
     let sum = writer.sum_points();
