@@ -35,8 +35,7 @@ pub(crate) struct Target<'a> {
     pub data_offsets: &'a [usize],
     /// For each `dataoffset` symbol, an index into `data_offsets`.
     pub data: &'a FxHashMap<SymbolId, u32>,
-    /// How many bytes `memoryguard` sets aside in this module.
-    pub reserved_bytes: usize,
+
     pub optimize: bool,
     /// Whether to relocate memory, or refuse, where there is no better place for spills.
     pub is_resigned: bool,
@@ -94,7 +93,7 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
             0
         } else {
             match *placement.get_or_insert_with(|| placement::choose(module, target)) {
-                Placement::Guarded(_) if scheduled.spill_bytes > target.reserved_bytes => {
+                Placement::Guarded(_) if scheduled.spill_bytes > module.reserved_bytes => {
                     return Err(Failure::NeedsRoom(scheduled.spill_bytes));
                 }
                 Placement::Guarded(base) | Placement::Above(base) => base,

@@ -3,9 +3,9 @@
 use super::{Scheduled, Target, prepare, title};
 use crate::asm::byte;
 use crate::diagnostic::quoted;
-use crate::evm::{Opcode, word};
-use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation};
-use crate::{Diagnostic, Span, opt};
+use crate::evm::{Opcode, RangeLength, word};
+use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation, Value};
+use crate::{Diagnostic, Span, U256, opt};
 
 /// Touching a word grows memory up to it, in every call that spills. Above this address, which
 /// takes 45,000 gas to reach, moving the program's memory is the lesser harm.
@@ -27,12 +27,17 @@ pub(super) enum Placement {
 
 pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
     let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
+    let mut trespasses: bool = false;
     for id in CallGraph::new(module).bottom_up {
         let function: &Function = &module.functions[id];
         for block in Cfg::new(function).order {
             for &inst in &function.blocks[block].insts {
                 match function.insts[inst].operation {
                     Operation::Opcode(Opcode::MSize) => reads_size = true,
+                    Operation::Opcode(opcode) => {
+                        trespasses |=
+                            is_trespass(module, function, opcode, &function.insts[inst].arguments)
+                    }
                     Operation::Verbatim(id) if may_touch_memory(&module.verbatims[id].code) => {
                         verbatim.get_or_insert_with(|| {
                             module.origins.span(function.insts[inst].origin)
@@ -52,12 +57,36 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
         (None, Some(span)) => Placement::Nowhere(span),
         // A spill would show in `msize`, which only relocation can make up for.
         _ if reads_size => Placement::Relocated,
-        (Some(size), None) if size as u64 <= HIGHEST_BASE => Placement::Guarded(size),
+        (Some(size), None) if size as u64 <= HIGHEST_BASE && !trespasses => {
+            Placement::Guarded(size)
+        }
         _ => match memory_bound(module, target) {
             Some(bound @ ..=HIGHEST_BASE) => Placement::Above(bound.next_multiple_of(32) as usize),
             _ => Placement::Relocated,
         },
     }
+}
+
+/// Whether an access is plainly within what `memoryguard` has set aside. The program has then
+/// broken its promise, and is treated as if it had made none.
+fn is_trespass(module: &Module, function: &Function, opcode: Opcode, arguments: &[Value]) -> bool {
+    let Some(size) = module.memory_guard.filter(|_| module.reserved_bytes > 0) else {
+        return false;
+    };
+    opcode.memory_ranges().iter().any(|range| {
+        let length: Option<U256> = match range.length {
+            RangeLength::Bytes(bytes) => Some(U256::from(bytes)),
+            RangeLength::Operand(index) => function.as_constant(arguments[index]).copied(),
+        };
+        // A range of unknown length is given the benefit of the doubt.
+        let length: U256 = length.unwrap_or(U256::ONE);
+        let end: U256 = size.saturating_add(U256::from(module.reserved_bytes));
+        let overlaps = |&offset: &U256| offset < end && offset.saturating_add(length) > size;
+        !length.is_zero()
+            && function
+                .as_constant(arguments[range.offset])
+                .is_some_and(overlaps)
+    })
 }
 
 /// The end of all memory that the program can touch, with its sub-objects' sizes known.
@@ -107,7 +136,8 @@ pub(super) fn relocation_warning(scheduled: &Scheduled) -> Diagnostic {
         title(function)
     );
     let help: &str = if scheduled.prepared.module.memory_guard.is_some() {
-        "`memoryguard` is of no use in an object that calls `msize`, or with a size above 128 KiB"
+        "`memoryguard` is of no use if the code calls `msize`, uses fixed addresses above its \
+         size, or gives a size above 128 KiB"
     } else {
         "take the start of free memory from `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`"
     };

@@ -125,7 +125,6 @@ impl Builder<'_> {
             resolved: &contents.resolved,
             data_offsets: &contents.offsets,
             data: &contents.indices,
-            reserved_bytes: attempt.reserved_bytes,
             optimize: attempt.optimizes_back_end,
             is_resigned: attempt.is_resigned,
             names_stacks: self.options.inspect.assembly,

@@ -40,6 +40,8 @@ pub(crate) struct Module {
     /// The literal given to `memoryguard`. The builtin itself is lowered to a constant: when the
     /// back end needs room, the object is compiled again with a larger one.
     pub memory_guard: Option<U256>,
+    /// How many bytes from that literal on are set aside for the back end.
+    pub reserved_bytes: usize,
     /// Whether code can see how much memory is in use, by `msize` or `verbatim`. Every access that
     /// could grow memory must then stay, in its order relative to those.
     pub observes_memory_size: bool,
@@ -49,6 +51,12 @@ pub(crate) struct Module {
 impl Module {
     /// The top-level code. It has no parameters, never returns and is never called.
     pub const MAIN: FunctionId = FunctionId(0);
+
+    /// Whether a pass may move data to the bytes from 0 to `end`. Spills do not show in the IR,
+    /// but may be in use until the very last instruction.
+    pub fn may_move_data_below(&self, end: u64) -> bool {
+        self.reserved_bytes == 0 || self.memory_guard.is_none_or(|size| U256::from(end) <= size)
+    }
 
     /// What `operation` may do. For a call this is the callee's [`Function::effects`].
     pub fn effects(&self, operation: Operation) -> Effects {

@@ -40,7 +40,6 @@ impl Lowering {
 struct Shared<'a> {
     code: &'a tree::Code,
     module: Module,
-    reserved_bytes: usize,
     /// The value that each variable holds at the point being lowered, once it is declared.
     variables: Vec<Option<Value>>,
     symbols: FxHashMap<Symbol, SymbolId>,
@@ -74,10 +73,10 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             origins,
             variable_names: code.variables.iter().map(|v| v.name.clone()).collect(),
             memory_guard: None,
+            reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
             cost: lowering.cost,
         },
-        reserved_bytes: lowering.reserved_bytes,
         variables: vec![None; code.variables.len()],
         symbols: FxHashMap::default(),
         verbatims: FxHashMap::default(),
@@ -130,6 +129,6 @@ impl<'a> Shared<'a> {
     fn guard(&mut self, size: U256) -> U256 {
         self.guards_differ |= self.module.memory_guard.is_some_and(|other| other != size);
         self.module.memory_guard = Some(size);
-        size.saturating_add(U256::from(self.reserved_bytes))
+        size.saturating_add(U256::from(self.module.reserved_bytes))
     }
 }

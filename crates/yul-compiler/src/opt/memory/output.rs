@@ -93,6 +93,10 @@ impl Walk<'_, '_> {
         } else if output.address == Term::constant(start) {
             return;
         }
+        let end: i64 = start + offsets.last().map_or(length, |&last| length.max(last + 32));
+        if !self.module.may_move_data_below(end as u64) {
+            return;
+        }
         for (store, offset) in stores {
             let mut address = start + offset;
             if let Some((_, word)) = shortened.filter(|it| it.0 == store) {
@@ -109,7 +113,7 @@ impl Walk<'_, '_> {
         use Opcode::{CodeCopy, ExtCodeCopy, ReturnDataCopy};
         let (function, known) = (self.known.function, &self.known);
         let [address, length] = [0, 1].map(|index| known.term(data.arguments[index]));
-        if address == Term::constant(0) {
+        if address == Term::constant(0) || !self.module.may_move_data_below(u64::MAX) {
             return false;
         }
         let mut moved: Vec<(Inst, usize)> = vec![(halt, 0)];
