@@ -30,6 +30,7 @@ impl Build {
             Ok(artifact) => {
                 report.add(&artifact.warnings, &source, &source);
                 check_links(input, &artifact.bytecode.link_references, &source, report);
+                check_constants(&artifact, &extensions, &source, report);
                 Some(artifact)
             }
             Err(errors) => {
@@ -43,6 +44,18 @@ impl Build {
             constants: extensions.constants,
             artifact,
         })
+    }
+}
+
+/// The compiler takes any string for a constant's name. One that was not written by `extensions`
+/// would stay zero.
+fn check_constants(artifact: &Artifact, extensions: &Extensions, source: &Source, report: &mut Report) {
+    for Reference { name, span, .. } in &artifact.bytecode.constant_references {
+        if extensions.constants.iter().all(|(known, _)| known != name) {
+            let error = Diagnostic::error("extension_argument", *span, "this `const!` has no value")
+                .with_help("write `const!(EXPR)` with a Rust expression, and no comment before `(`");
+            report.add(&[error], source, source);
+        }
     }
 }
 

@@ -59,7 +59,8 @@ impl Input {
         };
         let tokens = input.options.read(tokens, report);
         if entry == Entry::IncludeYul {
-            input.body = Some(Body::File(tokens.to_vec()));
+            let after_comma = tokens.first().is_some_and(|first| is_punct(first, ','));
+            input.body = Some(Body::File(tokens[usize::from(after_comma)..].to_vec()));
         } else if let Some(keyword) = module_keyword(tokens) {
             input.read_module(tokens, keyword, report);
         } else {
@@ -156,8 +157,12 @@ pub(crate) fn is_statements(tokens: &[TokenTree]) -> bool {
         [word, next, ..] if is_word(word, "object") => {
             as_group(next, Delimiter::Parenthesis).is_some()
         }
-        tokens => macro_call(tokens, "include").is_none(),
+        tokens => included_path(tokens).is_none(),
     }
+}
+
+fn included_path(tokens: &[TokenTree]) -> Option<&Group> {
+    macro_call(tokens, "include").or_else(|| macro_call(tokens, "include_yul"))
 }
 
 fn body(tokens: &[TokenTree], report: &mut Report) -> Option<Body> {
@@ -171,7 +176,7 @@ fn body(tokens: &[TokenTree], report: &mut Report) -> Option<Body> {
         return Some(Body::String(literal.clone()));
     }
     if significant.len() == 3 {
-        if let Some(path) = macro_call(significant, "include") {
+        if let Some(path) = included_path(significant) {
             return Some(Body::File(flattened(path.stream())));
         }
         if macro_call(significant, "include_str").is_some() {

@@ -51,6 +51,14 @@ pub(crate) fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }
 
+/// Whether `word` stands anywhere in a Rust expression.
+pub(crate) fn mentions(expression: TokenStream, word: &str) -> bool {
+    expression.into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions(group.stream(), word),
+        _ => is_word(&token, word),
+    })
+}
+
 pub(crate) fn is_punct(token: &TokenTree, character: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == character)
 }

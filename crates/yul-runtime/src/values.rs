@@ -95,6 +95,12 @@ byte_arrays!([u8; N], &[u8; N]);
 byte_arrays!(alloy_primitives::FixedBytes<N>);
 
 impl Value<&[u8]> {
+    /// The bytes as a big-endian number.
+    pub const fn word(&self) -> [u8; 32] {
+        assert!(self.0.len() <= 32, "`const!` takes at most 32 bytes");
+        word(self.0)
+    }
+
     /// The bytes, if they are 20.
     pub const fn address(&self) -> Option<[u8; 20]> {
         address(self.0)

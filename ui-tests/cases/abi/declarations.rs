@@ -16,6 +16,21 @@ yul! {
     }
 }
 
+yul! {
+    mod beyond_rust {
+        abi {
+            function dollar(uint256 usr$x) external;
+            function wide(
+                bool, bool, bool, bool, bool, bool, bool, bool, bool, bool, bool, bool, bool,
+                bool, bool, bool, bool, bool, bool, bool, bool, bool, bool, bool, bool
+            ) external;
+            #[cfg(test)]
+            function sometimes() external;
+        }
+        stop()
+    }
+}
+
 fn main() {
     let _ = token::soundCall { to: Default::default() };
 }

@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree
 use quote::{format_ident, quote};
 use yul_compiler::abi::{Interface, Item, Parameter, Type};
 
-use crate::declarations::Declarations;
+use crate::declarations::{Declarations, fits_alloy, widest_within};
 use crate::extensions::binding_name;
 use crate::input::Input;
 use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_word};
@@ -16,8 +16,11 @@ const DERIVED: [&str; 6] = ["Clone", "Debug", "Default", "Eq", "Hash", "PartialE
 /// The standard library compares and prints no longer tuples.
 const LONGEST_TUPLE: usize = 12;
 
-/// alloy encodes no longer tuples.
-const MOST_PARAMETERS: usize = 24;
+/// Rust's keywords that `sol!` does not turn into raw names, because Solidity reserves them too.
+const RESERVED: [&str; 13] = [
+    "abstract", "as", "do", "final", "in", "let", "macro", "match", "override", "static", "try",
+    "type", "typeof",
+];
 
 /// The bindings for an `abi` block.
 pub(super) fn declared(input: &Input, abi: &Declarations) -> TokenStream {
@@ -59,8 +62,25 @@ fn with_derives(mut declaration: &[TokenTree]) -> TokenStream {
             _ => tokens.extend(attribute.tokens.iter().cloned()),
         }
     }
-    tokens.extend(declaration.iter().cloned());
+    tokens.extend(declaration.iter().map(with_raw_names));
     tokens
+}
+
+/// Lets a parameter or a field have a name like `type`.
+fn with_raw_names(token: &TokenTree) -> TokenTree {
+    let group = match token {
+        TokenTree::Group(group) if group.delimiter() != Delimiter::Bracket => group,
+        _ => return token.clone(),
+    };
+    let names = group.stream().into_iter().map(|inner| {
+        match RESERVED.iter().find(|word| is_word(&inner, word)) {
+            Some(word) => Ident::new_raw(word, inner.span()).into(),
+            None => inner,
+        }
+    });
+    let mut raw = Group::new(group.delimiter(), names.collect());
+    raw.set_span(group.span());
+    raw.into()
 }
 
 /// The bindings for the functions that the dispatcher names.
@@ -70,12 +90,7 @@ pub(super) fn found(input: &Input, interface: &Interface) -> TokenStream {
     let mut taken = Vec::new();
     for (index, function) in items.iter().enumerate() {
         let name = binding_name(items, index);
-        let lists = [
-            &function.inputs[..],
-            function.outputs.as_deref().unwrap_or_default(),
-        ];
-        let fits = lists.iter().all(|list| widest(list) <= MOST_PARAMETERS);
-        if name.contains('$') || !fits || taken.contains(&name) {
+        if name.contains('$') || !fits_alloy(function) || taken.contains(&name) {
             continue;
         }
         tokens.extend(match &function.outputs {
@@ -180,20 +195,6 @@ fn raw_call(input: &Input, name: &str, function: &Item) -> TokenStream {
         #derives
         pub struct #call #shape
         #runtime::__private::raw_call! { #call, #signature, *#selector, #(#fields #bindings: #types),* }
-    }
-}
-
-/// The length of the longest tuple, `list` itself included.
-fn widest(list: &[Parameter]) -> usize {
-    let inner = list.iter().map(|parameter| widest_within(&parameter.ty));
-    inner.fold(list.len(), usize::max)
-}
-
-fn widest_within(ty: &Type) -> usize {
-    match ty {
-        Type::Array(element, _) => widest_within(element),
-        Type::Tuple(fields) => widest(fields),
-        _ => 0,
     }
 }
 

@@ -11,6 +11,7 @@ use super::values;
 use crate::compile::Build;
 use crate::input::Input;
 use crate::report::Report;
+use crate::tokens::mentions;
 
 pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
     let build = Build::run(input, None, &mut report);
@@ -22,10 +23,11 @@ pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
     let mut items = report.into_tokens();
     items.extend(build.source.dependencies.clone());
     // An item, unlike an inline constant, is evaluated even by `cargo check` and in dead code.
-    let libraries = quote!(__YUL_LIBRARIES);
-    if !input.options.links.is_empty() {
-        let list = values::libraries(input);
-        items.extend(quote!(const #libraries: &[(&str, [u8; 20])] = #list;));
+    // But it cannot see `Self`.
+    let mut libraries = values::libraries(input);
+    if !input.options.links.is_empty() && !mentions(libraries.clone(), "Self") {
+        items.extend(quote!(const __YUL_LIBRARIES: &[(&str, [u8; 20])] = #libraries;));
+        libraries = quote!(__YUL_LIBRARIES);
     }
     let words = values::words(input, build);
     let bytes = values::bytes(input, build, &artifact.bytecode, &libraries, &words);

@@ -97,7 +97,7 @@ pub(super) fn bytes(
     let mut patches = Vec::new();
     for (index, link) in input.options.links.iter().enumerate() {
         let offsets = offsets(&code.link_references, &link.symbol);
-        patches.push(quote!((&#libraries[#index].1, #offsets)));
+        patches.push(quote!((&(#libraries)[#index].1, #offsets)));
     }
     for ((name, _), word) in build.constants.iter().zip(words) {
         let offsets = offsets(&code.constant_references, name);

@@ -27,7 +27,7 @@ yul! {
             function fill(Order[] calldata orders, (bool, int8)[][3] flags) external returns (string memory);
             function pay(address to) external payable returns (bool ok, uint256 left);
             function pay(address to, bytes32 memo) external;
-            function r#move(uint8 r#type) external;
+            function move(uint8 type, bool in, bool r#fn, bool ref) external;
             event Filled(address indexed by, Order order);
             event Paid(address to);
             event Paid(address to, string memo);

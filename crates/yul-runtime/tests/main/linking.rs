@@ -81,6 +81,16 @@ fn an_address_is_any_constant() {
     }
 }
 
+#[test]
+fn an_address_may_be_an_associated_constant() {
+    struct Library;
+    impl Library {
+        const ADDRESS: [u8; 20] = MATH;
+        const USER: &[u8] = yul! { #![link("L" = Self::ADDRESS)] sstore(0, linkersymbol("L")) };
+    }
+    assert_eq!(occurrences(Library::USER, &MATH), 1);
+}
+
 with_program!(module half #![link("Text" = TEXT)]);
 
 #[test]

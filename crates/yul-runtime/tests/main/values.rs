@@ -31,6 +31,7 @@ fn integers_bools_and_byte_arrays_are_numbers() {
     assert_eq!(stored!(FEE > 1), number(1));
     assert_eq!(stored!([1u8, 2]), number(0x0102));
     assert_eq!(stored!(b"ab"), number(0x6162));
+    assert_eq!(stored!("ab".as_bytes()), number(0x6162));
     assert_eq!(stored!([7; 32]), [7; 32]);
 }
 
