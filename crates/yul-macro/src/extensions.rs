@@ -2,6 +2,7 @@
 //! compiler reads.
 
 use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use yul_compiler::abi::{Interface, Item, ItemKind};
 
 use crate::literal::yul_string;
@@ -43,18 +44,13 @@ impl<'a> Extensions<'a> {
             name += &format!(" #{}", self.constants.len());
         }
         let literal = yul_string(name.as_bytes());
-        if expression.is_empty() {
-            let error = Some("`const!` needs a Rust expression".to_owned());
-            let literal = yul_string(b"missing");
-            return Argument { literal, error };
-        }
+        let error: Option<String> =
+            (expression.is_empty()).then(|| "`const!` needs a Rust expression".to_owned());
         if self.constants.iter().all(|(known, _)| *known != name) {
-            self.constants.push((name, Vec::from_iter(expression)));
+            let value: TokenStream = if error.is_some() { quote!(0) } else { expression };
+            self.constants.push((name, Vec::from_iter(value)));
         }
-        Argument {
-            literal,
-            error: None,
-        }
+        Argument { literal, error }
     }
 
     /// The argument for `extension!(name)`, or `None` if no declarations apply.
