@@ -24,20 +24,22 @@ impl Build {
     /// `None` if there is no Yul to compile.
     pub fn run(input: &Input, abi: Option<&Declarations>, report: &mut Report) -> Option<Self> {
         let interface = abi.map(|abi| &abi.interface);
-        let mut extensions = Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
-        let source = Source::read(input, &mut extensions, report)?;
-        let artifact = match yul_compiler::compile(&source.text, &input.options.compiler) {
-            Ok(artifact) => {
-                report.add(&artifact.warnings, &source, &source);
-                check_links(input, &artifact.bytecode.link_references, &source, report);
-                check_constants(&artifact, &extensions, &source, report);
-                Some(artifact)
-            }
-            Err(errors) => {
-                report.add(&errors, &source, &source);
-                None
-            }
-        };
+        let mut extensions: Extensions<'_> =
+            Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
+        let source: Source = Source::read(input, &mut extensions, report)?;
+        let artifact: Option<Artifact> =
+            match yul_compiler::compile(&source.text, &input.options.compiler) {
+                Ok(artifact) => {
+                    report.add(&artifact.warnings, &source, &source);
+                    check_links(input, &artifact.bytecode.link_references, &source, report);
+                    check_constants(&artifact, &extensions, &source, report);
+                    Some(artifact)
+                }
+                Err(errors) => {
+                    report.add(&errors, &source, &source);
+                    None
+                }
+            };
         Some(Self {
             source,
             has_unknown_names: extensions.stand_ins > 0,
@@ -49,11 +51,19 @@ impl Build {
 
 /// The compiler takes any string for a constant's name. One that was not written by `extensions`
 /// would stay zero.
-fn check_constants(artifact: &Artifact, extensions: &Extensions, source: &Source, report: &mut Report) {
+fn check_constants(
+    artifact: &Artifact,
+    extensions: &Extensions,
+    source: &Source,
+    report: &mut Report,
+) {
     for Reference { name, span, .. } in &artifact.bytecode.constant_references {
         if extensions.constants.iter().all(|(known, _)| known != name) {
-            let error = Diagnostic::error("extension_argument", *span, "this `const!` has no value")
-                .with_help("write `const!(EXPR)` with a Rust expression, and no comment before `(`");
+            let error: Diagnostic =
+                Diagnostic::error("extension_argument", *span, "this `const!` has no value")
+                    .with_help(
+                        "write `const!(EXPR)` with a Rust expression, and no comment before `(`",
+                    );
             report.add(&[error], source, source);
         }
     }
@@ -66,7 +76,7 @@ fn check_links(input: &Input, symbols: &[Reference], source: &Source, report: &m
     let is_used = |name: &str| symbols.iter().any(|symbol| symbol.name == name);
     let unused: Vec<_> = links.iter().filter(|link| !is_used(&link.symbol)).collect();
     for link in &unused {
-        let mut message = format!("no `linkersymbol` uses {:?}", link.symbol);
+        let mut message: String = format!("no `linkersymbol` uses {:?}", link.symbol);
         if let Some(name) = nearest(&link.symbol, open.iter().map(|symbol| &symbol.name)) {
             message += &format!("\nhelp: did you mean {name:?}?");
         }
@@ -76,15 +86,16 @@ fn check_links(input: &Input, symbols: &[Reference], source: &Source, report: &m
         return;
     }
     for Reference { name, span, .. } in open {
-        let help = match nearest(name, unused.iter().map(|link| &link.symbol)) {
+        let help: String = match nearest(name, unused.iter().map(|link| &link.symbol)) {
             Some(similar) => format!("`#![link(…)]` names {similar:?}; spell both alike"),
             None => format!(
                 "add `#![link({name:?} = ADDRESS)]`, or write a module and link its `ARTIFACT` at \
                  run time"
             ),
         };
-        let message = format!("the library {name:?} has no address");
-        let error = Diagnostic::error("unlinked_symbol", *span, message).with_help(help);
+        let message: String = format!("the library {name:?} has no address");
+        let error: Diagnostic =
+            Diagnostic::error("unlinked_symbol", *span, message).with_help(help);
         report.add(&[error], source, source);
     }
 }

@@ -37,17 +37,21 @@ impl<'a> Extensions<'a> {
 
     /// The argument for `const!(expression)`.
     pub fn constant(&mut self, expression: TokenStream) -> Argument {
-        let expression = with_visible_groups(expression);
-        let mut name = expression.to_string();
+        let expression: TokenStream = with_visible_groups(expression);
+        let mut name: String = expression.to_string();
         // One name lets the optimizer see one value, but `line!()` and `$crate` depend on the place.
         if name.contains(['!', '$']) {
             name += &format!(" #{}", self.constants.len());
         }
-        let literal = yul_string(name.as_bytes());
+        let literal: String = yul_string(name.as_bytes());
         let error: Option<String> =
             (expression.is_empty()).then(|| "`const!` needs a Rust expression".to_owned());
         if self.constants.iter().all(|(known, _)| *known != name) {
-            let value: TokenStream = if error.is_some() { quote!(0) } else { expression };
+            let value: TokenStream = if error.is_some() {
+                quote!(0)
+            } else {
+                expression
+            };
             self.constants.push((name, Vec::from_iter(value)));
         }
         Argument { literal, error }
@@ -60,24 +64,24 @@ impl<'a> Extensions<'a> {
             "topic" => (&[ItemKind::Event], "event"),
             _ => return None,
         };
-        let items = &self.interface?.items;
+        let items: &[Item] = &self.interface?.items;
         let (signature, error) = match look_up(items, name, kinds, noun) {
             Ok(item) => (item.signature(), None),
             Err(error) => {
                 // Each stands for itself, so that no two cases look alike.
                 self.stand_ins += 1;
-                let stand_in = format!("unknown{}()", self.stand_ins);
+                let stand_in: String = format!("unknown{}()", self.stand_ins);
                 (stand_in, Some(error).filter(|_| !self.is_incomplete))
             }
         };
-        let literal = yul_string(signature.as_bytes());
+        let literal: String = yul_string(signature.as_bytes());
         Some(Argument { literal, error })
     }
 }
 
 /// Each item's name as `sol!` has it: overloads are `name_0`, `name_1` and so on.
 pub(crate) fn binding_name(items: &[Item], index: usize) -> String {
-    let name = &items[index].name;
+    let name: &String = &items[index].name;
     let namesakes = |items: &[Item]| items.iter().filter(|item| item.name == *name).count();
     match namesakes(items) {
         1 => name.clone(),
@@ -105,13 +109,13 @@ fn look_up<'a>(
             )
         };
         let choices: Vec<String> = named.iter().map(spell).collect();
-        let choices = choices.join(", ");
+        let choices: String = choices.join(", ");
         return Err(format!("`{name}` is overloaded\nhelp: write {choices}"));
     }
     if let Some(index) = of_kind().find(|&index| binding_name(items, index) == name) {
         return Ok(&items[index]);
     }
-    let help = match items.iter().find(|item| item.name == name) {
+    let help: String = match items.iter().find(|item| item.name == name) {
         Some(item) if item.kind == ItemKind::Event => {
             format!("\nhelp: it is an event; write `topic!({name})`")
         }

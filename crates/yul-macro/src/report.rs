@@ -46,7 +46,8 @@ impl Report {
 
     pub fn warning(&mut self, place: Place, code: &'static str, message: &str) {
         if !self.allowed.contains(&code) {
-            let message = format!("{message}\nnote: `#![allow({code})]` in the macro hides this");
+            let message: String =
+                format!("{message}\nnote: `#![allow({code})]` in the macro hides this");
             self.warnings.push((place, code, message));
         }
     }
@@ -84,7 +85,7 @@ impl Report {
 }
 
 pub(crate) fn compile_error(place: Place, message: &str) -> TokenStream {
-    let mut tokens = quote_spanned!(place.first=> ::core::compile_error!);
+    let mut tokens: TokenStream = quote_spanned!(place.first=> ::core::compile_error!);
     tokens.extend(quote_spanned!(place.last=> { #message }));
     tokens
 }
@@ -92,9 +93,9 @@ pub(crate) fn compile_error(place: Place, message: &str) -> TokenStream {
 /// The one warning that a macro can cause with a text of its own on stable Rust is a deprecation.
 /// That of a macro has the shortest preamble, and covers the whole path that names it.
 fn warning(place: Place, code: &str, message: &str) -> TokenStream {
-    let module = Ident::new("yul", place.first);
-    let name = Ident::new(code, place.last);
-    let mut path = quote_spanned!(place.first=> #module::);
+    let module: Ident = Ident::new("yul", place.first);
+    let name: Ident = Ident::new(code, place.last);
+    let mut path: TokenStream = quote_spanned!(place.first=> #module::);
     path.extend(quote_spanned!(place.last=> #name));
     quote! {
         const _: () = {

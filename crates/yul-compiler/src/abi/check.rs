@@ -54,7 +54,7 @@ impl Dispatcher {
             let root = analysis::check(source, fork)?.object;
             let code = &runtime_object(&root).code;
             let search = dispatcher::search(code);
-            let mut analysis = Analysis::new(code);
+            let mut analysis: Analysis<'_> = Analysis::new(code);
             let cases = search.entries.iter().map(|entry| Case {
                 selector: entry.selector,
                 label: entry.case.value_span,
@@ -89,7 +89,7 @@ impl Dispatcher {
 
     /// Checks the cases against their comments, and against `declared` if there are declarations.
     pub fn check(&self, declared: Option<&Interface>) -> Findings {
-        let mut findings = Findings::default();
+        let mut findings: Findings = Findings::default();
         let functions: Vec<(u32, &Item)> = declared
             .iter()
             .flat_map(|interface| interface.of_kind(ItemKind::Function))
@@ -107,12 +107,12 @@ impl Dispatcher {
                     findings.on_code.push(case.collision(named, function));
                 }
                 (Some(function), _) => {
-                    let broken = case.check_mutability(function, &mut findings);
+                    let broken: Option<Diagnostic> = case.check_mutability(function, &mut findings);
                     findings.on_declarations.extend(broken);
                 }
                 (None, _) if declared.is_some() => findings.on_code.push(case.undeclared()),
                 (None, Signature::Proved(function)) => {
-                    let broken = case.check_mutability(function, &mut findings);
+                    let broken: Option<Diagnostic> = case.check_mutability(function, &mut findings);
                     findings.on_code.extend(broken);
                 }
                 (None, _) => {}
@@ -139,8 +139,8 @@ fn runtime_object(root: &tree::Object) -> &tree::Object {
 }
 
 fn missing(function: &Item, switch: Span) -> Diagnostic {
-    let signature = function.signature();
-    let message = format!(
+    let signature: String = function.signature();
+    let message: String = format!(
         "the dispatcher has no case for `{signature}` ({:#010x})",
         function.selector_number()
     );
@@ -154,7 +154,7 @@ fn missing(function: &Item, switch: Span) -> Diagnostic {
 impl Case {
     fn wrong_comment(&self, commented: &Item) -> Diagnostic {
         let (signature, right) = (commented.signature(), commented.selector_number());
-        let message = format!(
+        let message: String = format!(
             "the comment says `{signature}`, whose selector is {right:#010x}, not {:#010x}",
             self.selector
         );
@@ -164,7 +164,7 @@ impl Case {
     }
 
     fn collision(&self, named: &Item, declared: &Item) -> Diagnostic {
-        let message = format!(
+        let message: String = format!(
             "`{}` and the declared `{}` have the same selector, {:#010x}",
             named.signature(),
             declared.signature(),
@@ -174,7 +174,7 @@ impl Case {
     }
 
     fn undeclared(&self) -> Diagnostic {
-        let mut message = format!(
+        let mut message: String = format!(
             "no declared function has the selector {:#010x}",
             self.selector
         );
@@ -190,21 +190,21 @@ impl Case {
         if !matches!(function.mutability, Mutability::View | Mutability::Pure) {
             return None;
         }
-        let keyword = function.mutability.name();
-        let claim = format!("`{}` is `{keyword}`, but its case", function.signature());
+        let keyword: &str = function.mutability.name();
+        let claim: String = format!("`{}` is `{keyword}`, but its case", function.signature());
         match self.writes {
             Writes::Never => None,
             Writes::May(write) => {
-                let message = format!("{claim} may write state");
-                let warning = Diagnostic::warning(MAY_WRITE_STATE, self.label, message)
+                let message: String = format!("{claim} may write state");
+                let warning: Diagnostic = Diagnostic::warning(MAY_WRITE_STATE, self.label, message)
                     .with_note(write.span, format!("it can reach this `{}`", write.builtin))
                     .with_help("a call that writes fails under `staticcall`");
                 findings.on_code.push(warning);
                 None
             }
             Writes::Always(write) => {
-                let message = format!("{claim} always writes state");
-                let error = Diagnostic::error("writes_state", function.span, message)
+                let message: String = format!("{claim} always writes state");
+                let error: Diagnostic = Diagnostic::error("writes_state", function.span, message)
                     .with_note(write.span, format!("it reaches this `{}`", write.builtin))
                     .with_help(format!("remove `{keyword}`, or the write"));
                 Some(error)

@@ -51,7 +51,7 @@ enum Value {
 }
 
 pub(super) fn search(code: &Code) -> Search<'_> {
-    let mut walker = Walker {
+    let mut walker: Walker<'_> = Walker {
         code,
         values: vec![Value::Unknown; code.variables.len()],
         declared_under: vec![0; code.variables.len()],
@@ -101,13 +101,14 @@ impl<'a> Walker<'a> {
         match &statement.kind {
             StatementKind::Block(block) => self.block(block),
             StatementKind::Let(variables, value) => {
-                let value = value.as_ref().map(|value| self.single(value, variables));
+                let value: Option<Value> =
+                    value.as_ref().map(|value| self.single(value, variables));
                 for &variable in variables {
                     self.declare(variable, value.unwrap_or(Value::Constant(U256::ZERO)));
                 }
             }
             StatementKind::Assign(variables, value) => {
-                let value = self.single(value, variables);
+                let value: Value = self.single(value, variables);
                 for &variable in variables {
                     self.assign(variable, value);
                 }
@@ -140,12 +141,12 @@ impl<'a> Walker<'a> {
     }
 
     fn record(&mut self, value: &'a Expression, cases: &'a [Case], shift: usize) {
-        let switches = &mut self.search.switches;
+        let switches: &mut Vec<&Expression> = &mut self.search.switches;
         if switches.iter().any(|seen| seen.span == value.span) {
             return;
         }
         switches.push(value);
-        let mut previous_end = value.span.end;
+        let mut previous_end: u32 = value.span.end;
         for case in cases {
             if let Some(selector) = selector_in(case.value, shift) {
                 self.search.entries.push(Entry {
@@ -164,10 +165,10 @@ impl<'a> Walker<'a> {
     }
 
     fn assign(&mut self, variable: VariableId, value: Value) {
-        let index = variable.0 as usize;
-        let is_certain = self.declared_under[index] == self.conditions;
+        let index: usize = variable.0 as usize;
+        let is_certain: bool = self.declared_under[index] == self.conditions;
         // `if gt(calldatasize(), 3) { s := … }` leaves zero only where there is no selector.
-        let guards_size = self.values[index] == Value::Constant(U256::ZERO)
+        let guards_size: bool = self.values[index] == Value::Constant(U256::ZERO)
             && matches!(value, Value::Selector(_));
         self.values[index] = if is_certain || guards_size {
             value
@@ -206,7 +207,7 @@ impl<'a> Walker<'a> {
                 self.call_depth += 1;
                 self.block(&function.body);
                 self.call_depth -= 1;
-                let result = function.results.first();
+                let result: Option<&VariableId> = function.results.first();
                 result.map_or(Value::Unknown, |result| self.values[result.0 as usize])
             }
             Callee::Function(_) => {
@@ -258,7 +259,8 @@ impl<'a> Walker<'a> {
                 &[Constant(word), Selector(_) | FirstWord | Unknown]
                 | &[Selector(_) | FirstWord | Unknown, Constant(word)],
             ) => {
-                let selector = selector_in(word, 0).or(selector_in(word, ARGUMENT_BITS));
+                let selector: Option<u32> =
+                    selector_in(word, 0).or(selector_in(word, ARGUMENT_BITS));
                 self.search.compared.extend(selector);
                 Unknown
             }
@@ -277,6 +279,6 @@ fn fold(opcode: Opcode, operands: &[Value]) -> Option<U256> {
 
 /// The selector that gives `word` when shifted left.
 fn selector_in(word: U256, shift: usize) -> Option<u32> {
-    let selector = u32::try_from(word >> shift).ok()?;
+    let selector: u32 = u32::try_from(word >> shift).ok()?;
     (from_u64(selector.into()) << shift == word).then_some(selector)
 }
