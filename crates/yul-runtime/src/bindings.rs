@@ -22,6 +22,7 @@ macro_rules! __with_abi {
 #[macro_export]
 macro_rules! __raw_call {
     ($call:ident, $signature:literal, $selector:expr, $($field:tt $binding:ident: $ty:ty),*) => {
+        #[allow(clippy::unused_unit)]
         const _: () = {
             use $crate::primitives::Bytes;
             use $crate::sol_types::{Result, SolCall, SolType};

@@ -7,9 +7,8 @@ use yul_runtime::yul;
 use crate::occurrences;
 
 yul! {
-    /// A market.
     pub mod market {
-        //! With a type of every kind.
+        //! A market, with a type of every kind.
         #![optimize(false)]
         abi {
             constructor(uint256 supply, string name) payable;

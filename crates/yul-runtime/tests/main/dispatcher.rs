@@ -5,6 +5,7 @@ use yul_runtime::sol_types::{SolCall, SolValue, sol};
 use yul_runtime::yul;
 
 yul! {
+    /// A token.
     mod token {
         object "Token" {
             code {
