@@ -45,6 +45,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("recompute", "m", Run::Function(scalar::recompute::run)),
     pass("evaluate-calls", "", Run::Function(calls::evaluate::run)),
     pass("ranges", "CELU", Run::Module(ranges::run)),
+    pass("loop-ranges", "", Run::Module(ranges::run_after_loops)),
     pass("demanded-bits", "", Run::Function(ranges::demanded::run)),
     pass("dead-stores", "S", Run::Module(memory::dead_stores::run)),
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
@@ -73,7 +74,8 @@ pub(super) const STANDARD: &str = "
     {evaluate-calls} {thread-jumps} {simplify} {ranges} {simplify} {unrolling}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
-    {ranges} {demanded-bits} {simplify} {dead-stores} {dead-slots} {induction} {simplify} {rotation} {simplify} {invariants}
+    {ranges} {demanded-bits} {simplify} {unrolling} {simplify} {induction} {simplify} {rotation}
+    {simplify} {loop-ranges} {simplify} {dead-stores} {dead-slots} {simplify} {invariants}
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {share-prologues} {share-exits} {inline-single} {simplify} {equal-blocks} {similar-functions}
     {switches} {dispatch} {simplify} {dispatch} {simplify} {merge-checks} {simplify} {implied-checks}

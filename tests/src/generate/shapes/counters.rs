@@ -20,6 +20,10 @@ pub const LOOPS: &[&str] = &[
     "let $v1 := and($x, 63); let $v2 := add($v1, and($x, 127)); let $v3 := $A1; \
      for {} lt($v1, $v2) { $v1 := add($v1, 32) } { mstore($v3, calldataload($v1)) $v3 := add($v3, 32) }; \
      see($v1); see(sub($v3, $A1)); log0($A1, 160)",
+    "let $v1 := and($x, 63); let $v2 := add($v1, and($x, 127)); let $v3 := $A1; \
+     for {} lt($v1, $v2) { $v1 := add($v1, 32) } \
+     { let $v4 := calldataload($v1) if eq($v4, $c) { $F } mstore($v3, $v4) $v3 := add($v3, 32) }; \
+     see(sub($v3, $A1)); log0($A1, 160)",
     "let $v1 := $x; let $v2 := add($v1, shl(5, and($x, 3))); let $v3 := $A1; \
      for {} and(lt($v1, $v2), 1) { $v1 := add($v1, 32) } { mstore($v3, calldataload($v1)) $v3 := add($v3, 32) }; \
      log0($A1, 160)",

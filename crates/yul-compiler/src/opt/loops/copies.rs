@@ -6,22 +6,26 @@
 //! }
 //! ```
 //!
-//! The loop must do nothing else. From call data, its addresses must be known not to wrap. From
-//! memory, it differs from `mcopy` if the target starts within the source, so a test for that comes
-//! first, and the loop stays for such runs.
+//! From call data, the addresses must be known not to wrap; a loop that also checks each word stays
+//! for that alone. From memory, a loop differs from `mcopy` if the target starts within the source,
+//! so a test for that comes first, and the loop stays for such runs.
 
 use super::counted::{Counted, Variable, set_test, times};
 use super::survey::{Survey, block_on};
 use crate::U256;
 use crate::evm::{Opcode, word};
-use crate::ir::{Block, Edge, Function, Inst, LOOP_TURNS, Module, Operation, Terminator, Value};
-use crate::opt::ranges::Limit;
+use crate::ir::{
+    Block, Edge, Function, Inst, LOOP_TURNS, Module, Operation, Predecessor, Terminator, Value,
+};
+use crate::opt::ranges::{Limit, is_bare_revert};
 
 const WORD: U256 = word::from_u64(32);
 /// What the test, the `mcopy` and the way round the loop add in bytes and gas, and the gas of the
 /// turn that they save.
 const GUARDED_COPY: (f32, f32) = (26.0, 75.0);
 const TURN_GAS: f32 = 60.0;
+/// A longer loop is no copy.
+const MAX_INSTS: usize = 12;
 /// How many sums deep the distance between two addresses is sought.
 const MAX_DEPTH: u32 = 3;
 
@@ -31,54 +35,81 @@ struct Copy {
     store: Inst,
     source: Variable,
     target: Variable,
+    /// Whether each turn first makes a check that may lead to `revert(0, 0)`.
+    is_checked: bool,
 }
 
 impl Copy {
     fn find(function: &Function, counted: &Counted, uses: &[u32]) -> Option<Self> {
-        let (header, body) = (
-            &function.blocks[counted.header],
-            &function.blocks[counted.latch.block],
-        );
-        let is_plain = header.insts.len() == 1
-            && uses[counted.test.0 as usize] == 1
-            && header.terminator.edges()[0] == Edge::to(counted.latch.block)
-            && matches!(body.terminator, Terminator::Jump(_))
-            && body.insts.len() == counted.variables.len() + 2
-            && (0..counted.variables.len()).all(|index| {
-                index == counted.counter || counted.variables[index].step == Some(WORD)
-            });
-        if !is_plain {
+        let [header, latch] = [counted.header, counted.latch.block].map(|it| &function.blocks[it]);
+        let into_latch = Edge::to(counted.latch.block);
+        let first = &header.terminator.edges()[0];
+        let is_checked = *first != into_latch;
+        let mut insts = latch.insts.clone();
+        if is_checked {
+            let check = &function.blocks[first.target];
+            let Terminator::Branch(_, edges) = &check.terminator else {
+                return None;
+            };
+            let passes = edges.iter().position(|edge| *edge == into_latch)?;
+            if !check.parameters.is_empty() || !is_bare_revert(function, edges[1 - passes].target) {
+                return None;
+            }
+            insts.extend(&check.insts);
+        }
+        let steps_by_words = |(index, variable): (usize, &Variable)| {
+            index == counted.counter || variable.step == Some(WORD)
+        };
+        if header.insts.len() > 1
+            || uses[counted.test.0 as usize] > 1
+            || !matches!(latch.terminator, Terminator::Jump(_))
+            || insts.len() > MAX_INSTS
+            || !counted.variables.iter().enumerate().all(steps_by_words)
+        {
             return None;
         }
-        let mut insts = body.insts.iter().copied();
-        let store = insts
-            .find(|&inst| function.insts[inst].operation == Operation::Opcode(Opcode::MStore))?;
+
+        let is = |inst: Inst, opcode| function.insts[inst].operation == Operation::Opcode(opcode);
+        let store = *latch.insts.iter().find(|&&inst| is(inst, Opcode::MStore))?;
         let arguments = &function.insts[store].arguments;
         let (load @ (Opcode::MLoad | Opcode::CallDataLoad), &[source]) =
             function.as_opcode(arguments[1])?
         else {
             return None;
         };
+        let is_idle = |&inst: &Inst| {
+            let data = &function.insts[inst];
+            inst == store
+                || data.results == [arguments[1]]
+                || matches!(data.operation, Operation::Opcode(it) if it.facts().effects.is_pure())
+        };
         let pointer = |value: Value| {
             let mut variables = counted.variables.iter().copied();
             variables.find(|it| it.value == value && it.step == Some(WORD))
         };
-        let is_own = |value: Value| {
-            body.insts
-                .iter()
-                .any(|&inst| function.insts[inst].results == [value])
-        };
-        let mut nexts = counted.variables.iter().map(|it| it.next);
-        (is_own(arguments[1]) && nexts.all(is_own)).then_some(Self {
+        insts.iter().all(is_idle).then_some(Self {
             load,
             store,
             source: pointer(source)?,
             target: pointer(arguments[0])?,
+            is_checked,
         })
     }
 
-    /// Appends the copy of `length` bytes, in whole words, and gives what each variable ends as.
-    fn emit(
+    fn emit(&self, function: &mut Function, block: Block, length: Value) {
+        let opcode = if self.load == Opcode::MLoad {
+            Opcode::MCopy
+        } else {
+            Opcode::CallDataCopy
+        };
+        let arguments = vec![self.target.start, self.source.start, length];
+        let origin = function.insts[self.store].origin;
+        let copy = function.add_inst(Operation::Opcode(opcode), arguments, 0, origin);
+        function.blocks[block].insts.push(copy);
+    }
+
+    /// What each variable ends as after `length` bytes, if anything uses it.
+    fn ends(
         &self,
         function: &mut Function,
         counted: &Counted,
@@ -86,19 +117,6 @@ impl Copy {
         length: Value,
         uses: &[u32],
     ) -> Vec<Value> {
-        let opcode = if self.load == Opcode::MLoad {
-            Opcode::MCopy
-        } else {
-            Opcode::CallDataCopy
-        };
-        let arguments = vec![self.target.start, self.source.start, length];
-        let copy = function.add_inst(
-            Operation::Opcode(opcode),
-            arguments,
-            0,
-            function.insts[self.store].origin,
-        );
-        function.blocks[block].insts.push(copy);
         let mut ends = Vec::new();
         for (index, variable) in counted.variables.iter().enumerate() {
             let is = |other: &Variable| u32::from(other.value == variable.value);
@@ -135,17 +153,32 @@ pub(super) fn replace(
         if is_exact {
             let before = block_on(function, counted.entrance);
             let length = rounded_distance(function, before, copy.source.start, counted.limit);
-            let ends = copy.emit(function, counted, before, length, uses);
-            function.blocks[before].terminator.edges_mut()[0].arguments = ends;
-            let never = function.constant(U256::ZERO);
-            set_test(function, counted.header, never);
+            // After the loop, so that a run which fails a check makes no new access.
+            let after = block_on(
+                function,
+                Predecessor {
+                    block: counted.header,
+                    edge: 1,
+                },
+            );
+            copy.emit(function, after, length);
+            function.blocks[counted.latch.block]
+                .insts
+                .retain(|&inst| inst != copy.store);
+            if !copy.is_checked {
+                let ends = copy.ends(function, counted, before, length, uses);
+                function.blocks[before].terminator.edges_mut()[0].arguments = ends;
+                let never = function.constant(U256::ZERO);
+                set_test(function, counted.header, never);
+            }
         }
         return is_exact;
     }
 
     let (bytes, gas) = GUARDED_COPY;
     let entries = survey.entries(counted.header);
-    if !counted.counts_turns(function)
+    if copy.is_checked
+        || !counted.counts_turns(function)
         || !Opcode::MCopy.exists_in(module.cost.fork)
         || module
             .cost
@@ -162,7 +195,8 @@ pub(super) fn replace(
     let overlaps = function.append(before, Opcode::Lt, &[room, counted.limit]);
     let quick = function.add_block(function.blocks[before].origin);
     let length = times(function, quick, counted.limit, WORD);
-    let arguments = copy.emit(function, counted, quick, length, uses);
+    copy.emit(function, quick, length);
+    let arguments = copy.ends(function, counted, quick, length, uses);
     function.blocks[quick].terminator = Terminator::Jump(Edge {
         target: counted.header,
         arguments,
@@ -235,6 +269,22 @@ mod tests {
                 target := add(target, 32)
             }
             return(0, target)
+        }"
+    );
+
+    snapshot!(
+        a_check_of_each_word_stays_in_the_loop,
+        "{simplify}{induction}{simplify}",
+        "{
+            let end := and(calldataload(0), 0xffff)
+            let target := 128
+            for { let source } lt(source, end) { source := add(source, 32) } {
+                let word := calldataload(source)
+                if shr(160, word) { revert(0, 0) }
+                mstore(target, word)
+                target := add(target, 32)
+            }
+            return(0, end)
         }"
     );
 

@@ -101,7 +101,8 @@ fn reduce(
     let uses = Uses::new(function, survey);
     let mut replacements = Replacements::default();
     let mut changed = false;
-    for counted in loops {
+    // A later loop's entrance may be an earlier one's exit, so it is changed before it is split.
+    for counted in loops.into_iter().rev() {
         if let Some(limit) = limits[counted.header] {
             changed |= copies::replace(function, module, survey, &counted, limit, &uses.counts)
                 || drop_counter(function, survey, &counted, limit, &uses, &mut replacements);

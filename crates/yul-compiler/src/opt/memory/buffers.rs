@@ -1,4 +1,4 @@
-//! Moves the input of a log or a hash to the start of memory, if nothing there is needed.
+//! Moves the input of a log, a hash or a halt to the start of memory, if nothing there is needed.
 //!
 //! ```text
 //! mstore(128, x)               =>   mstore(0, x)
@@ -29,9 +29,9 @@ pub(super) fn moves(
     accesses: &Accesses,
     later: &Intervals,
 ) -> Option<Vec<(Inst, u64)>> {
-    use Opcode::{Keccak256, Log0, Log1, Log2, Log3, Log4, MStore};
+    use Opcode::{Keccak256, Log0, Log1, Log2, Log3, Log4, MStore, Return, Revert};
     let (&reader, before) = insts.split_last()?;
-    let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4) =
+    let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4 | Return | Revert) =
         function.insts[reader].operation
     else {
         return None;

@@ -54,7 +54,7 @@ impl Walk<'_, '_> {
 }
 
 /// Whether `block` is just `revert(0, 0)`.
-fn is_bare_revert(function: &Function, block: Block) -> bool {
+pub(in crate::opt) fn is_bare_revert(function: &Function, block: Block) -> bool {
     let data = &function.blocks[block];
     let [inst] = *data.insts.as_slice() else {
         return false;

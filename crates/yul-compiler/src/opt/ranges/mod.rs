@@ -32,6 +32,7 @@ mod walk;
 
 pub(super) use bits::Bits;
 pub(super) use fact::Fact;
+pub(super) use failures::is_bare_revert;
 pub(super) use knowledge::{Knowledge, Term};
 pub(super) use program::{Limit, Reached, Shape, analyze};
 pub(super) use rewrite::{Operand, Rewrite};
@@ -39,6 +40,7 @@ pub(super) use transfer::{SIZE_WIDTH, are_distinct};
 pub(super) use walk::Walk;
 
 use super::changes::{self, Changes};
+use crate::evm::Effects;
 use crate::ir::{FunctionId, Module, Restraint};
 
 pub(super) fn run(module: &mut Module, changes: &mut Changes) {
@@ -52,6 +54,16 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
         {
             changes.mark(id);
         }
+    }
+}
+
+/// Unrolling and rotation show much that is new, but code without loops is spared another analysis.
+pub(super) fn run_after_loops(module: &mut Module, changes: &mut Changes) {
+    if module.functions[Module::MAIN]
+        .effects
+        .intersects(Effects::DIVERGE)
+    {
+        run(module, changes);
     }
 }
 
@@ -79,6 +91,16 @@ mod tests {
             let x := calldataload(0)
             let y := calldataload(32)
             if lt(x, y) { sstore(lt(x, add(x, 1)), lt(x, add(x, 2))) }
+        }"
+    );
+
+    snapshot!(
+        a_rotated_loop_keeps_the_length_of_its_array,
+        "{simplify}{rotation}{simplify}{loop-ranges}{simplify}",
+        "{
+            mstore(0, 5)
+            let items := keccak256(0, 32)
+            for { let i } lt(i, sload(5)) { i := add(i, 1) } { sstore(add(items, i), 1) }
         }"
     );
 
