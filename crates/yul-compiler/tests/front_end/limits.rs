@@ -89,6 +89,13 @@ fn a_chain_of_ten_thousand_calls_folds_away() {
 }
 
 #[test]
+fn a_row_of_assignments_does_not_become_nesting() {
+    let row = "x := sload(x) ".repeat(400_000);
+    let artifact = accepted(&format!("{{ let x := caller() {row} sstore(0, x) }}"));
+    assert!(artifact.bytecode.code_length > 400_000);
+}
+
+#[test]
 fn nesting_past_the_limit_is_one_error() {
     for source in [nested(MAX_NESTING + 1), nested(20 * MAX_NESTING)].concat() {
         let codes: Vec<_> = errors(&source).iter().map(|error| error.code).collect();

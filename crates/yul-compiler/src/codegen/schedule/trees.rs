@@ -15,6 +15,9 @@ const LONGEST_MOVE: usize = 24;
 const TALLEST: u32 = 7;
 /// Only trees of up to this many instructions move past other roots.
 const LARGEST_MOVED: u32 = 24;
+/// A tree of this many instructions stays a root. Walks over trees recurse, and a row of
+/// assignments such as `x := sload(x)` would make one tree of any depth.
+const LARGEST: u32 = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Operand {
@@ -248,7 +251,8 @@ impl Builder<'_> {
                 index.min(3) as u32
             };
             let needs: u32 = self.trees.nodes[child].height + below;
-            if needs <= TALLEST && self.take_root(child, &operands[..index], position) {
+            let fits: bool = needs <= TALLEST && self.trees.nodes[child].size < LARGEST;
+            if fits && self.take_root(child, &operands[..index], position) {
                 let child_effects: Effects = self.trees.nodes[child].effects;
                 is_free &= !conflict(effects, child_effects)
                     && !child_effects.intersects(Effects::VOLATILE);
