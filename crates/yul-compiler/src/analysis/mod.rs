@@ -24,6 +24,9 @@ pub(crate) struct Checked {
 /// Parses and checks `source`. On failure gives all errors, in source order.
 pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagnostic>> {
     let parsed = syntax::parse(source);
+    if parsed.is_too_deep {
+        return Err(parsed.errors.into_sorted());
+    }
     let mut checker = checker::Checker::new(source, &parsed.names, fork, parsed.errors);
     checker.is_well_nested = parsed.is_well_nested;
     checker.warnings.is_generated = parsed.origins.at(parsed.root.code.span.start).is_some();

@@ -34,6 +34,8 @@ pub(crate) struct Parsed<'a> {
     /// Whether the nesting of blocks is the author's. If not, checking scopes would only report
     /// follow-on errors.
     pub is_well_nested: bool,
+    /// Whether it nests past the limit, which is reported without further delay.
+    pub is_too_deep: bool,
 }
 
 /// Parses an object or a bare block. Recurses, so it needs the stack of `driver::guarded`.

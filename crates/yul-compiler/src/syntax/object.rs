@@ -37,6 +37,7 @@ impl<'a> Parser<'a> {
             origins,
             root,
             is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
+            is_too_deep: self.is_too_deep,
             names: lexer.names,
             errors: lexer.errors,
         }

@@ -18,6 +18,7 @@ pub(super) struct Parser<'a> {
     /// The start of the last token that was blamed, which is not blamed again.
     pub blamed: Option<u32>,
     pub is_well_nested: bool,
+    pub is_too_deep: bool,
     /// Blocks whose `}` starts a line. Their indentation shows where a missing brace belongs.
     pub closed_blocks: Vec<Span>,
     /// For each object, the gap before its first token.
@@ -36,6 +37,7 @@ impl<'a> Parser<'a> {
             previous_end: 0,
             blamed: None,
             is_well_nested: true,
+            is_too_deep: false,
             closed_blocks: Vec::new(),
             headers: Vec::new(),
             depth: 0,
@@ -133,6 +135,7 @@ impl<'a> Parser<'a> {
         let opening = self.token.span;
         self.depth += 1;
         if self.depth > MAX_NESTING {
+            self.is_too_deep = true;
             let message = format!("this is nested more than {MAX_NESTING} levels deep");
             self.give_up(
                 Diagnostic::error("nesting_too_deep", opening, message)
