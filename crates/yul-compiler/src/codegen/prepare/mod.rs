@@ -115,8 +115,9 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, freedom: Freedom)
             switches::lower(
                 function,
                 &mut frequencies,
+                &mut module.origins,
                 &module.cost,
-                freedom.jump_tables,
+                freedom,
             );
             let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
             let mut flow = Flow::new(function, frequencies, return_address);
@@ -160,7 +161,11 @@ impl Builder<'_> {
     }
 
     fn value(&mut self, opcode: Opcode, first: Value, second: Value) -> Value {
-        let inst: Inst = self.effect(opcode, vec![first, second]);
+        self.result(opcode, vec![first, second])
+    }
+
+    fn result(&mut self, opcode: Opcode, arguments: Vec<Value>) -> Value {
+        let inst: Inst = self.effect(opcode, arguments);
         self.function.insts[inst].results[0]
     }
 }

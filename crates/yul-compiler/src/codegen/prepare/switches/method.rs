@@ -1,0 +1,170 @@
+//! Finds the cheapest way to tell a `switch`'s cases apart.
+
+use super::Case;
+use crate::U256;
+use crate::evm::{Opcode, word};
+use crate::ir::CostModel;
+
+const TABLE_ENTRIES: u64 = 16;
+/// `DUP1; PUSH; EQ; PUSH; JUMPI`, without the constant's own bytes.
+const TEST: (f32, f32) = (6.5, 22.0);
+/// What a row's last test saves by joining its case's first check: all but `PUSH; XOR; OR`.
+const JOINED_TEST: (f32, f32) = (3.5, 13.0);
+/// `PUSH table; DUP2; …; SHR; PUSH2 0xffff; AND; JUMP; JUMPDEST`, without the entries.
+const TABLE: (f32, f32) = (8.0, 24.0);
+/// An opcode with a one-byte constant.
+const STEP: (f32, f32) = (3.0, 6.0);
+/// Fewer cases than this are always compared in a row.
+const FEWEST_FOR_TABLE: usize = 3;
+const FEWEST_TO_SPLIT: usize = 5;
+/// More cases than this make the rows of a hashed table longer than a further split.
+const MOST_TO_HASH: usize = 48;
+
+/// Gives 16 times a bucket's index, by masking the value or the result of one opcode on it.
+#[derive(Clone, Copy)]
+pub(super) struct Hash {
+    pub first: Option<(Opcode, u64)>,
+    pub mask: u64,
+}
+
+impl Hash {
+    pub fn bucket(self, value: u64) -> usize {
+        let mixed: u64 = match self.first {
+            None => value,
+            Some((Opcode::Shr, bits)) => value >> bits,
+            Some((Opcode::Shl, bits)) => value << bits,
+            Some((_, modulus)) => value % modulus,
+        };
+        (mixed & self.mask) as usize >> 4
+    }
+
+    pub fn buckets(self) -> usize {
+        match self.first {
+            Some((Opcode::Mod, modulus)) => modulus.div_ceil(16) as usize,
+            _ => (self.mask >> 4) as usize + 1,
+        }
+    }
+
+    fn all() -> impl Iterator<Item = Self> {
+        let hash = |first: Option<(Opcode, u64)>, mask: u64| Self { first, mask };
+        let shifts = (1..=4)
+            .map(|bits| (Opcode::Shl, bits))
+            .chain((1..=24).map(|bits| (Opcode::Shr, bits)));
+        let shifted = shifts.flat_map(move |shift| [0x30, 0x70, 0xf0].map(|mask| hash(Some(shift), mask)));
+        let divided = (33..256).step_by(2).map(move |modulus| hash(Some((Opcode::Mod, modulus)), 0xf0));
+        (1..TABLE_ENTRIES).map(move |bits| hash(None, bits << 4)).chain(shifted).chain(divided)
+    }
+}
+
+pub(super) enum Method {
+    Row,
+    /// A table with an entry for each value in `range`, which the value may be known to lie in.
+    Dense { range: Range, needs_check: bool },
+    Hashed(Hash),
+    Split(Box<[Method; 2]>),
+}
+
+/// The lowest and the highest value, both included.
+#[derive(Clone, Copy)]
+pub(super) struct Range {
+    pub lowest: U256,
+    pub highest: U256,
+}
+
+impl Range {
+    /// How many entries a table over it has, if they fit in a word.
+    pub fn entries(self) -> Option<usize> {
+        let span: u64 = word::small(&self.highest.checked_sub(self.lowest)?)?;
+        (span < TABLE_ENTRIES).then(|| span as usize + 1)
+    }
+}
+
+pub(super) struct Chooser<'a> {
+    pub cost: &'a CostModel,
+    pub tables: bool,
+    /// How often each case is taken.
+    pub share: f32,
+    /// The share of the cases whose test can join their first check.
+    pub joinable: f32,
+}
+
+impl Chooser<'_> {
+    /// The cheapest method and its cost, for sorted cases and a value that all lie in `known`.
+    pub fn choose(&self, cases: &[Case], known: Range) -> (f32, Method) {
+        let count = cases.len() as f32;
+        let test_bytes: f32 = count * (TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32);
+        let row: f32 = self.rows(test_bytes, 1.0, count * (count + 1.0) / 2.0);
+        let mut best: (f32, Method) = (row, Method::Row);
+        if cases.len() < FEWEST_FOR_TABLE {
+            return best;
+        }
+        let price = |bytes: f32, gas: f32| self.cost.cost(bytes, gas, self.share * count);
+        let mut consider = |cost: f32, method: Method| {
+            if cost < best.0 {
+                best = (cost, method);
+            }
+        };
+        let tight = Range { lowest: cases[0].value, highest: cases[cases.len() - 1].value };
+        let from_zero = Range { lowest: U256::ZERO, ..tight };
+        for (range, needs_check) in [(known, false), (from_zero, true), (tight, true)] {
+            if self.tables && let Some(entries) = range.entries() {
+                let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
+                let tests = f32::from(needs_check);
+                let bytes: f32 = TEST.0 * tests + TABLE.0 + STEP.0 * steps + 2.0 * entries as f32;
+                let gas: f32 = TEST.1 * tests + TABLE.1 + STEP.1 * steps;
+                consider(price(bytes, gas), Method::Dense { range, needs_check });
+            }
+        }
+        if self.tables && cases.len() <= MOST_TO_HASH && word::small(&tight.highest).is_some() {
+            let (cost, hash) = self.best_hash(cases, test_bytes);
+            consider(cost, Method::Hashed(hash));
+        }
+        if cases.len() >= FEWEST_TO_SPLIT {
+            let (low, high) = cases.split_at(cases.len() / 2);
+            let pivot: U256 = high[0].value;
+            let test: f32 = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
+            let low = self.choose(low, Range { highest: pivot - U256::ONE, ..known });
+            let high = self.choose(high, Range { lowest: pivot, ..known });
+            consider(test + low.0 + high.0, Method::Split(Box::new([low.1, high.1])));
+        }
+        best
+    }
+
+    /// The cost of `rows` rows of `bytes` in all, where taking each case once runs `tests` tests.
+    fn rows(&self, bytes: f32, rows: f32, tests: f32) -> f32 {
+        let joined: f32 = rows * self.joinable;
+        self.cost.cost(bytes - JOINED_TEST.0 * joined, TEST.1 * tests - JOINED_TEST.1 * joined, self.share)
+    }
+
+    fn best_hash(&self, cases: &[Case], test_bytes: f32) -> (f32, Hash) {
+        let values: Vec<u64> = cases.iter().map(|case| case.value.as_limbs()[0]).collect();
+        let count = values.len() as f32;
+        let mut best: (f32, Hash) = (f32::INFINITY, Hash { first: None, mask: 0xf0 });
+        for hash in Hash::all() {
+            let (steps, division): (f32, f32) = match hash.first {
+                None => (1.0, 0.0),
+                Some((Opcode::Mod, _)) => (2.0, 2.0),
+                Some(_) => (2.0, 0.0),
+            };
+            let buckets = hash.buckets() as f32;
+            let bytes: f32 = TABLE.0 + STEP.0 * steps + 2.0 * buckets;
+            let table: f32 = self.cost.cost(bytes, (TABLE.1 + STEP.1 * steps + division) * count, self.share);
+            let most_rows: f32 = count.min(buckets);
+            if table + self.rows(test_bytes, most_rows, 2.0 * count - most_rows) >= best.0 {
+                continue;
+            }
+            let mut lengths = [0u32; TABLE_ENTRIES as usize];
+            let (mut rows, mut tests): (u32, u32) = (0, 0);
+            for &value in &values {
+                let length: &mut u32 = &mut lengths[hash.bucket(value)];
+                *length += 1;
+                (rows, tests) = (rows + u32::from(*length == 1), tests + *length);
+            }
+            let cost: f32 = table + self.rows(test_bytes, rows as f32, tests as f32);
+            if cost < best.0 {
+                best = (cost, hash);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,281 @@
+//! Lowers each `switch` to the cheapest mix of comparisons, binary search and jump tables.
+//!
+//! A jump table is one pushed word of up to sixteen 16-bit addresses, so it touches no memory. A
+//! dense table is indexed by the value, after a range check. A hashed table is indexed by a few
+//! bits of the value, and leads to a short row of comparisons: it suits function selectors.
+
+mod checks;
+mod method;
+#[cfg(test)]
+mod tests;
+
+use super::{Builder, Freedom};
+use crate::U256;
+use crate::evm::{Opcode, word};
+use crate::ir::{Arena, Block, BlockData, Cfg, CostModel, Edge, Frequencies, Function, Terminator, Value};
+use crate::source_map::{Origin, Origins};
+use checks::Check;
+use method::{Chooser, Hash, Method, Range};
+
+struct Case {
+    value: U256,
+    /// Its place in a row: whether it is cold, and then its place in the source.
+    rank: (bool, usize),
+    edge: Edge,
+    check: Option<Check>,
+}
+
+impl Case {
+    fn bucket(&self, hash: Hash) -> usize {
+        hash.bucket(self.value.as_limbs()[0])
+    }
+}
+
+struct Lowering<'a> {
+    function: &'a mut Function,
+    frequencies: &'a mut Frequencies,
+    origins: &'a mut Origins,
+    cost: &'a CostModel,
+    value: Value,
+    default: Edge,
+    origin: Origin,
+    /// How often each case is taken.
+    share: f32,
+    is_cold: bool,
+}
+
+pub(super) fn lower(
+    function: &mut Function,
+    frequencies: &mut Frequencies,
+    origins: &mut Origins,
+    cost: &CostModel,
+    freedom: Freedom,
+) {
+    let is_switch = |block: &BlockData| matches!(block.terminator, Terminator::Switch { .. });
+    if !function.blocks.items.iter().any(is_switch) {
+        return;
+    }
+    let cfg = Cfg::new(function);
+    let uses: Arena<Value, u32> = count_uses(function, &cfg);
+    for &block in &cfg.order {
+        if !is_switch(&function.blocks[block]) {
+            continue;
+        }
+        let old = std::mem::replace(&mut function.blocks[block].terminator, Terminator::Unreachable);
+        let Terminator::Switch { value, cases, mut edges } = old else {
+            continue;
+        };
+        let default: Edge = edges.pop().expect("a switch has a default");
+        let known: Range = known_range(function, value);
+        let joins: bool = freedom.optimize && frequencies.cold[default.target];
+        let mut cases: Vec<Case> = (cases.into_iter().zip(edges).enumerate())
+            .map(|(index, (value, edge))| Case {
+                value,
+                rank: (frequencies.cold[edge.target], index),
+                check: joins.then(|| checks::first_check(function, &cfg, &edge, &default)).flatten(),
+                edge,
+            })
+            .collect();
+        cases.sort_by_key(|case| case.value);
+        let shares: usize = cases.len() + usize::from(!frequencies.cold[default.target]);
+        // The cases of a dispatcher together run more often than it does.
+        let own = cases.iter().filter(|case| cfg.predecessors(case.edge.target).len() == 1);
+        let share: f32 = own.fold(frequencies.blocks[block] / shares.max(1) as f32, |most, case| {
+            most.max(frequencies.blocks[case.edge.target].min(frequencies.blocks[block]))
+        });
+        let checked: usize = cases.iter().filter(|case| case.check.is_some()).count();
+        let chooser = Chooser {
+            cost,
+            tables: freedom.jump_tables && Opcode::Shr.exists_in(cost.fork),
+            share,
+            joinable: checked as f32 / cases.len().max(1) as f32,
+        };
+        let fits: bool = cases.last().is_none_or(|case| case.value <= known.highest);
+        let (_, method) = chooser.choose(&cases, if fits { known } else { ANY });
+        let mut lowering = Lowering {
+            origin: function.blocks[block].origin,
+            share,
+            is_cold: frequencies.cold[block],
+            function,
+            frequencies,
+            origins,
+            cost,
+            value,
+            default,
+        };
+        if joins {
+            lowering.absorb_guard(&cfg, &uses, block, &method, &mut cases);
+        }
+        let cases: Vec<&Case> = cases.iter().collect();
+        lowering.build(block, &method, &cases);
+    }
+}
+
+fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
+    let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
+    for &block in &cfg.order {
+        for &inst in &function.blocks[block].insts {
+            for &argument in &function.insts[inst].arguments {
+                uses[argument] += 1;
+            }
+        }
+        function.blocks[block].terminator.for_each_use(|value| uses[value] += 1);
+    }
+    uses
+}
+
+const ANY: Range = Range { lowest: U256::ZERO, highest: U256::MAX };
+
+/// The values that the opcode which computes `value` can give.
+fn known_range(function: &Function, value: Value) -> Range {
+    let constant = |value: Value| function.as_constant(value).copied();
+    let highest: Option<U256> = match function.as_opcode(value) {
+        Some((Opcode::And, &[first, second])) => constant(first).or(constant(second)),
+        Some((Opcode::Mod, &[_, modulus])) => constant(modulus).map(|modulus| modulus.saturating_sub(U256::ONE)),
+        Some((Opcode::Shr, &[bits, _])) => constant(bits).and_then(|bits| word::fold(Opcode::Shr, &[bits, U256::MAX])),
+        Some((Opcode::Byte, _)) => Some(word::from_u64(0xff)),
+        _ => None,
+    };
+    Range { highest: highest.unwrap_or(U256::MAX), ..ANY }
+}
+
+impl Lowering<'_> {
+    /// A new block that `cases` of the cases pass.
+    fn add_block(&mut self, cases: usize) -> Block {
+        self.frequencies.blocks.push(self.share * cases as f32);
+        self.frequencies.cold.push(self.is_cold);
+        self.function.add_block(self.origin)
+    }
+
+    /// Notes that the branch of `block` now also stands for one at `origin`.
+    fn also_from(&mut self, block: Block, origin: Origin) {
+        let own: &mut Origin = &mut self.function.blocks[block].origin;
+        *own = self.origins.shared(*own, origin);
+    }
+
+    fn builder(&mut self, block: Block) -> Builder<'_> {
+        Builder {
+            function: self.function,
+            block,
+            origin: self.origin,
+        }
+    }
+
+    fn compare(&mut self, block: Block, opcode: Opcode, value: Value, word: U256) -> Value {
+        let constant: Value = self.function.constant(word);
+        self.builder(block).value(opcode, value, constant)
+    }
+
+    fn end(&mut self, block: Block, terminator: Terminator) {
+        self.function.blocks[block].terminator = terminator;
+    }
+
+    fn build(&mut self, block: Block, method: &Method, cases: &[&Case]) {
+        match method {
+            Method::Row => self.build_row(block, cases.to_vec()),
+            Method::Dense { range, needs_check } => self.build_dense(block, *range, *needs_check, cases),
+            Method::Hashed(hash) => self.build_hashed(block, *hash, cases),
+            Method::Split(methods) => {
+                let (low, high) = cases.split_at(cases.len() / 2);
+                let is_low: Value = self.compare(block, Opcode::Lt, self.value, high[0].value);
+                let halves: [Block; 2] = [self.add_block(low.len()), self.add_block(high.len())];
+                self.end(block, Terminator::Branch(is_low, halves.map(Edge::to)));
+                self.build(halves[0], &methods[0], low);
+                self.build(halves[1], &methods[1], high);
+            }
+        }
+    }
+
+    fn build_row(&mut self, mut block: Block, mut cases: Vec<&Case>) {
+        cases.sort_by_key(|case| case.rank);
+        self.end(block, Terminator::Jump(self.default.clone()));
+        for (position, case) in cases.iter().enumerate() {
+            let rest: Edge = match (cases.len() - position - 1, case.check) {
+                (0, Some(check)) => {
+                    let mut differs: Value = self.value;
+                    if !case.value.is_zero() {
+                        differs = self.compare(check.block, Opcode::Xor, differs, case.value);
+                    }
+                    self.join(check, differs);
+                    self.also_from(check.block, self.origin);
+                    return self.end(block, Terminator::Jump(case.edge.clone()));
+                }
+                (0, None) => self.default.clone(),
+                (left, _) => Edge::to(
+                    self.add_block(left + usize::from(!self.frequencies.cold[self.default.target])),
+                ),
+            };
+            let next: Block = rest.target;
+            let terminator: Terminator = if case.value.is_zero() {
+                Terminator::Branch(self.value, [rest, case.edge.clone()])
+            } else {
+                let matches: Value = self.compare(block, Opcode::Eq, self.value, case.value);
+                Terminator::Branch(matches, [case.edge.clone(), rest])
+            };
+            self.end(block, terminator);
+            block = next;
+        }
+    }
+
+    fn build_dense(&mut self, block: Block, range: Range, needs_check: bool, cases: &[&Case]) {
+        let entries: usize = range.entries().expect("the method's range fits a table");
+        let mut edges: Vec<Edge> = vec![self.default.clone(); entries];
+        for case in cases {
+            edges[(case.value - range.lowest).to::<usize>()] = case.edge.clone();
+        }
+        let (mut index, mut table): (Value, Block) = (self.value, block);
+        if !range.lowest.is_zero() {
+            index = self.compare(block, Opcode::Sub, index, range.lowest);
+        }
+        if needs_check {
+            let inside: Value = self.compare(block, Opcode::Lt, index, U256::from(entries));
+            table = self.add_block(cases.len());
+            self.end(block, Terminator::Branch(inside, [Edge::to(table), self.default.clone()]));
+        }
+        let mut builder: Builder<'_> = self.builder(table);
+        let four: Value = builder.number(4);
+        let value: Value = builder.value(Opcode::Shl, four, index);
+        self.end(
+            table,
+            Terminator::Switch {
+                value,
+                cases: Vec::new(),
+                edges,
+            },
+        );
+    }
+
+    fn build_hashed(&mut self, block: Block, hash: Hash, cases: &[&Case]) {
+        let mut value: Value = self.value;
+        let mut builder: Builder<'_> = self.builder(block);
+        if let Some((opcode, number)) = hash.first {
+            let number: Value = builder.number(number);
+            value = match opcode {
+                Opcode::Mod => builder.value(opcode, value, number),
+                _ => builder.value(opcode, number, value),
+            };
+        }
+        let mask: Value = builder.number(hash.mask);
+        value = builder.value(Opcode::And, value, mask);
+        let mut edges: Vec<Edge> = Vec::new();
+        for bucket in 0..hash.buckets() {
+            let mut row: Vec<&Case> = cases.to_vec();
+            row.retain(|case| case.bucket(hash) == bucket);
+            if row.is_empty() {
+                edges.push(self.default.clone());
+            } else {
+                let start: Block = self.add_block(row.len());
+                self.build_row(start, row);
+                edges.push(Edge::to(start));
+            }
+        }
+        self.end(
+            block,
+            Terminator::Switch {
+                value,
+                cases: Vec::new(),
+                edges,
+            },
+        );
+    }
+}
