@@ -1,6 +1,6 @@
 //! Turns ordered blocks into bytes, with the shortest push for every address.
 
-use super::{Exit, Item, Label, Op, Program, Target, byte};
+use super::{Exit, Item, Label, Op, Program, Target, Via, byte};
 use crate::U256;
 use crate::evm::word;
 use crate::ir::{Arena, SymbolId};
@@ -67,7 +67,7 @@ pub(crate) fn assemble(
 }
 
 /// The targets that a block's exit must push, given the block that follows it.
-fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] {
+pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] {
     match exit.targets() {
         [rest @ .., last] if Some(last.label) == follower => rest,
         all => all,
@@ -125,18 +125,14 @@ impl<'a> Listing<'a> {
                 self.add(control(byte::JUMPDEST), Item { origin, ..exit }, 1);
             }
             for &item in &block.items {
-                let bytes: usize = match item.op {
-                    Op::Word(word) => match word::small(&program.words[word].value) {
-                        Some(0) if program.cost.fork.has_push0() => 1,
-                        Some(0..256) => 2,
-                        _ => 1 + program.words[word].value.byte_len(),
-                    },
-                    Op::Label(_) | Op::Table(_) | Op::DataOffset(_) | Op::OwnSize => 2,
-                    other => program.bytes(other) as usize,
-                };
-                self.add(Kind::Op(item.op), item, bytes);
+                self.add(
+                    Kind::Op(item.op),
+                    item,
+                    program.least_bytes(item.op) as usize,
+                );
             }
-            if let Exit::Computed { returns } = block.exit {
+            if let Exit::Computed(via) = block.exit {
+                let returns: bool = via == Via::Return;
                 self.add(
                     Kind::Control {
                         byte: byte::JUMP,

@@ -5,6 +5,7 @@
 //! PUSH 5; LT    =>  PUSH 6; GT        not (5 < x)  is  6 > x
 //! ```
 
+use super::constant::{push_price, word_price};
 use super::{Block, Exit, Item, Label, Op, Program};
 use crate::U256;
 use crate::evm::Opcode;
@@ -16,15 +17,23 @@ enum Negation {
     AddIsZero,
     DropIsZero,
     Replace(Opcode),
-    /// Mirrors the comparison, and changes the constant that the item at this index pushes.
-    Shift(Opcode, usize, U256),
+    /// Mirrors the comparison, and changes the constant that the item at `index` pushes.
+    Shift {
+        opcode: Opcode,
+        index: usize,
+        word: U256,
+        added_bytes: f32,
+    },
 }
 
-pub(super) fn is_free(program: &Program, label: Label) -> bool {
-    !matches!(
-        negation(program, &program.blocks[label].items),
-        Negation::AddIsZero
-    )
+/// The bytes and the gas that inverting the branch of `label` adds.
+pub(super) fn price(program: &Program, label: Label) -> (f32, f32) {
+    match negation(program, &program.blocks[label].items) {
+        Negation::AddIsZero => (1.0, 3.0),
+        Negation::DropIsZero => (-1.0, -3.0),
+        Negation::Replace(_) => (0.0, 0.0),
+        Negation::Shift { added_bytes, .. } => (added_bytes, 0.0),
+    }
 }
 
 pub(super) fn invert(program: &mut Program, label: Label) {
@@ -37,7 +46,12 @@ pub(super) fn invert(program: &mut Program, label: Label) {
         )),
         Negation::DropIsZero => items.truncate(last),
         Negation::Replace(opcode) => items[last].op = Op::Opcode(opcode),
-        Negation::Shift(opcode, index, word) => {
+        Negation::Shift {
+            opcode,
+            index,
+            word,
+            ..
+        } => {
             items[last].op = Op::Opcode(opcode);
             items[index].op = program.word(word);
         }
@@ -87,9 +101,17 @@ fn shifted(program: &Program, items: &[Item], opcode: Opcode, operand: usize) ->
     };
     let wraps: bool =
         matches!(opcode, Opcode::SLt | Opcode::SGt) && new.bit(255) != old.value.bit(255);
-    let (bytes, _) = super::word_price(&new, &program.cost, 0.0);
+    // The constant may end up pushed as it stands or in its shortest form.
+    let plain = |value: &U256| push_price(value, program.cost.fork).0 as f32;
+    let shortest: f32 = word_price(&new, &program.cost, 0.0).0 as f32 - old.bytes as f32;
+    let added_bytes: f32 = shortest.max(plain(&new) - plain(&old.value));
     // One byte more is still the size of an `ISZERO`, without its gas.
-    (!wraps && bytes <= old.bytes + 1).then_some(Negation::Shift(opcode.mirrored()?, index, new))
+    (!wraps && added_bytes <= 1.0).then_some(Negation::Shift {
+        opcode: opcode.mirrored()?,
+        index,
+        word: new,
+        added_bytes,
+    })
 }
 
 /// The item that pushed the slot at `depth` after `items`, if nothing has copied the slot.

@@ -1,217 +1,311 @@
-//! Orders the blocks.
+//! Orders the chains, and turns each branch so that it falls into its second target.
 //!
-//! Edges are made to fall through in the order of what that saves, which strings blocks into
-//! chains. A loop's back edge is its hottest, so the test lands at the bottom. The chains with the
-//! most references for their size then go first, where a label takes one byte.
+//! A label in the first 256 bytes takes one byte less at every push. So the chains with the most
+//! pushes for their size go first, and a chain is cut where the shorter labels pay for the jump.
+//! The rest follow in the order in which they are reached, those that run most seldom last.
 
-use super::program::{JUMP_BYTES, JUMP_GAS, References};
-use super::{Block, Exit, Label, Program, inversion};
+use super::assemble::pushed_targets;
+use super::chains::{Chains, exit_costs};
+use super::program::SHORT_RANGE;
+use super::{Block, Exit, Label, Op, Program, inversion};
 use crate::ir::Arena;
 
-/// Addresses below this take one byte.
-const SHORT_RANGE: u32 = 256;
+/// Code that runs less often than this leads to a revert.
+const COLD_FREQUENCY: f32 = 1.0 / 64.0;
+/// How many blocks all the trials of cuts may visit, which bounds the work on large programs.
+const CUT_BUDGET: usize = 6000;
+/// A cut costs at least a byte, so it cannot pay for a block that fewer pushes name.
+const FEWEST_REFERENCES: u32 = 3;
+/// No more chains than this are weighed for the short range, which few can share.
+const MOST_CANDIDATES: usize = 48;
 
-struct Chain {
-    labels: Vec<Label>,
-    bytes: u32,
-    /// How many pushes name its blocks.
-    references: u32,
+/// Turns the branches as the chains need them. It comes before constants take their final forms,
+/// because changing a constant is one way to invert a comparison.
+pub(super) fn orient(program: &mut Program) {
+    let chains = Chains::new(program);
+    for &label in &chains.references.reachable {
+        turn(program, label, chains.next[label]);
+    }
 }
 
-/// The reachable blocks in order. A branch that can fall through does so to its second target.
-pub(super) fn run(program: &mut Program) -> Vec<Label> {
-    let references: References = program.references();
-    let next: Arena<Label, Option<Label>> = fall_throughs(program, &references);
-    let mut is_head: Arena<Label, bool> = Arena::filled(true, program.blocks.len());
-    for &follower in next.items.iter().flatten() {
-        is_head[follower] = false;
+fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
+    let block: &Block = &program.blocks[label];
+    let Exit::Branch([first, second]) = &block.exit else {
+        return;
+    };
+    // With neither target next, the second takes a further jump.
+    let kept: f32 = program.jump_cost(block.frequency * block.share(1));
+    if follower != Some(second.label)
+        && (follower == Some(first.label) || exit_costs(program, label, block.frequency)[2] < kept)
+    {
+        inversion::invert(program, label);
     }
-    let heads = references.reachable.iter().filter(|&&label| is_head[label]);
-    let mut chains: Vec<Chain> = heads
-        .map(|&head| {
-            let labels = std::iter::successors(Some(head), |&label| next[label]);
-            chain(program, &references, labels.collect())
-        })
-        .collect();
-    cut_first_chain(program, &references, &mut chains);
-    chains[1..].sort_by(|first, second| {
-        let weigh = |one: &Chain, other: &Chain| u64::from(one.references) * u64::from(other.bytes);
-        weigh(second, first).cmp(&weigh(first, second))
-    });
+}
 
-    let order: Vec<Label> = chains.into_iter().flat_map(|chain| chain.labels).collect();
+/// The reachable blocks in order.
+pub(super) fn run(program: &mut Program) -> Vec<Label> {
+    let mut layout = Layout::new(program);
+    let mut front: Front = layout.front();
+    if !front.holds_all {
+        front = layout.cut_chains(front);
+    }
+    let chains: &Chains = &layout.chains;
+    let mut rest: Vec<Label> = layout
+        .heads()
+        .filter(|head| !front.heads.contains(head))
+        .collect();
+    rest.sort_by_key(|&head| program.blocks[head].frequency < COLD_FREQUENCY);
+    let order: Vec<Label> = (front.heads.into_iter().chain(rest))
+        .flat_map(|head| std::iter::successors(Some(head), |&label| chains.next[label]))
+        .collect();
     for (index, &label) in order.iter().enumerate() {
-        let block: &Block = &program.blocks[label];
-        let Exit::Branch([first, second]) = &block.exit else {
-            continue;
-        };
-        let follower: Option<Label> = order.get(index + 1).copied();
-        // With neither target next, the second takes a further jump, so it should be the colder.
-        let spared: f32 =
-            program
-                .cost
-                .cost(0.0, JUMP_GAS * (1.0 - 2.0 * block.chance), block.frequency);
-        if follower != Some(second.label)
-            && (follower == Some(first.label) || spared > inversion_price(program, label))
-        {
-            inversion::invert(program, label);
-        }
+        turn(program, label, order.get(index + 1).copied());
     }
     order
 }
 
-fn inversion_price(program: &Program, label: Label) -> f32 {
-    if inversion::is_free(program, label) {
-        0.0
-    } else {
-        program.cost.cost(1.0, 3.0, program.blocks[label].frequency)
-    }
+/// The chains that start the code.
+struct Front {
+    heads: Vec<Label>,
+    /// How many pushes that makes short.
+    short_pushes: u32,
+    /// Whether every label is short, whatever the order.
+    holds_all: bool,
 }
 
-fn chain(program: &Program, references: &References, labels: Vec<Label>) -> Chain {
-    let mut chain = Chain {
-        labels: Vec::new(),
-        bytes: 1,
-        references: 1,
-    };
-    for &label in &labels {
-        chain.bytes += block_bytes(program, label);
-        chain.references += references.count[label] - 1;
-    }
-    chain.labels = labels;
-    chain
+#[derive(Clone, Copy)]
+struct Chain {
+    head: Label,
+    bytes: u32,
+    pushes: u32,
 }
 
-fn block_bytes(program: &Program, label: Label) -> u32 {
-    let block: &Block = &program.blocks[label];
-    program.bytes_of(&block.items)
-        + if matches!(block.exit, Exit::Branch(_)) {
-            4
-        } else {
-            1
-        }
+struct Layout<'a> {
+    program: &'a Program,
+    chains: Chains,
+    /// The bytes of each block's items, if all labels are short.
+    item_bytes: Arena<Label, u32>,
+    /// The labels that each block's items push.
+    pushed: Arena<Label, Vec<Label>>,
+    /// Which labels are taken to be short while the sizes of chains are worked out.
+    is_short: Arena<Label, bool>,
 }
 
-/// The block that follows each.
-fn fall_throughs(program: &Program, references: &References) -> Arena<Label, Option<Label>> {
-    let mut edges: Vec<(f32, Label, Label)> = Vec::new();
-    for &label in &references.reachable {
-        let block: &Block = &program.blocks[label];
-        let saving = |bytes: f32, gas: f32| program.cost.cost(bytes, gas, block.frequency);
-        // A block that is only fallen into needs no `JUMPDEST`.
-        let landing = |to: Label, share: f32| -> f32 {
-            if references.count[to] == 1 {
-                saving(1.0, share)
-            } else {
-                0.0
-            }
+impl<'a> Layout<'a> {
+    fn new(program: &'a Program) -> Self {
+        let count: usize = program.blocks.len();
+        let mut this = Self {
+            program,
+            chains: Chains::new(program),
+            item_bytes: Arena::filled(0, count),
+            pushed: Arena::filled(Vec::new(), count),
+            is_short: Arena::filled(true, count),
         };
-        match &block.exit {
-            Exit::Jump(target) => {
-                let gain: f32 = saving(JUMP_BYTES, JUMP_GAS - 1.0) + landing(target.label, 1.0);
-                edges.push((gain, label, target.label));
+        for &label in &this.chains.references.reachable {
+            for item in &program.blocks[label].items {
+                this.item_bytes[label] += program.least_bytes(item.op);
+                if let Op::Label(pushed) = item.op {
+                    this.pushed[label].push(pushed);
+                }
             }
-            Exit::Branch([first, second]) => {
-                let colder: f32 = block.chance.min(1.0 - block.chance);
-                let gain: f32 = saving(JUMP_BYTES, (JUMP_GAS - 1.0) * colder);
-                let inverted: f32 = gain - inversion_price(program, label);
-                edges.push((
-                    gain + landing(second.label, 1.0 - block.chance),
-                    label,
-                    second.label,
-                ));
-                edges.push((
-                    inverted + landing(first.label, block.chance),
-                    label,
-                    first.label,
-                ));
+        }
+        this
+    }
+
+    fn heads(&self) -> impl Iterator<Item = Label> {
+        let reachable = self.chains.references.reachable.iter().copied();
+        reachable.filter(|&label| self.chains.previous[label].is_none())
+    }
+
+    /// How many pushes name `label`.
+    fn pushes(&self, label: Label) -> u32 {
+        let falls: bool = self.chains.previous[label].is_some() || label == Program::ENTRY;
+        self.chains.references.count[label] - falls as u32
+    }
+
+    fn bytes(&self, label: Label) -> u32 {
+        let exit: &Exit = &self.program.blocks[label].exit;
+        let mut bytes: u32 = self.item_bytes[label]
+            + (self.pushes(label) > 0) as u32
+            + matches!(exit, Exit::Computed(_)) as u32;
+        for &pushed in &self.pushed[label] {
+            bytes += !self.is_short[pushed] as u32;
+        }
+        match (exit, self.chains.next[label]) {
+            // It will be inverted, at worst by an `ISZERO`.
+            (Exit::Branch([first, second]), Some(next)) if first.label == next => {
+                bytes += 4 + !self.is_short[second.label] as u32;
             }
-            Exit::Computed { .. } | Exit::Halt => {}
+            (_, next) => {
+                for target in pushed_targets(exit, next) {
+                    bytes += 3 + !self.is_short[target.label] as u32;
+                }
+            }
         }
+        bytes
     }
-    edges.sort_by(|first, second| second.0.total_cmp(&first.0));
 
-    let mut next: Arena<Label, Option<Label>> = Arena::filled(None, program.blocks.len());
-    let mut taken: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
-    taken[Program::ENTRY] = true;
-    // For the first and the last block of a chain, the other one.
-    let mut other_end: Arena<Label, Label> = Arena::default();
-    other_end.items = program.blocks.indices().collect();
-    for (_, from, to) in edges {
-        if next[from].is_none() && !taken[to] && other_end[from] != to {
-            (next[from], taken[to]) = (Some(to), true);
-            let (first, last) = (other_end[from], other_end[to]);
-            (other_end[first], other_end[last]) = (last, first);
+    /// The size of the chain from `head`, and the pushes of its blocks that start within `room`.
+    fn measure(&self, head: Label, room: u32) -> Chain {
+        let mut chain = Chain {
+            head,
+            bytes: 0,
+            pushes: 0,
+        };
+        let mut next: Option<Label> = Some(head);
+        while let Some(label) = next
+            && chain.bytes < room
+        {
+            chain.pushes += self.pushes(label);
+            chain.bytes += self.bytes(label);
+            next = self.chains.next[label];
         }
+        chain
     }
-    next
-}
 
-/// A long first chain leaves no short addresses for blocks that many jumps name. This cuts it at
-/// an early branch, which falls into its other target instead, if the shorter labels pay for that.
-fn cut_first_chain(program: &Program, references: &References, chains: &mut Vec<Chain>) {
-    let popular = |chain: &&Chain| chain.references > 1 && chain.references * 8 >= chain.bytes;
-    let room: u32 = chains[1..]
-        .iter()
-        .filter(popular)
-        .map(|chain| chain.bytes)
-        .sum();
-    if chains[0].bytes + room.min(SHORT_RANGE / 2) <= SHORT_RANGE {
-        return;
-    }
-    let mut ranked: Vec<&Chain> = chains[1..].iter().filter(popular).collect();
-    ranked.sort_by_key(|chain| (chain.bytes << 8) / chain.references);
-    let shortened = |mut offset: u32| -> f32 {
-        let mut count: u32 = 0;
-        for chain in ranked.iter().take(SHORT_RANGE as usize) {
-            count += if offset < SHORT_RANGE {
-                chain.references
-            } else {
-                0
+    /// The best of a few rounds, each of which sizes the chains by the short labels of the last.
+    fn front(&mut self) -> Front {
+        let total: u32 = self
+            .heads()
+            .map(|head| self.measure(head, SHORT_RANGE).bytes)
+            .sum();
+        if total < SHORT_RANGE {
+            return Front {
+                heads: vec![Program::ENTRY],
+                short_pushes: 0,
+                holds_all: true,
             };
-            offset += chain.bytes;
         }
-        count as f32
-    };
+        let mut best: Front = self.choose_front();
+        for _ in 0..2 {
+            let other: Front = self.choose_front();
+            if other.short_pushes > best.short_pushes {
+                best = other;
+            }
+        }
+        best
+    }
 
-    let mut best: (f32, Option<(usize, usize)>) = (shortened(chains[0].bytes), None);
-    let mut offset: u32 = 0;
-    for (index, pair) in chains[0].labels.windows(2).enumerate() {
-        offset += block_bytes(program, pair[0]);
-        if offset >= SHORT_RANGE {
-            break;
+    /// Fills the short range greedily. The last chain only has to start in it.
+    fn choose_front(&mut self) -> Front {
+        let mut heads: Vec<Label> = vec![Program::ENTRY];
+        let mut used: u32 = self.measure(Program::ENTRY, SHORT_RANGE).bytes;
+        if used < SHORT_RANGE {
+            let room: u32 = SHORT_RANGE - used;
+            let mut ranked: Vec<Chain> = self
+                .heads()
+                .skip(1)
+                .map(|head| self.measure(head, room))
+                .collect();
+            // The chain with the most pushes at its start may be the best one to end with.
+            let popular: Option<Chain> = ranked
+                .iter()
+                .copied()
+                .max_by_key(|chain| (self.pushes(chain.head), chain.bytes));
+            ranked.sort_by_key(|chain| (chain.bytes << 8) / chain.pushes.max(1));
+            ranked.truncate(MOST_CANDIDATES);
+            let mut left: Vec<Chain> = Vec::from_iter(
+                popular.filter(|popular| ranked.iter().all(|chain| chain.head != popular.head)),
+            );
+            let mut taken: Vec<Chain> = Vec::new();
+            for chain in ranked {
+                if used + chain.bytes < SHORT_RANGE {
+                    used += chain.bytes;
+                    taken.push(chain);
+                } else {
+                    left.push(chain);
+                }
+            }
+            let gain = |chain: &Chain| self.measure(chain.head, SHORT_RANGE - used).pushes;
+            let last: Option<Chain> = left.into_iter().max_by_key(gain);
+            heads.extend(taken.iter().chain(&last).map(|chain| chain.head));
         }
-        let block: &Block = &program.blocks[pair[0]];
-        let Exit::Branch(targets) = &block.exit else {
-            continue;
-        };
-        let was_inverted: bool = targets[0].label == pair[1];
-        let other: Label = targets[usize::from(was_inverted)].label;
-        let Some(follower) = chains
-            .iter()
-            .skip(1)
-            .position(|chain| chain.labels[0] == other)
-        else {
-            continue;
-        };
-        let inversion: f32 = inversion_price(program, pair[0]);
-        let price: f32 = program.cost.cost(1.0, 1.0, block.frequency)
-            + if was_inverted { -inversion } else { inversion };
-        let follower: (usize, &Chain) = (follower + 1, &chains[follower + 1]);
-        let added: u32 = if popular(&follower.1) {
-            0
-        } else {
-            follower.1.bytes
-        };
-        let gain: f32 = shortened(offset + added) - price;
-        if gain > best.0 {
-            best = (gain, Some((index + 1, follower.0)));
+        let short_pushes: u32 = self.settle(&heads);
+        Front {
+            heads,
+            short_pushes,
+            holds_all: false,
         }
     }
-    if let (_, Some((position, follower))) = best {
-        let rest: Vec<Label> = chains[0].labels.split_off(position);
-        let follower: Chain =
-            std::mem::replace(&mut chains[follower], chain(program, references, rest));
-        chains[0].labels.extend(follower.labels);
+
+    /// Finds the short labels as the assembler will, and counts their pushes.
+    fn settle(&mut self, heads: &[Label]) -> u32 {
+        let next: &Arena<Label, Option<Label>> = &self.chains.next;
+        let labels = heads
+            .iter()
+            .flat_map(|&head| std::iter::successors(Some(head), |&label| next[label]));
+        let mut short: Vec<Label> = labels.take(SHORT_RANGE as usize).collect();
+        self.is_short = Arena::filled(false, self.program.blocks.len());
+        short.iter().for_each(|&label| self.is_short[label] = true);
+        loop {
+            let (mut offset, mut count): (u32, usize) = (0, 0);
+            while count < short.len() && offset < SHORT_RANGE {
+                offset += self.bytes(short[count]);
+                count += 1;
+            }
+            if count == short.len() {
+                return short.into_iter().map(|label| self.pushes(label)).sum();
+            }
+            short
+                .drain(count..)
+                .for_each(|label| self.is_short[label] = false);
+        }
+    }
+
+    /// The blocks after which a cut might pay: around blocks that many pushes name, and in the
+    /// first chain, which may leave no room for others.
+    fn cuts(&self) -> Vec<Label> {
+        let mut popular: Vec<Label> = self.chains.references.reachable.clone();
+        popular.retain(|&label| self.pushes(label) >= FEWEST_REFERENCES);
+        popular.sort_by_key(|&label| (self.is_short[label], std::cmp::Reverse(self.pushes(label))));
+        let first = std::iter::successors(Some(Program::ENTRY), |&label| self.chains.next[label]);
+        let mut cuts: Vec<Label> = Vec::new();
+        let mut offset: u32 = 0;
+        if self.measure(Program::ENTRY, SHORT_RANGE).bytes > SHORT_RANGE / 4 {
+            cuts.extend(first.take_while(|&label| {
+                offset += self.bytes(label);
+                offset < SHORT_RANGE
+            }));
+        }
+        for label in popular {
+            cuts.extend(self.chains.previous[label]);
+            cuts.push(label);
+        }
+        cuts
+    }
+
+    fn cut_chains(&mut self, mut front: Front) -> Front {
+        let program: &Program = self.program;
+        let mut trials: usize = (CUT_BUDGET / self.chains.references.reachable.len()).max(4);
+        let reachable = self.chains.references.reachable.iter();
+        let all_pushes: u32 = reachable.map(|&label| self.pushes(label)).sum();
+        for from in self.cuts() {
+            let Some(old) = self.chains.next[from] else {
+                continue;
+            };
+            let other: Option<Label> = Chains::other_target(program, from, old)
+                .filter(|&other| self.chains.previous[other].is_none());
+            self.chains.link(from, other);
+            if !self.chains.ends(from) {
+                self.chains.link(from, None);
+            }
+            let new: Option<Label> = self.chains.next[from];
+            let mut price: f32 =
+                self.chains.gain(program, from, Some(old)) - self.chains.gain(program, from, new);
+            if new.is_none() {
+                // The new jump was priced with an average label, and counts below if it is short.
+                price += 3.0 - program.label_bytes;
+            }
+            if trials > 0 && price < (all_pushes as f32 - front.short_pushes as f32) {
+                trials -= 1;
+                let trial: Front = self.choose_front();
+                if trial.short_pushes as f32 - price > front.short_pushes as f32 {
+                    front = trial;
+                    continue;
+                }
+            }
+            self.chains.link(from, Some(old));
+        }
+        front
     }
 }

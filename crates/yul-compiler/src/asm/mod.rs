@@ -1,43 +1,67 @@
 //! The block-level form: scheduled instructions in labelled blocks, the passes that share and
-//! arrange them, and the assembler.
+//! arrange them, and the assembler. `docs/assembly.md` gives an overview.
 
 mod assemble;
+mod chains;
 mod constant;
+mod duplicate;
+mod endings;
 mod inversion;
+mod known;
 mod layout;
 mod outline;
 mod peephole;
 mod program;
+mod regions;
+mod repeats;
+mod shuffle;
+mod stack;
 mod tail_merge;
+#[cfg(test)]
+pub(crate) mod tests;
 mod thread;
 
 pub(crate) use assemble::{Assembled, TableOverflow, assemble};
 pub(crate) use constant::word_price;
-pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, byte};
+pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, Via, byte};
 
+/// The optimizing passes raise the stack by fewer slots than this: the pops that a halting block
+/// drops, return addresses of outlined code, and the parts of a computed constant.
+pub(crate) const SPARE_SLOTS: usize = 64;
 /// Merging two tails can make their predecessors' tails equal. Real code settles in a few rounds.
-const MERGE_ROUNDS: usize = 8;
+const MERGE_ROUNDS: usize = 6;
+/// Outlined code can repeat parts of itself, and a run that overlapped another gets a second chance.
+const OUTLINE_ROUNDS: usize = 3;
 
 /// Improves `program` and gives its blocks in their final order. Without `optimize` it only
-/// drops needless jumps, and shares no code.
+/// drops needless jumps, shares no code and takes no further stack slot.
 pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
     thread::run(program);
+    program.estimate_labels();
     if optimize {
         peephole::run(program);
-        for _ in 0..MERGE_ROUNDS {
-            if !tail_merge::run(program) {
-                break;
-            }
-            thread::run(program);
+        repeat(program, 1, regions::run);
+        repeat(program, 1, endings::run);
+        constant::expand_endings(program);
+        repeat(program, MERGE_ROUNDS, tail_merge::run);
+        program.estimate_labels();
+        repeat(program, OUTLINE_ROUNDS, outline::run);
+        repeat(program, 1, duplicate::run);
+        peephole::run(program);
+        layout::orient(program);
+        known::run(program);
+        peephole::carry_constants(program);
+        constant::expand(program);
+    }
+    layout::run(program)
+}
+
+/// Runs `pass`, and removes the jumps that it leaves, until it finds nothing or `rounds` are over.
+fn repeat(program: &mut Program, rounds: usize, pass: fn(&mut Program) -> bool) {
+    for _ in 0..rounds {
+        if !pass(program) {
+            break;
         }
-        outline::run(program);
-        thread::copy_short_endings(program);
         thread::run(program);
-        peephole::run(program);
     }
-    let order: Vec<Label> = layout::run(program);
-    if optimize {
-        constant::run(program, &order);
-    }
-    order
 }

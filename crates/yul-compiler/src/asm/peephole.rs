@@ -1,67 +1,117 @@
-//! Removes instructions that undo each other, mostly where two blocks were joined.
+//! Improves each block on its own, mostly where two blocks were joined.
 //!
 //! ```text
-//! SWAP2; SWAP2  =>               DUP1; POP  =>               SWAP1; LT  =>  GT
+//! PUSH 1; SWAP1; SUB  =>  PUSH0; NOT; ADD             PUSH0; PUSH0; RETURN  =>  STOP
+//! PUSH n; X; PUSH n   =>  PUSH n; DUP1; X             where X takes the first and nothing below
 //! ```
 
-use super::{Exit, Item, Op, Program};
+use super::stack::{Footprint, over_added_slots, pass_over_slot};
+use super::{Exit, Item, Op, Program, shuffle};
+use crate::U256;
 use crate::evm::Opcode;
 
 const POP: Op = Op::Opcode(Opcode::Pop);
+/// Further from a halt, the pops are what keeps a long block's stack low.
+const LONGEST_FINAL_RUN: usize = 24;
+/// How far ahead to look for the next push of a constant.
+const LONGEST_CARRY: usize = 16;
 
+/// Runs before code is shared, and again afterwards.
 pub(super) fn run(program: &mut Program) {
-    for block in &mut program.blocks.items {
-        let mut items: Vec<Item> = Vec::with_capacity(block.items.len());
-        for &item in &block.items {
-            items.push(item);
-            while shorten(&mut items) {}
-        }
+    let (zero, one): (Op, Op) = (program.word(U256::ZERO), program.word(U256::ONE));
+    for label in program.references().reachable {
+        let block = &mut program.blocks[label];
         if let Exit::Halt = block.exit {
-            drop_final_shuffle(&mut items);
+            stop_for_empty_return(&mut block.items, zero);
+            drop_final_shuffle(&mut block.items);
         }
-        block.items = items;
+        block.items = shuffle::improve(&block.items);
+        if program.cost.fork.has_push0() {
+            add_minus_one(&mut block.items, zero, one);
+        }
     }
 }
 
-/// Rewrites the end of `items`, and tells whether it did.
-fn shorten(items: &mut Vec<Item>) -> bool {
-    let [earlier @ .., first, second] = items.as_slice() else {
-        return false;
-    };
-    let (removed, added): (usize, Option<Item>) = match (first.op, second.op) {
-        (Op::Swap(one), Op::Swap(other)) if one == other => (2, None),
-        (Op::Dup(_) | Op::Word(_), Op::Opcode(Opcode::Pop)) => (2, None),
-        (Op::Dup(one), Op::Swap(other)) if one == other => (1, None),
-        (Op::Swap(1), Op::Opcode(opcode)) => match opcode.mirrored() {
-            Some(mirrored) => (
-                2,
-                Some(Item {
-                    op: Op::Opcode(mirrored),
-                    ..*second
-                }),
-            ),
-            None => return false,
+fn stop_for_empty_return(items: &mut Vec<Item>, zero: Op) {
+    if let [
+        ..,
+        length,
+        Item {
+            op: Op::Word(_) | Op::Dup(_),
+            ..
         },
-        (POP, POP)
-            if matches!(
-                earlier,
-                [
-                    ..,
-                    Item {
-                        op: Op::Swap(1),
-                        ..
-                    }
-                ]
-            ) =>
+        last @ Item {
+            op: Op::Opcode(Opcode::Return),
+            ..
+        },
+    ] = items[..]
+        && length.op == zero
+    {
+        items.truncate(items.len() - 3);
+        items.push(Item::new(Op::Opcode(Opcode::Stop), last.origin));
+    }
+}
+
+fn add_minus_one(mut items: &mut [Item], zero: Op, one: Op) {
+    while let [first, rest @ ..] = items {
+        if let [
+            swap @ Item {
+                op: Op::Swap(1), ..
+            },
+            sub @ Item {
+                op: Op::Opcode(Opcode::Sub),
+                ..
+            },
+            ..,
+        ] = rest
+            && first.op == one
         {
-            items.remove(earlier.len() - 1);
-            return false;
+            *first = Item::new(zero, first.origin);
+            *swap = Item::new(Op::Opcode(Opcode::Not), swap.origin);
+            sub.op = Op::Opcode(Opcode::Add);
         }
-        _ => return false,
-    };
-    items.truncate(items.len() - removed);
-    items.extend(added);
-    true
+        items = rest;
+    }
+}
+
+/// Copies a constant when it is first pushed, if the copy is on top just when it is wanted again.
+pub(super) fn carry_constants(program: &mut Program) {
+    for label in program.references().reachable {
+        let mut items: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
+        // Carries do not overlap, so they raise the stack by one slot at most.
+        let mut index: usize = 0;
+        while index < items.len() {
+            if let Op::Word(word) = items[index].op
+                && program.words[word].bytes > 1
+                && let Some(length) = distance_to_repeat(&items[index..])
+            {
+                let between: &mut [Item] = &mut items[index + 1..=index + length];
+                between.rotate_right(1);
+                pass_over_slot(&mut between[1..], 1).expect("they were found to be in reach");
+                items[index + 1] = Item::new(Op::Dup(1), items[index].origin);
+                index += length;
+            }
+            index += 1;
+        }
+        program.blocks[label].items = items;
+    }
+}
+
+fn distance_to_repeat(items: &[Item]) -> Option<usize> {
+    let mut footprint = Footprint::default();
+    let mut index: usize = 0;
+    while index < items.len() && index <= LONGEST_CARRY {
+        let op: Op = items[index].op;
+        if index > 0 && footprint.height == 0 && op == items[0].op {
+            return Some(index);
+        }
+        over_added_slots(op, footprint.height, 1)?;
+        if !footprint.step(op) || footprint.taken > 0 {
+            return None;
+        }
+        index += 1;
+    }
+    None
 }
 
 /// Drops the `POP`s and `SWAP`s before a final run of instructions that uses nothing below it.
@@ -69,7 +119,8 @@ fn drop_final_shuffle(items: &mut Vec<Item>) {
     // How many slots from before it the run needs.
     let mut needed: usize = 0;
     let mut index: usize = items.len();
-    while index > 0 {
+    let first: usize = index.saturating_sub(LONGEST_FINAL_RUN);
+    while index > first {
         index -= 1;
         let op: Op = items[index].op;
         needed = match (op, op.arity()) {
@@ -82,9 +133,5 @@ fn drop_final_shuffle(items: &mut Vec<Item>) {
             (_, Some((inputs, outputs))) => needed.saturating_sub(outputs) + inputs,
             (_, None) => return,
         };
-        // Further back, the pops are what keeps a long block's stack low.
-        if items.len() - index > 32 {
-            return;
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::word_price;
+use super::constant::{push_price, word_price};
 use crate::U256;
 use crate::evm::Opcode;
 use crate::ir::{Arena, CostModel, SymbolId, Verbatim, VerbatimId, index_type};
@@ -30,10 +30,12 @@ pub(crate) mod byte {
     pub const SWAP0: u8 = 0x8f;
 }
 
-/// The bytes of `PUSH2 label; JUMP`.
-pub(super) const JUMP_BYTES: f32 = 4.0;
-/// The gas of `PUSH2 label; JUMP`, and of the `JUMPDEST` that it lands on.
-pub(super) const JUMP_GAS: f32 = 12.0;
+/// The gas of `PUSH label; JUMP`, without the `JUMPDEST` that it lands on.
+pub(super) const JUMP_GAS: f32 = 11.0;
+/// The deepest `DUP` and `SWAP`.
+pub(super) const REACH: u8 = 16;
+/// Addresses below this take one byte.
+pub(super) const SHORT_RANGE: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Op {
@@ -63,6 +65,38 @@ impl Op {
             Self::Verbatim(_) => None,
             _ => Some((0, 1)),
         }
+    }
+
+    /// Whether it can see its own address. Such an instruction is never shared or repeated.
+    pub(super) fn is_pinned(self) -> bool {
+        matches!(self, Self::Verbatim(_) | Self::Opcode(Opcode::Pc))
+    }
+
+    /// Whether it calls an account. No jump comes between it and a `GAS` before it: that would
+    /// change the gas that it passes on, and ERC-7562 allows `GAS` only right before a call.
+    pub(super) fn is_message(self) -> bool {
+        use Opcode::{Call, CallCode, DelegateCall, StaticCall};
+        matches!(
+            self,
+            Self::Opcode(Call | CallCode | DelegateCall | StaticCall)
+        )
+    }
+
+    /// A number below 2⁴⁸ that no other instruction has.
+    pub(super) fn code(self) -> u64 {
+        let (kind, payload): (u64, u64) = match self {
+            Self::Opcode(opcode) => (0, opcode as u64),
+            Self::Dup(depth) => (1, depth as u64),
+            Self::Swap(depth) => (2, depth as u64),
+            Self::Word(word) => (3, word.0 as u64),
+            Self::Label(label) => (4, label.0 as u64),
+            Self::Table(table) => (5, table as u64),
+            Self::DataOffset(index) => (6, index as u64),
+            Self::OwnSize => (7, 0),
+            Self::Placeholder(symbol, width) => (8, (symbol.0 as u64) << 8 | width as u64),
+            Self::Verbatim(verbatim) => (9, verbatim.0 as u64),
+        };
+        kind << 40 | payload
     }
 }
 
@@ -98,6 +132,33 @@ pub(crate) struct Target {
     pub calls: Vec<CallSite>,
 }
 
+impl Target {
+    /// Whether going there changes a stack trace's depth as going to `other` does.
+    pub(super) fn calls_like(&self, other: &Self) -> bool {
+        self.calls.len() == other.calls.len()
+            && (self.calls.iter().zip(&other.calls))
+                .all(|(own, other)| own.is_tail == other.is_tail)
+    }
+
+    /// Lets its calls stand for those of `other` too.
+    pub(super) fn share_calls(&mut self, other: &Self, origins: &mut Origins) {
+        for (call, other) in self.calls.iter_mut().zip(&other.calls) {
+            call.origin = origins.shared(call.origin, other.origin);
+        }
+    }
+}
+
+/// Where a computed jump has its address from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Via {
+    /// An [`Op::Label`], and it ends a Yul function.
+    Return,
+    /// An [`Op::Label`], and it ends code that the optimizer cut out of its callers.
+    Resume,
+    /// An [`Op::Table`].
+    Table,
+}
+
 impl From<Label> for Target {
     fn from(label: Label) -> Self {
         Self {
@@ -112,20 +173,28 @@ pub(crate) enum Exit {
     Jump(Target),
     /// Takes a condition, and goes to the first target unless it is zero.
     Branch([Target; 2]),
-    /// Jumps to the address on top of the stack. `returns` is set where that ends a Yul function.
-    Computed {
-        returns: bool,
-    },
+    /// Jumps to the address on top of the stack.
+    Computed(Via),
     /// The last item halts.
     Halt,
 }
 
 impl Exit {
+    /// Equal for exits that differ at most in their targets.
+    pub(super) fn kind(&self) -> u8 {
+        match self {
+            Self::Halt => 0,
+            Self::Jump(_) => 1,
+            Self::Branch(_) => 2,
+            Self::Computed(via) => 3 + *via as u8,
+        }
+    }
+
     pub fn targets(&self) -> &[Target] {
         match self {
             Self::Jump(target) => std::slice::from_ref(target),
             Self::Branch(targets) => targets,
-            Self::Computed { .. } | Self::Halt => &[],
+            Self::Computed(_) | Self::Halt => &[],
         }
     }
 
@@ -133,7 +202,7 @@ impl Exit {
         match self {
             Self::Jump(target) => std::slice::from_mut(target),
             Self::Branch(targets) => targets,
-            Self::Computed { .. } | Self::Halt => &mut [],
+            Self::Computed(_) | Self::Halt => &mut [],
         }
     }
 }
@@ -148,6 +217,17 @@ pub(crate) struct Block {
     pub frequency: f32,
     /// The share of those runs in which a branch goes to its first target.
     pub chance: f32,
+}
+
+impl Block {
+    /// The share of its runs that go to the target at `index`.
+    pub(super) fn share(&self, index: usize) -> f32 {
+        match (&self.exit, index) {
+            (Exit::Branch(_), 0) => self.chance,
+            (Exit::Branch(_), _) => 1.0 - self.chance,
+            _ => 1.0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -167,6 +247,8 @@ pub(crate) struct Program {
     /// The names of the stack's slots, bottom first. Empty unless assembly was asked for.
     pub stacks: Vec<Vec<String>>,
     pub cost: CostModel,
+    /// The bytes that the push of a label is expected to take.
+    pub(super) label_bytes: f32,
     pub(super) words: Arena<WordId, Word>,
     word_ids: FxHashMap<[u64; 4], WordId>,
 }
@@ -191,6 +273,7 @@ impl Program {
             origins,
             stacks: Vec::new(),
             cost,
+            label_bytes: 2.0,
             words: Arena::default(),
             word_ids: FxHashMap::default(),
         }
@@ -215,24 +298,69 @@ impl Program {
         }))
     }
 
-    /// An estimate of an instruction's size, before labels have addresses.
-    pub(super) fn bytes(&self, op: Op) -> u32 {
+    /// An estimate of an instruction's size, before constants have forms and labels addresses.
+    pub(super) fn bytes(&self, op: Op) -> f32 {
+        match op {
+            Op::Opcode(_) | Op::Dup(_) | Op::Swap(_) => 1.0,
+            Op::Word(word) => self.words[word].bytes as f32,
+            Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => self.label_bytes,
+            _ => self.least_bytes(op) as f32,
+        }
+    }
+
+    /// The size of an instruction as it stands, if its addresses take one byte.
+    pub(super) fn least_bytes(&self, op: Op) -> u32 {
         match op {
             Op::Opcode(_) | Op::Dup(_) | Op::Swap(_) => 1,
-            Op::Word(word) => self.words[word].bytes,
-            Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => 3,
-            Op::Table(table) => 1 + 2 * self.tables[table as usize].len() as u32,
+            Op::Word(word) => push_price(&self.words[word].value, self.cost.fork).0,
+            Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => 2,
+            Op::Table(table) => 2 * self.tables[table as usize].len() as u32,
             Op::Placeholder(_, width) => 1 + u32::from(width),
             Op::Verbatim(verbatim) => self.verbatims[verbatim].code.len() as u32,
         }
     }
 
-    pub(super) fn bytes_of(&self, items: &[Item]) -> u32 {
-        let mut total: u32 = 0;
+    pub(super) fn bytes_of(&self, items: &[Item]) -> f32 {
+        let mut total: f32 = 0.0;
         for item in items {
             total += self.bytes(item.op);
         }
         total
+    }
+
+    /// The bytes of `PUSH label; JUMP`.
+    pub(super) fn jump_bytes(&self) -> f32 {
+        self.label_bytes + 1.0
+    }
+
+    /// The bytes that an exit takes even if it falls through.
+    pub(super) fn exit_bytes(&self, exit: &Exit) -> f32 {
+        match exit {
+            Exit::Halt | Exit::Jump(_) => 0.0,
+            Exit::Computed(_) => 1.0,
+            Exit::Branch(_) => self.jump_bytes(),
+        }
+    }
+
+    /// The cost of a jump that is taken `frequency` times.
+    pub(super) fn jump_cost(&self, frequency: f32) -> f32 {
+        self.cost.cost(self.jump_bytes(), JUMP_GAS, frequency)
+    }
+
+    /// The cost of a `JUMPDEST` that is passed `frequency` times.
+    pub(super) fn landing_cost(&self, frequency: f32) -> f32 {
+        self.cost.cost(1.0, 1.0, frequency)
+    }
+
+    /// Sets `label_bytes` by the share of the code that short addresses reach.
+    pub(super) fn estimate_labels(&mut self) {
+        let mut total: f32 = 0.0;
+        for label in self.references().reachable {
+            let block: &Block = &self.blocks[label];
+            total += self.bytes_of(&block.items) + self.exit_bytes(&block.exit) + 1.0;
+        }
+        let beyond = |range: f32| (1.0 - range / total).max(0.0);
+        self.label_bytes = 2.0 + beyond(SHORT_RANGE as f32) + beyond(65536.0);
     }
 
     pub(super) fn references(&self) -> References {
@@ -276,5 +404,36 @@ impl Program {
             head.origin = item.origin;
         }
         self.blocks.push(moved)
+    }
+
+    /// Empties `guest` into a jump to `host`, which has the same shape and then stands for both in
+    /// the source map.
+    pub(super) fn absorb(&mut self, host: Label, guest: Label) {
+        let old: &mut Block = &mut self.blocks[guest];
+        let items: Vec<Item> = std::mem::take(&mut old.items);
+        let exit: Exit = std::mem::replace(&mut old.exit, Exit::Jump(host.into()));
+        let (origin, frequency, chance) = (old.origin, old.frequency, old.chance);
+
+        let (block, origins) = (&mut self.blocks[host], &mut self.origins);
+        // Neighbours mostly come from one place, and then need only one entry in the table.
+        let mut last: Option<[Origin; 3]> = None;
+        for (item, other) in block.items.iter_mut().zip(&items) {
+            let shared: Origin = match last {
+                Some([own, theirs, shared]) if (own, theirs) == (item.origin, other.origin) => {
+                    shared
+                }
+                _ => origins.shared(item.origin, other.origin),
+            };
+            last = Some([item.origin, other.origin, shared]);
+            (item.origin, item.stack) = (shared, None);
+        }
+        block.origin = origins.shared(block.origin, origin);
+        for (target, other) in block.exit.targets_mut().iter_mut().zip(exit.targets()) {
+            target.share_calls(other, origins);
+        }
+        block.frequency += frequency;
+        if block.frequency > 0.0 {
+            block.chance += (chance - block.chance) * frequency / block.frequency;
+        }
     }
 }

@@ -10,126 +10,120 @@
 
 use std::cmp::Ordering;
 
-use super::program::{JUMP_BYTES, JUMP_GAS, References};
-use super::{Block, Exit, Label, Program};
-use crate::ir::Arena;
+use super::chains::Chains;
+use super::{Block, Exit, Label, Op, Program};
+use crate::evm::Opcode;
+
+/// A block, and how the layout would treat it.
+#[derive(Clone, Copy)]
+struct Candidate {
+    label: Label,
+    /// What it costs if its start is not fallen into.
+    detour: f32,
+    lands: bool,
+    /// The bytes and the gas of the jump that it ends with.
+    final_jump: (f32, f32),
+}
 
 /// Merges what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
-    let References { mut reachable, .. } = program.references();
-    let mut falls_in: Arena<Label, bool> = fallen_into(program, &reachable);
-    reachable.sort_by(|&first, &second| compare(&program.blocks[first], &program.blocks[second]));
+    let chains = Chains::new(program);
+    let mut sorted: Vec<Label> = chains.references.reachable.clone();
+    sorted.sort_by(|&first, &second| compare(&program.blocks[first], &program.blocks[second]));
 
     // Each pair of neighbours with a common ending, by the first one's index, longest first.
     let mut pairs: Vec<(usize, usize)> = Vec::new();
-    for index in 1..reachable.len() {
+    for index in 1..sorted.len() {
         let (first, second) = (
-            &program.blocks[reachable[index - 1]],
-            &program.blocks[reachable[index]],
+            &program.blocks[sorted[index - 1]],
+            &program.blocks[sorted[index]],
         );
         if compare_exits(&first.exit, &second.exit).is_eq() {
-            let length: usize = common_ending(first, second);
-            if length > 0 || !matches!(first.exit, Exit::Jump(_)) {
-                pairs.push((index - 1, length));
-            }
+            pairs.push((index - 1, common_ending(first, second)));
         }
     }
     pairs.sort_by_key(|&(_, length)| std::cmp::Reverse(length));
 
     // Neighbours that were compared form a run. Both ends of a run hold the index of its other
     // end, and the block that stands for it.
-    let mut runs: Vec<(usize, Label)> = reachable.into_iter().enumerate().collect();
+    let candidate = |label: Label| Candidate {
+        label,
+        detour: chains.detour(program, label),
+        lands: chains.lands(label),
+        final_jump: chains.final_jump(program, label),
+    };
+    let mut runs: Vec<(usize, Candidate)> = sorted.into_iter().map(candidate).enumerate().collect();
     let mut changed: bool = false;
-    for (index, length) in pairs {
+    for (index, _) in pairs {
         let ((start, first), (end, second)) = (runs[index], runs[index + 1]);
-        let price = |label: Label| -> f32 {
-            let block: &Block = &program.blocks[label];
-            if block.items.len() == length && !falls_in[label] {
-                -1.0
-            } else {
-                program.cost.cost(JUMP_BYTES, JUMP_GAS, block.frequency)
-            }
-        };
-        // The guest gives up its ending, and pays for a jump to the host's.
-        let (host, guest) = if price(first) >= price(second) {
-            (first, second)
-        } else {
-            (second, first)
-        };
-        let block: &Block = &program.blocks[host];
-        let position: usize = block.items.len() - length;
-        let landing: f32 = if position > 0 || falls_in[host] {
-            program.cost.cost(1.0, 1.0, block.frequency)
-        } else {
-            0.0
-        };
-        let saved = (program.bytes_of(&block.items[position..]) + exit_bytes(&block.exit)) as f32;
-        let mut survivor: Label = guest;
-        if saved > price(guest) + landing {
-            survivor = host;
-            if position > 0 {
-                survivor = program.split(host, position);
-                falls_in.push(true);
-            }
-            absorb(program, survivor, guest);
-            changed = true;
-        }
+        let (survivor, merged) = merge(program, first, second);
+        changed |= merged;
         (runs[start], runs[end]) = ((end, survivor), (start, survivor));
     }
     changed
 }
 
-/// The blocks that the layout is likely to reach without a jump.
-fn fallen_into(program: &Program, reachable: &[Label]) -> Arena<Label, bool> {
-    let mut falls_in: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
-    falls_in[Program::ENTRY] = true;
-    for &label in reachable {
-        let block: &Block = &program.blocks[label];
-        match &block.exit {
-            Exit::Jump(target) => falls_in[target.label] = true,
-            Exit::Branch(targets) => {
-                falls_in[targets[usize::from(block.chance <= 0.5)].label] = true
-            }
-            Exit::Computed { .. } | Exit::Halt => {}
+/// Merges two endings if that pays. It gives the block that others are best compared with.
+fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candidate, bool) {
+    let length: usize =
+        shareable_ending(&program.blocks[first.label], &program.blocks[second.label]);
+    // An ending that is cut from its block is fallen into, and has no `JUMPDEST`.
+    let ending = |whole: Candidate| -> Candidate {
+        let block: &Block = &program.blocks[whole.label];
+        if block.items.len() == length {
+            return whole;
         }
-    }
-    falls_in
-}
-
-fn exit_bytes(exit: &Exit) -> u32 {
-    match exit {
-        Exit::Halt => 0,
-        Exit::Computed { .. } => 1,
-        Exit::Jump(_) => 4,
-        // Of two branches to the same blocks only one can fall through.
-        Exit::Branch(_) => 7,
-    }
-}
-
-/// Replaces the end of `guest` by a jump to `host`, which then stands for both in the source map.
-fn absorb(program: &mut Program, host: Label, guest: Label) {
-    let position: usize = program.blocks[guest].items.len() - program.blocks[host].items.len();
-    program.split(guest, position);
-    let ending: Block = program.blocks.items.pop().expect("the split added it");
-    program.blocks[guest].exit = Exit::Jump(host.into());
-
-    let (block, origins) = (&mut program.blocks[host], &mut program.origins);
-    for (item, other) in block.items.iter_mut().zip(&ending.items) {
-        item.origin = origins.shared(item.origin, other.origin);
-        item.stack = None;
-    }
-    block.origin = origins.shared(block.origin, ending.origin);
-    for (target, other) in block
-        .exit
-        .targets_mut()
-        .iter_mut()
-        .zip(ending.exit.targets())
-    {
-        for (call, other) in target.calls.iter_mut().zip(&other.calls) {
-            call.origin = origins.shared(call.origin, other.origin);
+        Candidate {
+            detour: program.jump_cost(block.frequency),
+            lands: false,
+            ..whole
         }
+    };
+    let (mut host, mut guest) = (ending(first), ending(second));
+    let mut cheaper: Candidate = second;
+    if host.detour < guest.detour {
+        (host, guest, cheaper) = (guest, host, first);
     }
-    block.frequency += ending.frequency;
+
+    let block: &Block = &program.blocks[host.label];
+    let position: usize = block.items.len() - length;
+    // The shared exit falls through if either did.
+    let final_jump: (f32, f32) = if host.final_jump.0 == 0.0 {
+        host.final_jump
+    } else {
+        guest.final_jump
+    };
+    let mut gain: f32 = program.bytes_of(&block.items[position..])
+        + program.exit_bytes(&block.exit)
+        - guest.detour
+        - final_jump.0
+        - 1.0;
+    for side in [host, guest] {
+        let bytes: f32 = side.final_jump.0 + f32::from(side.lands);
+        let gas: f32 = side.final_jump.1 - final_jump.1 - f32::from(!side.lands);
+        gain += program
+            .cost
+            .cost(bytes, gas, program.blocks[side.label].frequency);
+    }
+    if gain <= 0.0 || (length == 0 && matches!(block.exit, Exit::Jump(_))) {
+        return (cheaper, false);
+    }
+
+    let mut cut = |label: Label| match program.blocks[label].items.len() - length {
+        0 => label,
+        position => program.split(label, position),
+    };
+    let (label, absorbed) = (cut(host.label), cut(guest.label));
+    program.absorb(label, absorbed);
+    (
+        Candidate {
+            label,
+            detour: host.detour,
+            lands: true,
+            final_jump,
+        },
+        true,
+    )
 }
 
 fn common_ending(first: &Block, second: &Block) -> usize {
@@ -143,13 +137,30 @@ fn common_ending(first: &Block, second: &Block) -> usize {
     length
 }
 
+/// How many of the last instructions two blocks may share.
+pub(super) fn shareable_ending(first: &Block, second: &Block) -> usize {
+    let common = &first.items[first.items.len() - common_ending(first, second)..];
+    let length: usize = common
+        .iter()
+        .rev()
+        .take_while(|item| !item.op.is_pinned())
+        .count();
+    let parts_gas = |block: &Block| match block.items.split_at(block.items.len() - length) {
+        ([.., before], [after, ..]) => {
+            before.op == Op::Opcode(Opcode::Gas) && after.op.is_message()
+        }
+        _ => false,
+    };
+    length - usize::from(parts_gas(first) || parts_gas(second))
+}
+
 fn compare(first: &Block, second: &Block) -> Ordering {
     compare_exits(&first.exit, &second.exit).then_with(|| {
         let length: usize = common_ending(first, second);
         let before = |block: &Block| {
             block.items[..block.items.len() - length]
                 .last()
-                .map(|item| item.op)
+                .map(|item| item.op.code())
         };
         before(first).cmp(&before(second))
     })
@@ -157,15 +168,7 @@ fn compare(first: &Block, second: &Block) -> Ordering {
 
 /// Exits are equal if they go to the same blocks, and make the same kinds of call on the way.
 fn compare_exits(first: &Exit, second: &Exit) -> Ordering {
-    let kind = |exit: &Exit| -> u8 {
-        match exit {
-            Exit::Halt => 0,
-            Exit::Computed { returns } => 1 + u8::from(*returns),
-            Exit::Jump(_) => 3,
-            Exit::Branch(_) => 4,
-        }
-    };
-    let mut order: Ordering = kind(first).cmp(&kind(second));
+    let mut order: Ordering = first.kind().cmp(&second.kind());
     let (mut first, mut second) = (first.targets(), second.targets());
     while let (Ordering::Equal, [one, first_rest @ ..], [other, second_rest @ ..]) =
         (order, first, second)

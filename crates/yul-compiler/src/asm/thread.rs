@@ -1,19 +1,16 @@
-//! Removes jumps: to blocks that only jump on, to blocks that nothing else reaches, and to short
-//! endings that are cheaper to repeat.
+//! Removes jumps: to blocks that only jump on, and to blocks that nothing else reaches.
 //!
 //! ```text
 //! a: X; jump b    b: jump c    c: Y      =>      a: X; Y
 //! ```
 
-use super::program::{JUMP_BYTES, JUMP_GAS, References};
-use super::{Block, Exit, Item, Label, Op, Program, Target, inversion};
+use super::program::References;
+use super::{Block, Exit, Item, Label, Op, Program, Target};
 use crate::evm::Opcode;
 use crate::ir::Arena;
 
 /// A jump makes at most this many calls at once, which bounds the work on long call chains.
 const MOST_CALLS: usize = 8;
-/// However high `runs` is, a jump's 12 gas does not justify repeating more instructions than this.
-const LONGEST_COPY: usize = 24;
 
 pub(super) fn run(program: &mut Program) {
     skip_empty_blocks(program);
@@ -88,67 +85,20 @@ fn skip_empty_blocks(program: &mut Program) {
         }
         let block: &mut Block = &mut program.blocks[label];
         if let Exit::Branch([first, second]) = &block.exit
-            && first == second
+            && first.label == second.label
         {
-            block.exit = Exit::Jump(first.clone());
+            // One step cannot make two sets of calls. A trace may lack a frame, never invent one.
+            let (fewer, more) = if first.calls.len() <= second.calls.len() {
+                (first, second)
+            } else {
+                (second, first)
+            };
+            let mut target: Target = fewer.clone();
+            target.share_calls(more, &mut program.origins);
+            block.exit = Exit::Jump(target);
             block
                 .items
                 .push(Item::new(Op::Opcode(Opcode::Pop), block.origin));
-        }
-    }
-}
-
-/// Gives a block its own copy of the ending that it goes to, where the bytes cost less than the
-/// jump, or than inverting a branch. The hottest jump to an ending is left to fall into it.
-pub(super) fn copy_short_endings(program: &mut Program) {
-    let References { reachable, count } = program.references();
-    let mut hottest: Arena<Label, Option<Label>> = Arena::filled(None, program.blocks.len());
-    for &label in &reachable {
-        let block: &Block = &program.blocks[label];
-        if let Exit::Jump(target) = &block.exit
-            && hottest[target.label]
-                .is_none_or(|other| program.blocks[other].frequency < block.frequency)
-        {
-            hottest[target.label] = Some(label);
-        }
-    }
-    for label in reachable {
-        let block: &Block = &program.blocks[label];
-        let (index, budget, share): (usize, f32, f32) = match &block.exit {
-            Exit::Jump(target) if hottest[target.label] != Some(label) => (
-                0,
-                program
-                    .cost
-                    .cost(JUMP_BYTES - 1.0, JUMP_GAS, block.frequency),
-                1.0,
-            ),
-            // Falling into the copy spares the hot side an `ISZERO`, and costs it a `JUMPDEST`.
-            Exit::Branch(_) if block.chance > 0.5 && !inversion::is_free(program, label) => (
-                1,
-                program.cost.cost(0.0, 2.0, block.frequency),
-                1.0 - block.chance,
-            ),
-            _ => continue,
-        };
-        let ending: Label = block.exit.targets()[index].label;
-        let frequency: f32 = block.frequency * share;
-        if count[ending] == 1 {
-            continue;
-        }
-        let original: &Block = &program.blocks[ending];
-        let exit_bytes: u32 = match original.exit {
-            Exit::Halt => 0,
-            Exit::Computed { .. } => 1,
-            Exit::Jump(_) | Exit::Branch(_) => continue,
-        };
-        if original.items.len() <= LONGEST_COPY
-            && (program.bytes_of(&original.items) + exit_bytes) as f32 <= budget
-        {
-            let copy: Label = program.blocks.push(Block {
-                frequency,
-                ..original.clone()
-            });
-            program.blocks[label].exit.targets_mut()[index].label = copy;
         }
     }
 }

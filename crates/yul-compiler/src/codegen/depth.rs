@@ -6,9 +6,9 @@ use crate::ir::{Arena, FunctionId, Module};
 
 const STACK_LIMIT: usize = 1024;
 
-/// A warning, if the deepest chain overflows. A recursion counts as one level: how deep it goes
-/// is up to the program's input.
-pub(super) fn overflow(scheduled: &Scheduled) -> Option<Diagnostic> {
+/// A warning, if the deepest chain leaves fewer than `spare` slots free. A recursion counts as one
+/// level: how deep it goes is up to the program's input.
+pub(super) fn overflow(scheduled: &Scheduled, spare: usize) -> Option<Diagnostic> {
     let (module, calls) = (&scheduled.prepared.module, &scheduled.prepared.calls);
     // The slots that each function needs with all that it calls, and the callee that needs most.
     let mut needs: Arena<FunctionId, (usize, Option<FunctionId>)> =
@@ -23,7 +23,7 @@ pub(super) fn overflow(scheduled: &Scheduled) -> Option<Diagnostic> {
         }
     }
     let total: usize = needs[Module::MAIN].0;
-    if total <= STACK_LIMIT {
+    if total + spare <= STACK_LIMIT {
         return None;
     }
     let chain: Vec<FunctionId> =

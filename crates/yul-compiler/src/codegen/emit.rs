@@ -7,7 +7,7 @@ use super::plan::{Convention, Plan, Step};
 use super::prepare::{COPY, Prepared};
 use super::{Target as Goal, placeholder_width};
 use crate::analysis::tree::Symbol;
-use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target};
+use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
 use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
@@ -133,9 +133,11 @@ impl Emitter<'_> {
             _ if halts.is_some() => {}
             Terminator::Unreachable => self.add(Op::Opcode(Opcode::Invalid), origin),
             Terminator::Return(_) => self.end(
-                Exit::Computed {
-                    returns: !self.function.is_fragment,
-                },
+                Exit::Computed(if self.function.is_fragment {
+                    Via::Resume
+                } else {
+                    Via::Return
+                }),
                 origin,
             ),
             Terminator::Jump(_) => self.end(Exit::Jump(targets[0].into()), origin),
@@ -149,7 +151,7 @@ impl Emitter<'_> {
                 for op in [Op::Opcode(Opcode::Shr), mask, Op::Opcode(Opcode::And)] {
                     self.add(op, origin);
                 }
-                self.end(Exit::Computed { returns: false }, origin);
+                self.end(Exit::Computed(Via::Table), origin);
             }
         }
 

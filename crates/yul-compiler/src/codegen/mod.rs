@@ -80,7 +80,7 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
     // Each round that does not end the loop gives up a freedom, or widens the spill area.
     loop {
         let scheduled: Scheduled = Scheduled::new(module, target, freedom)?;
-        let overflow: Option<Diagnostic> = depth::overflow(&scheduled);
+        let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
         if overflow.is_some() && !freedom.is_frugal {
             freedom.is_frugal = true;
             continue;
@@ -118,7 +118,8 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
             ..
         } = &scheduled;
         let mut program: Program = emit::emit(prepared, plans, conventions, target, spill_base);
-        let order: Vec<Label> = asm::arrange(&mut program, target.optimize);
+        let has_room: bool = depth::overflow(&scheduled, asm::SPARE_SLOTS).is_none();
+        let order: Vec<Label> = asm::arrange(&mut program, target.optimize && has_room);
         match asm::assemble(&program, &order, target.data_offsets) {
             Ok(mut assembled) => {
                 assembled.source_map.origins = program.origins;

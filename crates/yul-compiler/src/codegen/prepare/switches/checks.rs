@@ -13,7 +13,9 @@
 
 use super::{Case, Lowering, Method};
 use crate::evm::Opcode;
-use crate::ir::{Arena, Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value};
+use crate::ir::{
+    Arena, Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value,
+};
 use crate::source_map::Origin;
 
 /// `CALLVALUE; OR` in a check that is there already.
@@ -40,7 +42,12 @@ fn is_pure(function: &Function, block: Block) -> bool {
 }
 
 /// The check that a case's `edge` leads to.
-pub(super) fn first_check(function: &Function, cfg: &Cfg, edge: &Edge, default: &Edge) -> Option<Check> {
+pub(super) fn first_check(
+    function: &Function,
+    cfg: &Cfg,
+    edge: &Edge,
+    default: &Edge,
+) -> Option<Check> {
     let block: Block = edge.target;
     let Terminator::Branch(_, edges) = &function.blocks[block].terminator else {
         return None;
@@ -79,7 +86,10 @@ impl Lowering<'_> {
         let Terminator::Branch(condition, [fails, passes]) = &data.terminator else {
             return None;
         };
-        let (Definition::Result(inst), (opcode, [])) = (self.function.values[*condition], self.function.as_opcode(*condition)?) else {
+        let (Definition::Result(inst), (opcode, [])) = (
+            self.function.values[*condition],
+            self.function.as_opcode(*condition)?,
+        ) else {
             return None;
         };
         let fits: bool = *fails == self.default
@@ -88,21 +98,36 @@ impl Lowering<'_> {
             && uses.items.get(condition.0 as usize) == Some(&1)
             && data.insts.contains(&inst)
             && is_pure(self.function, block);
-        fits.then_some(Guard { block: before.block, inst, opcode })
+        fits.then_some(Guard {
+            block: before.block,
+            inst,
+            opcode,
+        })
     }
 
     /// Takes over the guard before the switch in `block`: each case's check tests it too, or it
     /// turns the value into zero, which no case matches.
-    pub(super) fn absorb_guard(&mut self, cfg: &Cfg, uses: &Arena<Value, u32>, block: Block, method: &Method, cases: &mut [Case]) {
+    pub(super) fn absorb_guard(
+        &mut self,
+        cfg: &Cfg,
+        uses: &Arena<Value, u32>,
+        block: Block,
+        method: &Method,
+        cases: &mut [Case],
+    ) {
         let Some(guard) = self.guard(cfg, uses, block) else {
             return;
         };
-        let price = |(bytes, gas): (f32, f32), cases: usize| self.cost.cost(bytes, gas, self.share * cases as f32);
+        let price = |(bytes, gas): (f32, f32), cases: usize| {
+            self.cost.cost(bytes, gas, self.share * cases as f32)
+        };
         let mut in_cases: f32 = 0.0;
         for case in &*cases {
             let ends_row: bool = match method {
                 Method::Row => cases.iter().all(|other| other.rank <= case.rank),
-                Method::Hashed(hash) => cases.iter().all(|other| other.rank <= case.rank || other.bucket(*hash) != case.bucket(*hash)),
+                Method::Hashed(hash) => cases.iter().all(|other| {
+                    other.rank <= case.rank || other.bucket(*hash) != case.bucket(*hash)
+                }),
                 Method::Dense { .. } | Method::Split(_) => false,
             };
             let joins: bool = case.check.map_or(ends_row, |check| check.exit == 0);
@@ -131,14 +156,19 @@ impl Lowering<'_> {
             return;
         }
         for case in cases {
-            let block: Block = case.check.map_or_else(|| self.add_block(1), |check| check.block);
+            let block: Block = case
+                .check
+                .map_or_else(|| self.add_block(1), |check| check.block);
             let tested: Value = self.builder(block).result(guard.opcode, Vec::new());
             if let Some(check) = case.check {
                 self.join(check, tested);
                 self.also_from(block, guard_origin);
             } else {
                 let onward: Edge = std::mem::replace(&mut case.edge, Edge::to(block));
-                self.end(block, Terminator::Branch(tested, [self.default.clone(), onward]));
+                self.end(
+                    block,
+                    Terminator::Branch(tested, [self.default.clone(), onward]),
+                );
                 self.function.blocks[block].origin = guard_origin;
                 case.check = Some(Check { block, exit: 0 });
             }

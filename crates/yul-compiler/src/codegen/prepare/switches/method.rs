@@ -50,16 +50,25 @@ impl Hash {
         let shifts = (1..=4)
             .map(|bits| (Opcode::Shl, bits))
             .chain((1..=24).map(|bits| (Opcode::Shr, bits)));
-        let shifted = shifts.flat_map(move |shift| [0x30, 0x70, 0xf0].map(|mask| hash(Some(shift), mask)));
-        let divided = (33..256).step_by(2).map(move |modulus| hash(Some((Opcode::Mod, modulus)), 0xf0));
-        (1..TABLE_ENTRIES).map(move |bits| hash(None, bits << 4)).chain(shifted).chain(divided)
+        let shifted =
+            shifts.flat_map(move |shift| [0x30, 0x70, 0xf0].map(|mask| hash(Some(shift), mask)));
+        let divided = (33..256)
+            .step_by(2)
+            .map(move |modulus| hash(Some((Opcode::Mod, modulus)), 0xf0));
+        (1..TABLE_ENTRIES)
+            .map(move |bits| hash(None, bits << 4))
+            .chain(shifted)
+            .chain(divided)
     }
 }
 
 pub(super) enum Method {
     Row,
     /// A table with an entry for each value in `range`, which the value may be known to lie in.
-    Dense { range: Range, needs_check: bool },
+    Dense {
+        range: Range,
+        needs_check: bool,
+    },
     Hashed(Hash),
     Split(Box<[Method; 2]>),
 }
@@ -92,7 +101,8 @@ impl Chooser<'_> {
     /// The cheapest method and its cost, for sorted cases and a value that all lie in `known`.
     pub fn choose(&self, cases: &[Case], known: Range) -> (f32, Method) {
         let count = cases.len() as f32;
-        let test_bytes: f32 = count * (TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32);
+        let test_bytes: f32 =
+            count * (TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32);
         let row: f32 = self.rows(test_bytes, 1.0, count * (count + 1.0) / 2.0);
         let mut best: (f32, Method) = (row, Method::Row);
         if cases.len() < FEWEST_FOR_TABLE {
@@ -104,10 +114,18 @@ impl Chooser<'_> {
                 best = (cost, method);
             }
         };
-        let tight = Range { lowest: cases[0].value, highest: cases[cases.len() - 1].value };
-        let from_zero = Range { lowest: U256::ZERO, ..tight };
+        let tight = Range {
+            lowest: cases[0].value,
+            highest: cases[cases.len() - 1].value,
+        };
+        let from_zero = Range {
+            lowest: U256::ZERO,
+            ..tight
+        };
         for (range, needs_check) in [(known, false), (from_zero, true), (tight, true)] {
-            if self.tables && let Some(entries) = range.entries() {
+            if self.tables
+                && let Some(entries) = range.entries()
+            {
                 let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
                 let bytes: f32 = TEST.0 * tests + TABLE.0 + STEP.0 * steps + 2.0 * entries as f32;
@@ -123,9 +141,24 @@ impl Chooser<'_> {
             let (low, high) = cases.split_at(cases.len() / 2);
             let pivot: U256 = high[0].value;
             let test: f32 = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
-            let low = self.choose(low, Range { highest: pivot - U256::ONE, ..known });
-            let high = self.choose(high, Range { lowest: pivot, ..known });
-            consider(test + low.0 + high.0, Method::Split(Box::new([low.1, high.1])));
+            let low = self.choose(
+                low,
+                Range {
+                    highest: pivot - U256::ONE,
+                    ..known
+                },
+            );
+            let high = self.choose(
+                high,
+                Range {
+                    lowest: pivot,
+                    ..known
+                },
+            );
+            consider(
+                test + low.0 + high.0,
+                Method::Split(Box::new([low.1, high.1])),
+            );
         }
         best
     }
@@ -133,13 +166,23 @@ impl Chooser<'_> {
     /// The cost of `rows` rows of `bytes` in all, where taking each case once runs `tests` tests.
     fn rows(&self, bytes: f32, rows: f32, tests: f32) -> f32 {
         let joined: f32 = rows * self.joinable;
-        self.cost.cost(bytes - JOINED_TEST.0 * joined, TEST.1 * tests - JOINED_TEST.1 * joined, self.share)
+        self.cost.cost(
+            bytes - JOINED_TEST.0 * joined,
+            TEST.1 * tests - JOINED_TEST.1 * joined,
+            self.share,
+        )
     }
 
     fn best_hash(&self, cases: &[Case], test_bytes: f32) -> (f32, Hash) {
         let values: Vec<u64> = cases.iter().map(|case| case.value.as_limbs()[0]).collect();
         let count = values.len() as f32;
-        let mut best: (f32, Hash) = (f32::INFINITY, Hash { first: None, mask: 0xf0 });
+        let mut best: (f32, Hash) = (
+            f32::INFINITY,
+            Hash {
+                first: None,
+                mask: 0xf0,
+            },
+        );
         for hash in Hash::all() {
             let (steps, division): (f32, f32) = match hash.first {
                 None => (1.0, 0.0),
@@ -148,7 +191,11 @@ impl Chooser<'_> {
             };
             let buckets = hash.buckets() as f32;
             let bytes: f32 = TABLE.0 + STEP.0 * steps + 2.0 * buckets;
-            let table: f32 = self.cost.cost(bytes, (TABLE.1 + STEP.1 * steps + division) * count, self.share);
+            let table: f32 = self.cost.cost(
+                bytes,
+                (TABLE.1 + STEP.1 * steps + division) * count,
+                self.share,
+            );
             let most_rows: f32 = count.min(buckets);
             if table + self.rows(test_bytes, most_rows, 2.0 * count - most_rows) >= best.0 {
                 continue;

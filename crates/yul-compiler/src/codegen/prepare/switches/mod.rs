@@ -12,7 +12,9 @@ mod tests;
 use super::{Builder, Freedom};
 use crate::U256;
 use crate::evm::{Opcode, word};
-use crate::ir::{Arena, Block, BlockData, Cfg, CostModel, Edge, Frequencies, Function, Terminator, Value};
+use crate::ir::{
+    Arena, Block, BlockData, Cfg, CostModel, Edge, Frequencies, Function, Terminator, Value,
+};
 use crate::source_map::{Origin, Origins};
 use checks::Check;
 use method::{Chooser, Hash, Method, Range};
@@ -61,8 +63,16 @@ pub(super) fn lower(
         if !is_switch(&function.blocks[block]) {
             continue;
         }
-        let old = std::mem::replace(&mut function.blocks[block].terminator, Terminator::Unreachable);
-        let Terminator::Switch { value, cases, mut edges } = old else {
+        let old = std::mem::replace(
+            &mut function.blocks[block].terminator,
+            Terminator::Unreachable,
+        );
+        let Terminator::Switch {
+            value,
+            cases,
+            mut edges,
+        } = old
+        else {
             continue;
         };
         let default: Edge = edges.pop().expect("a switch has a default");
@@ -72,17 +82,24 @@ pub(super) fn lower(
             .map(|(index, (value, edge))| Case {
                 value,
                 rank: (frequencies.cold[edge.target], index),
-                check: joins.then(|| checks::first_check(function, &cfg, &edge, &default)).flatten(),
+                check: joins
+                    .then(|| checks::first_check(function, &cfg, &edge, &default))
+                    .flatten(),
                 edge,
             })
             .collect();
         cases.sort_by_key(|case| case.value);
         let shares: usize = cases.len() + usize::from(!frequencies.cold[default.target]);
         // The cases of a dispatcher together run more often than it does.
-        let own = cases.iter().filter(|case| cfg.predecessors(case.edge.target).len() == 1);
-        let share: f32 = own.fold(frequencies.blocks[block] / shares.max(1) as f32, |most, case| {
-            most.max(frequencies.blocks[case.edge.target].min(frequencies.blocks[block]))
-        });
+        let own = cases
+            .iter()
+            .filter(|case| cfg.predecessors(case.edge.target).len() == 1);
+        let share: f32 = own.fold(
+            frequencies.blocks[block] / shares.max(1) as f32,
+            |most, case| {
+                most.max(frequencies.blocks[case.edge.target].min(frequencies.blocks[block]))
+            },
+        );
         let checked: usize = cases.iter().filter(|case| case.check.is_some()).count();
         let chooser = Chooser {
             cost,
@@ -119,24 +136,36 @@ fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
                 uses[argument] += 1;
             }
         }
-        function.blocks[block].terminator.for_each_use(|value| uses[value] += 1);
+        function.blocks[block]
+            .terminator
+            .for_each_use(|value| uses[value] += 1);
     }
     uses
 }
 
-const ANY: Range = Range { lowest: U256::ZERO, highest: U256::MAX };
+const ANY: Range = Range {
+    lowest: U256::ZERO,
+    highest: U256::MAX,
+};
 
 /// The values that the opcode which computes `value` can give.
 fn known_range(function: &Function, value: Value) -> Range {
     let constant = |value: Value| function.as_constant(value).copied();
     let highest: Option<U256> = match function.as_opcode(value) {
         Some((Opcode::And, &[first, second])) => constant(first).or(constant(second)),
-        Some((Opcode::Mod, &[_, modulus])) => constant(modulus).map(|modulus| modulus.saturating_sub(U256::ONE)),
-        Some((Opcode::Shr, &[bits, _])) => constant(bits).and_then(|bits| word::fold(Opcode::Shr, &[bits, U256::MAX])),
+        Some((Opcode::Mod, &[_, modulus])) => {
+            constant(modulus).map(|modulus| modulus.saturating_sub(U256::ONE))
+        }
+        Some((Opcode::Shr, &[bits, _])) => {
+            constant(bits).and_then(|bits| word::fold(Opcode::Shr, &[bits, U256::MAX]))
+        }
         Some((Opcode::Byte, _)) => Some(word::from_u64(0xff)),
         _ => None,
     };
-    Range { highest: highest.unwrap_or(U256::MAX), ..ANY }
+    Range {
+        highest: highest.unwrap_or(U256::MAX),
+        ..ANY
+    }
 }
 
 impl Lowering<'_> {
@@ -173,7 +202,9 @@ impl Lowering<'_> {
     fn build(&mut self, block: Block, method: &Method, cases: &[&Case]) {
         match method {
             Method::Row => self.build_row(block, cases.to_vec()),
-            Method::Dense { range, needs_check } => self.build_dense(block, *range, *needs_check, cases),
+            Method::Dense { range, needs_check } => {
+                self.build_dense(block, *range, *needs_check, cases)
+            }
             Method::Hashed(hash) => self.build_hashed(block, *hash, cases),
             Method::Split(methods) => {
                 let (low, high) = cases.split_at(cases.len() / 2);
@@ -230,7 +261,10 @@ impl Lowering<'_> {
         if needs_check {
             let inside: Value = self.compare(block, Opcode::Lt, index, U256::from(entries));
             table = self.add_block(cases.len());
-            self.end(block, Terminator::Branch(inside, [Edge::to(table), self.default.clone()]));
+            self.end(
+                block,
+                Terminator::Branch(inside, [Edge::to(table), self.default.clone()]),
+            );
         }
         let mut builder: Builder<'_> = self.builder(table);
         let four: Value = builder.number(4);

@@ -1,0 +1,121 @@
+//! Gives a block its own copy of the code that it jumps to, where the bytes cost less than the jump.
+//!
+//! ```text
+//! a: X; jump c    b: Y; c: Z; RETURN      =>      a: X; Z; RETURN    b: Y; Z; RETURN
+//! ```
+//!
+//! The copy follows the chain of its original, and stops where it has gained most. A copy of a
+//! loop's test rotates the loop, and a copy of a revert spares a hot branch its `ISZERO`.
+
+use super::chains::{Chains, exit_costs};
+use super::{Block, Label, Program};
+
+/// However high `runs` is, one jump does not justify repeating more instructions than this.
+const LONGEST_COPY: usize = 32;
+
+/// Copies what pays, and tells whether anything did.
+pub(super) fn run(program: &mut Program) -> bool {
+    let chains = Chains::new(program);
+    let mut changed: bool = false;
+    for &label in &chains.references.reachable {
+        let targets: usize = program.blocks[label].exit.targets().len();
+        let options = (0..targets)
+            .filter_map(|index| Some((index, best_copy(program, &chains, label, index)?)));
+        if let Some((index, (_, length))) =
+            options.max_by(|one, other| one.1.0.total_cmp(&other.1.0))
+        {
+            copy(program, &chains, label, index, length);
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// The index of the target that follows `label`.
+fn onward(program: &Program, chains: &Chains, label: Label) -> Option<usize> {
+    let next: Label = chains.next[label]?;
+    program.blocks[label]
+        .exit
+        .targets()
+        .iter()
+        .position(|target| target.label == next)
+}
+
+/// The gain of the best copy of the target at `index`, and how many blocks it has.
+fn best_copy(
+    program: &Program,
+    chains: &Chains,
+    from: Label,
+    index: usize,
+) -> Option<(f32, usize)> {
+    let block: &Block = &program.blocks[from];
+    let mut label: Label = block.exit.targets()[index].label;
+    let count: u32 = chains.references.count[label];
+    if chains.next[from] == Some(label) || count == 1 {
+        return None;
+    }
+    let mut frequency: f32 = block.frequency * block.share(index);
+    let costs: [f32; 3] = exit_costs(program, from, block.frequency);
+    let mut gain: f32 = costs[2] - costs[index] - chains.gain(program, from, chains.next[from])
+        + program.cost.cost(0.0, 1.0, frequency);
+    if count == 2 && chains.previous[label].is_some() {
+        gain += program.landing_cost((program.blocks[label].frequency - frequency).max(0.0));
+    }
+
+    let mut best: Option<(f32, usize)> = None;
+    let mut items: usize = 0;
+    for length in 1.. {
+        let original: &Block = &program.blocks[label];
+        items += original.items.len() + 1;
+        if label == from
+            || items > LONGEST_COPY
+            || original.items.iter().any(|item| item.op.is_pinned())
+        {
+            break;
+        }
+        gain -= program.bytes_of(&original.items) + program.exit_bytes(&original.exit);
+        let step: Option<usize> = onward(program, chains, label);
+        let costs: [f32; 3] = exit_costs(program, label, frequency);
+        let mut stopping: f32 = step.map_or(chains.final_jump(program, label).0, |_| costs[2]);
+        if let Some(step) = step {
+            let next: Label = original.exit.targets()[step].label;
+            if Chains::other_target(program, label, next).is_some_and(|other| {
+                matches!(chains.previous.items.get(other.0 as usize), Some(None))
+            }) {
+                stopping = stopping.min(costs[1 - step]);
+            }
+            if !chains.lands(next) {
+                stopping += program.landing_cost(program.blocks[next].frequency);
+            }
+        }
+        if gain - stopping > best.map_or(0.0, |best| best.0) {
+            best = Some((gain - stopping, length));
+        }
+        let Some(step) = step else {
+            break;
+        };
+        frequency *= original.share(step);
+        label = original.exit.targets()[step].label;
+    }
+    best
+}
+
+fn copy(program: &mut Program, chains: &Chains, mut from: Label, mut index: usize, length: usize) {
+    for _ in 0..length {
+        let block: &Block = &program.blocks[from];
+        let (label, share) = (
+            block.exit.targets()[index].label,
+            block.frequency * block.share(index),
+        );
+        let original: &mut Block = &mut program.blocks[label];
+        let copy = Block {
+            frequency: share,
+            ..original.clone()
+        };
+        // The estimates do not add up exactly, and the original must not come to look dead.
+        original.frequency = (original.frequency - share).max(original.frequency / 4.0);
+        let copy: Label = program.blocks.push(copy);
+        program.blocks[from].exit.targets_mut()[index].label = copy;
+        (from, index) = (copy, onward(program, chains, label).unwrap_or(0));
+    }
+}
