@@ -47,7 +47,8 @@ impl Artifact {
 fn filled(code: &Code, libraries: &[(&str, [u8; 20])]) -> Result<Vec<u8>, LinkError> {
     let mut bytes: Vec<u8> = code.bytes.to_vec();
     for reference in code.link_references {
-        let library: Option<&(&str, [u8; 20])> = libraries.iter().find(|(name, _)| *name == reference.name);
+        let library: Option<&(&str, [u8; 20])> =
+            libraries.iter().find(|(name, _)| *name == reference.name);
         let (_, address) = library.ok_or(LinkError::Unlinked(reference.name))?;
         for &offset in reference.offsets {
             bytes[offset..offset + address.len()].copy_from_slice(address);
