@@ -9,8 +9,8 @@ use crate::opt::replacements::Replacements;
 use crate::source_map::{Origin, Origins};
 
 /// Inlines each call in `function` that `wanted` picks, those that inlining brings in included.
-/// `wanted` must never pick a callee that can lead back to `function`. No call is inlined if
-/// either side has the restraint `refused_from`, or more.
+/// `wanted` must never pick `function` itself, nor all the functions of a cycle. No call is inlined
+/// if either side has the restraint `refused_from`, or more.
 pub(super) fn inline_calls(
     function: &mut Function,
     module: &mut Module,

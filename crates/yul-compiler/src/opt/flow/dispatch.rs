@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Short call data is padded with zeros, so it matches no selector whose last byte is set, and
-//! takes the default edge without being checked for. A check that every case starts with can come
+//! takes the default edge without being checked for, before the `switch` or in a case. A check that every case starts with can come
 //! first if the default starts with it too, or fails in the same way. Both need `equal-blocks` to
 //! have run, and the first hides from the range analysis that there are four bytes.
 
@@ -34,6 +34,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let mut changed = false;
     for &block in &cfg.order {
         changed |= drop_length_check(function, &cfg, block).is_some();
+        changed |= drop_checks_in_cases(function, &cfg, block);
     }
     for &block in &cfg.order {
         changed |= hoist_check(function, module, &cfg, block).is_some();
@@ -45,7 +46,8 @@ fn small_constant(function: &Function, value: Value) -> Option<u64> {
     word::small(function.as_constant(value)?)
 }
 
-fn drop_length_check(function: &mut Function, cfg: &Cfg, block: Block) -> Option<()> {
+/// The edges for four bytes of call data or more, and for fewer, if that is what `block` asks.
+fn length_check(function: &Function, block: Block) -> Option<(&Edge, &Edge)> {
     let Terminator::Branch(condition, [taken, other]) = &function.blocks[block].terminator else {
         return None;
     };
@@ -53,14 +55,37 @@ fn drop_length_check(function: &mut Function, cfg: &Cfg, block: Block) -> Option
         return None;
     };
     let is_size = |value| matches!(function.as_opcode(value), Some((Opcode::CallDataSize, _)));
-    let (long, short) = match (
-        small_constant(function, left),
-        small_constant(function, right),
-    ) {
-        (Some(3), _) if is_size(right) => (taken, other),
-        (_, Some(4)) if is_size(left) => (other, taken),
-        _ => return None,
+    match [left, right].map(|value| small_constant(function, value)) {
+        [Some(3), _] if is_size(right) => Some((taken, other)),
+        [_, Some(4)] if is_size(left) => Some((other, taken)),
+        _ => None,
+    }
+}
+
+fn drop_checks_in_cases(function: &mut Function, cfg: &Cfg, block: Block) -> bool {
+    let Terminator::Switch {
+        value,
+        cases,
+        edges,
+    } = &function.blocks[block].terminator
+    else {
+        return false;
     };
+    let jump = |(case, edge): (&U256, &Edge)| {
+        let (long, _) = length_check(function, edge.target)?;
+        let is_long = case.byte(0) != 0 && cfg.predecessors(edge.target).len() == 1;
+        (is_long && is_selector(function, *value)).then(|| (edge.target, long.clone()))
+    };
+    let jumps: Vec<(Block, Edge)> = cases.iter().zip(edges).filter_map(jump).collect();
+    let changed = !jumps.is_empty();
+    for (case, long) in jumps {
+        function.blocks[case].terminator = Terminator::Jump(long);
+    }
+    changed
+}
+
+fn drop_length_check(function: &mut Function, cfg: &Cfg, block: Block) -> Option<()> {
+    let (long, short) = length_check(function, block)?;
     pure_gas(function, long.target)?;
     let next = &function.blocks[long.target].terminator;
     let (selector, cases): (Value, &[U256]) = match next {

@@ -17,6 +17,8 @@ pub(crate) static VALUES: Table = rules! {
     (Add [Add X A] [Add Y B]) => (Add (Add X Y) (Add A B));
     (Add (Add X A) (Sub Y X)) => (Add Y A);
     (Add (Add (Sub X Y) A) Y) => (Add X A);
+    // An element of an array of words.
+    (Add [Shl 5 [Add X A]] B) => (Add (Shl 5 X) (Add (Shl 5 A) B));
 
     (Sub X A) => (Add X (Negated A));
     (Sub X X) => 0;
@@ -176,6 +178,7 @@ pub(crate) static VALUES: Table = rules! {
     (Or P (IsZero P)) => 1;
     (Or [And X A] B) => (Or X B), if (Eq (Or A B) ONES);
     (Or [And X A] [And X B]) => (And X (Or A B));
+    (Or [And X Y] [And X Z]) => (And X (Or Y Z));
     (Or [Or [Or X A] Y] B) => (Or (Or X Y) (Or A B));
     (Or [Lt X Y] [Eq X Y]) => (IsZero (Lt Y X));
     (Or [IsZero P] [IsZero Q]) => (IsZero (And P Q));
@@ -207,6 +210,8 @@ pub(crate) static VALUES: Table = rules! {
     (Xor P 1) => (IsZero P);
     (Xor (Xor X A) B) => (Xor X (Xor A B));
     (Xor (Xor X Y) Y) => X;
+    (Xor [And X Y] [And X Z]) => (And X (Xor Y Z));
+    (Xor [And X Y] [And [Not X] Z]) => (Xor (And X (Xor Y Z)) Z);
 
     (Not (Not X)) => X;
     (Not [Mul [Not X] P]) => (Or X (Add P ONES));

@@ -143,7 +143,7 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
     } else {
         (FINAL_CALL_BYTES, CALL_GAS / 2.0)
     };
-    let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
+    let added_bytes = cost.likely_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
     let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
     Verdict {
         site,

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! Arguments are values that were computed before the call, so their order of evaluation stays.
-//! A function in a cycle of calls is never inlined.
+//! A function in a cycle of calls is never copied.
 
 pub(crate) mod hot;
 pub(crate) mod single;

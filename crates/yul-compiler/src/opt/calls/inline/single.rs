@@ -1,7 +1,8 @@
 //! Inlines the functions that have one call, which always saves bytes and gas.
 //!
 //! Callers go first, so each instruction is copied once however long the chain of calls is. A
-//! callee stays apart if its values and those that wait for it would crowd the stack.
+//! callee stays apart if its values and those that wait for it would crowd the stack. A cycle of
+//! calls is entered somewhere, by a second call, so it is never inlined whole.
 
 use crate::ir::{Arena, CallGraph, Cfg, FunctionId, Module, Operation, Restraint};
 use crate::opt::calls::prune::live_calls;
@@ -11,7 +12,7 @@ use crate::opt::pressure::{COMFORTABLE, Liveness};
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
-    let is_single = |id: FunctionId| calls.call_count[id] == 1 && !calls.is_recursive(id);
+    let is_single = |id: FunctionId| calls.call_count[id] == 1;
     if !calls.bottom_up.iter().any(|&id| is_single(id)) {
         return;
     }
@@ -77,7 +78,8 @@ mod tests {
         "{
             function outer(x) -> r { if x { r := inner(x) leave } r := 7 }
             function inner(x) -> r { r := sload(x) again(x) }
-            function again(x) { if x { again(sload(x)) } }
+            function again(x) { if x { step(x) } }
+            function step(x) { again(sload(x)) }
             sstore(0, outer(calldataload(0)))
         }"
     );
