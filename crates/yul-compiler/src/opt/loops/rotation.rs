@@ -24,6 +24,8 @@ const MAX_CHILDREN: usize = 8;
 const JUMP_BYTES: f32 = 4.0;
 const JUMP_GAS: f32 = 12.0;
 const TURN_GAS: f32 = 1.0;
+/// A copy that can skip the loop sets up each variable for both of its edges.
+const PASSING_BYTES: f32 = 2.5;
 
 struct Rotation {
     header: Block,
@@ -91,7 +93,7 @@ fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: 
     bytes += if folded.contains(condition) {
         0.0
     } else {
-        BRANCH_BYTES + 1.0
+        BRANCH_BYTES + 1.0 + PASSING_BYTES * data.parameters.len() as f32
     };
     let gas = JUMP_GAS * survey.entries(header) + TURN_GAS * survey.frequencies.blocks[header];
     data.parameters.len() + data.insts.len() <= MAX_VALUES

@@ -198,7 +198,9 @@ impl Walk<'_, '_> {
     /// Turns an `mcopy` of at most a word into an `mstore`, if all that it would store is known.
     fn copy_word(&mut self, inst: Inst, source: &Access, offset: Value) -> bool {
         let target = Access::at(&self.known, offset, 32, 32);
-        if source.longest > 32 || self.module.observes_memory_size {
+        // The rest of the word is written again, and might be the back end's.
+        let may_lengthen = source.longest == 32 || self.module.may_move_data_below(target.end);
+        if source.longest > 32 || !may_lengthen || self.module.observes_memory_size {
             return false;
         }
         let kept = Bits::ones(256 - 8 * source.longest as u32);

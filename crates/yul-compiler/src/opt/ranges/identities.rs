@@ -2,7 +2,7 @@
 
 use super::{Bits, Fact, Operand, Rewrite, Walk, transfer};
 use crate::evm::Opcode;
-use crate::ir::{Inst, InstData, Value};
+use crate::ir::{Definition, Inst, InstData, Value};
 
 impl Walk<'_, '_> {
     /// Steps over an opcode without effects.
@@ -192,6 +192,12 @@ impl Walk<'_, '_> {
     /// Moves the constant of a sum that cannot wrap to the other side of a comparison with `bound`.
     fn unshifted(&self, sum: Value, bound: Bits) -> Option<(Value, Bits)> {
         let (base, amount) = self.as_sum(sum)?;
+        // A loop's next value is needed anyway, and the old one would have to live on beside it.
+        if let Definition::Parameter(block) = self.known.function.values[base]
+            && self.shape.cfg.is_loop_header(block)
+        {
+            return None;
+        }
         let (fact, moved) = (self.known.fact(base), bound - amount);
         let is_exact = if amount < Bits::SIGN {
             fact.max() <= !amount && amount <= bound
