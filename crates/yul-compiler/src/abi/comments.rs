@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::reader::Reader;
+use super::reader::{Reader, Token};
 use super::{Item, ItemKind, Mutability};
 use crate::Span;
 use crate::analysis::tree::Case;
@@ -76,8 +76,13 @@ pub(super) fn of_any_case(source: &str) -> Vec<Item> {
     let mut reader: Reader<'_> = Reader::new(source);
     let mut items = Vec::new();
     while !reader.at_end() {
-        if reader.take().text != "case" {
+        let Token { text, span } = reader.take();
+        if text != "case" {
             continue;
+        }
+        let label: usize = comments_at(source, span.end as usize).1;
+        while !reader.at_end() && (reader.peek().span.start as usize) < label {
+            reader.take();
         }
         let selector: Option<u32> = if ["selector", "!", "(", "\""]
             .iter()
