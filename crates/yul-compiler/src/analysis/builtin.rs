@@ -52,6 +52,36 @@ impl Builtin {
             _ => (1, 1),
         }
     }
+
+    /// What the arguments are, where their number alone does not say.
+    pub fn parameters(self) -> Option<&'static str> {
+        use Opcode::*;
+        let opcode = match self {
+            Self::Opcode(opcode) => opcode,
+            Self::SetImmutable => return Some("code_offset, \"name\", value"),
+            Self::Verbatim { .. } => return Some("hex\"code\", inputs…"),
+            _ => return None,
+        };
+        Some(match opcode {
+            Keccak256 | Return | Revert | Log0 => "offset, size",
+            Log1 => "offset, size, topic",
+            Log2 => "offset, size, topic1, topic2",
+            Log3 => "offset, size, topic1, topic2, topic3",
+            Log4 => "offset, size, topic1, topic2, topic3, topic4",
+            MStore | MStore8 => "offset, value",
+            SStore | TStore => "slot, value",
+            Shl | Shr | Sar => "bits, value",
+            Byte | SignExtend => "byte_index, value",
+            AddMod | MulMod => "a, b, modulus",
+            CallDataCopy | CodeCopy | ReturnDataCopy | MCopy => "to, from, size",
+            ExtCodeCopy => "address, to, from, size",
+            Create => "value, offset, size",
+            Create2 => "value, offset, size, salt",
+            Call | CallCode => "gas, address, value, input, input_size, output, output_size",
+            DelegateCall | StaticCall => "gas, address, input, input_size, output, output_size",
+            _ => return None,
+        })
+    }
 }
 
 impl Meaning {

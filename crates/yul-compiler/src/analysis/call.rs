@@ -197,7 +197,11 @@ impl Checker<'_> {
             let (name, wanted) = (self.quote(call.callee), counted(wanted, "argument"));
             let verb = if given == 1 { "was" } else { "were" };
             let message = format!("{name} takes {wanted}, but {given} {verb} given");
-            let error = Diagnostic::error("argument_count", call.callee.span, message);
+            let mut error = Diagnostic::error("argument_count", call.callee.span, message);
+            if let Meaning::Builtin(builtin) = self.meanings[call.callee.id.0 as usize] {
+                let name = self.names.text(call.callee.id);
+                error.help = (builtin.parameters()).map(|list| format!("write `{name}({list})`"));
+            }
             self.report(self.with_declaration(error, call.callee));
             self.loose_parts(&call.arguments);
         }

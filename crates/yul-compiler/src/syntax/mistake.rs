@@ -70,6 +70,7 @@ impl Parser<'_> {
         let help = match self.text() {
             "assembly" => "leave out `assembly`: its block alone is Yul",
             "code" => "put it inside `object \"Name\" { … }`",
+            word if word.eq_ignore_ascii_case("object") => "write `object` in lower case",
             "`" => "remove the Markdown fence around the code",
             "IR" | "Optimized" | "==" => "remove the heading that solc prints before the code",
             _ => "put the statements in braces: `{ … }`",
@@ -167,9 +168,13 @@ impl Parser<'_> {
             }
             _ => {
                 let mut error = self.unexpected("a statement");
-                if self.text() == "#" {
-                    error = error.with_help("a comment starts with `//`");
-                }
+                error.help = match self.text() {
+                    "#" => Some("a comment starts with `//`".to_owned()),
+                    "?" => {
+                        Some("Yul has no `? :`: choose a value with `if` or `switch`".to_owned())
+                    }
+                    _ => None,
+                };
                 self.report(error);
                 self.skip();
             }
@@ -180,6 +185,9 @@ impl Parser<'_> {
 
     /// Reports a name or a literal, just taken, that stands where a statement should.
     fn lone_value(&mut self, value: Span) {
+        if self.at(TokenKind::InvalidLiteral) {
+            return;
+        }
         let text = quoted(value.text(self.source));
         let error = self.unexpected(&format!("a call or an assignment after {text}"));
         let note = match Opcode::from_name(value.text(self.source)) {
@@ -208,6 +216,22 @@ impl Parser<'_> {
                 return None;
             }
             ("while", next) if next.starts_expression() => return Some(self.while_loop()),
+            ("loop", OpenBrace) => {
+                self.complain(
+                    "foreign_keyword",
+                    "Yul has no `loop`",
+                    "write `for { } true { } { … }`",
+                );
+                let condition = Expression::Invalid(Vec::new(), self.advance().span);
+                return Some(self.loop_around_block(condition));
+            }
+            ("emit", Identifier) if !self.next.starts_line => {
+                let help = "store the data in memory, and call one of `log0` to `log4`";
+                self.complain("foreign_keyword", "Yul has no `emit`", help);
+                self.advance();
+                self.skip_statement();
+                return None;
+            }
             ("assembly" | "unchecked", OpenBrace) => {
                 let message = format!("`{word}` is Solidity, not Yul");
                 self.complain(
@@ -295,6 +319,15 @@ impl Parser<'_> {
         }
         let has_body = self.at(TokenKind::OpenBrace);
         has_body.then(|| self.loop_around_block(header))
+    }
+
+    /// Takes the `(` of `let (a, b)` or `-> (a, b)`, if there is one.
+    pub(super) fn parenthesis_before_names(&mut self) -> bool {
+        if self.at(TokenKind::OpenParenthesis) {
+            let message = "a list of names does not stand in parentheses here";
+            self.complain("parenthesized", message, "remove this `(` and its `)`");
+        }
+        self.eat(TokenKind::OpenParenthesis)
     }
 
     /// Drops the first word of a parameter `uint256 x`.

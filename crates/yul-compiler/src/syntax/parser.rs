@@ -174,7 +174,11 @@ impl<'a> Parser<'a> {
 
     /// Takes `:u256` or `:bool`, if a colon comes next. Tells whether it was `:bool`.
     pub fn type_annotation(&mut self) -> bool {
-        if !self.at(TokenKind::Colon) || self.next.kind != TokenKind::Identifier {
+        // In `case 0: stop()` no type is meant.
+        if !self.at(TokenKind::Colon)
+            || self.next.kind != TokenKind::Identifier
+            || self.lexer.byte(self.next.span.end as usize) == b'('
+        {
             return false;
         }
         self.advance();

@@ -49,7 +49,9 @@ impl Parser<'_> {
             self.advance();
         } else if self.is_well_nested && !self.lexer.is_stopped {
             self.is_well_nested = false;
-            self.report(self.unclosed_block(opening));
+            if !self.lexer.lost_a_brace {
+                self.report(self.unclosed_block(opening));
+            }
         }
         self.since(opening)
     }
@@ -151,6 +153,7 @@ impl Parser<'_> {
 
     /// Takes one or more names with commas between them. Tells whether there was no error.
     fn typed_names(&mut self, names: &mut Vec<Name>) -> bool {
+        let is_parenthesized = self.parenthesis_before_names();
         while let Some(name) = self.name() {
             names.push(name);
             self.type_annotation();
@@ -159,7 +162,7 @@ impl Parser<'_> {
                 return false;
             }
             if !self.eat(TokenKind::Comma) {
-                return true;
+                return !is_parenthesized || self.eat(TokenKind::CloseParenthesis);
             }
         }
         false
@@ -271,6 +274,10 @@ impl Parser<'_> {
                 self.complain("case_colon", "a case takes no `:`", help);
                 self.advance();
                 self.blamed = Some(self.token.span.start);
+            }
+            if self.at(TokenKind::Comma) {
+                let help = "give each value a case, and move what they share into a function";
+                self.complain("unexpected_token", "a case has only one value", help);
             }
             let body = self.block();
             let span = self.since(keyword);

@@ -85,6 +85,7 @@ fn malformed_strings_name_their_fault() {
     refused("{ pop('⟦é⟧') }", "invalid_string_character", r"\xc3\xa9");
     refused("{ pop('⟦\t⟧') }", "invalid_string_character", "a tab");
     refused("{ pop(⟦\"abc)⟧\n}", "unclosed_string", "close it");
+    refused("{ let s := 'it's⟦' }⟧", "unclosed_string", "close it");
     refused(r#"{ pop(⟦unicode⟧"a") }"#, "string_prefix", "only `hex`");
     refused(r#"{ pop(⟦hex"abc"⟧) }"#, "invalid_hex_string", "odd number");
     refused(r#"{ pop(⟦hex"0xab"⟧) }"#, "invalid_hex_string", "no `0x`");

@@ -21,6 +21,23 @@ fn punctuation_of_other_languages() {
     );
     refused("{ switch 1 case 1⟦:⟧ { } }", "case_colon", "no `:`");
     refused("{ let x if ⟦(⟧x) { } }", "parenthesized", "remove");
+    refused("{ let ⟦(⟧a, b) sstore(a, b) }", "parenthesized", "remove");
+    refused(
+        "{ function f() -> ⟦(⟧a, b) { } let x, y := f() }",
+        "parenthesized",
+        "remove",
+    );
+    refused("{ switch 1 case 1⟦:⟧ stop() }", "case_colon", "in braces");
+    refused(
+        "{ switch 1 case 1⟦,⟧ 2 { } }",
+        "unexpected_token",
+        "only one value",
+    );
+    refused(
+        "{ let x := gas() ⟦?⟧ 1 : 2 }",
+        "unexpected_token",
+        "no `? :`",
+    );
     refused("{ ⟦#⟧ a remark\n stop() }", "unexpected_token", "`//`");
     refused(
         "{ sstore(1, 2,⟦)⟧ }",
@@ -83,6 +100,8 @@ fn keywords_of_other_languages() {
         "not_called",
         "`leave`",
     );
+    refused("{ ⟦loop⟧ { break } }", "foreign_keyword", "`for { }");
+    refused("{ ⟦emit⟧ Sent(1) }", "foreign_keyword", "`log0`");
     refused("{ ⟦unchecked⟧ { } }", "solidity_source", "leave it out");
 }
 
@@ -144,6 +163,7 @@ fn a_missing_brace_hides_only_the_errors_that_it_may_have_caused() {
 fn a_source_that_is_not_one_yul_object() {
     refused("// nothing\n⟦⟧", "empty_source", "no code");
     refused("⟦stop⟧()", "unexpected_token", "in braces");
+    refused("⟦Object⟧ 'A' { }", "unexpected_token", "lower case");
     refused("⟦code⟧ { }", "unexpected_token", "inside `object");
     refused("⟦assembly⟧ { }", "unexpected_token", "leave out `assembly`");
     refused(

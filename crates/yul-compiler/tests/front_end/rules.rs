@@ -137,6 +137,7 @@ fn counts_must_match() {
         "value_count",
         "2 variables, but the right side gives 1",
     );
+    refused("{ ⟦revert⟧() }", "argument_count", "`revert(offset, size)`");
     refused("{ let a ⟦a := stop()⟧ }", "value_count", "no values");
     refused("{ if ⟦stop()⟧ { } }", "value_count", "returns no values");
     refused(
