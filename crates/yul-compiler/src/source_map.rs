@@ -66,7 +66,7 @@ impl SourceMap {
     /// Every place that `origin` may stand for: several where the optimizer shared code. Each is a
     /// chain of frames, innermost first, through the calls that were inlined.
     ///
-    /// The list is cut at 1,024 candidates.
+    /// The list is cut at 1,024 candidates; a shorter one is complete. Only a cut one has repeats.
     pub fn candidates(&self, origin: Origin) -> Vec<Vec<Frame<'_>>> {
         self.origins.chains(origin, 1024)
     }
@@ -171,7 +171,7 @@ impl Origins {
             chains.push(chain);
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        chains.retain(|chain| seen.insert(chain.clone()));
+        chains.retain(|chain| !open.is_empty() || seen.insert(chain.clone()));
         chains
     }
 }

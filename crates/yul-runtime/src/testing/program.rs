@@ -112,9 +112,16 @@ impl Program {
     }
 
     /// The text from the start of `span` to the end of the source.
-    pub fn text_from(&self, span: Span) -> &'static str {
+    fn text_from(&self, span: Span) -> &'static str {
         let text = self.artifact().parts.recipe.text;
         text.get(span.start as usize..).unwrap_or_default()
+    }
+
+    /// The name of the function that the call at `span` calls.
+    pub fn callee(&self, span: Span) -> &'static str {
+        let ends_name = |next: char| !next.is_ascii_alphanumeric() && !"_$.".contains(next);
+        let name = self.text_from(span).split(ends_name).next();
+        name.unwrap_or_default()
     }
 
     /// The line on which `span` starts, without its indentation.

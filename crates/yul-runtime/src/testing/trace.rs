@@ -38,6 +38,7 @@ pub enum Frame {
     Known(Place),
     /// Execution was in code that the optimizer made for several places. Each candidate is a run of
     /// frames, innermost first. The first candidate fits the path taken best, but is not certain.
+    /// Of more than 1,024 candidates only some are listed.
     Shared(Vec<Vec<Place>>),
     /// Execution was at this offset of code that has no source map.
     Offset(usize),
@@ -106,7 +107,9 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
         let sites = walk.callers.iter().rev().map(|caller| caller.site);
         let positions: Vec<Position> = walk.position.into_iter().chain(sites).collect();
         let level = |position| candidates(&mut walk, position);
-        readings.push(positions.into_iter().map(level).collect::<Vec<_>>());
+        let levels: Vec<Level<'_>> = positions.into_iter().map(level).collect();
+        let levels = narrowed(object, &levels).unwrap_or(levels);
+        readings.push(Vec::from_iter(levels.iter().map(|level| places(object, level))));
     }
     // Different sources that gave the same bytes are candidates too, level by level.
     let levels = readings.pop().and_then(|mut levels| {
@@ -127,25 +130,46 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
     frames
 }
 
-/// All that a position may stand for, the likeliest first.
-fn candidates(walk: &mut Walk<'_>, position: Position) -> Vec<Vec<Place>> {
-    let object = walk.object;
-    let places = |chain: &Inlined<'_>| -> Vec<Place> {
-        let is_harness = object.program.is_harness();
-        let frames = chain
-            .iter()
-            .filter(|frame| frame.function.is_some() || !is_harness);
-        frames.map(|frame| Place::new(object, frame)).collect()
-    };
-    let mut chains: Vec<_> = walk
-        .candidates(position.origin)
-        .iter()
-        .map(places)
-        .collect();
+/// All that one running function's position may stand for, the likeliest first.
+type Level<'a> = Vec<Inlined<'a>>;
+
+fn candidates<'a>(walk: &mut Walk<'a>, position: Position) -> Level<'a> {
+    let mut chains = walk.candidates(position.origin).to_vec();
     if !chains.is_empty() {
         chains[..=walk.likeliest(position)].rotate_right(1);
     }
     chains
+}
+
+/// Keeps the candidates that are part of some whole stack: one that starts in top-level code, and
+/// in which each call names the function of the next frame. `None` if that cannot be told.
+fn narrowed<'a>(object: Object<'a>, levels: &[Level<'a>]) -> Option<Vec<Level<'a>>> {
+    if levels.iter().any(|level| level.len() >= CANDIDATE_LIMIT) {
+        return None;
+    }
+    let function = |chain: &Inlined<'a>| chain.last().and_then(|frame| frame.function);
+    let callee = |chain: &Inlined<'a>| Some(object.program.callee(chain.first()?.span));
+    let mut levels = levels.to_vec();
+    let mut called = HashSet::from([None]);
+    for level in levels.iter_mut().rev() {
+        level.retain(|chain| called.contains(&function(chain)));
+        called = level.iter().map(callee).collect();
+    }
+    for index in 1..levels.len() {
+        let running: HashSet<_> = levels[index - 1].iter().map(function).collect();
+        levels[index].retain(|chain| running.contains(&callee(chain)));
+    }
+    (!levels.iter().any(Vec::is_empty)).then_some(levels)
+}
+
+fn places(object: Object<'_>, level: &Level<'_>) -> Vec<Vec<Place>> {
+    let is_harness = object.program.is_harness();
+    let places = |chain: &Inlined<'_>| {
+        let frames = chain.iter();
+        let written = frames.filter(|frame| frame.function.is_some() || !is_harness);
+        written.map(|frame| Place::new(object, frame)).collect()
+    };
+    level.iter().map(places).collect()
 }
 
 /// Frames that all candidates share, at either end, are certain.
@@ -222,7 +246,7 @@ impl fmt::Display for StackTrace {
 
 fn list_candidates<'a>(candidates: &'a [Vec<Place>], lines: &mut Vec<(String, &'a str)>) {
     let count = candidates.len();
-    lines.push((format!("in code that {count} places share, likely"), ""));
+    lines.push(("in code that several places share, likely".to_owned(), ""));
     for place in &candidates[0] {
         lines.push((format!("  ? {place}"), &place.source));
     }

@@ -141,10 +141,8 @@ impl<'a> Walk<'a> {
         let candidates = self.candidates(position.origin);
         let before = position.after.map(|origin| self.candidates(origin));
         let before = before.as_deref().and_then(<[_]>::first);
-        let call = position
-            .entered_by
-            .map_or("", |span| self.object.program.text_from(span));
-        let callee = call.split(['(', ' ']).next();
+        let program = self.object.program;
+        let callee = position.entered_by.map(|call| program.callee(call));
         let fit = |&index: &usize| {
             let chain = &candidates[index];
             let is_callee = chain.last().is_some_and(|frame| frame.function == callee);

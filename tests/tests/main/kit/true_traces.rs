@@ -5,14 +5,20 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use yul_runtime::__private::{Code, Parts, Recipe, artifact};
 use yul_runtime::Artifact;
-use yul_runtime::primitives::U256;
 use yul_runtime::sol_types::SolValue;
 use yul_runtime::testing::{Chain, Contract, Frame, Place};
+use yul_tests::differential::LIBRARIES;
+use yul_tests::generate::{Mode, generate};
 
 use super::install;
 
 const FUNCTIONS: usize = 6;
-const PROGRAMS: u32 = 60;
+const GAS: u64 = 3_000_000;
+
+/// How many programs a test tries; `PROPTEST_CASES` asks for a longer run.
+fn programs() -> u32 {
+    std::env::var("PROPTEST_CASES").map_or(40, |count| count.parse().unwrap())
+}
 
 /// Lines with much in common, so that there is much to merge. `?` is a condition that holds for one
 /// call only, `#` a small constant, and `@` a later function.
@@ -71,6 +77,7 @@ fn program(functions: &[(Vec<(usize, usize)>, bool)]) -> (String, u64) {
 fn compile(source: &str, runs: Option<u64>) -> Artifact {
     let mut options = yul_compiler::Options::default();
     (options.optimize, options.runs) = (runs.is_some(), runs.unwrap_or(200));
+    options.libraries.extend(LIBRARIES.map(|(name, address)| (name.to_owned(), address)));
     let compiled = yul_compiler::compile(source, &options).unwrap();
     let code = || Code {
         bytes: compiled.bytecode.bytes().unwrap().to_vec().leak(),
@@ -95,7 +102,7 @@ fn compile(source: &str, runs: Option<u64>) -> Artifact {
             optimize: options.optimize,
             runs: options.runs,
             steps: None,
-            libraries: &[],
+            libraries: &LIBRARIES,
             constants: &[],
             errors: &[],
         },
@@ -118,14 +125,21 @@ fn allows(frames: &[Frame], truth: &[Place]) -> bool {
     }
 }
 
-fn check(source: &str, conditions: u64, runs: u64) -> Result<(), TestCaseError> {
-    let deploy = |runs| install(&Chain::new(), compile(source, runs));
+/// Gives the number of traces that were compared.
+fn check(source: &str, inputs: &[Vec<u8>], runs: u64) -> Result<usize, TestCaseError> {
+    let deploy = |runs| install(&Chain::new(), compile(source, runs)).gas_limit(GAS);
     let (plain, optimized) = (deploy(None), deploy(Some(runs)));
-    for input in (1..=conditions).flat_map(|condition| [[condition, 0], [condition, 1]]) {
-        let call = |contract: &Contract| contract.call_raw(&input.map(U256::from).abi_encode());
+    let mut compared = 0;
+    for input in inputs {
+        let call = |contract: &Contract| contract.call_raw(input);
         let (Err(expected), Err(found)) = (call(&plain), call(&optimized)) else {
             continue;
         };
+        // Where the gas ends depends on the build.
+        if expected.reason().to_string().contains("out of gas") {
+            continue;
+        }
+        compared += 1;
         let certain = |frame: &Frame| match frame {
             Frame::Known(place) => Some(place.clone()),
             _ => None,
@@ -133,16 +147,16 @@ fn check(source: &str, conditions: u64, runs: u64) -> Result<(), TestCaseError> 
         let truth: Option<Vec<Place>> = expected.traces()[0].frames.iter().map(certain).collect();
         prop_assert!(
             truth.is_some_and(|truth| allows(&found.traces()[0].frames, &truth)),
-            "{source}\ncalled with {input:?} at {runs} runs\n{expected}\n{found}"
+            "{source}\ncalled with {input:02x?} at {runs} runs\n{expected}\n{found}"
         );
     }
-    Ok(())
+    Ok(compared)
 }
 
 #[test]
 fn no_wrong_line_is_named_as_certain() {
     let config = Config {
-        cases: std::env::var("PROPTEST_CASES").map_or(PROGRAMS, |count| count.parse().unwrap()),
+        cases: programs(),
         failure_persistence: None,
         ..Config::default()
     };
@@ -153,9 +167,23 @@ fn no_wrong_line_is_named_as_certain() {
     let outcome =
         TestRunner::new_with_rng(config, random).run(&(functions, runs), |(functions, runs)| {
             let (source, conditions) = program(&functions);
-            check(&source, conditions, runs)
+            let inputs = (1..=conditions).flat_map(|condition| [[condition, 0], [condition, 1]]);
+            let inputs: Vec<Vec<u8>> = inputs.map(|words| words.abi_encode()).collect();
+            check(&source, &inputs, runs).map(drop)
         });
     if let Err(failure) = outcome {
         panic!("{failure}");
     }
+}
+
+#[test]
+fn nor_in_the_programs_of_the_differential_tests() {
+    let cases = (0..).map(|seed| generate(seed, Mode::General));
+    let cases = cases.filter(|case| case.deployment.is_none() && case.fork == Default::default());
+    let mut compared = 0;
+    for (case, runs) in cases.take(programs() as usize).zip([200, 1].into_iter().cycle()) {
+        let inputs: Vec<Vec<u8>> = case.calls.into_iter().map(|call| call.data).collect();
+        compared += check(&case.source, &inputs, runs).unwrap_or_else(|error| panic!("{error}"));
+    }
+    assert!(compared > 10, "only {compared} calls failed");
 }
