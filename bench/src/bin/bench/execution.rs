@@ -229,9 +229,7 @@ mod tests {
     #[test]
     fn notices_another_result_log_or_stored_word() {
         let case = &cases::all()[0];
-        let cases::Source::Yul(source) = &case.contracts[0].0 else {
-            panic!("the first case is our ERC-20");
-        };
+        let source = &std::fs::read_to_string(crate::token()).unwrap();
         let run = |source: &str| {
             let codes = ours::compile(case, &[source.to_owned()], None).unwrap();
             run(case, &codes).unwrap()

@@ -164,7 +164,11 @@ fn write_page(solc: &mut Theirs) -> Result<()> {
 }
 
 fn token() -> PathBuf {
-    directory().join("../tests/contracts/erc20.yul")
+    own_contract("erc20.yul")
+}
+
+fn own_contract(file: &str) -> PathBuf {
+    directory().join("../tests/contracts").join(file)
 }
 
 /// A folder for files that can be made again.

@@ -69,7 +69,8 @@ impl Theirs {
     /// The Yul of each of the case's contracts.
     pub fn sources(&mut self, case: &Case) -> Result<Vec<String>> {
         let source = |(source, _): &(Source, _)| match source {
-            Source::Yul(text) => Ok(text.clone()),
+            Source::File(name) => Ok(fs::read_to_string(crate::own_contract(name))?),
+            Source::Text(text) => Ok(text.clone()),
             Source::Solidity(name) => self.intermediate(case.suite.name(), name),
         };
         case.contracts.iter().map(source).collect()

@@ -36,7 +36,9 @@ impl Suite {
 }
 
 pub enum Source {
-    Yul(String),
+    /// The name of a file in `tests/contracts`.
+    File(&'static str),
+    Text(String),
     /// The name of a contract in the suite's file in `contracts/`.
     Solidity(&'static str),
 }

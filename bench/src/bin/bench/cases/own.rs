@@ -13,21 +13,15 @@ const G2: [U256; 4] = uint!([
     0x090689d0585ff075ec9e99ad690c3395bc4b313370b38ef355acdadcd122975b_U256,
 ]);
 
-macro_rules! source {
-    ($file:literal) => {
-        Source::Yul(include_str!(concat!("../../../../../tests/contracts/", $file)).to_owned())
-    };
-}
-
 fn case(name: &'static str) -> Case {
     Case::new(Suite::Own, name)
 }
 
 pub fn cases() -> Vec<Case> {
     vec![
-        tokens::erc20(case("ERC-20").deploy(source!("erc20.yul"), (tokens::SUPPLY,))),
-        tokens::erc721(case("ERC-721").deploy(source!("erc721.yul"), ())),
-        tokens::erc1155(case("ERC-1155").deploy(source!("erc1155.yul"), ())),
+        tokens::erc20(case("ERC-20").deploy(Source::File("erc20.yul"), (tokens::SUPPLY,))),
+        tokens::erc721(case("ERC-721").deploy(Source::File("erc721.yul"), ())),
+        tokens::erc1155(case("ERC-1155").deploy(Source::File("erc1155.yul"), ())),
         weth(),
         factory(),
         proxy(),
@@ -44,7 +38,7 @@ pub fn cases() -> Vec<Case> {
 }
 
 fn weth() -> Case {
-    let mut case = case("WETH").deploy(source!("weth.yul"), ());
+    let mut case = case("WETH").deploy(Source::File("weth.yul"), ());
     case.call("deposit()", ()).value = 1000;
     case.call("deposit()", ()).by(ALICE).value = 500;
     case.call("transfer(address,uint256)", (BOB, 100));
@@ -60,7 +54,7 @@ fn weth() -> Case {
 }
 
 fn factory() -> Case {
-    let mut case = case("factory").deploy(source!("factory.yul"), ());
+    let mut case = case("factory").deploy(Source::File("factory.yul"), ());
     for salt_and_step in [(1, 5), (2, 7)] {
         case.call("deploy(bytes32,uint256)", salt_and_step);
         case.call("predict(bytes32,uint256)", salt_and_step);
@@ -72,7 +66,7 @@ fn factory() -> Case {
 }
 
 fn proxy() -> Case {
-    let mut case = case("proxy").deploy(source!("proxy.yul"), (RECEIVER,));
+    let mut case = case("proxy").deploy(Source::File("proxy.yul"), (RECEIVER,));
     case.call("implementation()", ());
     case.call("totalSupply()", ());
     case.call("transfer(address,uint256)", (BOB, 1));
@@ -80,8 +74,8 @@ fn proxy() -> Case {
 }
 
 fn library() -> Case {
-    let case = case("library and caller").deploy(source!("statistics.yul"), ());
-    let mut case = case.deploy(source!("survey.yul"), ());
+    let case = case("library and caller").deploy(Source::File("statistics.yul"), ());
+    let mut case = case.deploy(Source::File("survey.yul"), ());
     case.library = Some("statistics.yul:Statistics");
     case.call("summary()", ()).reverts();
     for answer in [2000, 4000, 4500, 9000] {
@@ -92,7 +86,7 @@ fn library() -> Case {
 }
 
 fn sha256() -> Case {
-    let mut case = case("SHA-256").deploy(source!("sha256.yul"), ());
+    let mut case = case("SHA-256").deploy(Source::File("sha256.yul"), ());
     for length in [3, 100] {
         case.call("hash(bytes)", (Bytes::from_iter(0..length),));
     }
@@ -100,13 +94,13 @@ fn sha256() -> Case {
 }
 
 fn proof(name: &'static str, operations: usize) -> Case {
-    let mut case = case(name).deploy(Source::Yul(verifier::source(operations)), ());
+    let mut case = case(name).deploy(Source::Text(verifier::source(operations)), ());
     case.call("verify", ()).data = verifier::proof();
     case
 }
 
 fn bn254() -> Case {
-    let mut case = case("BN254").deploy(source!("bn254.yul"), ());
+    let mut case = case("BN254").deploy(Source::File("bn254.yul"), ());
     case.call("double(uint256[4])", (G2,));
     case.call("add(uint256[4],uint256[4])", (G2, G2));
     case.call("multiply(uint256[4],uint256)", (G2, 0xdead_beef_u32));
