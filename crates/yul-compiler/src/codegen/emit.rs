@@ -244,7 +244,8 @@ impl Emitter<'_> {
                     Operation::Call(callee) => {
                         let site = CallSite {
                             origin,
-                            is_tail: matches!(step, Step::TailCall(_)),
+                            is_tail: matches!(step, Step::TailCall(_))
+                                && !self.function.is_fragment,
                         };
                         let calls: Vec<CallSite> = Vec::from_iter(
                             (!self.module.functions[callee].is_fragment).then_some(site),

@@ -42,6 +42,8 @@ pub enum Frame {
     Shared(Vec<Vec<Place>>),
     /// Execution was at this offset of code that has no source map.
     Offset(usize),
+    /// The rest of the callers cannot be told from the source map.
+    Unknown,
 }
 
 /// A line of Yul.
@@ -100,7 +102,7 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
     let Some(last) = steps.last() else {
         return Vec::new();
     };
-    let mut readings = Vec::new();
+    let (mut readings, mut is_whole) = (Vec::new(), true);
     for object in recording.objects(index) {
         let mut walk = Walk::new(object);
         steps.iter().for_each(|step| walk.step(step.offset));
@@ -108,8 +110,13 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
         let positions: Vec<Position> = walk.position.into_iter().chain(sites).collect();
         let level = |position| candidates(&mut walk, position);
         let levels: Vec<Level<'_>> = positions.into_iter().map(level).collect();
-        let levels = narrowed(object, &levels).unwrap_or(levels);
-        readings.push(Vec::from_iter(levels.iter().map(|level| places(object, level))));
+        let levels = narrowed(object, &levels).unwrap_or_else(|| {
+            is_whole = false;
+            levels.into_iter().take(1).collect()
+        });
+        readings.push(Vec::from_iter(
+            levels.iter().map(|level| places(object, level)),
+        ));
     }
     // Different sources that gave the same bytes are candidates too, level by level.
     let levels = readings.pop().and_then(|mut levels| {
@@ -123,10 +130,11 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
         }
         Some(levels)
     });
-    let frames: Vec<Frame> = levels.into_iter().flatten().flat_map(factor).collect();
+    let mut frames: Vec<Frame> = levels.into_iter().flatten().flat_map(factor).collect();
     if frames.is_empty() {
         return vec![Frame::Offset(last.offset)];
     }
+    frames.extend((!is_whole).then_some(Frame::Unknown));
     frames
 }
 
@@ -142,10 +150,10 @@ fn candidates<'a>(walk: &mut Walk<'a>, position: Position) -> Level<'a> {
 }
 
 /// Keeps the candidates that are part of some whole stack: one that starts in top-level code, and
-/// in which each call names the function of the next frame. `None` if that cannot be told.
+/// in which each call names the function of the next frame. `None` if there is no such stack.
 fn narrowed<'a>(object: Object<'a>, levels: &[Level<'a>]) -> Option<Vec<Level<'a>>> {
     if levels.iter().any(|level| level.len() >= CANDIDATE_LIMIT) {
-        return None;
+        return Some(levels.to_vec());
     }
     let function = |chain: &Inlined<'a>| chain.last().and_then(|frame| frame.function);
     let callee = |chain: &Inlined<'a>| Some(object.program.callee(chain.first()?.span));
@@ -229,6 +237,7 @@ impl fmt::Display for StackTrace {
                 }
                 Frame::Known(place) => lines.push((format!("at {place}"), &place.source)),
                 Frame::Offset(offset) => lines.push((format!("at offset {offset:#x}"), "")),
+                Frame::Unknown => lines.push(("… further callers are unknown".to_owned(), "")),
                 Frame::Shared(candidates) => list_candidates(candidates, &mut lines),
             }
         }

@@ -25,6 +25,7 @@ yul! {
 yul! {
     mod old {
         #![evm_version = "istanbul"]
+        #![optimize(false)]
         { sstore(1, sload(0)) }
     }
 }

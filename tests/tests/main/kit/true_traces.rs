@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use yul_runtime::__private::{Code, Parts, Recipe, artifact};
 use yul_runtime::Artifact;
+use yul_runtime::primitives::hex;
 use yul_runtime::sol_types::SolValue;
 use yul_runtime::testing::{Chain, Contract, Frame, Place};
 use yul_tests::differential::LIBRARIES;
@@ -40,11 +41,14 @@ const LINES: &[&str] = &[
     "switch calldataload(32) case 0 { sstore(1, @(x)) }\ndefault { sstore(1, @(x)) }",
     "for { let i } lt(i, 2) { i := add(i, 1) } {\nx := @(x)\n}",
     "sstore(#, x)",
+    "{ let y := calldataload(96)\nif gt(y, 0xffffffffffff) { revert(0, 0) }\nx := heavy(add(y, 4), x) }",
+    "if calldataload(32) { let y := calldataload(96)\nif gt(y, 0xffffffffffff) { revert(0, 0) }\nr := heavy(add(y, 4), x) leave }",
 ];
 
 const SHARED: &str = "
 function require(holds) { if iszero(holds) { revert(0, 0) } }
 function fail(code) { mstore(0, shl(224, 0x4e487b71)) mstore(4, code) revert(0, 36) }
+function heavy(a, b) -> r { r := keccak256(a, 64) sstore(r, b) log2(a, 32, sload(b), r) r := exp(r, sload(a)) }
 function checked(a, b) -> sum { sum := add(a, 1) if b { fail(17) } }
 ";
 
@@ -77,7 +81,9 @@ fn program(functions: &[(Vec<(usize, usize)>, bool)]) -> (String, u64) {
 fn compile(source: &str, runs: Option<u64>) -> Artifact {
     let mut options = yul_compiler::Options::default();
     (options.optimize, options.runs) = (runs.is_some(), runs.unwrap_or(200));
-    options.libraries.extend(LIBRARIES.map(|(name, address)| (name.to_owned(), address)));
+    options
+        .libraries
+        .extend(LIBRARIES.map(|(name, address)| (name.to_owned(), address)));
     let compiled = yul_compiler::compile(source, &options).unwrap();
     let code = || Code {
         bytes: compiled.bytecode.bytes().unwrap().to_vec().leak(),
@@ -147,7 +153,8 @@ fn check(source: &str, inputs: &[Vec<u8>], runs: u64) -> Result<usize, TestCaseE
         let truth: Option<Vec<Place>> = expected.traces()[0].frames.iter().map(certain).collect();
         prop_assert!(
             truth.is_some_and(|truth| allows(&found.traces()[0].frames, &truth)),
-            "{source}\ncalled with {input:02x?} at {runs} runs\n{expected}\n{found}"
+            "{source}\ncalled with {} at {runs} runs\n{expected}\n{found}",
+            hex::encode(input)
         );
     }
     Ok(compared)
@@ -167,12 +174,21 @@ fn no_wrong_line_is_named_as_certain() {
     let outcome =
         TestRunner::new_with_rng(config, random).run(&(functions, runs), |(functions, runs)| {
             let (source, conditions) = program(&functions);
-            let inputs = (1..=conditions).flat_map(|condition| [[condition, 0], [condition, 1]]);
+            let inputs =
+                (1..=conditions).flat_map(|condition| [[condition, 0, 0, 0], [condition, 1, 0, 0]]);
+            let inputs = inputs.chain([[0, 0, 0, u64::MAX], [0, 1, 0, u64::MAX]]);
             let inputs: Vec<Vec<u8>> = inputs.map(|words| words.abi_encode()).collect();
             check(&source, &inputs, runs).map(drop)
         });
     if let Err(failure) = outcome {
-        panic!("{failure}");
+        panic!(
+            "{}",
+            failure
+                .to_string()
+                .split("minimal failing input")
+                .next()
+                .unwrap()
+        );
     }
 }
 
@@ -181,7 +197,10 @@ fn nor_in_the_programs_of_the_differential_tests() {
     let cases = (0..).map(|seed| generate(seed, Mode::General));
     let cases = cases.filter(|case| case.deployment.is_none() && case.fork == Default::default());
     let mut compared = 0;
-    for (case, runs) in cases.take(programs() as usize).zip([200, 1].into_iter().cycle()) {
+    for (case, runs) in cases
+        .take(programs() as usize)
+        .zip([200, 1].into_iter().cycle())
+    {
         let inputs: Vec<Vec<u8>> = case.calls.into_iter().map(|call| call.data).collect();
         compared += check(&case.source, &inputs, runs).unwrap_or_else(|error| panic!("{error}"));
     }

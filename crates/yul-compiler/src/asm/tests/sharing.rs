@@ -200,13 +200,16 @@ fn a_short_ending_is_copied_for_a_hot_jump() {
         "a: caller ? b c; b: 1 300 sstore stop; c: 2 300 sstore stop"
     );
     keeps(runs(1), duplicate::run, source);
-    keeps(runs(200), duplicate::run, &source.replace("d: 300", "d: pc"));
+    keeps(
+        runs(200),
+        duplicate::run,
+        &source.replace("d: 300", "d: pc"),
+    );
 }
 
 #[test]
 fn a_copy_of_the_test_rotates_a_loop() {
-    let source =
-        "a: 0 -> test; test@8: dup1 caller gt ? body end; body@7: 1 add -> test; end: pc selfdestruct";
+    let source = "a: 0 -> test; test@8: dup1 caller gt ? body end; body@7: 1 add -> test; end: pc selfdestruct";
     assert_eq!(
         after(runs(1000), duplicate::run, source),
         "a: 0 dup1 caller gt ? body end; body: 1 add dup1 caller gt ? body end; end: pc selfdestruct"

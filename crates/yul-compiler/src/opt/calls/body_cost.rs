@@ -38,7 +38,12 @@ impl BodyCost {
     pub fn likely_bytes(&self) -> f32 {
         let bytes = self.copy_bytes() - self.checking_bytes * CHECKS_REMOVED;
         let bytes = bytes * if self.has_loop { LOOP_KEPT } else { PLAIN_KEPT };
-        bytes - if self.allocates { ALLOCATION_BYTES } else { 0.0 }
+        bytes
+            - if self.allocates {
+                ALLOCATION_BYTES
+            } else {
+                0.0
+            }
     }
 }
 
@@ -108,13 +113,17 @@ pub(super) fn body_cost(
         }
         cost.bytes += bytes;
         cost.has_loop |= cfg.is_loop_header(block);
-        if edges.len() == 2 && (edges.iter()).any(|it| is_closed(function, &function.blocks[it.target])) {
+        if edges.len() == 2
+            && (edges.iter()).any(|it| is_closed(function, &function.blocks[it.target]))
+        {
             cost.checking_bytes += bytes.min(12.0);
         }
         cost.allocates |= data.insts.iter().any(|&inst| {
             let data = &function.insts[inst];
-            matches!(data.operation, Operation::Opcode(Opcode::MLoad | Opcode::MStore))
-                && function.as_constant(data.arguments[0]) == Some(&word::from_u64(64))
+            matches!(
+                data.operation,
+                Operation::Opcode(Opcode::MLoad | Opcode::MStore)
+            ) && function.as_constant(data.arguments[0]) == Some(&word::from_u64(64))
         });
         cost.saved_gas += saved_gas * frequency(block);
         cost.returns |= matches!(data.terminator, Terminator::Return(_));

@@ -301,10 +301,13 @@ fn wrapper(
     function.effects = callee.effects;
     let (origins, functions) = (&mut module.origins, &module.functions);
     let mut shared = |origin: &dyn Fn(&Site, &Function) -> Origin| {
-        let all = sites
-            .iter()
-            .map(|site| origin(site, &functions[site.caller]));
-        all.reduce(|first, second| origins.shared(first, second))
+        let moved = |site: &Site| {
+            let caller = &functions[site.caller];
+            origins.moved(origin(site, caller), caller.insts[site.inst].origin)
+        };
+        let all: Vec<Origin> = sites.iter().map(moved).collect();
+        all.into_iter()
+            .reduce(|first, second| origins.shared(first, second))
             .unwrap_or_default()
     };
     let call_origin = shared(&|site, caller| caller.insts[site.inst].origin);

@@ -161,9 +161,15 @@ impl Plan {
         // Instructions are made last first, so they have the numbers that the wiring gives them.
         for position in 0..self.length {
             let data = model.inst(module, position).clone();
-            let mut origin = data.origin;
+            let moved = |module: &mut Module, ending: &Ending| {
+                let call = ending.inst(module, 0).origin;
+                module
+                    .origins
+                    .moved(ending.inst(module, position).origin, call)
+            };
+            let mut origin = moved(module, model);
             for &index in &self.members[1..] {
-                let other = endings[index].inst(module, position).origin;
+                let other = moved(module, &endings[index]);
                 origin = module.origins.shared(origin, other);
             }
             function.effects |= module.effects(data.operation);
