@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
 use yul_compiler::interpret::Status;
 
@@ -24,6 +25,8 @@ pub struct Campaign {
     pub jobs: usize,
     /// It stops once it has this many faults.
     pub fault_limit: usize,
+    /// It starts no program after this.
+    pub deadline: Option<Instant>,
     /// The builds of every program; if empty, [`Build::sample`] of its seed.
     pub builds: Vec<Build>,
 }
@@ -100,7 +103,9 @@ impl Campaign {
             let mut judge = Judge::new(self.compiler.clone());
             loop {
                 let seed = next.fetch_add(1, Ordering::Relaxed);
-                if seed >= self.seeds.end || update(&tally, |t| t.faults) >= self.fault_limit as u64
+                if seed >= self.seeds.end
+                    || update(&tally, |tally| tally.faults) >= self.fault_limit as u64
+                    || self.deadline.is_some_and(|end| Instant::now() >= end)
                 {
                     break;
                 }

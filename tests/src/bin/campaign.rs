@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use clap::Parser;
 use yul_tests::campaign::Campaign;
@@ -19,6 +20,9 @@ struct Arguments {
     /// How many programs to check
     #[arg(long, default_value_t = 1000)]
     count: u64,
+    /// Stop after this long, even if programs are left
+    #[arg(long)]
+    seconds: Option<u32>,
     /// `general`, or `pressure` for more live values than the stack can reach
     #[arg(long, default_value = "general", value_parser = mode)]
     mode: Mode,
@@ -81,6 +85,7 @@ fn main() -> ExitCode {
             compiler,
             jobs: arguments.jobs.into(),
             fault_limit: arguments.failures.into(),
+            deadline: (arguments.seconds).map(|it| Instant::now() + Duration::from_secs(it.into())),
             builds: arguments.build.clone(),
         };
         let mode = format!("{:?}", arguments.mode).to_lowercase();

@@ -44,6 +44,13 @@ impl Generator {
         {
             return self.random.pick(instances);
         }
+        let instance = self.new_instance(name);
+        let instances = self.code.library.entry(name.to_owned()).or_default();
+        instances.push(instance.clone());
+        instance
+    }
+
+    pub(super) fn new_instance(&mut self, name: &str) -> String {
         let entry = LIBRARY.iter().find(|entry| entry.0 == name);
         let (_, shape) = entry.unwrap_or_else(|| panic!("the library has no `{name}`"));
         let instance = self.name(&format!("{name}_"));
@@ -51,8 +58,6 @@ impl Generator {
         let definition = self.expand(shape);
         self.scope = outer;
         self.code.definitions += &format!("function {instance}{definition}\n");
-        let instances = self.code.library.entry(name.to_owned()).or_default();
-        instances.push(instance.clone());
         instance
     }
 

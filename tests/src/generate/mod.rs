@@ -6,6 +6,7 @@
 //!
 //! No program depends on what a compiler may change: gas, code bytes or the value of `memoryguard`.
 
+mod checks;
 mod constant;
 mod contract;
 mod dispatcher;

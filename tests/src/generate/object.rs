@@ -13,7 +13,7 @@ const COST_LIMIT: usize = 1500;
 /// The same for a call of the contract to itself, which gets less gas.
 const INNER_COST_LIMIT: usize = 60;
 /// Running a program is cheap beside compiling it, and each call tries other branches.
-const CALLS: usize = 10;
+const CALLS: usize = 20;
 
 /// The data and the sub-object that shapes name.
 const MEMBERS: &str = r#"data "table" hex"0102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f205b7f60"

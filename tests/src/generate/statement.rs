@@ -140,6 +140,7 @@ impl Generator {
                 Kind::Shapes(shapes) => self.expand_any(shapes),
                 Kind::Call => self.call_statement(),
                 Kind::Switch => Some(self.switch()),
+                Kind::RowOfChecks => Some(self.row_of_checks()),
                 Kind::DeepExpression => Some(self.deep_expression()),
             };
             if let Some(text) = text {

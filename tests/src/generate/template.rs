@@ -2,6 +2,7 @@
 //!
 //! A hole is `$` and a letter. With a digit after it, it gets the same text each time it stands in
 //! one shape. `;` ends a line, `see(…)` shows a value, and `@name` is a function of the library.
+//! `@1name` is an instance of it that only this shape calls.
 //!
 //! | Hole | Filled with |
 //! | --- | --- |
@@ -67,7 +68,13 @@ impl Generator {
                 }
                 b'@' => {
                     let length = shape[at..].find('(').expect("a call has arguments");
-                    text += &self.library_function(&shape[at..at + length]);
+                    let name = &shape[at..at + length];
+                    text += &match name.strip_prefix('1') {
+                        Some(name) => (bindings.entry((b'@', b'1')))
+                            .or_insert_with(|| self.new_instance(name))
+                            .clone(),
+                        None => self.library_function(name),
+                    };
                     at += length;
                 }
                 b's' if bytes[at..].starts_with(b"ee(") => {

@@ -6,6 +6,8 @@ use std::ops::Range;
 /// The shortest value that a compiler cannot know.
 const INPUT: &str = "calldataload(0)";
 
+const LAYOUT_BUILTINS: [&str; 3] = ["dataoffset(", "datasize(\"", "codesize()"];
+
 /// Ranges of the source, ascending, each with the text to put in its place.
 #[derive(Debug)]
 pub(super) struct Edit(Vec<(Range<usize>, String)>);
@@ -321,6 +323,10 @@ impl<'a> Parser<'a> {
             "(" => arguments = this.call(),
             _ => _ = this.take(),
         });
+        // Any other value in their place would let the program see the compiler's bytes.
+        if (LAYOUT_BUILTINS.iter()).any(|name| self.source[whole.clone()].contains(name)) {
+            return whole;
+        }
         self.replace(&whole, "0");
         if whole.len() > 1 {
             self.replace(&whole, "1");

@@ -117,6 +117,22 @@ pub const ROWS: &[&str] = &[
     "switch $x1 case $c1 { $S } default { switch $x1 case $n1 { $S } default { see($x1) } }",
 ];
 
+/// What all callers of a function do before the call, or all but one.
+pub const PROLOGUES: &[&str] = &[
+    "let $v1 := $x; if eq(mod($v1, 13), 7) { revert(0, 0) }; see(@1bulky(add($v1, $c1), $x)); \
+     let $v2 := $x; if eq(mod($v2, 13), 7) { revert(0, 0) }; see(@1bulky(add($v2, $c1), $x))",
+    "let $v1 := $x; if gt($v1, not($i1)) { $F1 }; see(@1bulky(and($v1, $m1), $i)); \
+     let $v2 := $x; if gt($v2, not($i1)) { $F1 }; $S see(@1bulky(and($v2, $m1), $i))",
+    "let $v1 := $x; if eq($v1, $c1) { $F1 }; see(@1bulky($v1, calldataload(add($v1, 4)))); \
+     let $v2 := $x; if eq($v2, $n1) { $F1 }; see(@1bulky($v2, calldataload(add($v2, 4))))",
+    "see(@1bulky($o1($c1, and($x, $m1)), $x)); if $b { see(@1bulky($o1($c1, and($x, $m1)), $x)) }; \
+     see(@1bulky($o1($n1, and($x, $m1)), $x))",
+    "let $v1 := $x; let $v2 := $x; if eq($v1, $c1) { $F1 }; if eq($v2, $c2) { invalid() }; \
+     see(@1bulky($v1, $v2)); let $v3 := $x; let $v4 := $x; if eq($v4, $c2) { invalid() }; \
+     if eq($v3, $c1) { $F1 }; see(@1bulky($v3, $v4))",
+    "see(@1bulky(mload(0), $x)); mstore(0, $x); see(@1bulky(mload(0), @scribble($x)))",
+];
+
 /// What was stored before a call ends is not dead.
 pub const STOPS: &[&str] = &[
     "if $q { $E }",

@@ -157,4 +157,10 @@ pub const LIBRARY: &[(&str, &str)] = &[
         "(depth, value) -> result {; function $v1(n, x) -> y {; y := $l(x, $c); \
          if n { y := $o($v1(sub(n, 1), $o(x, $c)), y) }; }; result := $v1(depth, value); }",
     ),
+    (
+        "bulky",
+        "(a, b) -> mixed {; mixed := $o(mul(a, $c), xor(b, $c)); if and(b, 1) { log2(0, 0, a, b) }; \
+         if and(a, 2) { sstore(add(b, $c), mixed) }; mixed := sub(mixed, addmod(a, b, $c)); \
+         log3(0, 0, $c, mixed, $c); }",
+    ),
 ];

@@ -47,6 +47,7 @@ pub(super) enum Kind {
     Shapes(&'static [&'static str]),
     Call,
     Switch,
+    RowOfChecks,
     DeepExpression,
 }
 
@@ -94,6 +95,8 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(3, Needs::Loop, counters::LOOPS),
     shapes(1, Needs::AllGas, control::OUT_OF_GAS),
     group(4, Needs::Nothing, Kind::Switch),
+    group(4, Needs::Nothing, Kind::RowOfChecks),
+    shapes(2, Needs::Nothing, control::PROLOGUES),
     shapes(8, Needs::Nothing, ranges::FACTS),
     shapes(4, Needs::Nothing, ranges::ORDERS),
     shapes(4, Needs::Nothing, ranges::BITS),

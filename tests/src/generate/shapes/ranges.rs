@@ -91,6 +91,11 @@ pub const BITS: &[&str] = &[
     "let $v1 := mulmod($x, $x, $t); see($l($v1, $i)); see($l(addmod($t, $t, $x), $i))",
     "let $v1 := shl($t, and($x, $m1)); see(and($v1, $m1)); see(shr($t, $v1)); see($l($v1, $p))",
     "let $v1 := clz($o($x, $m)); see($l($v1, $s)); see(and($v1, 0xff))",
+    "let $v1 := shl(7, gt($x1, sub(shl(128, 1), 1))); \
+     $v1 := or($v1, shl(6, gt(shr($v1, $x1), sub(shl(64, 1), 1)))); \
+     $v1 := or($v1, shl(5, gt(shr($v1, $x1), 0xffffffff))); \
+     $v1 := or($v1, shl(4, gt(shr($v1, $x1), 0xffff))); \
+     $v1 := or($v1, shl($i, gt(shr($v1, $x1), 0xff))) $+v1",
 ];
 
 pub const CHECKS: &[&str] = &[
