@@ -74,6 +74,8 @@ impl Generator {
         }
         let shapes = [
             "{ $S } stop()",
+            "{ $S } stop()",
+            "if $b { $S } { $S } $E",
             "{ $S } $E",
             "see($c) $E",
             "mstore(0, $c) return(0, 32)",

@@ -104,6 +104,35 @@ impl Generator {
         format!("{}, {length}", self.address(room))
     }
 
+    /// Stores up to 24 words in a row, and gives them to one of `readers`, as `AT, LENGTH`.
+    pub(super) fn record(&mut self, readers: &[&str]) -> String {
+        let start = match self.style.memory {
+            Memory::Bounded => self.random.pick(&[0, 32, 0x80, 0x84]).to_string(),
+            _ => self.pointer(),
+        };
+        let place = self.name("v");
+        let count = self.random.pick(&[1, 1, 2, 2, 3, 5, 8, 9, 17, 24]);
+        let mut offsets: Vec<usize> = (0..count).map(|index| 32 * index).collect();
+        if self.random.percent(30) {
+            self.random.shuffle(&mut offsets);
+        }
+        if self.random.percent(15) {
+            offsets[self.random.below(count)] = self.distance();
+        }
+        let mut text = format!("let {place} := {start}\n");
+        for offset in offsets {
+            let shapes = ["$x", "$c", "mload($a)", "@read($a)", "@scribble($x)"];
+            let shape = shapes[self.random.weighted(&[80, 10, 2, 1, 1])];
+            let value = self.expand(shape);
+            text += &format!("mstore(add({place}, {offset}), {value})\n");
+        }
+        let length = 32 * count + 32 - self.random.pick(&[32, 32, 32, 32, 32, 0, 31, 33, 60]);
+        let reader = self.expand_any(readers).unwrap_or_default();
+        text + &reader
+            .replace("AT", &place)
+            .replace("LENGTH", &length.to_string())
+    }
+
     /// What sets up the free-memory pointer, if the program has one.
     pub(super) fn memory_prologue(&self) -> String {
         match self.style.memory {
@@ -113,10 +142,11 @@ impl Generator {
         }
     }
 
-    /// Mostly shows all the memory in use; otherwise the last stores are dead.
+    /// Mostly shows all the memory in use; otherwise some of the last stores are dead.
     pub(super) fn memory_epilogue(&mut self) -> String {
         match self.style.memory {
-            _ if self.random.percent(25) => String::new(),
+            _ if self.random.percent(20) => String::new(),
+            _ if self.random.percent(25) => self.expand("see(mload($a)); log0($r);"),
             Memory::Guarded(size) => format!(
                 "log0(0, 0x40)\nlog0(0x60, {:#x})\nlog0(memoryguard({size:#x}), 0x200)\n",
                 size - 0x60

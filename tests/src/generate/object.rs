@@ -3,7 +3,7 @@
 use yul_compiler::U256;
 
 use super::scope::{Role, Scope};
-use super::shapes::OUTPUTS;
+use super::shapes::{OUTPUTS, RECORD_ENDINGS};
 use super::twin::without_marks;
 use super::{Code, Generator};
 use crate::differential::{Call, Case, WORDS, tidy};
@@ -87,11 +87,17 @@ impl Generator {
         if self.style.reenters {
             text += &self.inner_call_handler();
         }
+        if self.random.percent(8) {
+            // As in solc's code, nothing comes before the dispatcher.
+            text += &self.expand("let $v1 := calldataload(32) $+v1;");
+            return text + &self.dispatcher() + &self.code.definitions;
+        }
         text += &self.body();
-        match self.random.weighted(&[9, 6, 2, 3]) {
+        match self.random.weighted(&[7, 4, 2, 4, 3]) {
             0 => {}
             1 => text += &self.expand("return($r);"),
             2 => text += &self.expand_any(OUTPUTS).expect("outputs fit every style"),
+            3 => text += &(self.record(RECORD_ENDINGS) + "\n"),
             _ => text += &self.dispatcher(),
         }
         text + &self.code.definitions

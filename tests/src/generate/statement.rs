@@ -7,7 +7,9 @@ use yul_compiler::U256;
 use super::Generator;
 use super::constant::literal;
 use super::scope::Role;
-use super::shapes::{ENDINGS, FAILURES, Kind, Needs, OUTPUTS, STATEMENTS};
+use super::shapes::{
+    ENDINGS, FAILURES, Kind, Needs, OUTPUTS, RECORD_ENDINGS, RECORD_READERS, STATEMENTS,
+};
 use super::style::{Failure, Memory};
 
 /// No loop around a hole for statements runs more often.
@@ -105,6 +107,9 @@ impl Generator {
             // What a constructor returns becomes code.
             return self.reverting();
         }
+        if self.random.percent(8) {
+            return self.record(RECORD_ENDINGS) + "\nstop()";
+        }
         let shapes = self.random.pick(&[ENDINGS, ENDINGS, OUTPUTS]);
         self.expand_any(shapes)
             .unwrap_or_else(|| "stop()".to_owned())
@@ -141,6 +146,7 @@ impl Generator {
                 Kind::Call => self.call_statement(),
                 Kind::Switch => Some(self.switch()),
                 Kind::RowOfChecks => Some(self.row_of_checks()),
+                Kind::Record => Some(self.record(RECORD_READERS)),
                 Kind::DeepExpression => Some(self.deep_expression()),
             };
             if let Some(text) = text {

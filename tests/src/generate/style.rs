@@ -4,7 +4,7 @@ use yul_compiler::EvmVersion;
 
 use super::Mode;
 use super::random::Random;
-use super::shapes::STATEMENTS;
+use super::shapes::{Group, STATEMENTS};
 
 /// How a program uses memory. Each asks for its own way to spill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,11 +72,7 @@ impl Style {
         let guarded = Memory::Guarded(random.pick(&[0x80, 0x80, 0xa0, 0x180]));
         let memory = random.pick(&[Memory::Bounded, Memory::Raw, Memory::Allocator, guarded]);
         let is_guarded = memory == guarded;
-        let weights = STATEMENTS.iter().map(|group| {
-            let factor = random.pick(&[0, 0, 1, 1, 1, 2, 6]);
-            group.weight * factor.max(usize::from(group.is_essential))
-        });
-        let weights = weights.collect();
+        let weights = weights(random);
         let msize = random.percent(if pressure { 25 } else { 10 });
         Self {
             weights,
@@ -111,4 +107,22 @@ impl Style {
             && (self.verbatim || !shape.contains("verbatim"))
             && (self.memory != Memory::Bounded || !shape.contains("$P"))
     }
+}
+
+/// A mix of most groups, or hardly more than two of them. Only in such a plain program does an
+/// analysis know enough for the boldest rewrites.
+fn weights(random: &mut Random) -> Vec<usize> {
+    if random.percent(35) {
+        let essentials = STATEMENTS.iter().map(|it| usize::from(it.is_essential));
+        let mut weights: Vec<usize> = essentials.collect();
+        for _ in 0..random.between(1, 3) {
+            weights[random.below(STATEMENTS.len())] += 6;
+        }
+        return weights;
+    }
+    let weight = |group: &Group| {
+        let factor = random.pick(&[0, 0, 1, 1, 1, 2, 6]);
+        group.weight * factor.max(usize::from(group.is_essential))
+    };
+    STATEMENTS.iter().map(weight).collect()
 }

@@ -37,3 +37,8 @@ fn check_directory(name: &str) {
 fn tempting_but_wrong_optimizations() {
     check_directory("traps");
 }
+
+#[test]
+fn faults_that_were_found() {
+    check_directory("finds");
+}

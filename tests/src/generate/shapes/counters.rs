@@ -28,3 +28,24 @@ pub const LOOPS: &[&str] = &[
      for {} and(lt($v1, $v2), 1) { $v1 := add($v1, 32) } { mstore($v3, calldataload($v1)) $v3 := add($v3, 32) }; \
      log0($A1, 160)",
 ];
+
+/// Loops that `calldatacopy` or `mcopy` can take the place of, and some that overlap or wrap.
+pub const COPIES: &[&str] = &[
+    "let $v1 := and($x, 63); let $v2 := add($v1, mul($t, 32)); let $v3 := $A; let $v4 := $v3; \
+     for {} lt($v1, $v2) { $v1 := add($v1, 32) } { let $v5 := calldataload($v1) \
+     if eq(mod($v5, 13), 7) { revert(0, 0) } mstore($v3, $v5) $v3 := add($v3, 32) }; \
+     see($v1); log0($v4, 160)",
+    "let $v1 := and($x, 63); let $v2 := and($x, 127); let $v3 := $A; let $v4 := $v3; \
+     for {} lt($v1, $v2) { $v1 := add($v1, 32) $v3 := add($v3, 32) } { mstore($v3, calldataload($v1)) }; \
+     see(sub($v3, $v4)); log0($v4, 160)",
+    "let $v1 := $x; let $v3 := $A; let $v4 := $v3; let $v5 := $t; \
+     for { let $v2 := 0 } lt($v2, $v5) { $v2 := add($v2, 1) } \
+     { mstore($v3, calldataload($v1)) $v1 := add($v1, 32) $v3 := add($v3, 32) }; log0($v4, 160)",
+    "let $v1 := $P; let $v3 := $P; let $v4 := $v3; let $v5 := $t; calldatacopy($v1, 0, 160); \
+     for { let $v2 := 0 } lt($v2, $v5) { $v2 := add($v2, 1) } \
+     { mstore($v3, mload($v1)) $v1 := add($v1, 32) $v3 := add($v3, 32) } see(sub($v1, $v3)); \
+     log0($v4, 192)",
+    "let $v1 := $P; let $v3 := add($v1, mul($t, $d)); let $v4 := $v3; let $v5 := $t; \
+     calldatacopy($v1, 0, 160); for { let $v2 := $i } lt($v2, $v5) { $v2 := add($v2, 1) } \
+     { mstore($v3, mload($v1)) $v1 := add($v1, 32) $v3 := add($v3, 32) }; log0($v4, 192)",
+];

@@ -129,6 +129,28 @@ pub const OUTPUTS: &[&str] = &[
      return($v1, add(4, $d));",
 ];
 
+/// What takes a row of words that were just stored. Those that are read again must stay in place.
+pub const RECORD_READERS: &[&str] = &[
+    "log1(AT, LENGTH, $x)",
+    "log0(AT, LENGTH); see(mload(add(AT, $d)))",
+    "log0(AT, LENGTH); see(mload(0))",
+    "see(keccak256(AT, LENGTH))",
+    "see(keccak256(AT, LENGTH)); if $b { log0($r) }",
+    "pop(call(100000, 4, 0, AT, LENGTH, AT, $d)); log0(AT, 64)",
+];
+
+pub const RECORD_ENDINGS: &[&str] = &[
+    "return(AT, LENGTH)",
+    "return(AT, LENGTH)",
+    "return(AT, LENGTH)",
+    "revert(AT, LENGTH)",
+    "log1(AT, LENGTH, $x) stop()",
+    "sstore($x, keccak256(AT, LENGTH)) stop()",
+    "calldatacopy(AT, $d, $d) return(AT, LENGTH)",
+    "pop(staticcall(gas(), 4, AT, LENGTH, 0, 0)) returndatacopy(AT, 0, returndatasize()) \
+     return(AT, returndatasize())",
+];
+
 /// Without a guard, 0x40 is a word like any other and may point anywhere, even at itself.
 pub const WILD_POINTERS: &[&str] = &[
     "mstore(0x40, and($x, 0x60)); mstore(mload(0x40), $x); see(mload(0x40)); see(mload(0)); \

@@ -14,7 +14,7 @@ mod world;
 
 pub(super) use control::{ENDINGS, FAILURES};
 pub(super) use library::LIBRARY;
-pub(super) use memory::OUTPUTS;
+pub(super) use memory::{OUTPUTS, RECORD_ENDINGS, RECORD_READERS};
 pub(super) use values::{
     CONDITIONS, LIVE_VALUES, MEMBER_READS, READS, REWRITES, SLOTS, USUAL_ARGUMENTS,
 };
@@ -47,6 +47,7 @@ pub(super) enum Kind {
     Shapes(&'static [&'static str]),
     Call,
     Switch,
+    Record,
     RowOfChecks,
     DeepExpression,
 }
@@ -103,6 +104,8 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(5, Needs::Nothing, ranges::CHECKS),
     shapes(10, Needs::Nothing, memory::ACCESSES),
     shapes(8, Needs::Nothing, memory::OVERLAPS),
+    group(3, Needs::Nothing, Kind::Record),
+    shapes(2, Needs::Loop, counters::COPIES),
     shapes(12, Needs::Allocator, memory::ALLOCATIONS),
     shapes(3, Needs::Allocator, memory::SOILED_POINTERS),
     shapes(2, Needs::NoGuard, memory::WILD_POINTERS),

@@ -52,6 +52,10 @@ pub const CALLS: &[&str] = &[
     "mstore($A1, $e); extcodecopy(0xc0, add($A1, $d), $i, $d); see(mload($A1))",
     "see(add(extcodesize(0xde), extcodehash(0xc0)))",
     "if iszero(call(100000, 0xde, 0, $r, 0, 0)) { if $q { $F } }",
+    "pop(staticcall(gas(), 4, $A, add(31, $t), 0, 0)); let $v1 := 33; \
+     if $l(returndatasize(), 33) { $v1 := returndatasize() }; mstore($a, $v1); \
+     if lt($v1, add(29, $i)) { revert(0, 0) }",
+    "let $v1 := $c1; if $q { $v1 := $n1 }; mstore($a, $x); if iszero(eq($v1, $c1)) { revert(0, 0) }",
 ];
 
 pub const REENTRY: &[&str] = &[
