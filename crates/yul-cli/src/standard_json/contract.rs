@@ -58,8 +58,6 @@ pub fn outputs(
             json!(reports.source_maps.get(&bytecode.name))
         });
         offer("linkReferences", &|| link_references(bytecode));
-        // solc has this field too, and fills it for Solidity's functions only.
-        offer("functionDebugData", &|| json!({}));
         if group == "evm.deployedBytecode" {
             offer("immutableReferences", &|| immutable_references(bytecode));
         }

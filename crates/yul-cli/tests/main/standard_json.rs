@@ -51,7 +51,6 @@ fn only_selected_outputs_appear() {
     assert_eq!(keys(&outputs), ["evm"]);
     assert_eq!(keys(&outputs["evm"]["deployedBytecode"]), ["object"]);
     let fields = [
-        "functionDebugData",
         "linkReferences",
         "object",
         "opcodes",
