@@ -41,7 +41,9 @@ impl Project {
     fn build(&self) -> Command {
         // npm's launcher drops the exit code, so this is the platform's own package.
         let packages = fs::read_dir(yul_bench::directory().join("node_modules/@foundry-rs"));
-        let mut paths = packages.unwrap().map(|it| it.unwrap().path().join("bin/forge"));
+        let mut paths = packages
+            .unwrap()
+            .map(|it| it.unwrap().path().join("bin/forge"));
         let mut forge = Command::new(paths.find(|path| path.exists()).unwrap());
         forge.args(["build", "--root"]).arg(&self.0);
         forge.arg("--use").arg(yulc());

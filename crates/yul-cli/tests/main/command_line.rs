@@ -50,8 +50,12 @@ fn the_optimizer_runs_only_when_asked() {
 
 #[test]
 fn the_fork_decides_the_opcodes() {
-    let run = Folder::new().run("- --optimize --bin --evm-version paris", SUM);
-    assert_eq!(run.last_line(), "600360005500");
+    let folder = Folder::new();
+    let has_push0 = |flags: &str| {
+        let run = folder.run(&format!("- --asm {flags}"), SUM);
+        run.success().contains("PUSH0")
+    };
+    assert!(has_push0("") && !has_push0("--evm-version paris"));
 }
 
 #[test]

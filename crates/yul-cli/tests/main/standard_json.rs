@@ -50,12 +50,7 @@ fn only_selected_outputs_appear() {
     );
     assert_eq!(keys(&outputs), ["evm"]);
     assert_eq!(keys(&outputs["evm"]["deployedBytecode"]), ["object"]);
-    let fields = [
-        "linkReferences",
-        "object",
-        "opcodes",
-        "sourceMap",
-    ];
+    let fields = ["linkReferences", "object", "opcodes", "sourceMap"];
     assert_eq!(keys(&outputs["evm"]["bytecode"]), fields);
     assert_eq!(
         keys(&compile(CONTRACT, &["*"])),

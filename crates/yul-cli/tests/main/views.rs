@@ -57,6 +57,20 @@ fn a_constant_that_takes_several_instructions_is_named_after_the_last() {
 }
 
 #[test]
+fn assembly_shows_only_the_top_of_a_deep_stack() {
+    let source = format!(
+        "{{ sstore(0, {}0{}) }}",
+        "sub(".repeat(50),
+        ", gas())".repeat(50)
+    );
+    let text = Folder::new().run("- --asm", &source).success();
+    let stacks = text.lines().filter_map(|line| line.split_once("// ["));
+    let heights = stacks.map(|(_, stack)| stack.split(", ").count());
+    assert!(heights.max() <= Some(33), "{text}");
+    assert_contains(&text, "// […, <gas>");
+}
+
+#[test]
 fn assembly_says_where_code_is_shared() {
     let source = "{
         if callvalue() { revert(7, 9) }

@@ -4,6 +4,10 @@ use super::plan::{Convention, JUNK, Step};
 use crate::analysis::tree::Symbol;
 use crate::ir::{Arena, Definition, Function, FunctionId, Module, Operation, Terminator, Value};
 
+/// Twice what an instruction can reach. Without a limit the listing grows with the square of a
+/// deep stack.
+const MAX_SHOWN: usize = 32;
+
 #[derive(Clone)]
 pub(super) struct Names<'a> {
     module: &'a Module,
@@ -92,7 +96,7 @@ impl<'a> Names<'a> {
                 if let Operation::Call(callee) = data.operation {
                     let convention: &Convention = &self.conventions[callee];
                     if !convention.returns {
-                        return self.stack.clone();
+                        return self.top();
                     }
                     self.drop(1);
                     results = convention
@@ -107,6 +111,14 @@ impl<'a> Names<'a> {
                 }
             }
         }
-        self.stack.clone()
+        self.top()
+    }
+
+    fn top(&self) -> Vec<String> {
+        let (hidden, shown) = self
+            .stack
+            .split_at(self.stack.len().saturating_sub(MAX_SHOWN));
+        let mark: Option<String> = hidden.first().map(|_| "…".to_owned());
+        mark.into_iter().chain(shown.iter().cloned()).collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::hex;
-use super::locations::Locations;
+use super::locations::{Location, Locations};
 use crate::Span;
 use crate::syntax::tree::{Block, Case, Child, Expression, Literal, LiteralKind, Name};
 use crate::syntax::tree::{Object, Statement, StatementKind};
@@ -57,7 +57,12 @@ impl Writer<'_> {
     fn node(&mut self, kind: &str, span: Option<Span>, members: impl FnOnce(&mut Self)) {
         let _ = write!(self.text, "{{\"nodeType\":\"Yul{kind}\"");
         if let Some(span) = span {
-            let (native, original) = (self.locations.native(span), self.locations.original(span));
+            let native: Location = self.locations.native(span);
+            // In the tree, unlike in a source map, solc gives an unknown place a source too.
+            let original: Location = match self.locations.original(span) {
+                [start, length, -1] => [start, length, native[2]],
+                known => known,
+            };
             for (key, [start, length, source]) in [("nativeSrc", native), ("src", original)] {
                 self.key(key).string(&format!("{start}:{length}:{source}"));
             }
