@@ -20,11 +20,11 @@ impl Checker<'_> {
     /// Checks an expression that must give one value.
     pub(super) fn value(&mut self, expression: &syntax::Expression) -> Expression {
         let (kind, count) = self.expression(expression);
-        let span = expression.span();
+        let span: Span = expression.span();
         if let (Some(count @ (0 | 2..)), syntax::Expression::Call(call)) = (count, expression) {
             let (name, values) = (self.quote(call.callee), counted(count, "value"));
-            let message = format!("one value is needed here, but {name} returns {values}");
-            let mut error = Diagnostic::error("value_count", span, message);
+            let message: String = format!("one value is needed here, but {name} returns {values}");
+            let mut error: Diagnostic = Diagnostic::error("value_count", span, message);
             if count > 1 {
                 error = error.with_help("take them apart first, as in `let a, b := f()`");
             }
@@ -46,24 +46,24 @@ impl Checker<'_> {
         {
             self.report_value_count(wanted, count, statement);
         }
-        let span = expression.span();
+        let span: Span = expression.span();
         Expression { kind, span }
     }
 
     /// Checks an expression that stands as a statement.
     pub(super) fn effect(&mut self, expression: &syntax::Expression) -> Expression {
         let (kind, count) = self.expression(expression);
-        let span = expression.span();
+        let span: Span = expression.span();
         if let Some(count @ 1..) = count {
-            let name = match expression {
+            let name: String = match expression {
                 syntax::Expression::Call(call) => self.quote(call.callee),
                 _ => "this".to_owned(),
             };
-            let message = format!(
+            let message: String = format!(
                 "{name} returns {} that nothing takes",
                 counted(count, "value")
             );
-            let help = match count {
+            let help: &str = match count {
                 1 => "wrap it in `pop()` to discard the value",
                 _ => "give each a variable, as in `let a, b := f()`",
             };
@@ -87,7 +87,7 @@ impl Checker<'_> {
             },
             syntax::Expression::Call(call) => self.call(call),
             syntax::Expression::Constant(name, _) => {
-                let symbol = Symbol::Constant(name.clone());
+                let symbol: Symbol = Symbol::Constant(name.clone());
                 (ExpressionKind::Symbol(symbol), Some(1))
             }
             syntax::Expression::Invalid(parts, _) => self.loose_parts(parts),
@@ -115,7 +115,8 @@ impl Checker<'_> {
                     front.copy_from_slice(bytes);
                     return Some(U256::from_be_bytes(word));
                 }
-                let message = format!("this string has {} bytes; a word holds 32", bytes.len());
+                let message: String =
+                    format!("this string has {} bytes; a word holds 32", bytes.len());
                 self.report(
                     Diagnostic::error("string_too_long", literal.span, message)
                         .with_help("split it into words, or put it in a `data` section"),
@@ -128,7 +129,7 @@ impl Checker<'_> {
 
     fn call(&mut self, call: &Call) -> Counted {
         let name = call.callee;
-        let index = name.id.0 as usize;
+        let index: usize = name.id.0 as usize;
         match (self.scopes.bindings[index], self.meanings[index]) {
             (Binding::Function(_), _) | (Binding::None, Meaning::Builtin(_)) if call.is_damaged => {
             }
@@ -136,8 +137,8 @@ impl Checker<'_> {
             (Binding::None, Meaning::Builtin(builtin)) => return self.builtin_call(call, builtin),
             (Binding::Damaged | Binding::Assumed, _) => {}
             (Binding::Variable(_), _) => {
-                let message = format!("{} is a variable, not a function", self.quote(name));
-                let error = Diagnostic::error("not_a_function", name.span, message);
+                let message: String = format!("{} is a variable, not a function", self.quote(name));
+                let error: Diagnostic = Diagnostic::error("not_a_function", name.span, message);
                 self.report(self.with_declaration(error, name));
             }
             (Binding::None, Meaning::Free) => self.report_unknown_function(name),
@@ -145,7 +146,7 @@ impl Checker<'_> {
                 self.report(self.other_fork(opcode, name.span));
             }
             (Binding::None, Meaning::Instruction) => {
-                let message = format!(
+                let message: String = format!(
                     "the instruction {} is not available in Yul",
                     self.quote(name)
                 );
@@ -154,7 +155,7 @@ impl Checker<'_> {
                 ));
             }
             (Binding::None, Meaning::MalformedVerbatim) => {
-                let message = format!("{} is not a `verbatim` builtin", self.quote(name));
+                let message: String = format!("{} is not a `verbatim` builtin", self.quote(name));
                 self.report(
                     Diagnostic::error("invalid_verbatim", name.span, message).with_help(
                         "write `verbatim_<n>i_<m>o`, with counts from 0 to 99 and no leading zeros",
@@ -180,7 +181,7 @@ impl Checker<'_> {
                 "write `difficulty`, or set the EVM version to paris or later".to_owned(),
             ),
             _ => {
-                let since = opcode.facts().since;
+                let since: EvmVersion = opcode.facts().since;
                 (
                     format!("`{name}` needs {since}; the target is {fork}"),
                     format!("set the EVM version to {since} or later"),
@@ -192,14 +193,15 @@ impl Checker<'_> {
 
     /// Tells whether the call has `wanted` arguments, and reports it if not.
     fn has_arguments(&mut self, call: &Call, wanted: usize) -> bool {
-        let given = call.arguments.len();
+        let given: usize = call.arguments.len();
         if given != wanted {
             let (name, wanted) = (self.quote(call.callee), counted(wanted, "argument"));
-            let verb = if given == 1 { "was" } else { "were" };
-            let message = format!("{name} takes {wanted}, but {given} {verb} given");
-            let mut error = Diagnostic::error("argument_count", call.callee.span, message);
+            let verb: &str = if given == 1 { "was" } else { "were" };
+            let message: String = format!("{name} takes {wanted}, but {given} {verb} given");
+            let mut error: Diagnostic =
+                Diagnostic::error("argument_count", call.callee.span, message);
             if let Meaning::Builtin(builtin) = self.meanings[call.callee.id.0 as usize] {
-                let name = self.names.text(call.callee.id);
+                let name: &str = self.names.text(call.callee.id);
                 error.help = (builtin.parameters()).map(|list| format!("write `{name}({list})`"));
             }
             self.report(self.with_declaration(error, call.callee));
@@ -210,7 +212,7 @@ impl Checker<'_> {
 
     fn arguments(&mut self, written: &[syntax::Expression]) -> Vec<Expression> {
         let mut arguments = Vec::with_capacity(written.len());
-        let mut rest = written;
+        let mut rest: &[syntax::Expression] = written;
         while let [argument, tail @ ..] = rest {
             arguments.push(self.value(argument));
             rest = tail;
@@ -223,7 +225,7 @@ impl Checker<'_> {
             Some(caller) => self.code.usage.callees[caller.0 as usize].push(signature.id),
             None => self.code.usage.roots.push(signature.id),
         }
-        let kind = if self.has_arguments(call, signature.parameters as usize) {
+        let kind: ExpressionKind = if self.has_arguments(call, signature.parameters as usize) {
             ExpressionKind::Call(
                 Callee::Function(signature.id),
                 self.arguments(&call.arguments),
@@ -236,7 +238,7 @@ impl Checker<'_> {
 
     fn builtin_call(&mut self, call: &Call, builtin: Builtin) -> Counted {
         let (inputs, outputs) = builtin.arity();
-        let kind = if !self.has_arguments(call, inputs) {
+        let kind: ExpressionKind = if !self.has_arguments(call, inputs) {
             PLACEHOLDER
         } else if let Builtin::Opcode(opcode) = builtin {
             if matches!(opcode, Opcode::SelfDestruct | Opcode::Pc) {
@@ -251,22 +253,23 @@ impl Checker<'_> {
 
     /// Checks a call of a builtin that takes a literal.
     fn literal_call(&mut self, call: &Call, builtin: Builtin) -> Option<ExpressionKind> {
-        let first = &call.arguments[0];
-        let symbol = match builtin {
+        let first: &syntax::Expression = &call.arguments[0];
+        let symbol: &[u8] = match builtin {
             Builtin::MemoryGuard => return self.memory_guard(call),
             Builtin::SetImmutable => {
-                let arguments = vec![self.value(first), self.value(&call.arguments[2])];
-                let name = name_from_bytes(self.string_argument(call, 1)?);
+                let arguments: Vec<Expression> =
+                    vec![self.value(first), self.value(&call.arguments[2])];
+                let name: String = name_from_bytes(self.string_argument(call, 1)?);
                 self.code
                     .immutables_set
                     .push((name.clone(), self.place.function));
                 return Some(ExpressionKind::Call(Callee::SetImmutable(name), arguments));
             }
             Builtin::Verbatim { outputs, .. } => {
-                let arguments = self.arguments(&call.arguments[1..]);
-                let code = self.string_argument(call, 0)?.to_vec();
+                let arguments: Vec<Expression> = self.arguments(&call.arguments[1..]);
+                let code: Vec<u8> = self.string_argument(call, 0)?.to_vec();
                 if code.is_empty() {
-                    let message = "`verbatim` needs at least one byte of code";
+                    let message: &str = "`verbatim` needs at least one byte of code";
                     self.report(Diagnostic::error("invalid_verbatim", first.span(), message));
                 }
                 let outputs = outputs.into();
@@ -284,7 +287,7 @@ impl Checker<'_> {
     }
 
     fn string_argument<'c>(&mut self, call: &'c Call, index: usize) -> Option<&'c [u8]> {
-        let argument = &call.arguments[index];
+        let argument: &syntax::Expression = &call.arguments[index];
         if let syntax::Expression::Literal(literal) = argument
             && let Some(bytes) = literal.bytes()
         {
@@ -295,7 +298,7 @@ impl Checker<'_> {
     }
 
     fn memory_guard(&mut self, call: &Call) -> Option<ExpressionKind> {
-        let argument = &call.arguments[0];
+        let argument: &syntax::Expression = &call.arguments[0];
         let &syntax::Expression::Literal(Literal {
             kind: LiteralKind::Number(size),
             span,
@@ -312,7 +315,7 @@ impl Checker<'_> {
     }
 
     fn report_not_literal(&mut self, call: &Call, argument: &syntax::Expression, kind: &str) {
-        let message = format!("{} needs a {kind} literal here", self.quote(call.callee));
+        let message: String = format!("{} needs a {kind} literal here", self.quote(call.callee));
         self.report(
             Diagnostic::error("literal_required", argument.span(), message).with_help(format!(
                 "write the {kind} itself: it is read while compiling"

@@ -41,8 +41,8 @@ struct Walk<'a> {
 }
 
 pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
-    let mut is_seen = vec![false; code.functions.len()];
-    let called = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
+    let mut is_seen: Vec<bool> = vec![false; code.functions.len()];
+    let called: Vec<usize> = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
     let mut walk = Walk {
         usage,
         flow: Flow::default(),
@@ -53,7 +53,7 @@ pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
     walk.flow.is_called = is_seen.clone();
     walk.functions(code, &called);
     walk.block(&code.body);
-    let live_loads = walk.flow.loads.len();
+    let live_loads: usize = walk.flow.loads.len();
     let all = (0..code.functions.len() as u32).map(FunctionId);
     walk.functions(code, &callees_first(usage, all, &mut is_seen));
     walk.flow.loads.truncate(live_loads);
@@ -106,7 +106,7 @@ impl Walk<'_> {
     }
 
     fn block(&mut self, block: &Block) -> bool {
-        let mut rest = block.statements.as_slice();
+        let mut rest: &[Statement] = block.statements.as_slice();
         while let [statement, tail @ ..] = rest {
             if !self.statement(statement) {
                 if let [next, ..] = tail {
@@ -126,14 +126,15 @@ impl Walk<'_> {
         match &statement.kind {
             StatementKind::Let(_, None) => true,
             StatementKind::Let(variables, Some(value)) => {
-                let is_dropped = !self.usage.is_read[variables[0].0 as usize] && is_inert(value);
+                let is_dropped: bool =
+                    !self.usage.is_read[variables[0].0 as usize] && is_inert(value);
                 is_dropped || self.expression(value)
             }
             StatementKind::Assign(_, value) => self.expression(value),
             StatementKind::Expression(call) => is_inert(call) || self.expression(call),
             StatementKind::Block(block) => self.block(block),
             StatementKind::If(condition, body) => {
-                let completes = self.expression(condition);
+                let completes: bool = self.expression(condition);
                 if completes {
                     self.block(body);
                 }
@@ -147,7 +148,7 @@ impl Walk<'_> {
                 if !self.expression(value) {
                     return false;
                 }
-                let mut completes = false;
+                let mut completes: bool = false;
                 for case in cases {
                     completes |= self.block(&case.body);
                 }
@@ -162,10 +163,10 @@ impl Walk<'_> {
                 if !self.block(init) || !self.expression(condition) {
                     return false;
                 }
-                let outer = std::mem::replace(&mut self.breaks, false);
+                let outer: bool = std::mem::replace(&mut self.breaks, false);
                 self.block(body);
                 self.block(post);
-                let is_endless =
+                let is_endless: bool =
                     matches!(condition.kind, ExpressionKind::Literal(word) if !word.is_zero());
                 std::mem::replace(&mut self.breaks, outer) || !is_endless
             }

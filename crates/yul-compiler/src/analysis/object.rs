@@ -31,8 +31,8 @@ struct Finished {
 /// The error for a `loadimmutable` that is left in the outermost object's compiled code. A test
 /// harness may be built from such code, so checking alone lets it pass.
 pub(crate) fn outermost_immutable(name: &str, span: Span) -> Diagnostic {
-    let name = quoted(name);
-    let message = format!("nothing can set the immutable {name} in the outermost object");
+    let name: String = quoted(name);
+    let message: String = format!("nothing can set the immutable {name} in the outermost object");
     Diagnostic::error("immutable_not_set", span, message)
         .with_help("load it in a sub-object, whose parent calls `setimmutable` while deploying it")
 }
@@ -43,7 +43,7 @@ impl Checker<'_> {
     }
 
     fn object(&mut self, written: syntax::Object) -> Finished {
-        let opening = written.code.span.start as usize;
+        let opening: usize = written.code.span.start as usize;
         let (name, name_span) = match &written.name {
             Some(name) => (self.item_name(name), name.span),
             None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
@@ -58,7 +58,7 @@ impl Checker<'_> {
         self.code.directory = directory;
         let body = self.block(&written.code);
         self.explain_unknown_names();
-        let state = std::mem::take(&mut self.code);
+        let state: CodeState = std::mem::take(&mut self.code);
         let CodeState {
             directory, usage, ..
         } = state;
@@ -103,8 +103,8 @@ impl Checker<'_> {
         for (index, child) in written.into_iter().enumerate() {
             let (child, entry, span) = match child {
                 syntax::Child::Object(object) => {
-                    let finished = self.object(object);
-                    let span = finished.object.name_span;
+                    let finished: Finished = self.object(object);
+                    let span: Span = finished.object.name_span;
                     loads.push(finished.loads);
                     (Child::Object(finished.object), finished.directory, span)
                 }
@@ -121,12 +121,12 @@ impl Checker<'_> {
                 }
             };
             spans.push(span);
-            let first = *directory.indices.entry(entry.name.clone()).or_insert(index);
+            let first: usize = *directory.indices.entry(entry.name.clone()).or_insert(index);
             if entry.name.is_empty() {
                 directory.is_damaged = true;
             } else if first != index || entry.name == directory.name {
-                let other = if first == index { parent } else { spans[first] };
-                let message = format!("the name {} is already taken", quoted(&entry.name));
+                let other: Span = if first == index { parent } else { spans[first] };
+                let message: String = format!("the name {} is already taken", quoted(&entry.name));
                 self.report(
                     Diagnostic::error("duplicate_object", span, message)
                         .with_note(other, "it is used here")
@@ -140,9 +140,9 @@ impl Checker<'_> {
     }
 
     fn item_name(&mut self, literal: &syntax::Literal) -> Option<String> {
-        let bytes = literal.bytes()?;
+        let bytes: &[u8] = literal.bytes()?;
         if bytes.is_empty() {
-            let message = "the name of an object or of data cannot be empty";
+            let message: &str = "the name of an object or of data cannot be empty";
             self.report(Diagnostic::error("empty_name", literal.span, message));
             return None;
         }
@@ -151,15 +151,15 @@ impl Checker<'_> {
 
     /// Resolves the argument of `datasize` or `dataoffset`.
     pub(super) fn data_path(&mut self, written: &[u8], span: Span) -> Option<Vec<usize>> {
-        let written = name_from_bytes(written);
-        let top = &self.code.directory;
+        let written: String = name_from_bytes(written);
+        let top: &Directory = &self.code.directory;
         let mut path = Vec::new();
         if written == top.name && !written.contains('.') {
             return Some(path);
         }
-        let mut directory = top;
-        let missing = written.split('.').find(|part| {
-            let index = directory.indices.get(*part);
+        let mut directory: &Directory = top;
+        let missing: Option<&str> = written.split('.').find(|part| {
+            let index: Option<&usize> = directory.indices.get(*part);
             if let Some(&index) = index {
                 path.push(index);
                 directory = &directory.children[index];
@@ -173,7 +173,7 @@ impl Checker<'_> {
             return None;
         }
         let names = directory.children.iter().map(|child| child.name.as_str());
-        let help = if written.ends_with(".metadata") {
+        let help: String = if written.ends_with(".metadata") {
             "`.metadata` cannot be reached from code".to_owned()
         } else if written == top.name || top.indices.contains_key(&written) {
             "a name with a dot cannot be reached, because a dot separates the parts of a path"
@@ -184,7 +184,7 @@ impl Checker<'_> {
             "code can name its own object, what that holds, and deeper parts as \"outer.inner\""
                 .to_owned()
         };
-        let message = format!("cannot find the object or data {}", quoted(&written));
+        let message: String = format!("cannot find the object or data {}", quoted(&written));
         self.report(Diagnostic::error("unknown_object", span, message).with_help(help));
         None
     }
@@ -196,14 +196,14 @@ impl Checker<'_> {
         for loads in children {
             let mut seen = FxHashSet::default();
             for load in loads.iter().filter(|load| seen.insert(&load.name)) {
-                let name = quoted(&load.name);
+                let name: String = quoted(&load.name);
                 if !set.contains(&load.name) {
-                    let message = format!("the immutable {name} is loaded, but never set");
+                    let message: String = format!("the immutable {name} is loaded, but never set");
                     self.report(Diagnostic::error("immutable_not_set", load.span, message).with_help(
                         "call `setimmutable` with this name in the code of the enclosing object",
                     ));
                 } else if let Some(other) = owners.insert(&load.name, load.span) {
-                    let message = format!("two sub-objects load the immutable {name}");
+                    let message: String = format!("two sub-objects load the immutable {name}");
                     self.report(
                         Diagnostic::error("ambiguous_immutable", load.span, message)
                             .with_note(other, "the other loads it here")

@@ -8,7 +8,7 @@ use crate::{Diagnostic, U256};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Expression {
-        let operand = self.operand();
+        let operand: Expression = self.operand();
         if self.at(TokenKind::Operator) {
             return self.infix_operators(operand);
         }
@@ -40,9 +40,9 @@ impl Parser<'_> {
     fn call(&mut self, callee: Name) -> Expression {
         let opening = self.descend();
         let mut arguments = Vec::new();
-        let mut is_sound = true;
+        let mut is_sound: bool = true;
         while !self.at(TokenKind::CloseParenthesis) {
-            let argument = self.expression();
+            let argument: Expression = self.expression();
             // What the error swallowed may have been any number of arguments.
             is_sound &= !matches!(
                 argument,
@@ -60,12 +60,12 @@ impl Parser<'_> {
             if self.at(TokenKind::Comma) {
                 self.advance();
                 if self.at(TokenKind::CloseParenthesis) {
-                    let error = self.unexpected("an argument");
+                    let error: Diagnostic = self.unexpected("an argument");
                     self.report(error.with_help("remove the comma before it"));
                 }
             } else if !self.at(TokenKind::CloseParenthesis) {
                 if is_sound {
-                    let error = self.unexpected("`,` or `)`");
+                    let error: Diagnostic = self.unexpected("`,` or `)`");
                     self.report(error.with_note(opening, "the arguments start here"));
                 }
                 is_sound = false;
@@ -87,9 +87,9 @@ impl Parser<'_> {
 
     /// Skips to the next argument or the closing parenthesis. Fails if the call seems to have ended.
     fn find_argument(&mut self) -> bool {
-        let mut parentheses = 0usize;
+        let mut parentheses: usize = 0usize;
         loop {
-            let starts_statement = self.at(TokenKind::Identifier)
+            let starts_statement: bool = self.at(TokenKind::Identifier)
                 && (self.next.kind == TokenKind::Assign
                     || self.token.starts_line && self.next.kind == TokenKind::OpenParenthesis);
             if self.at_boundary() || self.at(TokenKind::Semicolon) || starts_statement {
@@ -107,15 +107,15 @@ impl Parser<'_> {
     }
 
     fn typed_literal(&mut self) -> Literal {
-        let literal = self.plain_literal();
+        let literal: Literal = self.plain_literal();
         if self.at(TokenKind::Colon) && self.type_annotation() {
-            let fits = match literal.kind {
+            let fits: bool = match literal.kind {
                 LiteralKind::Number(value) => value <= U256::ONE,
                 LiteralKind::Bool(_) | LiteralKind::Invalid => true,
                 _ => false,
             };
             if !fits {
-                let message = "this literal does not fit the type `bool`";
+                let message: &str = "this literal does not fit the type `bool`";
                 self.report(
                     Diagnostic::error("invalid_bool", literal.span, message)
                         .with_help("a `bool` is `true`, `false`, 0 or 1"),
@@ -129,7 +129,7 @@ impl Parser<'_> {
     pub(super) fn plain_literal(&mut self) -> Literal {
         let token = self.advance();
         let (source, span) = (self.source, token.span);
-        let kind = match token.kind {
+        let kind: Result<LiteralKind, Box<Diagnostic>> = match token.kind {
             TokenKind::Number => literal::number(source, span).map(LiteralKind::Number),
             TokenKind::String => literal::string(source, span).map(LiteralKind::String),
             TokenKind::HexString => literal::hex_string(source, span).map(LiteralKind::HexString),

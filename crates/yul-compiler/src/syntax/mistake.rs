@@ -10,7 +10,7 @@ use crate::source::Lines;
 use crate::{Diagnostic, Span};
 
 fn is_solidity_type(word: &str) -> bool {
-    let family = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    let family: &str = word.trim_end_matches(|c: char| c.is_ascii_digit());
     matches!(
         family,
         "uint" | "int" | "bytes" | "address" | "bool" | "string"
@@ -44,14 +44,14 @@ fn builtin_for(operator: &str) -> Option<&'static str> {
 impl Parser<'_> {
     fn solidity_source(&self) -> Option<Diagnostic> {
         let follows = |kind| self.next.kind == kind;
-        let is_solidity = match self.text() {
+        let is_solidity: bool = match self.text() {
             "pragma" | "contract" | "library" | "interface" | "abstract" => {
                 follows(TokenKind::Identifier)
             }
             "import" => follows(TokenKind::String) || follows(TokenKind::OpenBrace),
             _ => false,
         };
-        let error = Diagnostic::error(
+        let error: Diagnostic = Diagnostic::error(
             "solidity_source",
             self.token.span,
             "this is Solidity, not Yul",
@@ -67,7 +67,7 @@ impl Parser<'_> {
             return Diagnostic::error("empty_source", self.token.span, "the source holds no code")
                 .with_help("write `object \"Name\" { code { … } }`, or a block `{ … }`");
         }
-        let help = match self.text() {
+        let help: &str = match self.text() {
             "assembly" => "leave out `assembly`: its block alone is Yul",
             "code" => "put it inside `object \"Name\" { … }`",
             word if word.eq_ignore_ascii_case("object") => "write `object` in lower case",
@@ -80,9 +80,9 @@ impl Parser<'_> {
 
     /// The error for text after the object or block that began with `first`.
     pub(super) fn trailing_text(&mut self, first: Span) -> Diagnostic {
-        let span = self.token.span;
+        let span: Span = self.token.span;
         if self.at_word("object") || self.at(TokenKind::OpenBrace) {
-            let message = "a source holds only one top-level object or block";
+            let message: &str = "a source holds only one top-level object or block";
             return Diagnostic::error("several_objects", span, message)
                 .with_note(first, "the first starts here")
                 .with_help("move this one inside the first, or into a file of its own");
@@ -90,8 +90,8 @@ impl Parser<'_> {
             return self.semicolon_error();
         }
         self.is_well_nested = false;
-        let closing = Span::new(self.previous_end as usize - 1, self.previous_end as usize);
-        let error = match self.solidity_source() {
+        let closing: Span = Span::new(self.previous_end as usize - 1, self.previous_end as usize);
+        let error: Diagnostic = match self.solidity_source() {
             Some(error) => return error,
             None if self.at(TokenKind::CloseBrace) => {
                 Diagnostic::error("unmatched_brace", span, "this `}` closes nothing")
@@ -105,7 +105,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn unclosed_block(&self, opening: Span) -> Diagnostic {
-        let error = Diagnostic::error("unclosed_block", self.token.span, "a `}` is missing");
+        let error: Diagnostic =
+            Diagnostic::error("unclosed_block", self.token.span, "a `}` is missing");
         match self.misaligned_block() {
             Some(block) => error.with_note(block, "this `{` is indented differently from its `}`"),
             None => error.with_note(opening, "this `{` is never closed"),
@@ -116,7 +117,7 @@ impl Parser<'_> {
     fn misaligned_block(&self) -> Option<Span> {
         /// Deeper indentation counts as equal, so that one endless line takes linear time.
         const WIDEST: usize = 200;
-        let lines = Lines::new(self.source);
+        let lines: Lines<'_> = Lines::new(self.source);
         let indentation = |offset: u32| {
             let line = self.source[lines.line_range(lines.position(offset).0)].bytes();
             line.take(WIDEST)
@@ -124,7 +125,8 @@ impl Parser<'_> {
                 .count()
         };
         let mut blocks = self.closed_blocks.iter();
-        let block = blocks.find(|block| indentation(block.start) != indentation(block.end - 1))?;
+        let block: &Span =
+            blocks.find(|block| indentation(block.start) != indentation(block.end - 1))?;
         Some(Span::new(block.start as usize, block.start as usize + 1))
     }
 
@@ -140,17 +142,17 @@ impl Parser<'_> {
 
     /// Reads on from a token that no statement starts with.
     pub(super) fn not_a_statement(&mut self) -> Option<StatementKind> {
-        let first = self.token.span;
+        let first: Span = self.token.span;
         match self.token.kind {
             TokenKind::Semicolon => {
                 self.stray_semicolon();
                 return None;
             }
             TokenKind::Case | TokenKind::Default => {
-                let message = format!("this `{}` belongs to no `switch`", self.text());
-                let help = "a case follows `switch <value>` or another case directly";
+                let message: String = format!("this `{}` belongs to no `switch`", self.text());
+                let help: &str = "a case follows `switch <value>` or another case directly";
                 self.complain("case_outside_switch", &message, help);
-                let value = Expression::Invalid(Vec::new(), first);
+                let value: Expression = Expression::Invalid(Vec::new(), first);
                 return Some(StatementKind::Switch(value, self.cases()));
             }
             TokenKind::InvalidLiteral => self.skip(),
@@ -167,7 +169,7 @@ impl Parser<'_> {
                 self.skip();
             }
             _ => {
-                let mut error = self.unexpected("a statement");
+                let mut error: Diagnostic = self.unexpected("a statement");
                 error.help = match self.text() {
                     "#" => Some("a comment starts with `//`".to_owned()),
                     "?" => {
@@ -188,9 +190,9 @@ impl Parser<'_> {
         if self.at(TokenKind::InvalidLiteral) {
             return;
         }
-        let text = quoted(value.text(self.source));
-        let error = self.unexpected(&format!("a call or an assignment after {text}"));
-        let note = match Opcode::from_name(value.text(self.source)) {
+        let text: String = quoted(value.text(self.source));
+        let error: Diagnostic = self.unexpected(&format!("a call or an assignment after {text}"));
+        let note: &str = match Opcode::from_name(value.text(self.source)) {
             Some(_) => "this builtin must be called, with its arguments in parentheses",
             None => "this alone is not a statement",
         };
@@ -204,10 +206,10 @@ impl Parser<'_> {
             self.give_up(error);
             return None;
         }
-        let word = self.text();
+        let word: &str = self.text();
         match (word, self.next.kind) {
             ("else" | "elif" | "elseif", next) if next == OpenBrace || !self.next.starts_line => {
-                let help = "use `switch <condition> case 0 { … } default { … }`";
+                let help: &str = "use `switch <condition> case 0 { … } default { … }`";
                 self.complain("no_else", "Yul has no `else`", help);
                 self.advance();
                 if !matches!(next, If | OpenBrace) {
@@ -222,18 +224,18 @@ impl Parser<'_> {
                     "Yul has no `loop`",
                     "write `for { } true { } { … }`",
                 );
-                let condition = Expression::Invalid(Vec::new(), self.advance().span);
+                let condition: Expression = Expression::Invalid(Vec::new(), self.advance().span);
                 return Some(self.loop_around_block(condition));
             }
             ("emit", Identifier) if !self.next.starts_line => {
-                let help = "store the data in memory, and call one of `log0` to `log4`";
+                let help: &str = "store the data in memory, and call one of `log0` to `log4`";
                 self.complain("foreign_keyword", "Yul has no `emit`", help);
                 self.advance();
                 self.skip_statement();
                 return None;
             }
             ("assembly" | "unchecked", OpenBrace) => {
-                let message = format!("`{word}` is Solidity, not Yul");
+                let message: String = format!("`{word}` is Solidity, not Yul");
                 self.complain(
                     "solidity_source",
                     &message,
@@ -243,9 +245,10 @@ impl Parser<'_> {
                 return None;
             }
             ("object" | "data", TokenKind::String) | ("code", OpenBrace) => {
-                let message = format!("`{word}` cannot stand inside a block of code");
-                let error = Diagnostic::error("misplaced_object", self.token.span, message);
-                let error = match self.misaligned_block() {
+                let message: String = format!("`{word}` cannot stand inside a block of code");
+                let error: Diagnostic =
+                    Diagnostic::error("misplaced_object", self.token.span, message);
+                let error: Diagnostic = match self.misaligned_block() {
                     Some(block) => error.with_note(block, "this `{` may lack its `}`"),
                     None => error,
                 };
@@ -255,7 +258,7 @@ impl Parser<'_> {
                 return None;
             }
             ("fn" | "func" | "def", Identifier) => {
-                let message = format!("Yul has no `{word}`");
+                let message: String = format!("Yul has no `{word}`");
                 self.complain("foreign_keyword", &message, "write `function`");
                 return self.function();
             }
@@ -263,7 +266,8 @@ impl Parser<'_> {
                 if !self.next.starts_line
                     && (matches!(word, "var" | "const") || is_solidity_type(word)) =>
             {
-                let message = format!("a variable is declared with `let`, not {}", quoted(word));
+                let message: String =
+                    format!("a variable is declared with `let`, not {}", quoted(word));
                 self.complain("foreign_keyword", &message, "write `let name := value`");
                 return self.declaration();
             }
@@ -273,17 +277,17 @@ impl Parser<'_> {
         if let Some(opcode) = Opcode::from_name(word)
             && !self.next.starts_line
         {
-            let help = match opcode {
+            let help: String = match opcode {
                 Opcode::Return => "`return(offset, size)` ends the whole call; to end a function, \
                                    assign to its results and `leave`"
                     .to_owned(),
                 _ => format!("write `{word}(…)`"),
             };
-            let message = format!("the builtin `{word}` must be called");
+            let message: String = format!("the builtin `{word}` must be called");
             self.complain("not_called", &message, &help);
             self.advance();
         } else {
-            let name = self.token.span;
+            let name: Span = self.token.span;
             self.skip();
             self.lone_value(name);
         }
@@ -292,10 +296,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn while_loop(&mut self) -> StatementKind {
-        let help = "write `for { } <condition> { } { … }`";
+        let help: &str = "write `for { } <condition> { } { … }`";
         self.complain("no_while", "Yul has no `while`", help);
         self.advance();
-        let condition = self.expression();
+        let condition: Expression = self.expression();
         self.loop_around_block(condition)
     }
 
@@ -311,20 +315,20 @@ impl Parser<'_> {
 
     /// Reads on from a `for` that no block follows.
     pub(super) fn foreign_loop(&mut self) -> Option<StatementKind> {
-        let help = "a loop is `for { let i := 0 } lt(i, n) { i := add(i, 1) } { … }`";
+        let help: &str = "a loop is `for { let i := 0 } lt(i, n) { i := add(i, 1) } { … }`";
         self.report(self.unexpected("`{`").with_help(help));
-        let header = Expression::Invalid(Vec::new(), self.token.span);
+        let header: Expression = Expression::Invalid(Vec::new(), self.token.span);
         while !self.at_boundary() || self.at(TokenKind::Let) {
             self.skip();
         }
-        let has_body = self.at(TokenKind::OpenBrace);
+        let has_body: bool = self.at(TokenKind::OpenBrace);
         has_body.then(|| self.loop_around_block(header))
     }
 
     /// Takes the `(` of `let (a, b)` or `-> (a, b)`, if there is one.
     pub(super) fn parenthesis_before_names(&mut self) -> bool {
         if self.at(TokenKind::OpenParenthesis) {
-            let message = "a list of names does not stand in parentheses here";
+            let message: &str = "a list of names does not stand in parentheses here";
             self.complain("parenthesized", message, "remove this `(` and its `)`");
         }
         self.eat(TokenKind::OpenParenthesis)
@@ -332,9 +336,10 @@ impl Parser<'_> {
 
     /// Drops the first word of a parameter `uint256 x`.
     pub(super) fn type_before_parameter(&mut self) {
-        let word = self.text();
+        let word: &str = self.text();
         if is_solidity_type(word) {
-            let message = format!("{} cannot stand before a parameter's name", quoted(word));
+            let message: String =
+                format!("{} cannot stand before a parameter's name", quoted(word));
             self.complain(
                 "foreign_keyword",
                 &message,
@@ -346,7 +351,7 @@ impl Parser<'_> {
 
     /// Reports what follows a function's parameters in place of `->` or `{`.
     pub(super) fn foreign_results(&mut self) {
-        let help = match self.text() {
+        let help: &str = match self.text() {
             "returns" | ":" | "=" | "-" => "results follow an arrow: `function f(a) -> b { … }`",
             "public" | "external" | "internal" | "private" | "view" | "pure" | "payable" => {
                 "Yul functions have no visibility or mutability"
@@ -358,9 +363,9 @@ impl Parser<'_> {
 
     /// Reads on from an operator after `first`.
     pub(super) fn infix_operators(&mut self, first: Expression) -> Expression {
-        let start = first.span();
-        let operator = self.text();
-        let help = match (builtin_for(operator), operator) {
+        let start: Span = first.span();
+        let operator: &str = self.text();
+        let help: String = match (builtin_for(operator), operator) {
             (Some(call), _) => format!("write `{call}` for `a {operator} b`"),
             (None, "++") => "write `a := add(a, 1)`".to_owned(),
             (None, "--") => "write `a := sub(a, 1)`".to_owned(),
@@ -374,9 +379,9 @@ impl Parser<'_> {
             &format!("Yul has no operator `{operator}`"),
             &help,
         );
-        let mut parts = vec![first];
+        let mut parts: Vec<Expression> = vec![first];
         while self.at(TokenKind::Operator) {
-            let is_postfix = matches!(self.text(), "++" | "--");
+            let is_postfix: bool = matches!(self.text(), "++" | "--");
             self.advance();
             if !is_postfix {
                 self.blamed = Some(self.token.span.start);
@@ -388,11 +393,11 @@ impl Parser<'_> {
 
     /// Reads on from a token that no expression starts with.
     pub(super) fn not_an_operand(&mut self) -> Expression {
-        let start = self.token.span;
+        let start: Span = self.token.span;
         let mut parts = Vec::new();
         match (self.token.kind, self.text()) {
             (TokenKind::OpenParenthesis, _) => {
-                let message = "Yul has no parentheses around expressions";
+                let message: &str = "Yul has no parentheses around expressions";
                 self.complain("parenthesized", message, "remove this `(` and its `)`");
                 self.descend();
                 parts.push(self.expression());
@@ -400,12 +405,12 @@ impl Parser<'_> {
                 self.ascend();
             }
             (_, operator @ ("!" | "-" | "~")) => {
-                let call = match operator {
+                let call: &str = match operator {
                     "!" => "iszero(a)",
                     "-" => "sub(0, a)",
                     _ => "not(a)",
                 };
-                let help = format!("write `{call}` for `{operator}a`");
+                let help: String = format!("write `{call}` for `{operator}a`");
                 self.complain(
                     "no_operators",
                     &format!("Yul has no operator `{operator}`"),
@@ -428,7 +433,7 @@ impl Parser<'_> {
             return Expression::Name(name);
         }
         if self.text() == "[" {
-            let help = "read with `mload`, `sload` or `calldataload` at a computed position";
+            let help: &str = "read with `mload`, `sload` or `calldataload` at a computed position";
             self.complain("no_operators", "Yul has no indexing", help);
             while !self.at_boundary() && !self.token.starts_line {
                 if self.advance().span.text(self.source) == "]" {
@@ -438,8 +443,8 @@ impl Parser<'_> {
         } else if self.at(TokenKind::Other) {
             return Expression::Name(name);
         } else {
-            let prefix = quoted(name.span.text(self.source));
-            let message = format!("{prefix} is not a string prefix in Yul");
+            let prefix: String = quoted(name.span.text(self.source));
+            let message: String = format!("{prefix} is not a string prefix in Yul");
             if self.advance().kind == TokenKind::String {
                 self.report(
                     Diagnostic::error("string_prefix", name.span, message)

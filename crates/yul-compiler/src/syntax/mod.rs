@@ -41,7 +41,7 @@ pub(crate) struct Parsed<'a> {
 /// Parses an object or a bare block. Recurses, so it needs the stack of `driver::guarded`.
 pub(crate) fn parse(source: &str) -> Parsed<'_> {
     if source.len() > MAX_SOURCE_BYTES {
-        let mut parsed = parser::Parser::new("{}").source_unit();
+        let mut parsed: Parsed<'_> = parser::Parser::new("{}").source_unit();
         parsed.errors.push(too_large(source.len()));
         return parsed;
     }

@@ -28,7 +28,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a str) -> Self {
-        let mut lexer = Lexer::new(source);
+        let mut lexer: Lexer<'_> = Lexer::new(source);
         Self {
             source,
             token: lexer.next_token(),
@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
 
     /// Takes the current token.
     pub fn advance(&mut self) -> Token {
-        let token = self.token;
+        let token: Token = self.token;
         self.previous_end = token.span.end;
         self.token = self.next;
         self.next = self.lexer.next_token();
@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
 
     /// Drops the current token, which may have been meant as a declaration.
     pub fn skip(&mut self) {
-        let token = self.advance();
+        let token: Token = self.advance();
         if token.kind == TokenKind::Identifier {
             self.lexer.names.doubt(token.name);
         }
@@ -71,7 +71,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, kind: TokenKind) -> bool {
-        let found = self.at(kind);
+        let found: bool = self.at(kind);
         if found {
             self.advance();
         }
@@ -114,12 +114,12 @@ impl<'a> Parser<'a> {
 
     /// The error for a current token that is not `wanted`.
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = match self.token.kind {
+        let found: String = match self.token.kind {
             TokenKind::End => "the end of the source".to_owned(),
             kind if kind.is_keyword() => format!("the keyword `{}`", self.text()),
             _ => quoted(self.text()),
         };
-        let message = format!("expected {wanted}, found {found}");
+        let message: String = format!("expected {wanted}, found {found}");
         Diagnostic::error("unexpected_token", self.token.span, message)
     }
 
@@ -132,11 +132,11 @@ impl<'a> Parser<'a> {
 
     /// Takes an opening bracket. Each call is paired with [`Self::ascend`].
     pub fn descend(&mut self) -> Span {
-        let opening = self.token.span;
+        let opening: Span = self.token.span;
         self.depth += 1;
         if self.depth > MAX_NESTING {
             self.is_too_deep = true;
-            let message = format!("this is nested more than {MAX_NESTING} levels deep");
+            let message: String = format!("this is nested more than {MAX_NESTING} levels deep");
             self.give_up(
                 Diagnostic::error("nesting_too_deep", opening, message)
                     .with_help("move the inner part into a function or a variable"),
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
     pub fn name(&mut self) -> Option<Name> {
         use TokenKind::{Assign, CloseParenthesis, Comma, OpenParenthesis};
         if !self.at(TokenKind::Identifier) {
-            let follows_name = matches!(
+            let follows_name: bool = matches!(
                 self.next.kind,
                 Assign | Comma | OpenParenthesis | CloseParenthesis
             );
@@ -162,10 +162,10 @@ impl<'a> Parser<'a> {
                 self.expected("a name");
                 return None;
             }
-            let message = format!("`{}` is a keyword, and cannot be a name", self.text());
+            let message: String = format!("`{}` is a keyword, and cannot be a name", self.text());
             self.complain("reserved_name", &message, "choose another name");
         }
-        let token = self.advance();
+        let token: Token = self.advance();
         Some(Name {
             id: token.name,
             span: token.span,
@@ -182,10 +182,10 @@ impl<'a> Parser<'a> {
             return false;
         }
         self.advance();
-        let name = self.text();
+        let name: &str = self.text();
         if !matches!(name, "u256" | "bool") {
-            let message = format!("Yul has no type {}", quoted(name));
-            let help = "remove the annotation: the only types are `u256` and `bool`";
+            let message: String = format!("Yul has no type {}", quoted(name));
+            let help: &str = "remove the annotation: the only types are `u256` and `bool`";
             self.complain("unknown_type", &message, help);
         }
         self.advance();
@@ -201,7 +201,7 @@ impl<'a> Parser<'a> {
 
     /// Skips what is left of a statement that had an error.
     pub fn skip_statement(&mut self) {
-        let mut parentheses = 0usize;
+        let mut parentheses: usize = 0usize;
         while !self.at_boundary() {
             match self.token.kind {
                 TokenKind::Identifier if parentheses == 0 && self.token.starts_line => return,

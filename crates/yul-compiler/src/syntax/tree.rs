@@ -134,7 +134,7 @@ impl Expression {
 
 impl Literal {
     pub fn invalid(span: Span) -> Self {
-        let kind = LiteralKind::Invalid;
+        let kind: LiteralKind = LiteralKind::Invalid;
         Self { kind, span }
     }
 
