@@ -51,6 +51,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
     pass("invariants", "M", Run::Module(loops::invariants::run)),
     pass("induction", "", Run::Module(loops::induction::run)),
+    pass("carried-slots", "", Run::Module(loops::carried::run)),
     pass("rotation", "", Run::Module(loops::rotation::run)),
     pass("unrolling", "", Run::Module(loops::unrolling::run)),
     pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
@@ -75,7 +76,7 @@ pub(super) const STANDARD: &str = "
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
     {ranges} {demanded-bits} {simplify} {unrolling} {simplify} {induction} {simplify} {rotation}
-    {simplify} {loop-ranges} {simplify} {dead-stores} {dead-slots} {simplify} {invariants}
+    {simplify} {carried-slots} {loop-ranges} {simplify} {dead-stores} {dead-slots} {simplify} {invariants}
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {share-prologues} {share-exits} {inline-single} {simplify} {equal-blocks} {similar-functions}
     {switches} {dispatch} {simplify} {dispatch} {simplify} {merge-checks} {simplify} {implied-checks}

@@ -1,6 +1,12 @@
-//! Loops whose counter the optimizer would like to drop, and loops that only copy.
+//! Loops whose counter the optimizer would like to drop, that only copy, or that reload a slot.
 
 pub const LOOPS: &[&str] = &[
+    "let $v1 := $t; let $v2 := $x; for { let $v3 := $i } lt($v3, add($v1, $i)) { $v3 := add($v3, 1) } \
+     { see(mul(sub($v3, $i), $c1)) see(add(mul(add($v3, $i), $c1), $v2)) $L }",
+    "let $v1 := $k; for { let $v2 := 0 } 1 {} { sstore($v1, add(sload($v1), $x)) \
+     sstore(add($v2, $i), $v2) $v2 := add($v2, 1) if gt($v2, $t) { break } }",
+    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
+     { see(sload($i1)) if $b { sstore($i, $x) } sstore($i, $v1) see(sload($i)) }",
     "let $v1 := $t; for { let $v2 := 0 } lt($v2, $v1) { $v2 := add($v2, 1) } { $L }",
     "let $v1 := $t; let $v2 := $x; \
      for { let $v3 := 0 } lt($v3, $v1) { $v3 := add($v3, 1) } { see(add($v2, mul($v3, $c))) $L }",

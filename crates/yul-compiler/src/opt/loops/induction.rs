@@ -6,7 +6,7 @@
 //! }                                                      mstore(p, 1) }
 //! ```
 //!
-//! The test passes to the one address that is derived from the counter, or to another variable
+//! The test passes to the addresses that are derived from the counter, or to another variable
 //! with a constant step. That reaches its end after exactly `n` turns if its step is odd, or if `n`
 //! steps cannot wrap. Failing both, the counter counts down to zero and needs no comparison.
 //!
@@ -14,17 +14,18 @@
 
 use super::copies;
 use super::counted::{Counted, set_test, times};
-use super::survey::{Survey, block_on, surveys};
+use super::survey::{Survey, block_on, edge_of, surveys};
 use crate::U256;
 use crate::evm::{Opcode, word};
-use crate::ir::{Arena, Block, Definition, Function, Inst, Module, Operation, Value};
+use crate::ir::{Arena, Block, Definition, Function, Module, Operation, Value};
 use crate::opt::changes::{Changes, edit};
 use crate::opt::ranges::{Limit, analyze};
-use crate::opt::replacements::Replacements;
 use crate::opt::uses::count_uses;
 
 /// How many sums in a row an index is followed through.
 const MAX_TERMS: usize = 3;
+/// A counter with more values derived from it stays, which bounds the work for each instruction.
+const MAX_INDICES: usize = 32;
 
 pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     let mut found = Vec::new();
@@ -57,40 +58,6 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     }
 }
 
-/// How each value was used before the pass. A loop that changes gains uses only of values that it
-/// used already, none of which another loop can then take for unused.
-struct Uses {
-    counts: Vec<u32>,
-    /// The first instruction that adds to it or scales it.
-    indexers: Arena<Value, Option<Inst>>,
-}
-
-impl Uses {
-    fn new(function: &Function, survey: &Survey) -> Self {
-        let order = &survey.shape.cfg.order;
-        let mut indexers = Arena::filled(None, function.values.len());
-        for &inst in order
-            .iter()
-            .flat_map(|&block| &function.blocks[block].insts)
-        {
-            let data = &function.insts[inst];
-            if let Operation::Opcode(Opcode::Add | Opcode::Mul | Opcode::Shl) = data.operation {
-                for &argument in &data.arguments {
-                    indexers[argument].get_or_insert(inst);
-                }
-            }
-        }
-        Self {
-            counts: count_uses(function, order),
-            indexers,
-        }
-    }
-
-    fn count(&self, value: Value) -> u32 {
-        self.counts[value.0 as usize]
-    }
-}
-
 fn reduce(
     function: &mut Function,
     module: &Module,
@@ -98,59 +65,124 @@ fn reduce(
     loops: Vec<Counted>,
     limits: &Arena<Block, Option<Limit>>,
 ) -> bool {
-    let uses = Uses::new(function, survey);
-    let mut replacements = Replacements::default();
+    // A loop that changes gains uses only of values that it used already, so these counts still
+    // tell the other loops what is needed.
+    let uses = count_uses(function, &survey.shape.cfg.order);
+    let mut members = Arena::filled(Vec::new(), function.blocks.len());
+    for (header, blocks) in survey.members() {
+        members[header] = blocks;
+    }
     let mut changed = false;
     // A later loop's entrance may be an earlier one's exit, so it is changed before it is split.
     for counted in loops.into_iter().rev() {
-        if let Some(limit) = limits[counted.header] {
-            changed |= copies::replace(function, module, survey, &counted, limit, &uses.counts)
-                || drop_counter(function, survey, &counted, limit, &uses, &mut replacements);
+        let Some(limit) = limits[counted.header] else {
+            continue;
+        };
+        if copies::replace(function, module, survey, &counted, limit, &uses) {
+            changed = true;
+        } else if limit.starts_below
+            && let Some(indices) =
+                indices(function, survey, &counted, &members[counted.header], &uses)
+        {
+            changed |= drop_counter(function, &counted, limit, &indices, &uses);
         }
     }
-    replacements.apply(function);
     changed
 }
 
-/// A value that is the counter times `scale`, plus `terms` from before the loop.
+/// A value that is the counter times `scale`, plus `offset` and `terms` from before the loop.
+#[derive(Clone)]
 struct Index {
     value: Value,
     scale: U256,
+    offset: U256,
     terms: Vec<Value>,
+    /// How many of its uses are not by another index, the test or the back edge.
+    uses: u32,
 }
 
 impl Index {
-    /// Follows the value into its only user, if that gives an index too.
-    fn extend(
-        &mut self,
-        function: &Function,
-        survey: &Survey,
-        counted: &Counted,
-        uses: &Uses,
-    ) -> Option<()> {
-        let user = function.insts[uses.indexers[self.value]?].results[0];
-        let (opcode, &[a, b]) = function.as_opcode(user)? else {
-            return None;
-        };
-        let other = if a == self.value { b } else { a };
-        if user == counted.variables[counted.counter].next
-            || !survey.is_inside(function, counted.header, user)
-            || survey.is_inside(function, counted.header, other)
-        {
-            return None;
-        }
-        match opcode {
-            Opcode::Add if self.terms.len() < MAX_TERMS => self.terms.push(other),
-            Opcode::Mul | Opcode::Shl
-                if self.terms.is_empty() && (opcode == Opcode::Mul || b == self.value) =>
-            {
-                self.scale = word::fold(opcode, &[*function.as_constant(other)?, self.scale])?;
+    /// The index that `opcode` makes of this one and `other`, which does not change in the loop.
+    fn with(&self, function: &Function, opcode: Opcode, other: Value) -> Option<Self> {
+        let mut next = self.clone();
+        match (opcode, function.as_constant(other)) {
+            (Opcode::Add, Some(&word)) => next.offset = self.offset.wrapping_add(word),
+            (Opcode::Add, None) if self.terms.len() < MAX_TERMS => next.terms.push(other),
+            (Opcode::Mul | Opcode::Shl, Some(&word)) if self.terms.is_empty() => {
+                next.scale = word::fold(opcode, &[word, self.scale])?;
+                next.offset = word::fold(opcode, &[word, self.offset])?;
             }
             _ => return None,
         }
-        self.value = user;
-        Some(())
+        Some(next)
     }
+
+    /// Appends all but the counter's part, less `less`.
+    fn rest(&self, function: &mut Function, block: Block, less: U256) -> Value {
+        let mut sum = function.constant(self.offset.wrapping_sub(less));
+        for &term in &self.terms {
+            sum = function.append(block, Opcode::Add, &[sum, term]);
+        }
+        sum
+    }
+}
+
+/// The indices that other code uses, if the counter steps by one and is needed only through them.
+fn indices(
+    function: &Function,
+    survey: &Survey,
+    counted: &Counted,
+    blocks: &[Block],
+    uses: &[u32],
+) -> Option<Vec<Index>> {
+    let counter = counted.variables[counted.counter];
+    if counter.step != Some(U256::ONE) || uses[counted.test.0 as usize] > 1 {
+        return None;
+    }
+    let mut all = vec![Index {
+        value: counter.value,
+        scale: U256::ONE,
+        offset: U256::ZERO,
+        terms: Vec::new(),
+        uses: uses[counter.value.0 as usize] - 1,
+    }];
+    for &inst in blocks
+        .iter()
+        .flat_map(|&block| &function.blocks[block].insts)
+    {
+        let data = &function.insts[inst];
+        let (Operation::Opcode(opcode @ (Opcode::Add | Opcode::Mul | Opcode::Shl)), &[a, b]) =
+            (data.operation, data.arguments.as_slice())
+        else {
+            continue;
+        };
+        let is_operand = |it: &Index| it.value == b || (it.value == a && opcode != Opcode::Shl);
+        // What an inner loop's change has added is not in the counts.
+        let value = data.results[0];
+        let (Some(from), Some(&count)) = (
+            all.iter_mut().find(|it| is_operand(it)),
+            uses.get(value.0 as usize),
+        ) else {
+            continue;
+        };
+        let other = if from.value == b { a } else { b };
+        let is_fixed = !survey.is_inside(function, counted.header, other);
+        if let Some(index) = from.with(function, opcode, other).filter(|_| is_fixed) {
+            from.uses -= 1;
+            let uses = count - u32::from(value == counter.next);
+            all.push(Index {
+                value,
+                uses,
+                ..index
+            });
+            if all.len() > MAX_INDICES {
+                return None;
+            }
+        }
+    }
+    let is_whole = all[0].uses == 0 && all.iter().any(|it| it.value == counter.next);
+    all.retain(|index| index.uses > 0);
+    is_whole.then_some(all)
 }
 
 /// Whether adding `step` again and again comes back to no word within `limit` turns.
@@ -160,75 +192,76 @@ fn never_repeats(step: &U256, limit: Limit) -> bool {
 
 fn drop_counter(
     function: &mut Function,
-    survey: &Survey,
     counted: &Counted,
     limit: Limit,
-    uses: &Uses,
-    replacements: &mut Replacements,
+    indices: &[Index],
+    uses: &[u32],
 ) -> bool {
     let counter = counted.variables[counted.counter];
-    let Definition::Result(increment) = function.values[counter.next] else {
-        return false;
-    };
-    if !counted.counts_turns(function)
-        || uses.count(counter.next) > 1
-        || uses.count(counted.test) > 1
-    {
-        return false;
-    }
-    let mut index = Index {
-        value: counter.value,
-        scale: U256::ONE,
-        terms: Vec::new(),
-    };
-    // The test and the increment are two of its uses.
-    let is_index = uses.count(counter.value) > 2;
-    if is_index {
-        if uses.count(counter.value) > 3 || index.extend(function, survey, counted, uses).is_none()
-        {
-            return false;
+    let is_split = edge_of(function, counted.latch).target != counted.header;
+    let is_worthwhile = match indices {
+        [] => true,
+        [only] => only.value != counter.next && never_repeats(&only.scale, limit),
+        [first, ..] => {
+            let are_alike = indices.iter().all(|it| it.scale == first.scale);
+            are_alike && first.scale != U256::ONE && never_repeats(&first.scale, limit)
         }
-        while uses.count(index.value) == 1
-            && index.extend(function, survey, counted, uses).is_some()
-        {}
-        if !never_repeats(&index.scale, limit) {
-            return false;
-        }
+    };
+    if is_split || !is_worthwhile {
+        return false;
     }
 
     let before = block_on(function, counted.entrance);
     let restart = |function: &mut Function, start: Value, step: U256| {
         function.blocks[before].terminator.edges_mut()[0].arguments[counted.counter] = start;
-        function.insts[increment].arguments[1] = function.constant(step);
+        let step = function.constant(step);
+        let next = function.append(counted.latch.block, Opcode::Add, &[counter.value, step]);
+        edge_of(function, counted.latch).arguments[counted.counter] = next;
     };
-    let mut others = counted
-        .variables
-        .iter()
-        .filter(|it| it.value != counter.value);
-    let (runner, start, step) = if is_index {
-        let mut start = counter.start;
-        for &term in &index.terms {
-            start = function.append(before, Opcode::Add, &[start, term]);
+    let (runner, end) = if let [first, others @ ..] = indices {
+        // The variable becomes the only index, or else the part that they all share.
+        let base = match others {
+            [] => first.rest(function, before, U256::ZERO),
+            _ => function.constant(first.offset),
+        };
+        for index in indices {
+            let rest = match others {
+                [] => function.constant(U256::ZERO),
+                _ => index.rest(function, before, first.offset),
+            };
+            if let Definition::Result(inst) = function.values[index.value] {
+                let data = &mut function.insts[inst];
+                data.operation = Operation::Opcode(Opcode::Add);
+                data.arguments = vec![counter.value, rest];
+            }
         }
-        restart(function, start, index.scale);
-        replacements.replace(index.value, counter.value);
-        (counter.value, start, index.scale)
-    } else if let Some((other, step)) = others.find_map(|it| {
-        let is_used = uses.count(it.value) > 1;
-        Some((
-            it,
-            it.step
-                .filter(|step| is_used && never_repeats(step, limit))?,
-        ))
-    }) {
-        (other.value, other.start, step)
+        let [start, end] = [counter.start, counted.limit].map(|count| {
+            let scaled = times(function, before, count, first.scale);
+            function.append(before, Opcode::Add, &[base, scaled])
+        });
+        restart(function, start, first.scale);
+        (counter.value, end)
     } else {
-        restart(function, counted.limit, U256::MAX);
-        set_test(function, counted.header, counter.value);
-        return true;
+        let turns = function.append(before, Opcode::Sub, &[counted.limit, counter.start]);
+        let other = counted.variables.iter().find_map(|it| {
+            let is_used = it.value != counter.value && uses[it.value.0 as usize] > 1;
+            Some((
+                it,
+                it.step
+                    .filter(|step| is_used && never_repeats(step, limit))?,
+            ))
+        });
+        let Some((other, step)) = other else {
+            restart(function, turns, U256::MAX);
+            set_test(function, counted.header, counter.value);
+            return true;
+        };
+        let span = times(function, before, turns, step);
+        (
+            other.value,
+            function.append(before, Opcode::Add, &[other.start, span]),
+        )
     };
-    let span = times(function, before, counted.limit, step);
-    let end = function.append(before, Opcode::Add, &[start, span]);
     let differs = function.append(counted.header, Opcode::Xor, &[runner, end]);
     set_test(function, counted.header, differs);
     true
@@ -247,6 +280,16 @@ mod tests {
             for { let i } lt(i, n) { i := add(i, 1) } { sstore(add(a, shl(5, i)), 1) }
             n := and(n, 0xffff)
             for { let i } lt(i, n) { i := add(i, 1) } { sstore(add(a, shl(5, i)), 2) }
+        }"
+    );
+
+    snapshot!(
+        indices_with_one_scale_share_a_variable,
+        "{simplify}{induction}{simplify}",
+        "{
+            for { let i := 2 } lt(i, 64) { i := add(i, 1) } {
+                mstore(mul(i, 32), add(mload(mul(sub(i, 1), 32)), mload(mul(sub(i, 2), 32))))
+            }
         }"
     );
 

@@ -1,5 +1,6 @@
 //! Passes over loops.
 
+pub(super) mod carried;
 mod copies;
 mod counted;
 pub(super) mod induction;

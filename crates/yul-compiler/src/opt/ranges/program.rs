@@ -101,6 +101,8 @@ pub(in crate::opt) struct Findings {
     pub rewrites: Vec<Rewrite>,
     /// For each instruction that touches memory, one access for each of its ranges.
     pub accesses: Vec<(Inst, [Option<Access>; 2])>,
+    /// For each `sload` and `sstore` in a loop, the slots that it may touch.
+    pub keys: Vec<(Inst, Fact)>,
     /// For each loop whose header goes on while one of its variables is less than some value.
     pub limits: Vec<(Block, Limit)>,
 }

@@ -186,6 +186,14 @@ impl<'p, 'm> Walk<'p, 'm> {
                 if let [result] = *data.results.as_slice() {
                     self.known.define(result, transfer::result(opcode, &[]));
                 }
+                if let Opcode::SLoad | Opcode::SStore = opcode
+                    && !self.is_trial
+                    && self.shape.outermost[self.block].is_some()
+                {
+                    self.findings
+                        .keys
+                        .push((inst, self.known.fact(data.arguments[0])));
+                }
                 self.effectful(inst, opcode, data);
             }
             Operation::Call(callee) => self.call(callee, data),

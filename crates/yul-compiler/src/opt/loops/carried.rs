@@ -1,0 +1,192 @@
+//! Carries a slot of storage round a loop in a variable, in place of loading it in each turn.
+//!
+//! ```text
+//! for {} 1 {} {                          let v := sload(0)
+//!     sstore(0, add(sload(0), x))   =>   for {} 1 {} { v := add(v, x)  sstore(0, v)  … }
+//!     …
+//! }
+//! ```
+//!
+//! The stores stay. Each turn that goes round must make all those to the slot, and every other
+//! write must be to a slot that is known to differ. Only a run that reverts can gain a load.
+
+use super::survey::{Survey, block_on, edge_of, surveys};
+use crate::evm::{Effects, Opcode};
+use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
+use crate::opt::changes::Changes;
+use crate::opt::memory::Pressure;
+use crate::opt::ranges::{Fact, analyze, are_distinct};
+use crate::opt::replacements::Replacements;
+
+/// Nothing is added to a loop in which this many values are live.
+const CROWDED: u32 = 12;
+/// Loops with more loads or more stores are left alone, for each is held against each.
+const MAX_ACCESSES: usize = 16;
+
+/// A load that a variable can stand for, if none of `others` is to its slot.
+struct Carried {
+    header: Block,
+    load: Inst,
+    /// What the slot holds at the end of a turn.
+    last: Value,
+    others: Vec<Inst>,
+}
+
+pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+    let mut found = Vec::new();
+    for (id, survey) in surveys(module) {
+        let mut candidates = Vec::new();
+        for (header, blocks) in survey.innermost() {
+            find(
+                module,
+                &module.functions[id],
+                &survey,
+                header,
+                &blocks,
+                &mut candidates,
+            );
+        }
+        if !candidates.is_empty() {
+            found.push((id, survey, candidates));
+        }
+    }
+    if found.is_empty() {
+        return;
+    }
+    let functions = analyze(module);
+    for (id, survey, mut candidates) in found {
+        let (function, Some(reached)) = (&mut module.functions[id], &functions[id]) else {
+            continue;
+        };
+        let mut keys = Arena::filled(Fact::ANY, function.insts.len());
+        for &(inst, key) in &reached.findings.keys {
+            keys[inst] = key;
+        }
+        let mut pressure = Pressure::new(function, &survey.shape);
+        candidates.retain(|it: &Carried| {
+            it.others
+                .iter()
+                .all(|&other| are_distinct(&keys[other], &keys[it.load]))
+                && pressure.try_add_to_loop(it.header, CROWDED)
+        });
+        let mut replacements = Replacements::default();
+        for loads in candidates
+            .chunk_by(|first, second| first.header == second.header)
+            .rev()
+        {
+            carry(function, &survey, loads, &mut replacements);
+        }
+        if replacements.apply(function) {
+            changes.mark(id);
+        }
+    }
+}
+
+fn find(
+    module: &Module,
+    function: &Function,
+    survey: &Survey,
+    header: Block,
+    blocks: &[Block],
+    found: &mut Vec<Carried>,
+) -> Option<()> {
+    let &[_, latch] = survey.shape.cfg.predecessors(header) else {
+        return None;
+    };
+    let key = |inst: Inst| function.insts[inst].arguments[0];
+    let mut loads: Vec<Inst> = Vec::new();
+    // Each store, and whether every turn makes it.
+    let mut stores: Vec<(Inst, bool)> = Vec::new();
+    let mut may_have_left = false;
+    for &block in blocks {
+        let data = &function.blocks[block];
+        let is_certain = survey.shape.dominators.dominates(block, latch.block);
+        for &inst in &data.insts {
+            match function.insts[inst].operation {
+                Operation::Opcode(Opcode::SStore) => stores.push((inst, is_certain)),
+                Operation::Opcode(Opcode::SLoad) => {
+                    if is_certain
+                        && !may_have_left
+                        && !survey.is_inside(function, header, key(inst))
+                        && stores.iter().all(|store| key(store.0) != key(inst))
+                    {
+                        loads.push(inst);
+                    }
+                }
+                other if module.effects(other).intersects(Effects::WRITE_STORAGE) => return None,
+                other => may_have_left |= module.effects(other).intersects(Effects::STOP),
+            }
+            if loads.len().max(stores.len()) > MAX_ACCESSES {
+                return None;
+            }
+        }
+        may_have_left |= data.terminator.edges().iter().any(|edge| {
+            !survey.is_in_loop(header, edge.target) && !survey.frequencies.cold[edge.target]
+        });
+    }
+    for load in loads {
+        let mut carried = Carried {
+            header,
+            load,
+            last: function.insts[load].results[0],
+            others: Vec::new(),
+        };
+        for &(store, is_certain) in &stores {
+            if is_certain && key(store) == key(load) {
+                carried.last = function.insts[store].arguments[1];
+            } else {
+                carried.others.push(store);
+            }
+        }
+        found.push(carried);
+    }
+    Some(())
+}
+
+/// Moves the `loads` of one loop in front of it.
+fn carry(
+    function: &mut Function,
+    survey: &Survey,
+    loads: &[Carried],
+    replacements: &mut Replacements,
+) {
+    let header = loads[0].header;
+    let edges = survey.shape.cfg.predecessors(header);
+    let before = block_on(function, edges[0]);
+    for &Carried { load, last, .. } in loads {
+        let data = function.insts[load].clone();
+        let first = function.add_inst(data.operation, data.arguments, 1, data.origin);
+        let start = function.insts[first].results[0];
+        function.blocks[before].insts.push(first);
+        function.blocks[before].terminator.edges_mut()[0]
+            .arguments
+            .push(start);
+        edge_of(function, edges[1]).arguments.push(last);
+        function.blocks[survey.homes[load]]
+            .insts
+            .retain(|&inst| inst != load);
+        replacements.replace(data.results[0], function.add_parameter(header));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::snapshot;
+
+    snapshot!(
+        a_total_is_carried_unless_another_store_may_hit_it,
+        "{simplify}{rotation}{simplify}{carried-slots}{simplify}",
+        "{
+            let n := calldataload(0)
+            for { let i } lt(i, n) { i := add(i, 1) } {
+                sstore(0, add(sload(0), i))
+                sstore(add(i, 1), 1)
+            }
+            log0(0, 0)
+            for { let i } lt(i, n) { i := add(i, 1) } {
+                sstore(7, add(sload(7), i))
+                sstore(add(i, 1), 1)
+            }
+        }"
+    );
+}
