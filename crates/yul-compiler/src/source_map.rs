@@ -49,20 +49,30 @@ pub struct Call {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SourceMap {
-    /// Every instruction, by ascending offset.
+    /// Every instruction of the object's own code, by ascending offset.
     pub instructions: Vec<Instruction>,
     /// Every call. Where one step makes several, they stand outermost first.
     pub calls: Vec<Call>,
+    /// Runs of instructions that a constructor shares with the run-time code after it, by ascending
+    /// offset. Each starts with a `JUMPDEST` and ends with a `REVERT`.
+    pub borrowed: Vec<Vec<Instruction>>,
     pub(crate) origins: Origins,
 }
 
 impl SourceMap {
     /// The instruction that covers a byte offset.
     pub fn instruction_at(&self, offset: usize) -> Option<&Instruction> {
-        let after = self
-            .instructions
-            .partition_point(|instruction| instruction.offset <= offset);
-        self.instructions[..after].last()
+        let covers = |run: &&Vec<Instruction>| {
+            run.first().is_some_and(|first| first.offset <= offset)
+                && run.last().is_some_and(|last| offset <= last.offset)
+        };
+        let run: &[Instruction] = self
+            .borrowed
+            .iter()
+            .find(covers)
+            .unwrap_or(&self.instructions);
+        let after = run.partition_point(|instruction| instruction.offset <= offset);
+        run[..after].last()
     }
 
     /// Every place that `origin` may stand for: several where the optimizer shared code. Each is a

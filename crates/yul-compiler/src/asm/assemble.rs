@@ -19,7 +19,7 @@ pub(crate) struct Assembled {
     pub stacks: Vec<Option<Vec<String>>>,
 }
 
-/// A jump table's target lies beyond the reach of its 16-bit entries.
+/// A jump table's target lies beyond the reach of its entries.
 pub(crate) struct TableOverflow;
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ struct Listing<'a> {
     starts: Arena<Label, usize>,
     /// Each target that makes calls, with the number of lines before the step to it.
     calls: Vec<(usize, &'a Target)>,
-    tables: &'a [Vec<Label>],
+    program: &'a Program,
     /// The offset of each piece of data from the end of the code, and last their total size.
     data_offsets: &'a [usize],
     length: usize,
@@ -57,13 +57,13 @@ pub(crate) fn assemble(
         lines: Vec::new(),
         starts: Arena::filled(0, program.blocks.len()),
         calls: Vec::new(),
-        tables: &program.tables,
+        program,
         data_offsets,
         length: 0,
     };
-    listing.list(program, order);
+    listing.list(order);
     listing.widen();
-    listing.encode(program)
+    listing.encode()
 }
 
 /// The targets that a block's exit must push, given the block that follows it.
@@ -110,7 +110,8 @@ impl<'a> Listing<'a> {
         });
     }
 
-    fn list(&mut self, program: &'a Program, order: &[Label]) {
+    fn list(&mut self, order: &[Label]) {
+        let program: &'a Program = self.program;
         let lands: Arena<Label, bool> = landings(program, order);
         let control = |byte: u8| Kind::Control {
             byte,
@@ -162,7 +163,10 @@ impl<'a> Listing<'a> {
     }
 
     fn address(&self, label: Label) -> usize {
-        self.lines[self.starts[label]].offset
+        match self.program.blocks[label].borrowed {
+            Some(offset) => self.length + self.data_offsets[0] + offset as usize,
+            None => self.lines[self.starts[label]].offset,
+        }
     }
 
     /// The number that `op` pushes, if it depends on the code's size. For a table it is the last
@@ -170,7 +174,7 @@ impl<'a> Listing<'a> {
     fn number(&self, op: Op) -> Option<usize> {
         match op {
             Op::Label(label) => Some(self.address(label)),
-            Op::Table(table) => self.tables[table as usize]
+            Op::Table(table) => self.program.tables[table as usize]
                 .last()
                 .map(|&label| self.address(label)),
             Op::DataOffset(index) => Some(self.length + self.data_offsets[index as usize]),
@@ -204,7 +208,9 @@ impl<'a> Listing<'a> {
             for &(index, op) in &open {
                 let mut bytes: usize = 1 + width(self.number(op).unwrap_or(0) + margin);
                 if let Op::Table(table) = op {
-                    bytes = bytes.min(3) + 2 * (self.tables[table as usize].len() - 1);
+                    bytes = bytes.min(1 + self.program.entry_bytes)
+                        + self.program.entry_bytes
+                            * (self.program.tables[table as usize].len() - 1);
                 }
                 if bytes > self.lines[index].bytes {
                     (self.lines[index].bytes, settled) = (bytes, false);
@@ -218,14 +224,18 @@ impl<'a> Listing<'a> {
 
     fn table_word(&self, table: u32) -> Result<U256, TableOverflow> {
         let mut packed: U256 = U256::ZERO;
-        for &label in self.tables[table as usize].iter().rev() {
-            let address = u16::try_from(self.address(label)).map_err(|_| TableOverflow)?;
-            packed = packed << 16 | word::from_u64(address.into());
+        for &label in self.program.tables[table as usize].iter().rev() {
+            if width(self.address(label)) > self.program.entry_bytes {
+                return Err(TableOverflow);
+            }
+            packed = packed << (8 * self.program.entry_bytes)
+                | word::from_u64(self.address(label) as u64);
         }
         Ok(packed)
     }
 
-    fn encode(&self, program: &Program) -> Result<Assembled, TableOverflow> {
+    fn encode(&self) -> Result<Assembled, TableOverflow> {
+        let program: &Program = self.program;
         let mut output = Assembled {
             code: Vec::with_capacity(self.length),
             source_map: SourceMap::default(),
@@ -234,25 +244,17 @@ impl<'a> Listing<'a> {
         };
         for line in self.lines.iter().filter(|line| line.bytes > 0) {
             let code: &mut Vec<u8> = &mut output.code;
-            let mut push = |value: &U256| {
-                code.push(byte::PUSH0 + (line.bytes - 1) as u8);
-                for position in (0..line.bytes - 1).rev() {
-                    code.push((value.as_limbs()[position / 8] >> (8 * (position % 8))) as u8);
-                }
-            };
             match line.kind {
                 Kind::Control { byte, .. } => code.push(byte),
-                Kind::Op(Op::Opcode(opcode)) => code.push(opcode as u8),
-                Kind::Op(Op::Dup(depth)) => code.push(byte::DUP0 + depth),
-                Kind::Op(Op::Swap(depth)) => code.push(byte::SWAP0 + depth),
-                Kind::Op(Op::Verbatim(id)) => code.extend(&program.verbatims[id].code),
-                Kind::Op(Op::Word(word)) => push(&program.words[word].value),
-                Kind::Op(Op::Table(table)) => push(&self.table_word(table)?),
+                Kind::Op(Op::Table(table)) => push(code, &self.table_word(table)?, line.bytes),
                 Kind::Op(Op::Placeholder(symbol, _)) => {
                     output.placeholders.push((symbol, line.offset + 1));
-                    push(&U256::ZERO);
+                    push(code, &U256::ZERO, line.bytes);
                 }
-                Kind::Op(op) => push(&word::from_u64(self.number(op).unwrap_or(0) as u64)),
+                Kind::Op(op) => match self.number(op) {
+                    Some(number) => push(code, &word::from_u64(number as u64), line.bytes),
+                    None => write_fixed(code, program, op),
+                },
             }
             output.source_map.instructions.push(Instruction {
                 offset: line.offset,
@@ -282,6 +284,57 @@ impl<'a> Listing<'a> {
                     is_tail: call.is_tail,
                 }));
         }
+        output.source_map.borrowed = self.borrowed_runs();
         Ok(output)
+    }
+
+    fn borrowed_runs(&self) -> Vec<Vec<Instruction>> {
+        let program: &Program = self.program;
+        let mut runs: Vec<Vec<Instruction>> = Vec::new();
+        for label in program
+            .blocks
+            .indices()
+            .filter(|&label| program.blocks[label].borrowed.is_some())
+        {
+            let items: &[Item] = &program.blocks[label].items;
+            let instruction = |offset: usize, item: &Item| Instruction {
+                offset,
+                origin: item.origin,
+                returns: false,
+            };
+            let mut offset: usize = self.address(label) + 1;
+            let mut run: Vec<Instruction> = vec![instruction(offset - 1, &items[0])];
+            for item in items {
+                run.push(instruction(offset, item));
+                offset += program.least_bytes(item.op) as usize;
+            }
+            runs.push(run);
+        }
+        runs.sort_by_key(|run| run[0].offset);
+        runs
+    }
+}
+
+/// Appends a push of `value` that takes `bytes` in all.
+fn push(code: &mut Vec<u8>, value: &U256, bytes: usize) {
+    code.push(byte::PUSH0 + (bytes - 1) as u8);
+    for position in (0..bytes - 1).rev() {
+        code.push((value.as_limbs()[position / 8] >> (8 * (position % 8))) as u8);
+    }
+}
+
+/// Appends an instruction that holds no address and no placeholder.
+pub(super) fn write_fixed(code: &mut Vec<u8>, program: &Program, op: Op) {
+    match op {
+        Op::Opcode(opcode) => code.push(opcode as u8),
+        Op::Dup(depth) => code.push(byte::DUP0 + depth),
+        Op::Swap(depth) => code.push(byte::SWAP0 + depth),
+        Op::Verbatim(id) => code.extend(&program.verbatims[id].code),
+        Op::Word(word) => push(
+            code,
+            &program.words[word].value,
+            program.least_bytes(op) as usize,
+        ),
+        _ => unreachable!("its bytes depend on the layout"),
     }
 }

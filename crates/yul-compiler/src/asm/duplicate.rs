@@ -9,12 +9,19 @@
 
 use super::chains::{Chains, exit_costs};
 use super::{Block, Label, Program};
+use crate::ir::CostModel;
 
 /// However high `runs` is, one jump does not justify repeating more instructions than this.
 const LONGEST_COPY: usize = 32;
 
+/// The bytes of a copy are certain, and its gas rests on guessed frequencies. On real contracts,
+/// the copies that pay only at the full estimate add four times the share that they save.
+const TRUST: f32 = 0.4;
+
 /// Copies what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
+    let cost: CostModel = program.cost;
+    program.cost.bytes_per_gas *= TRUST;
     let chains = Chains::new(program);
     let mut changed: bool = false;
     for &label in &chains.references.reachable {
@@ -28,6 +35,7 @@ pub(super) fn run(program: &mut Program) -> bool {
             changed = true;
         }
     }
+    program.cost = cost;
     changed
 }
 

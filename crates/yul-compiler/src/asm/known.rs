@@ -3,6 +3,7 @@
 //! ```text
 //! PUSH1 64; …; PUSH1 64                       =>  PUSH1 64; …; DUP3
 //! PUSH0; MSTORE; PUSH1 32; PUSH0; RETURN      =>  PUSH0; MSTORE; MSIZE; PUSH0; RETURN
+//! PUSH1 64; …; POP; PUSH1 64                  =>  PUSH1 64; …
 //! PUSH1 0, on a fork without PUSH0            =>  RETURNDATASIZE
 //! ```
 //!
@@ -12,7 +13,7 @@
 //! pushed. No pass may move or share code after it.
 
 use super::program::{REACH, WordId};
-use super::{Exit, Label, Op, Program, Via};
+use super::{Exit, Item, Label, Op, Program, Via};
 use crate::evm::{Effects, Opcode, RangeLength, word};
 use crate::ir::Arena;
 
@@ -208,13 +209,23 @@ pub(super) fn run(program: &mut Program) {
         let Some(mut state) = states[label].take() else {
             continue;
         };
-        let mut items = std::mem::take(&mut program.blocks[label].items);
-        for item in &mut items {
-            let old: Op = item.op;
-            if let Some(new) = state.cheaper(program, old) {
-                item.op = new;
+        let mut items: Vec<Item> = Vec::with_capacity(program.blocks[label].items.len());
+        // The constant that the last item popped.
+        let mut popped: Option<WordId> = None;
+        for &item in &program.blocks[label].items {
+            match item.op {
+                Op::Word(word) if popped == Some(word) => drop(items.pop()),
+                op => items.push(Item {
+                    op: state.cheaper(program, op).unwrap_or(op),
+                    ..item
+                }),
             }
-            state.step(program, old);
+            popped = if let Op::Opcode(Opcode::Pop) = item.op {
+                state.slot(0)
+            } else {
+                None
+            };
+            state.step(program, item.op);
         }
         program.blocks[label].items = items;
     }

@@ -42,7 +42,7 @@ fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
     }
 }
 
-/// The reachable blocks in order.
+/// The reachable blocks in order, but for those that are borrowed.
 pub(super) fn run(program: &mut Program) -> Vec<Label> {
     let mut layout = Layout::new(program);
     let mut front: Front = layout.front();
@@ -114,7 +114,9 @@ impl<'a> Layout<'a> {
 
     fn heads(&self) -> impl Iterator<Item = Label> {
         let reachable = self.chains.references.reachable.iter().copied();
-        reachable.filter(|&label| self.chains.previous[label].is_none())
+        reachable.filter(|&label| {
+            self.chains.previous[label].is_none() && self.program.blocks[label].borrowed.is_none()
+        })
     }
 
     /// How many pushes name `label`.

@@ -2,6 +2,7 @@
 //! arrange them, and the assembler. `docs/assembly.md` gives an overview.
 
 mod assemble;
+mod borrow;
 mod chains;
 mod constant;
 mod duplicate;
@@ -35,7 +36,8 @@ const OUTLINE_ROUNDS: usize = 3;
 
 /// Improves `program` and gives its blocks in their final order. Without `optimize` it only
 /// drops needless jumps, shares no code and takes no further stack slot.
-pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
+/// It may jump into `neighbour`, the code of the first thing that follows it.
+pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -> Vec<Label> {
     thread::run(program);
     program.estimate_labels();
     if optimize {
@@ -46,12 +48,15 @@ pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
         repeat(program, MERGE_ROUNDS, tail_merge::run);
         program.estimate_labels();
         repeat(program, OUTLINE_ROUNDS, outline::run);
+
         repeat(program, 1, duplicate::run);
+
         peephole::run(program);
         layout::orient(program);
         known::run(program);
         peephole::carry_constants(program);
         constant::expand(program);
+        borrow::run(program, neighbour);
     }
     layout::run(program)
 }

@@ -44,7 +44,7 @@ pub(crate) enum Op {
     Swap(u8),
     Word(WordId),
     Label(Label),
-    /// Pushes one of [`Program::tables`] as a word of 16-bit addresses, the first lowest.
+    /// Pushes one of [`Program::tables`] as a word of addresses, the first lowest.
     Table(u32),
     /// Pushes the offset of a sub-object or of data, by its index among those after the code.
     DataOffset(u32),
@@ -217,6 +217,8 @@ pub(crate) struct Block {
     pub frequency: f32,
     /// The share of those runs in which a branch goes to its first target.
     pub chance: f32,
+    /// Where its code stands in the first thing after the program, if it has no place of its own.
+    pub(super) borrowed: Option<u32>,
 }
 
 impl Block {
@@ -242,6 +244,8 @@ pub(super) struct Word {
 pub(crate) struct Program {
     pub blocks: Arena<Label, Block>,
     pub tables: Vec<Vec<Label>>,
+    /// The bytes of each address in a table.
+    pub entry_bytes: usize,
     pub verbatims: Arena<VerbatimId, Verbatim>,
     pub origins: Origins,
     /// The names of the stack's slots, bottom first. Empty unless assembly was asked for.
@@ -269,6 +273,7 @@ impl Program {
         Self {
             blocks: Arena::default(),
             tables: Vec::new(),
+            entry_bytes: 2,
             verbatims,
             origins,
             stacks: Vec::new(),
@@ -287,6 +292,7 @@ impl Program {
             origin,
             frequency,
             chance: 0.5,
+            borrowed: None,
         })
     }
 
@@ -314,7 +320,9 @@ impl Program {
             Op::Opcode(_) | Op::Dup(_) | Op::Swap(_) => 1,
             Op::Word(word) => push_price(&self.words[word].value, self.cost.fork).0,
             Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => 2,
-            Op::Table(table) => 2 * self.tables[table as usize].len() as u32,
+            Op::Table(table) => {
+                2 + (self.entry_bytes * (self.tables[table as usize].len() - 1)) as u32
+            }
             Op::Placeholder(_, width) => 1 + u32::from(width),
             Op::Verbatim(verbatim) => self.verbatims[verbatim].code.len() as u32,
         }
@@ -326,6 +334,11 @@ impl Program {
             total += self.bytes(item.op);
         }
         total
+    }
+
+    /// Whether `label` can stand after another block, to be fallen into.
+    pub(super) fn can_follow(&self, label: Label) -> bool {
+        label != Self::ENTRY && self.blocks[label].borrowed.is_none()
     }
 
     /// The bytes of `PUSH label; JUMP`.

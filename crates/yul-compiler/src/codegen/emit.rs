@@ -45,6 +45,7 @@ pub(super) fn emit(
         module.origins.clone(),
         module.verbatims.clone(),
     );
+    program.entry_bytes = prepared.table_entry_bytes;
     let mut entries: Arena<FunctionId, Label> =
         Arena::filled(Program::ENTRY, module.functions.len());
     let order = || prepared.calls.bottom_up.iter().rev().copied();
@@ -147,7 +148,9 @@ impl Emitter<'_> {
                 self.program.blocks[self.label].chance = frequencies[0] / total;
             }
             Terminator::Switch { .. } => {
-                let mask: Op = self.program.word(word::from_u64(0xffff));
+                let mask: Op = self
+                    .program
+                    .word(word::from_u64((1 << (8 * self.program.entry_bytes)) - 1));
                 for op in [Op::Opcode(Opcode::Shr), mask, Op::Opcode(Opcode::And)] {
                     self.add(op, origin);
                 }

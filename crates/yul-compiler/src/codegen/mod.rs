@@ -28,6 +28,9 @@ use placement::Placement;
 use plan::{Convention, Plan};
 use prepare::{Freedom, Prepared};
 
+/// In code up to this size, all of a jump table's targets may well start in the first 256 bytes.
+const LONGEST_FOR_NARROW_TABLES: usize = 400;
+
 /// What the back end needs to know beyond the IR.
 pub(crate) struct Target<'a> {
     pub resolved: &'a Resolved,
@@ -35,6 +38,8 @@ pub(crate) struct Target<'a> {
     pub data_offsets: &'a [usize],
     /// For each `dataoffset` symbol, an index into `data_offsets`.
     pub data: &'a FxHashMap<SymbolId, u32>,
+    /// The code at the first of `data_offsets`, if a constructor may jump into it.
+    pub neighbour: &'a [u8],
 
     pub optimize: bool,
     /// Whether to relocate memory, or refuse, where there is no better place for spills.
@@ -71,13 +76,15 @@ struct Scheduled {
 pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated, Failure> {
     let mut freedom = Freedom {
         optimize: target.optimize,
-        jump_tables: target.optimize,
+        table_entry_bytes: target.optimize.then_some(2),
         is_frugal: false,
         dreads_spills: false,
         relocation: 0,
     };
     let mut placement: Option<Placement> = None;
-    // Each round that does not end the loop gives up a freedom, or widens the spill area.
+    let mut with_wide_tables: Option<Generated> = None;
+    // Each round that does not end the loop gives up a freedom, narrows the jump tables, or widens
+    // the spill area.
     loop {
         let scheduled: Scheduled = Scheduled::new(module, target, freedom)?;
         let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
@@ -119,16 +126,25 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
         } = &scheduled;
         let mut program: Program = emit::emit(prepared, plans, conventions, target, spill_base);
         let has_room: bool = depth::overflow(&scheduled, asm::SPARE_SLOTS).is_none();
-        let order: Vec<Label> = asm::arrange(&mut program, target.optimize && has_room);
+        let order: Vec<Label> =
+            asm::arrange(&mut program, target.optimize && has_room, target.neighbour);
         match asm::assemble(&program, &order, target.data_offsets) {
             Ok(mut assembled) => {
                 assembled.source_map.origins = program.origins;
-                return Ok(Generated {
+                let is_short: bool = assembled.code.len() <= LONGEST_FOR_NARROW_TABLES;
+                let generated = Generated {
                     assembled,
                     warnings,
-                });
+                };
+                if program.tables.is_empty() || !is_short || with_wide_tables.is_some() {
+                    return Ok(generated);
+                }
+                (with_wide_tables, freedom.table_entry_bytes) = (Some(generated), Some(1));
             }
-            Err(TableOverflow) => freedom.jump_tables = false,
+            Err(TableOverflow) => match with_wide_tables {
+                Some(generated) => return Ok(generated),
+                None => freedom.table_entry_bytes = None,
+            },
         }
     }
 }

@@ -125,6 +125,11 @@ impl Builder<'_> {
             resolved: &contents.resolved,
             data_offsets: &contents.offsets,
             data: &contents.indices,
+            neighbour: if built.is_runtime {
+                &[]
+            } else {
+                contents.first_code()
+            },
             optimize: attempt.optimizes_back_end,
             is_resigned: attempt.is_resigned,
             names_stacks: self.options.inspect.assembly,

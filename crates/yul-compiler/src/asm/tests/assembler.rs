@@ -63,3 +63,20 @@ fn a_table_reaches_64_kib_and_says_so_beyond() {
     }
     assert!(padded(source, 65536).is_err());
 }
+
+#[test]
+fn a_narrow_table_reaches_only_the_short_range() {
+    let (mut program, _) = text::parse(
+        runs(200),
+        "a: [c,b,c] 16 shr 255 and switch; b: verbatim0; c: stop",
+    );
+    program.entry_bytes = 1;
+    let order: Vec<_> = program.blocks.indices().collect();
+    let code = assemble(&program, &order, &[0]).ok().unwrap().code;
+    assert_eq!(
+        machine::run(&code, Input::default()).events[0].0,
+        Opcode::Stop
+    );
+    program.verbatims.items[0].code = vec![0; 250];
+    assert!(assemble(&program, &order, &[0]).is_err());
+}

@@ -1,6 +1,7 @@
 //! Tests of the block-level passes. They write programs in the notation of [`text`].
 
 mod assembler;
+mod borrowing;
 mod constants;
 mod layout;
 pub(crate) mod machine;

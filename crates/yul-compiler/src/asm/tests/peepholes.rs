@@ -117,6 +117,13 @@ fn a_constant_on_the_stack_is_copied_if_every_path_has_it() {
 }
 
 #[test]
+fn a_constant_is_not_popped_to_be_pushed_again() {
+    let source = |next: u32| format!("a: 7 caller ? b c; b: pop {next} selfdestruct; c: stop");
+    assert!(after(runs(200), known::run, &source(7)).contains("b: selfdestruct"));
+    keeps(runs(200), known::run, &source(8));
+}
+
+#[test]
 fn msize_stands_for_the_size_of_memory_where_that_is_known() {
     assert_eq!(
         after(

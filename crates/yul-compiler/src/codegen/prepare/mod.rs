@@ -4,7 +4,7 @@
 //! cannot return. Two things take on a meaning of their own:
 //!
 //! - [`COPY`] gives its one operand a second name, and so a stack slot of its own.
-//! - A `Switch` is a jump table. Its value is 16 times the index of the edge to take, and it has
+//! - A `Switch` is a jump table. Its value is the bit offset of the edge's entry, and it has
 //!   no cases.
 
 mod branches;
@@ -31,7 +31,8 @@ pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Freedom {
     pub optimize: bool,
-    pub jump_tables: bool,
+    /// The bytes of each address in a jump table; `None` forbids tables.
+    pub table_entry_bytes: Option<usize>,
     /// Whether to keep junk and constants off the stack, because its height is short.
     pub is_frugal: bool,
     /// Whether a long search is worth it to do without spills, because memory for them is dear.
@@ -43,6 +44,7 @@ pub(super) struct Freedom {
 pub(super) struct Prepared {
     pub module: Module,
     pub calls: CallGraph,
+    pub table_entry_bytes: usize,
     /// Set for each function in `calls`.
     flows: Arena<FunctionId, Option<Flow>>,
 }
@@ -135,6 +137,7 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, freedom: Freedom)
     Prepared {
         module,
         calls,
+        table_entry_bytes: freedom.table_entry_bytes.unwrap_or(0),
         flows,
     }
 }

@@ -20,11 +20,12 @@ const FEWEST_TO_SPLIT: usize = 5;
 /// More cases than this make the rows of a hashed table longer than a further split.
 const MOST_TO_HASH: usize = 48;
 
-/// Gives 16 times a bucket's index, by masking the value or the result of one opcode on it.
+/// Gives the bit offset of a bucket's entry, by masking the value or the result of one opcode on it.
 #[derive(Clone, Copy)]
 pub(super) struct Hash {
     pub first: Option<(Opcode, u64)>,
     pub mask: u64,
+    entry_bits: u64,
 }
 
 impl Hash {
@@ -35,28 +36,31 @@ impl Hash {
             Some((Opcode::Shl, bits)) => value << bits,
             Some((_, modulus)) => value % modulus,
         };
-        (mixed & self.mask) as usize >> 4
+        ((mixed & self.mask) / self.entry_bits) as usize
     }
 
     pub fn buckets(self) -> usize {
         match self.first {
-            Some((Opcode::Mod, modulus)) => modulus.div_ceil(16) as usize,
-            _ => (self.mask >> 4) as usize + 1,
+            Some((Opcode::Mod, modulus)) => modulus.div_ceil(self.entry_bits) as usize,
+            _ => (self.mask / self.entry_bits) as usize + 1,
         }
     }
 
-    fn all() -> impl Iterator<Item = Self> {
-        let hash = |first: Option<(Opcode, u64)>, mask: u64| Self { first, mask };
-        let shifts = (1..=4)
-            .map(|bits| (Opcode::Shl, bits))
-            .chain((1..=24).map(|bits| (Opcode::Shr, bits)));
+    fn all(entry_bits: u64) -> impl Iterator<Item = Self> {
+        let hash = move |first: Option<(Opcode, u64)>, highest: u64| Self {
+            first,
+            mask: highest * entry_bits,
+            entry_bits,
+        };
+        let left = (1..=entry_bits.ilog2()).map(|bits| (Opcode::Shl, bits.into()));
+        let shifts = left.chain((1..=26).map(|bits| (Opcode::Shr, bits)));
         let shifted =
-            shifts.flat_map(move |shift| [0x30, 0x70, 0xf0].map(|mask| hash(Some(shift), mask)));
-        let divided = (33..256)
-            .step_by(2)
-            .map(move |modulus| hash(Some((Opcode::Mod, modulus)), 0xf0));
+            shifts.flat_map(move |shift| [3, 7, 15].map(|highest| hash(Some(shift), highest)));
+        let moduli = (2 * entry_bits + 1..TABLE_ENTRIES * entry_bits).step_by(2);
+        let divided =
+            moduli.map(move |modulus| hash(Some((Opcode::Mod, modulus)), TABLE_ENTRIES - 1));
         (1..TABLE_ENTRIES)
-            .map(move |bits| hash(None, bits << 4))
+            .map(move |highest| hash(None, highest))
             .chain(shifted)
             .chain(divided)
     }
@@ -90,7 +94,8 @@ impl Range {
 
 pub(super) struct Chooser<'a> {
     pub cost: &'a CostModel,
-    pub tables: bool,
+    /// The bytes of each address in a table; `None` forbids tables.
+    pub entry_bytes: Option<usize>,
     /// How often each case is taken.
     pub share: f32,
     /// The share of the cases whose test can join their first check.
@@ -123,19 +128,24 @@ impl Chooser<'_> {
             ..tight
         };
         for (range, needs_check) in [(known, false), (from_zero, true), (tight, true)] {
-            if self.tables
+            if let Some(entry_bytes) = self.entry_bytes
                 && let Some(entries) = range.entries()
             {
                 let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
-                let bytes: f32 = TEST.0 * tests + TABLE.0 + STEP.0 * steps + 2.0 * entries as f32;
+                let bytes: f32 =
+                    TEST.0 * tests + TABLE.0 + STEP.0 * steps + (entry_bytes * entries) as f32;
                 let gas: f32 = TEST.1 * tests + TABLE.1 + STEP.1 * steps;
                 consider(price(bytes, gas), Method::Dense { range, needs_check });
             }
         }
-        if self.tables && cases.len() <= MOST_TO_HASH && word::small(&tight.highest).is_some() {
-            let (cost, hash) = self.best_hash(cases, test_bytes);
-            consider(cost, Method::Hashed(hash));
+        if let Some(entry_bytes) = self.entry_bytes
+            && cases.len() <= MOST_TO_HASH
+            && word::small(&tight.highest).is_some()
+        {
+            if let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes) {
+                consider(cost, Method::Hashed(hash));
+            }
         }
         if cases.len() >= FEWEST_TO_SPLIT {
             let (low, high) = cases.split_at(cases.len() / 2);
@@ -173,24 +183,23 @@ impl Chooser<'_> {
         )
     }
 
-    fn best_hash(&self, cases: &[Case], test_bytes: f32) -> (f32, Hash) {
+    fn best_hash(
+        &self,
+        cases: &[Case],
+        test_bytes: f32,
+        entry_bytes: usize,
+    ) -> (f32, Option<Hash>) {
         let values: Vec<u64> = cases.iter().map(|case| case.value.as_limbs()[0]).collect();
         let count = values.len() as f32;
-        let mut best: (f32, Hash) = (
-            f32::INFINITY,
-            Hash {
-                first: None,
-                mask: 0xf0,
-            },
-        );
-        for hash in Hash::all() {
+        let mut best: (f32, Option<Hash>) = (f32::INFINITY, None);
+        for hash in Hash::all(8 * entry_bytes as u64) {
             let (steps, division): (f32, f32) = match hash.first {
                 None => (1.0, 0.0),
                 Some((Opcode::Mod, _)) => (2.0, 2.0),
                 Some(_) => (2.0, 0.0),
             };
             let buckets = hash.buckets() as f32;
-            let bytes: f32 = TABLE.0 + STEP.0 * steps + 2.0 * buckets;
+            let bytes: f32 = TABLE.0 + STEP.0 * steps + entry_bytes as f32 * buckets;
             let table: f32 = self.cost.cost(
                 bytes,
                 (TABLE.1 + STEP.1 * steps + division) * count,
@@ -209,7 +218,7 @@ impl Chooser<'_> {
             }
             let cost: f32 = table + self.rows(test_bytes, rows as f32, tests as f32);
             if cost < best.0 {
-                best = (cost, hash);
+                best = (cost, Some(hash));
             }
         }
         best

@@ -1,6 +1,6 @@
 //! Lowers each `switch` to the cheapest mix of comparisons, binary search and jump tables.
 //!
-//! A jump table is one pushed word of up to sixteen 16-bit addresses, so it touches no memory. A
+//! A jump table is one pushed word of up to sixteen addresses, so it touches no memory. A
 //! dense table is indexed by the value, after a range check. A hashed table is indexed by a few
 //! bits of the value, and leads to a short row of comparisons: it suits function selectors.
 
@@ -44,6 +44,7 @@ struct Lowering<'a> {
     /// How often each case is taken.
     share: f32,
     is_cold: bool,
+    entry_bits: u64,
 }
 
 pub(super) fn lower(
@@ -103,7 +104,9 @@ pub(super) fn lower(
         let checked: usize = cases.iter().filter(|case| case.check.is_some()).count();
         let chooser = Chooser {
             cost,
-            tables: freedom.jump_tables && Opcode::Shr.exists_in(cost.fork),
+            entry_bytes: freedom
+                .table_entry_bytes
+                .filter(|_| Opcode::Shr.exists_in(cost.fork)),
             share,
             joinable: checked as f32 / cases.len().max(1) as f32,
         };
@@ -113,6 +116,7 @@ pub(super) fn lower(
             origin: function.blocks[block].origin,
             share,
             is_cold: frequencies.cold[block],
+            entry_bits: 8 * chooser.entry_bytes.unwrap_or(0) as u64,
             function,
             frequencies,
             origins,
@@ -266,9 +270,10 @@ impl Lowering<'_> {
                 Terminator::Branch(inside, [Edge::to(table), self.default.clone()]),
             );
         }
+        let shift: u32 = self.entry_bits.ilog2();
         let mut builder: Builder<'_> = self.builder(table);
-        let four: Value = builder.number(4);
-        let value: Value = builder.value(Opcode::Shl, four, index);
+        let shift: Value = builder.number(shift.into());
+        let value: Value = builder.value(Opcode::Shl, shift, index);
         self.end(
             table,
             Terminator::Switch {

@@ -195,3 +195,21 @@ fn runs_trade_bytes_for_gas() {
     });
     assert!(few.0 < many.0 && many.1 < few.1, "{few:?} {many:?}");
 }
+
+#[test]
+fn short_code_gets_a_table_of_single_bytes() {
+    let masks = |count: u64| {
+        let code = build(
+            &switch("", "calldataload(0)", &Vec::from_iter(0..count), |_| ""),
+            EvmVersion::Osaka,
+            1_000_000,
+        );
+        let has = |bytes: &[u8]| code.windows(bytes.len()).any(|window| window == bytes);
+        (
+            has(&[0x60, 0xff, 0x16, 0x56]),
+            has(&[0x61, 0xff, 0xff, 0x16, 0x56]),
+        )
+    };
+    assert_eq!(masks(8), (true, false));
+    assert_eq!(masks(64), (false, true));
+}
