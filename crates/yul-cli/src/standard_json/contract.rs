@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use yul_compiler::abi::Interface;
-use yul_compiler::inspect::{Requests, hex, opcodes};
+use yul_compiler::inspect::{Reports, Requests, hex, opcodes};
 use yul_compiler::{Artifact, Bytecode, Diagnostic, Reference};
 
 use super::selection::Wanted;
@@ -37,11 +37,11 @@ pub fn outputs(
         });
         offer("evm.methodIdentifiers", &|| method_identifiers(&interface));
     }
-    let reports = &artifact.reports;
+    let reports: &Reports = &artifact.reports;
     offer("ir", &|| json!(reports.plain_source));
     offer("irOptimized", &|| json!(reports.optimized_yul));
     offer("evm.assembly", &|| json!(reports.assembly));
-    let objects = [
+    let objects: [(&str, Option<&Bytecode>); 2] = [
         ("evm.bytecode", Some(&artifact.bytecode)),
         ("evm.deployedBytecode", deployed(artifact)),
     ];
@@ -80,9 +80,9 @@ fn method_identifiers(interface: &Interface) -> Value {
 }
 
 fn link_references(bytecode: &Bytecode) -> Value {
-    let mut files = json!({});
+    let mut files: Value = json!({});
     for reference in used(&bytecode.link_references) {
-        let name = reference.name.as_str();
+        let name: &str = reference.name.as_str();
         let (file, library) = name.rsplit_once(':').unwrap_or(("", name));
         files[file][library] = places(reference, 20);
     }

@@ -26,7 +26,7 @@ pub use opcodes::opcodes;
 
 use crate::analysis::tree;
 use crate::driver::Built;
-use crate::{Options, ir, syntax};
+use crate::{EvmVersion, Options, ir, syntax};
 use locations::Locations;
 
 /// Which views to make.
@@ -89,13 +89,13 @@ impl Reports {
 
     /// Called after lowering, with the name `lower`, and after each pass.
     pub(crate) fn after_pass(&mut self, options: &Options, pass: &str, module: &ir::Module) {
-        let wanted = options.inspect.ir_after.as_deref();
+        let wanted: Option<&str> = options.inspect.ir_after.as_deref();
         if wanted != Some(pass) && wanted != Some("all") {
             return;
         }
-        let form = ir::print_module(module);
+        let form: String = ir::print_module(module);
         if wanted == Some(pass) || form != self.last_form {
-            let text = self.ir.get_or_insert_default();
+            let text: &mut String = self.ir.get_or_insert_default();
             let _ = writeln!(text, "// object {:?} after {pass}\n{form}", self.object);
             self.last_form = form;
         }
@@ -103,18 +103,18 @@ impl Reports {
 
     /// Called once, with the outermost object.
     pub(crate) fn finish(&mut self, source: &str, options: &Options, built: &Built<'_>) {
-        let requests = &options.inspect;
-        let fork = options.evm_version;
+        let requests: &Requests = &options.inspect;
+        let fork: EvmVersion = options.evm_version;
         self.last_form = String::new();
         self.assembly = (requests.assembly).then(|| assembly::print(source, built, fork));
         self.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
         self.graph = requests.graph.then(|| graph::print(built));
         self.sizes = requests.sizes.then(|| sizes::print(built));
         if let Some(pass) = &requests.ir_after {
-            let text = self.ir.get_or_insert_default();
+            let text: &mut String = self.ir.get_or_insert_default();
             if pass == "final" {
                 for built in all_objects(built) {
-                    let form = ir::print_module(&built.module);
+                    let form: String = ir::print_module(&built.module);
                     let _ = writeln!(text, "// object {:?}\n{form}", built.object.name);
                 }
             } else if text.is_empty() {
@@ -128,19 +128,19 @@ impl Reports {
 
     /// These views need the program as it was written, which the checked tree no longer holds.
     fn add_source_views(&mut self, source: &str, requests: &Requests, built: &Built<'_>) {
-        let parsed = syntax::parse(source);
+        let parsed: syntax::Parsed<'_> = syntax::parse(source);
         let locations = Locations {
             origins: &parsed.origins,
             source_id: requests.source_id,
         };
-        let root = &parsed.root;
+        let root: &syntax::tree::Object = &parsed.root;
         self.plain_source = (requests.plain_source).then(|| plain_source::print(source, root));
         self.syntax_tree =
             (requests.syntax_tree).then(|| syntax_json::print(source, root, &locations));
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {
-                let map = locations.source_map(&built.bytecode);
+                let map: String = locations.source_map(&built.bytecode);
                 self.source_maps.insert(built.object.name.clone(), map);
             }
         }
@@ -149,8 +149,8 @@ impl Reports {
 
 /// `root` and every compiled object in it, in source order.
 fn all_objects<'b, 'a>(root: &'b Built<'a>) -> Vec<&'b Built<'a>> {
-    let mut objects = Vec::new();
-    let mut open = vec![root];
+    let mut objects: Vec<&Built<'_>> = Vec::new();
+    let mut open: Vec<&Built<'_>> = vec![root];
     while let Some(built) = open.pop() {
         objects.push(built);
         open.extend(built.children.iter().flatten().rev());

@@ -42,7 +42,7 @@ impl Decoded<'_> {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> impl Iterator<Item = Decoded<'_>> {
-    let mut offset = 0;
+    let mut offset: usize = 0;
     std::iter::from_fn(move || {
         let (&byte, immediate) = bytes[offset..].split_first()?;
         let mut decoded = Decoded {
@@ -67,10 +67,10 @@ pub fn opcodes(bytes: &[u8], fork: EvmVersion) -> String {
     let mut text = String::new();
     for instruction in decode(bytes) {
         let _ = write!(text, "{} ", instruction.mnemonic(fork));
-        let width = 2 * instruction.width();
+        let width: usize = 2 * instruction.width();
         if width > 0 {
             // The machine reads zeros past the end of the code.
-            let digits = format!("{:0<width$}", hex(instruction.immediate).to_uppercase());
+            let digits: String = format!("{:0<width$}", hex(instruction.immediate).to_uppercase());
             let _ = write!(text, "0x{:0>1} ", digits.trim_start_matches('0'));
         }
     }

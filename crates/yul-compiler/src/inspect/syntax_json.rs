@@ -72,7 +72,7 @@ impl Writer<'_> {
     }
 
     fn object(&mut self, object: &Object) {
-        let name = object.name.as_ref().and_then(Literal::bytes);
+        let name: Option<&[u8]> = object.name.as_ref().and_then(Literal::bytes);
         self.node("Object", None, |node| {
             (node.key("name")).string(&String::from_utf8_lossy(name.unwrap_or(b"object")));
             (node.key("code")).node("Code", None, |code| code.key("block").block(&object.code));
@@ -96,7 +96,7 @@ impl Writer<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
-        let span = Some(statement.span);
+        let span: Option<Span> = Some(statement.span);
         match &statement.kind {
             StatementKind::Block(block) => self.block(block),
             StatementKind::Function(function) => self.node("FunctionDefinition", span, |node| {
@@ -166,7 +166,7 @@ impl Writer<'_> {
             }),
             // Like a name in inline assembly, `const!(…)` stands for a value from outside.
             Expression::Constant(_, span) | Expression::Invalid(_, span) => {
-                let text = span.text(self.source);
+                let text: &str = span.text(self.source);
                 self.node("Identifier", Some(*span), |it| it.key("name").string(text));
             }
         }
@@ -195,7 +195,7 @@ impl Writer<'_> {
     }
 
     fn name(&mut self, name: &Name) {
-        let text = name.span.text(self.source);
+        let text: &str = name.span.text(self.source);
         self.key("name").string(text);
     }
 

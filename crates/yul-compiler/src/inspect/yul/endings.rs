@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::evm::Opcode;
-use crate::ir::{Block, BlockData, Cfg, Edge, Function, Operation, Terminator, Value};
+use crate::ir::{Block, BlockData, Cfg, Edge, Function, InstData, Operation, Terminator, Value};
 
 /// Holds a revert with a short message.
 const MAX_COPIED_INSTRUCTIONS: usize = 8;
@@ -50,8 +50,8 @@ fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool)
         let predecessors = cfg.predecessors(block);
         if predecessors.len() > 1 && is_chosen(function, block) {
             for from in predecessors {
-                let terminator = &function.blocks[from.block].terminator;
-                let copy = copy_for(function, terminator.edges()[from.edge].clone());
+                let terminator: &Terminator = &function.blocks[from.block].terminator;
+                let copy: Block = copy_for(function, terminator.edges()[from.edge].clone());
                 function.blocks[from.block].terminator.edges_mut()[from.edge] = Edge::to(copy);
             }
         }
@@ -61,12 +61,12 @@ fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool)
 
 /// A new block that does what the edge's target does with the edge's arguments.
 fn copy_for(function: &mut Function, edge: Edge) -> Block {
-    let mut data = function.blocks[edge.target].clone();
+    let mut data: BlockData = function.blocks[edge.target].clone();
     let mut renamed: FxHashMap<Value, Value> =
         data.parameters.drain(..).zip(edge.arguments).collect();
     for inst in &mut data.insts {
-        let old = function.insts[*inst].clone();
-        let arguments = (old.arguments.iter())
+        let old: InstData = function.insts[*inst].clone();
+        let arguments: Vec<Value> = (old.arguments.iter())
             .map(|value| *renamed.get(value).unwrap_or(value))
             .collect();
         *inst = function.add_inst(old.operation, arguments, old.results.len(), old.origin);

@@ -11,9 +11,11 @@
 use std::collections::BTreeSet;
 
 use super::spelling::Spelling;
-use super::tree::{Expression, Statement};
+use super::tree::{Expression, Statement, Variable};
 use crate::evm::Effects;
-use crate::ir::{Arena, Block, Cfg, Definition, Function, InstData, Module, Terminator, Value};
+use crate::ir::{
+    Arena, Block, BlockData, Cfg, Definition, Edge, Function, InstData, Module, Terminator, Value,
+};
 
 /// Larger expressions are hard to read, and hold more operands than solc can reach.
 const MAX_CALLS: usize = 7;
@@ -61,7 +63,7 @@ pub(super) fn build(
     module: &Module,
     spelling: &Spelling<'_>,
 ) -> Arena<Block, Code> {
-    let uses = count_uses(function, cfg);
+    let uses: Arena<Value, u32> = count_uses(function, cfg);
     let mut blocks: Arena<Block, Code> = Arena::default();
     (blocks.items).resize_with(function.blocks.len(), Code::default);
     let mut roots = Roots {
@@ -73,9 +75,9 @@ pub(super) fn build(
         acting: BTreeSet::new(),
     };
     for &block in &cfg.order {
-        let data = &function.blocks[block];
+        let data: &BlockData = &function.blocks[block];
         for &inst in &data.insts {
-            let inst = &function.insts[inst];
+            let inst: &InstData = &function.insts[inst];
             if let [result] = inst.results[..]
                 && uses[result] == 1
                 && !spelling.keeps_name(function, result, inst.origin)
@@ -85,14 +87,14 @@ pub(super) fn build(
             roots.add(block, inst, module.effects(inst.operation));
         }
         if let Terminator::Branch(value, _) | Terminator::Switch { value, .. } = data.terminator {
-            let tree = roots.take(block, value, MAX_CALLS);
+            let tree: Option<Tree<'_>> = roots.take(block, value, MAX_CALLS);
             let leaf = || spelling.value(function, value);
             blocks[block].tested = Some(tree.map_or_else(leaf, |tree| tree.expression));
         }
         let statement = |tree: Tree<'_>| match tree.results {
             [result] if uses[*result] == 0 => Statement::discarding(tree.expression),
             results => {
-                let targets = results.iter().map(|value| value.0 as usize).collect();
+                let targets: Vec<Variable> = results.iter().map(|value| value.0 as usize).collect();
                 Statement::Assign(targets, tree.expression)
             }
         };
@@ -108,7 +110,7 @@ pub(super) fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
     let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());
     let mut open: Vec<Value> = Vec::new();
     for &block in &cfg.order {
-        let data = &function.blocks[block];
+        let data: &BlockData = &function.blocks[block];
         for (position, &parameter) in data.parameters.iter().enumerate() {
             positions[parameter] = position;
         }
@@ -122,7 +124,7 @@ pub(super) fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
         uses[value] += 1;
         if let (1, Definition::Parameter(block)) = (uses[value], function.values[value]) {
             for from in cfg.predecessors(block) {
-                let edge = &function.blocks[from.block].terminator.edges()[from.edge];
+                let edge: &Edge = &function.blocks[from.block].terminator.edges()[from.edge];
                 open.push(edge.arguments[positions[value]]);
             }
         }
@@ -132,13 +134,13 @@ pub(super) fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
 
 impl<'a> Roots<'a> {
     fn add(&mut self, block: Block, inst: &'a InstData, effects: Effects) {
-        let mut kind = match effects.without(Effects::READS).is_pure() {
+        let mut kind: Kind = match effects.without(Effects::READS).is_pure() {
             true if effects.is_pure() => Kind::Pure,
             true => Kind::Reads,
             false => Kind::Acts,
         };
         let mut calls: usize = 1;
-        let mut arguments = Vec::with_capacity(inst.arguments.len());
+        let mut arguments: Vec<Expression> = Vec::with_capacity(inst.arguments.len());
         for &value in &inst.arguments {
             arguments.push(match self.take(block, value, MAX_CALLS - calls) {
                 Some(tree) => {
@@ -165,7 +167,7 @@ impl<'a> Roots<'a> {
     fn take(&mut self, block: Block, value: Value, room: usize) -> Option<Tree<'a>> {
         let (_, index) = self.places[value].filter(|place| place.0 == block)?;
         let passes = |others: &BTreeSet<usize>| others.last().is_some_and(|&last| last > index);
-        let tree = self.trees[index].take_if(|tree| {
+        let tree: Tree<'_> = self.trees[index].take_if(|tree| {
             tree.calls <= room
                 && (tree.kind == Kind::Pure || !passes(&self.acting))
                 && (tree.kind != Kind::Acts || !passes(&self.reading))

@@ -29,7 +29,7 @@ impl Ranges {
     /// Takes time in the length of `other`.
     pub fn overlaps(&self, other: &Self) -> bool {
         other.0.iter().any(|(first, last)| {
-            let before = self.0.range(..=last).next_back();
+            let before: Option<(&usize, &usize)> = self.0.range(..=last).next_back();
             before.is_some_and(|(_, end)| end >= first)
         })
     }
@@ -51,12 +51,12 @@ pub(super) struct Liveness<'a> {
 impl<'a> Liveness<'a> {
     /// Knows the statements and tests. Parameters and arguments are for the caller to add.
     pub fn new(cfg: &'a Cfg, blocks: &mut Arena<Block, Code>, variable_count: usize) -> Self {
-        let mut bounds = Arena::filled((0, 0), blocks.len());
-        let mut definitions = vec![None; variable_count];
-        let mut uses = vec![Vec::new(); variable_count];
-        let mut point = 0;
+        let mut bounds: Arena<Block, (usize, usize)> = Arena::filled((0, 0), blocks.len());
+        let mut definitions: Vec<Option<(Block, usize)>> = vec![None; variable_count];
+        let mut uses: Vec<Vec<(Block, usize)>> = vec![Vec::new(); variable_count];
+        let mut point: usize = 0;
         for &block in &cfg.order {
-            let first = point;
+            let first: usize = point;
             for statement in &mut blocks[block].statements {
                 if let Statement::Assign(targets, value) = statement {
                     value.for_each_variable(&mut |&mut read| uses[read].push((block, point + 1)));
@@ -95,18 +95,18 @@ impl<'a> Liveness<'a> {
             return Ranges::default();
         };
         let mut ranges = Ranges::new(defined, defined);
-        let mut open = std::mem::take(&mut self.uses[variable]);
+        let mut open: Vec<(Block, usize)> = std::mem::take(&mut self.uses[variable]);
         while let Some((block, point)) = open.pop() {
             self.steps += 1;
             if self.steps > MAX_STEPS {
                 return Ranges::new(0, usize::MAX);
             }
-            let first = if block == home {
+            let first: usize = if block == home {
                 defined
             } else {
                 self.bounds[block].0
             };
-            let last = ranges.0.entry(first).or_insert_with(|| {
+            let last: &mut usize = ranges.0.entry(first).or_insert_with(|| {
                 let predecessors = self.cfg.predecessors(block).iter();
                 open.extend(predecessors.map(|from| (from.block, self.bounds[from.block].1)));
                 point

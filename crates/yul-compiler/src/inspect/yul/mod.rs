@@ -27,7 +27,8 @@ mod variables;
 use super::hex;
 use crate::analysis::tree::Child;
 use crate::driver::Built;
-use crate::ir::{Cfg, Function, FunctionId, Module};
+use crate::ir::{Arena, Block, Cfg, Function, FunctionId, Module};
+use expressions::Code;
 use spelling::{Spelling, string_literal};
 use text::Text;
 use tree::Statement;
@@ -97,7 +98,7 @@ struct Draft<'a> {
 impl<'a> Draft<'a> {
     fn new(function: &Function, module: &Module, spelling: &Spelling<'a>) -> Self {
         let cfg = Cfg::new(function);
-        let mut blocks = expressions::build(function, &cfg, module, spelling);
+        let mut blocks: Arena<Block, Code> = expressions::build(function, &cfg, module, spelling);
         let mut variables = Variables::assign(function, &cfg, &mut blocks, spelling);
         let count_without_flags: usize = variables.hints.len();
         let (body, idle_flags) = structure::build(function, &cfg, blocks, &mut variables);
