@@ -255,7 +255,7 @@ impl fmt::Display for StackTrace {
 
 fn list_candidates<'a>(candidates: &'a [Vec<Place>], lines: &mut Vec<(String, &'a str)>) {
     let count = candidates.len();
-    lines.push(("in code that several places share, likely".to_owned(), ""));
+    lines.push(("in shared code, the best guess first:".to_owned(), ""));
     for place in &candidates[0] {
         lines.push((format!("  ? {place}"), &place.source));
     }

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::prelude::rust_2024::*;
 use std::rc::Rc;
 
+use revm::bytecode::opcode::{JUMP, JUMPI};
 use yul_compiler::Span;
 use yul_compiler::source_map::{Call, Frame, Origin};
 
@@ -16,12 +17,16 @@ use super::program::Object;
 /// The frames of one place through the calls that were inlined, innermost first.
 pub(super) type Inlined<'a> = Vec<Frame<'a>>;
 
+/// An origin, and the index of its likeliest candidate.
+type Guess = (Origin, usize);
+
 /// Where one running function is, and the hints that tell the candidates apart if that is shared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     pub origin: Origin,
-    /// For a shared origin, the last one before it in this function that was not shared.
-    after: Option<Origin>,
+    /// For a shared origin, the last jump before it in this function. Other instructions tell less,
+    /// since they are moved far from their lines.
+    after: Option<Guess>,
     /// For a shared origin, the call that entered this function.
     entered_by: Option<Span>,
 }
@@ -32,7 +37,7 @@ pub(super) struct Caller {
     pub site: Position,
     is_tail: bool,
     /// Its [`Walk::after`] and [`Walk::entered_by`], to go on with.
-    hints: (Option<Origin>, Option<Span>),
+    hints: (Option<Guess>, Option<Span>),
 }
 
 pub(super) struct Walk<'a> {
@@ -45,10 +50,11 @@ pub(super) struct Walk<'a> {
     pub kept_callers: usize,
     /// The last instruction's offset, and whether it returns.
     previous: Option<(usize, bool)>,
-    after: Option<Origin>,
+    after: Option<Guess>,
     entered_by: Option<Span>,
     calls: BTreeMap<(usize, usize), Vec<&'a Call>>,
     candidates: HashMap<Origin, Rc<[Inlined<'a>]>>,
+    guesses: HashMap<Position, usize>,
 }
 
 impl<'a> Walk<'a> {
@@ -67,6 +73,7 @@ impl<'a> Walk<'a> {
             entered_by: None,
             calls,
             candidates: HashMap::new(),
+            guesses: HashMap::new(),
         }
     }
 
@@ -97,20 +104,24 @@ impl<'a> Walk<'a> {
         let bytecode = self.object.bytecode;
         if let Some(instruction) = bytecode.source_map.instruction_at(offset) {
             self.previous = Some((instruction.offset, instruction.returns));
-            self.position = Some(self.reach(instruction.origin));
+            let position = self.reach(instruction.origin);
+            self.position = Some(position);
+            if let Some(&(JUMP | JUMPI)) = bytecode.unlinked_bytes().get(offset) {
+                self.after = Some((position.origin, self.likeliest(position)));
+            }
         }
     }
 
     fn enter(&mut self, call: &Call) {
         let site = self.reach(call.site);
+        let best = self.likeliest(site);
         self.callers.push(Caller {
             site,
             is_tail: call.is_tail,
-            hints: (self.after, self.entered_by),
+            hints: (Some((site.origin, best)), self.entered_by),
         });
         self.after = None;
         let candidates = self.candidates(call.site);
-        let best = self.likeliest(site);
         self.entered_by = candidates.get(best).map(|chain| chain[0].span);
     }
 
@@ -122,7 +133,6 @@ impl<'a> Walk<'a> {
                 entered_by: self.entered_by,
             };
         }
-        self.after = Some(origin);
         Position {
             origin,
             ..Position::default()
@@ -138,9 +148,16 @@ impl<'a> Walk<'a> {
     /// The index of the candidate that best fits the way here. This is a guess, and is always shown
     /// as one: the optimizer may have removed the branch that would have told them apart.
     pub fn likeliest(&mut self, position: Position) -> usize {
+        if let Some(&known) = self.guesses.get(&position) {
+            return known;
+        }
         let candidates = self.candidates(position.origin);
-        let before = position.after.map(|origin| self.candidates(origin));
-        let before = before.as_deref().and_then(<[_]>::first);
+        let before = position
+            .after
+            .map(|(origin, index)| (self.candidates(origin), index));
+        let before = before
+            .as_ref()
+            .and_then(|(chains, index)| chains.get(*index));
         let program = self.object.program;
         let callee = position.entered_by.map(|call| program.callee(call));
         let fit = |&index: &usize| {
@@ -149,7 +166,9 @@ impl<'a> Walk<'a> {
             let closeness = before.map(|before| closeness(before, chain));
             (is_callee, closeness, Reverse(index))
         };
-        (0..candidates.len()).max_by_key(fit).unwrap_or_default()
+        let best = (0..candidates.len()).max_by_key(fit).unwrap_or_default();
+        self.guesses.insert(position, best);
+        best
     }
 }
 

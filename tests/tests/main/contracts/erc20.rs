@@ -1,6 +1,6 @@
 use yul_runtime::primitives::{Address, U256, keccak256};
 use yul_runtime::sol_types::{Panic, Revert, SolCall, SolValue};
-use yul_runtime::testing::{Contract, call_function};
+use yul_runtime::testing::{Contract, Failure, Frame, call_function};
 
 use super::{assert_bare_revert, assert_error, word, world};
 
@@ -146,4 +146,29 @@ fn safe_add_panics_only_past_the_greatest_word() {
     let add = |a, b| call_function(ARTIFACT, "safeAdd", [a, b]);
     assert_eq!(add(U256::MAX - word(1), word(1)).unwrap(), [U256::MAX]);
     assert_error(add(U256::MAX, word(1)), Panic::from(0x11));
+}
+
+#[test]
+fn a_trace_ranks_the_path_taken_first_where_all_errors_share_one_revert() {
+    let (token, [deployer, alice, _]) = deploy();
+    let lines = |failure: Failure| -> Vec<u32> {
+        let likeliest = |frame| match frame {
+            Frame::Known(place) => vec![place],
+            Frame::Shared(mut candidates) => candidates.swap_remove(0),
+            _ => panic!("{failure}"),
+        };
+        let places = failure
+            .traces()
+            .remove(0)
+            .frames
+            .into_iter()
+            .flat_map(likeliest);
+        places.map(|place| place.location.line).collect()
+    };
+    let failure = token.call(transfer(alice, 5000)).unwrap_err();
+    assert_eq!(lines(failure), [167, 84, 63, 28]);
+    let failure = token.call(burnCall::new((word(5000),))).unwrap_err();
+    assert_eq!(lines(failure), [167, 84, 76, 53]);
+    let spend = transferFromCall::new((deployer, alice, word(1)));
+    assert_eq!(lines(token.call(spend).unwrap_err()), [167, 98, 44]);
 }
