@@ -12,7 +12,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::survey::{Survey, edge_of, for_each_function};
+use super::survey::{Survey, copy_inst, edge_of, for_each_function};
 use crate::ir::{Arena, Block, Function, Module, Operation, Terminator, Value};
 use crate::opt::changes::Changes;
 use crate::opt::size::{self, BRANCH_BYTES};
@@ -188,20 +188,7 @@ fn copy_block(function: &mut Function, block: Block) -> Block {
         versions.insert(parameter, function.add_parameter(copy));
     }
     for &inst in &data.insts {
-        let data = function.insts[inst].clone();
-        let arguments = data
-            .arguments
-            .iter()
-            .map(|it| *versions.get(it).unwrap_or(it))
-            .collect();
-        let inst = function.add_inst(data.operation, arguments, data.results.len(), data.origin);
-        versions.extend(
-            data.results
-                .iter()
-                .copied()
-                .zip(function.insts[inst].results.iter().copied()),
-        );
-        function.blocks[copy].insts.push(inst);
+        copy_inst(function, inst, copy, &mut versions);
     }
     data.terminator
         .map_uses(|value| *versions.get(&value).unwrap_or(&value));

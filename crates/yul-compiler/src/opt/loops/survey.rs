@@ -1,4 +1,6 @@
-//! What the passes over loops need to know of a function.
+//! What the passes over loops need to know of a function, and the edits that they share.
+
+use rustc_hash::FxHashMap;
 
 use crate::evm::Effects;
 use crate::ir::{
@@ -155,4 +157,26 @@ pub(super) fn block_on(function: &mut Function, from: Predecessor) -> Block {
     let edge = std::mem::replace(edge_of(function, from), Edge::to(block));
     function.blocks[block].terminator = Terminator::Jump(edge);
     block
+}
+
+/// Appends a copy of `inst` to `block`. It uses the `versions` of its operands, and adds its own.
+pub(super) fn copy_inst(
+    function: &mut Function,
+    inst: Inst,
+    block: Block,
+    versions: &mut FxHashMap<Value, Value>,
+) {
+    let mut data = function.insts[inst].clone();
+    for argument in &mut data.arguments {
+        *argument = *versions.get(argument).unwrap_or(argument);
+    }
+    let copy = function.add_inst(
+        data.operation,
+        data.arguments,
+        data.results.len(),
+        data.origin,
+    );
+    let results = function.insts[copy].results.iter().copied();
+    versions.extend(data.results.into_iter().zip(results));
+    function.blocks[block].insts.push(copy);
 }

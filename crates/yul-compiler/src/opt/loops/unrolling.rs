@@ -11,7 +11,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::survey::{Survey, edge_of, for_each_function};
+use super::survey::{Survey, copy_inst, edge_of, for_each_function};
 use crate::U256;
 use crate::evm::word;
 use crate::ir::{Block, Edge, Function, Inst, Module, Operation, Terminator, Value};
@@ -201,22 +201,7 @@ fn emit(
             Step::Inst(inst, Some(word)) => {
                 versions.insert(function.insts[inst].results[0], function.constant(word));
             }
-            Step::Inst(inst, None) => {
-                let data = function.insts[inst].clone();
-                let arguments = data
-                    .arguments
-                    .iter()
-                    .map(|it| *versions.get(it).unwrap_or(it))
-                    .collect();
-                let copy =
-                    function.add_inst(data.operation, arguments, data.results.len(), data.origin);
-                versions.extend(
-                    data.results
-                        .into_iter()
-                        .zip(function.insts[copy].results.iter().copied()),
-                );
-                function.blocks[current].insts.push(copy);
-            }
+            Step::Inst(inst, None) => copy_inst(function, inst, current, &mut versions),
             Step::Edge(block, index, is_check) => {
                 let mut terminator = function.blocks[block].terminator.clone();
                 terminator.map_uses(|value| *versions.get(&value).unwrap_or(&value));

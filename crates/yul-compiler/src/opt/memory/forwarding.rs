@@ -133,6 +133,7 @@ impl Walk<'_, '_> {
     /// unused one may be dropped; a write that taught something is dropped only if the run fails or
     /// writes the same place anyway.
     fn survive(&mut self, operand: Value) {
+        self.has_wild_write |= self.is_wild(operand);
         self.known.assume(operand, &Fact::of_width(PAID_WIDTH));
     }
 

@@ -15,11 +15,14 @@ use super::Access;
 use super::access::{AFFORDABLE, TOUCH_MEMORY, words};
 use super::contents::FREE_POINTER;
 use crate::evm::Opcode;
-use crate::ir::{Inst, InstData, Operation};
+use crate::ir::{Inst, InstData, Operation, Value};
 use crate::opt::ranges::{Bits, Rewrite, Term, Walk};
 
 /// Longer data is left where it is, which bounds the work for each ending.
 const MAX_STORES: usize = 24;
+
+/// A pointer with lengths added to it, as the analysis widens it, has at most this many bits.
+const POINTER_WIDTH: u32 = 128;
 
 /// The stores of whole words in the current block since anything else touched memory.
 #[derive(Default)]
@@ -152,17 +155,19 @@ impl Walk<'_, '_> {
             .constant()
     }
 
-    /// Whether the output is at a small offset or in allocated memory, and so is not a way to run
-    /// out of gas on purpose.
+    /// Whether `offset` may be huge, and is no pointer to allocated memory. Code may choose such an
+    /// offset to run out of gas on purpose.
+    pub(super) fn is_wild(&self, offset: Value) -> bool {
+        let base = self.known.term(offset).base;
+        let is_allocated = self.known.fact(offset).max().width() <= POINTER_WIDTH
+            || matches!(self.known.definition(base), Some((Opcode::MLoad, &[address]))
+                if self.known.term(address) == Term::constant(FREE_POINTER as i64));
+        !is_allocated
+    }
+
+    /// Whether the output is at a small offset or in allocated memory.
     fn is_affordable(&self, data: &InstData, output: &Access) -> bool {
-        let offset = data.arguments[0];
-        let is_free_pointer = matches!(
-            self.known.function.as_opcode(offset),
-            Some((Opcode::MLoad, &[address])) if self.known.term(address) == Term::constant(FREE_POINTER as i64)
-        );
-        is_free_pointer
-            || output.end < AFFORDABLE
-            || (FREE_POINTER..AFFORDABLE).contains(&output.start)
+        output.start < AFFORDABLE && !self.has_wild_write && !self.is_wild(data.arguments[0])
     }
 }
 
@@ -177,6 +182,16 @@ mod tests {
             mstore(128, shl(224, 0x4e487b71))
             mstore(132, callvalue())
             revert(128, 36)
+        }"
+    );
+
+    snapshot!(
+        an_offset_that_is_meant_to_run_out_of_gas_stays,
+        "{simplify}{ranges}{simplify}",
+        "{
+            let p := or(128, sub(0, iszero(callvalue())))
+            mstore(p, 1)
+            return(p, 32)
         }"
     );
 

@@ -3,6 +3,7 @@
 use super::transfer::{ADDRESS_WIDTH, SIZE_WIDTH};
 use super::{Bits, Fact};
 use crate::analysis::tree::Symbol;
+use crate::evm::Opcode;
 use crate::ir::{Definition, Function, Module, Value};
 
 /// Offsets stay below this, so that sums of a few cannot overflow.
@@ -173,6 +174,12 @@ impl<'a> Knowledge<'a> {
     #[inline(always)]
     pub fn term(&self, value: Value) -> Term {
         self.entry(value).term
+    }
+
+    /// The opcode that computes the base of a term, with its arguments.
+    pub fn definition(&self, base: Value) -> Option<(Opcode, &[Value])> {
+        let is_value = (base.0 as usize) < self.function.values.len();
+        is_value.then(|| self.function.as_opcode(base))?
     }
 
     /// Records what holds of `value` wherever it can be used.

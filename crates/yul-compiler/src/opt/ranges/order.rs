@@ -182,10 +182,12 @@ impl Knowledge<'_> {
             Opcode::Eq if left.shares_base(right) => {
                 fact = Fact::exactly(Bits::new((left == right) as u128));
             }
-            Opcode::Eq if !left.is_constant() && !right.is_constant() => {
-                if self.are_related(a, 1, b) || self.are_related(b, 1, a) {
-                    fact = Fact::ZERO;
-                }
+            Opcode::Eq
+                if !left.is_constant()
+                    && !right.is_constant()
+                    && (self.are_related(a, 1, b) || self.are_related(b, 1, a)) =>
+            {
+                fact = Fact::ZERO;
             }
             Opcode::Lt | Opcode::Gt | Opcode::SLt | Opcode::SGt => {
                 let is_unsigned = matches!(opcode, Opcode::Lt | Opcode::Gt);

@@ -45,6 +45,8 @@ pub(in crate::opt) struct Walk<'p, 'm> {
     /// The [`Access::words`] that may have been written before the function began.
     dirty_at_entry: u64,
     pub last_stores: LastStores,
+    /// Whether a write in this block is all that shows its offset or its length to be small.
+    pub has_wild_write: bool,
     /// The hashes computed in the blocks that dominate this one.
     pub hashes: Vec<Hash>,
     /// By [`Space`], the slots that the function may write.
@@ -77,6 +79,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             contents: Contents::new(Fact::ANY),
             dirty_at_entry: context.dirty,
             last_stores: LastStores::default(),
+            has_wild_write: false,
             hashes: Vec::new(),
             written_slots: [None; 2],
             program,
@@ -134,7 +137,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             }
             scopes.push((block, (self.known.mark(), self.hashes.len())));
             self.enter(block, arrival);
-            self.block = block;
+            (self.block, self.has_wild_write) = (block, false);
             self.last_stores.clear();
             let data = &self.known.function.blocks[block];
             for &inst in &data.insts {
