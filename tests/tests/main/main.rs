@@ -8,3 +8,4 @@ mod generator;
 mod interpreter;
 mod kit;
 mod large;
+mod spills;

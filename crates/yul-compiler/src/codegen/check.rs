@@ -57,8 +57,11 @@ struct Checker<'a> {
     id: FunctionId,
     return_address: Symbol,
     footprint: Footprint,
-    /// For each block that an edge has reached, its hidden slots and its memory.
+    /// For each loop header and each waiting block that an edge has reached, its hidden slots and its memory.
     entries: Arena<Block, Option<(usize, Vec<Symbol>)>>,
+    /// For each parameter, its block and its index there.
+    places: Arena<Value, Option<(Block, usize)>>,
+    is_spilled: Arena<Value, bool>,
     /// For each instruction of the current block that must still run, when it must.
     due: Arena<Inst, Option<u32>>,
     /// Whether a back edge has taken something from what its loop may assume.
@@ -100,6 +103,8 @@ pub(super) fn check(
                 entries: Arena::filled(None, function.blocks.len()),
                 due: Arena::filled(None, function.insts.len()),
                 is_unsettled: true,
+                places: Arena::filled(None, function.values.len()),
+                is_spilled: Arena::filled(false, function.values.len()),
             };
             checker
                 .function()
@@ -187,10 +192,19 @@ impl Checker<'_> {
         } else {
             self.footprint.slots_end as usize
         };
-        self.entries[Function::ENTRY] = Some((0, vec![Symbol::Unknown; words]));
+
         let cfg = Cfg::new(self.function);
+        for &block in &cfg.order {
+            for (index, &parameter) in self.function.blocks[block].parameters.iter().enumerate() {
+                self.places[parameter] = Some((block, index));
+            }
+        }
+        for &value in &self.plan.spilled {
+            self.is_spilled[value] = true;
+        }
         while std::mem::take(&mut self.is_unsettled) {
             self.footprint.calls.clear();
+            self.entries[Function::ENTRY] = Some((0, vec![Symbol::Unknown; words]));
             for &block in &cfg.order {
                 self.block(block, &cfg)
                     .map_err(|fault| format!("in {block:?}, {fault}"))?;
@@ -212,9 +226,10 @@ impl Checker<'_> {
 
     fn block(&mut self, block: Block, cfg: &Cfg) -> Proof {
         let (data, plan) = (&self.function.blocks[block], &self.plan.blocks[block]);
-        let (hidden, memory) = self.entries[block]
-            .clone()
-            .ok_or("no edge has reached it")?;
+        let (hidden, memory) = self.entries[block].take().ok_or("no edge has reached it")?;
+        if cfg.is_loop_header(block) {
+            self.entries[block] = Some((hidden, memory.clone()));
+        }
         let mut state = State {
             stack: self.claimed(block),
             hidden,
@@ -376,12 +391,12 @@ impl Checker<'_> {
     /// Holds the state at the end of `edge` against its target's claim.
     fn arrive(&mut self, mut state: State, edge: &Edge, is_back_edge: bool) -> Proof {
         let parameters: &[Value] = &self.function.blocks[edge.target].parameters;
-        let argument = |value: Value| {
-            parameters
-                .iter()
-                .position(|&parameter| parameter == value)
-                .map(|index| edge.arguments[index])
+        let position = |value: Value| {
+            self.places[value]
+                .filter(|&(owner, _)| owner == edge.target)
+                .map(|(_, index)| index)
         };
+        let argument = |value: Value| position(value).map(|index| edge.arguments[index]);
         for &slot in self.plan.blocks[edge.target].entry.iter().rev() {
             if slot == JUNK {
                 state.stack.truncate(state.index(0)?);
@@ -394,12 +409,12 @@ impl Checker<'_> {
         // The parameters get new values here, so a slot that holds an old one holds nothing known.
         let mut memory: Vec<Symbol> = state.memory.clone();
         for slot in &mut memory {
-            if matches!(*slot, Symbol::Value(value) if parameters.contains(&value)) {
+            if matches!(*slot, Symbol::Value(value) if position(value).is_some()) {
                 *slot = Symbol::Unknown;
             }
         }
         for (&parameter, &argument) in parameters.iter().zip(&edge.arguments) {
-            if !memory.is_empty() && self.plan.spilled.contains(&parameter) {
+            if self.is_spilled[parameter] {
                 let slot = self.plan.slots[parameter] as usize;
                 if state.memory[slot] == Symbol::Value(argument) {
                     memory[slot] = Symbol::Value(parameter);

@@ -14,6 +14,8 @@ mod plan;
 mod prepare;
 mod schedule;
 mod slots;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 
@@ -74,20 +76,14 @@ struct Scheduled {
 }
 
 pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated, Failure> {
-    let mut freedom = Freedom {
-        optimize: target.optimize,
-        table_entry_bytes: target.optimize.then_some(2),
-        is_frugal: false,
-        dreads_spills: false,
-        relocation: 0,
-    };
+    let mut freedom = Freedom::new(target.optimize);
     let mut placement: Option<Placement> = None;
     let mut with_wide_tables: Option<Generated> = None;
     // Each round that does not end the loop gives up a freedom, narrows the jump tables, or widens
     // the spill area.
     loop {
-        let scheduled: Scheduled = Scheduled::new(module, target, freedom)?;
-        let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
+let scheduled: Scheduled = Scheduled::new(module, target.resolved, freedom)?;
+let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
         if overflow.is_some() && !freedom.is_frugal {
             freedom.is_frugal = true;
             continue;
@@ -168,8 +164,8 @@ impl Scheduled {
         names
     }
 
-    fn new(module: &Module, target: &Target<'_>, freedom: Freedom) -> Result<Self, Failure> {
-        let prepared: Prepared = prepare::prepare(module.clone(), target.resolved, freedom);
+    fn new(module: &Module, resolved: &Resolved, freedom: Freedom) -> Result<Self, Failure> {
+        let prepared: Prepared = prepare::prepare(module.clone(), resolved, freedom);
         let count: usize = module.functions.len();
         let mut conventions: Arena<FunctionId, Convention> =
             Arena::filled(Convention::default(), count);

@@ -1,7 +1,7 @@
 //! What follows an object's code: the sub-objects and data that it refers to, and `.metadata`.
 //!
-//! As in solc, the code of an object that has children ends with `INVALID`. Tools find the start of
-//! the run-time code in creation code by that byte.
+//! As in solc, the code of an object that has sub-objects or is followed by data ends with
+//! `INVALID`. Tools find the start of the run-time code in creation code by that byte.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -141,7 +141,14 @@ impl<'a> Contents<'a> {
                     _ => None,
                 }),
         );
-        let mut offsets: Vec<usize> = vec![usize::from(!built.children.is_empty())];
+        let has_sub_object: bool = built
+            .object
+            .children
+            .iter()
+            .any(|child| matches!(child, Child::Object(_)));
+        let mut offsets: Vec<usize> = vec![usize::from(
+            has_sub_object || pieces.iter().any(|piece| !piece.bytes().is_empty()),
+        )];
         for piece in &pieces {
             offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
         }

@@ -1,6 +1,7 @@
 //! The language as a user meets it: source text in, bytecode or diagnostics out.
 
 mod annotations;
+mod deployment;
 mod encodings;
 mod extensions;
 mod limits;

@@ -41,6 +41,19 @@ pub(super) struct Freedom {
     pub relocation: usize,
 }
 
+impl Freedom {
+    /// All of it.
+    pub fn new(optimize: bool) -> Self {
+        Self {
+            optimize,
+            table_entry_bytes: optimize.then_some(2),
+            is_frugal: false,
+            dreads_spills: false,
+            relocation: 0,
+        }
+    }
+}
+
 pub(super) struct Prepared {
     pub module: Module,
     pub calls: CallGraph,

@@ -12,6 +12,9 @@ const RECOMPUTED_GAS: u32 = 5;
 /// The first value in memory may cost the object its relocation, so any other way is preferred.
 const MEMORY_PENALTY: f32 = 100.0;
 
+/// A join with more parameters takes them all in memory: evicting them one by one is too slow.
+const MOST_STACKED_PARAMETERS: usize = 96;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Home {
     Stack,
@@ -97,10 +100,19 @@ impl Homes {
                 }
             }
         }
+        let mut spilled: Vec<Value> = Vec::new();
+        for &block in &context.flow.cfg.order[1..] {
+            if function.blocks[block].parameters.len() > MOST_STACKED_PARAMETERS {
+                spilled.extend(&function.blocks[block].parameters);
+            }
+        }
+        spilled
+            .iter()
+            .for_each(|&value| values[value].home = Home::Memory);
         Self {
             values,
-            spilled: Vec::new(),
-            crowd: Vec::new(),
+            crowd: spilled.clone(),
+            spilled,
             weights: Arena::default(),
         }
     }

@@ -96,31 +96,39 @@ impl Machine<'_> {
         for &(_, argument) in moves.iter().chain(&on_stack) {
             *readers.entry(argument).or_default() += 1;
         }
-        while !moves.is_empty() {
-            // Nearest the top first, and last those whose old value must be saved.
-            let difficulty = |&(parameter, argument): &(Value, Value)| {
-                let saves: bool = readers.get(&parameter).is_some_and(|&count| count > 0);
-                (saves, self.depth_of(argument).unwrap_or(usize::MAX))
+        // The moves whose parameter's old value nothing waits for, the likeliest last.
+        moves.sort_by_cached_key(|&(_, argument)| {
+            std::cmp::Reverse(self.depth_of(argument).unwrap_or(usize::MAX))
+        });
+        let mut open: FxHashMap<Value, Value> = moves.iter().copied().collect();
+        let mut ready: Vec<(Value, Value)> = moves.clone();
+        ready.retain(|(parameter, _)| !readers.contains_key(parameter));
+        while !open.is_empty() {
+            let window: usize = ready.len().saturating_sub(REACH);
+            let nearest = (window..ready.len())
+                .rev()
+                .min_by_key(|&index| self.depth_of(ready[index].1).unwrap_or(usize::MAX));
+            let saves: bool = nearest.is_none();
+            let (parameter, argument) = match nearest {
+                Some(index) => ready.remove(index),
+                None => moves.pop().expect("an open move is listed"),
             };
-            let ranked = moves
-                .iter()
-                .map(difficulty)
-                .enumerate()
-                .min_by_key(|&(_, difficulty)| difficulty);
-            let Some((next, (saves, _))) = ranked else {
-                break;
-            };
-            let (parameter, argument) = moves.remove(next);
+            if open.remove(&parameter).is_none() {
+                continue;
+            }
             readers.entry(argument).and_modify(|count| *count -= 1);
+            if let (0, Some(&next)) = (readers[&argument], open.get(&argument)) {
+                ready.push((argument, next));
+            }
             if saves {
                 self.produce(parameter)?;
                 self.stale.push(parameter);
             }
             if self.depth_of(argument).is_some_and(|depth| depth >= REACH) {
-                self.keep_only(
-                    edge.target,
-                    &[&moves[..], &on_stack, &[(parameter, argument)]].concat(),
-                );
+                let mut pairs: Vec<(Value, Value)> = moves.clone();
+                pairs.retain(|(parameter, _)| open.contains_key(parameter));
+                pairs.extend(on_stack.iter().chain([&(parameter, argument)]));
+                self.keep_only(edge.target, &pairs);
                 self.compact(0);
             }
             match self.depth_of(argument) {
