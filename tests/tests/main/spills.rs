@@ -74,11 +74,26 @@ fn output_is_not_moved_over_the_spill_area() {
 
 #[test]
 fn a_guard_that_is_plainly_broken_is_not_trusted() {
-    let source = format!(
-        "{{ {GUARD} {} }}",
-        crowded("calldatacopy(128, 0, 256) log0(128, 256)")
+    let body = crowded("calldatacopy(128, 0, 256) log0(128, 256)");
+    let unguarded: Case = format!("{{ {body} }}").parse().unwrap();
+    let reference = Reference::of(&unguarded).unwrap();
+    let guarded = compile(&format!("{{ {GUARD} {body} }}"), &Options::default()).unwrap();
+    let code = guarded.bytecode.bytes().unwrap();
+    assert_eq!(
+        Judge::default().check_code(&unguarded, &reference, code, true),
+        Ok(())
     );
-    assert_eq!(codes(&check(&source, &SMALL)), ["memory_relocation"]);
+}
+
+#[test]
+fn a_long_chain_of_one_operator_keeps_the_stack_low() {
+    let steps = each(1100, "\n", |i| {
+        format!("x := or(x, lt(255, calldataload({i})))")
+    });
+    assert_eq!(
+        check(&format!("{{ let x {steps} sstore(0, x) }}"), &SMALL),
+        []
+    );
 }
 
 #[test]

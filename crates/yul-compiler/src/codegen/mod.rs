@@ -46,6 +46,8 @@ pub(crate) struct Target<'a> {
     pub optimize: bool,
     /// Whether to relocate memory, or refuse, where there is no better place for spills.
     pub is_resigned: bool,
+    /// Whether a chain of calls that overflows the stack gets a warning, in place of a failure.
+    pub may_overflow: bool,
     /// Whether to note the stack's contents after each instruction.
     pub names_stacks: bool,
 }
@@ -61,6 +63,8 @@ pub(crate) enum Failure {
     NeedsRoom(usize),
     /// The functions whose names stand here need to spill, and there is no cheap place for that.
     Crowded(Vec<Span>),
+    /// Some chain of calls needs more stack than there is.
+    Overflows,
     /// It needs to spill, and no memory is safe to use.
     Refused(Diagnostic),
     Internal(Diagnostic),
@@ -82,11 +86,14 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
     // Each round that does not end the loop gives up a freedom, narrows the jump tables, or widens
     // the spill area.
     loop {
-let scheduled: Scheduled = Scheduled::new(module, target.resolved, freedom)?;
-let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
+        let scheduled: Scheduled = Scheduled::new(module, target.resolved, freedom)?;
+        let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
         if overflow.is_some() && !freedom.is_frugal {
             freedom.is_frugal = true;
             continue;
+        }
+        if overflow.is_some() && !target.may_overflow {
+            return Err(Failure::Overflows);
         }
         let mut warnings: Vec<Diagnostic> = Vec::from_iter(overflow);
         let spill_base: usize = if scheduled.spill_bytes == 0 {

@@ -1,7 +1,7 @@
 //! The attempts at compiling one object.
 //!
 //! Optimizing can keep more values live than the source does. That must never get an object
-//! refused, and should not cost it the relocation of its memory. So where the back end finds no
+//! refused or overflow its stack, and should not cost it the relocation of its memory. So where the back end finds no
 //! cheap place for spills, the crowded functions are optimized with more and more restraint.
 
 use rustc_hash::FxHashMap;
@@ -18,6 +18,8 @@ pub(super) struct Attempt {
     pub optimizes_back_end: bool,
     /// Whether to relocate memory, or refuse, in place of reporting crowded functions.
     pub is_resigned: bool,
+    /// Whether an overflow of the stack is known not to be the optimizer's doing.
+    pub may_overflow: bool,
     /// How many bytes `memoryguard` sets aside.
     pub reserved_bytes: usize,
     /// By the place of each function's name, which its copies share.
@@ -31,6 +33,7 @@ impl Attempt {
             runs_passes: optimize,
             optimizes_back_end: optimize,
             is_resigned: !optimize,
+            may_overflow: !optimize,
             reserved_bytes: 0,
             restraints: FxHashMap::default(),
             restrained_rounds: 0,
@@ -52,8 +55,14 @@ impl Attempt {
         match failure {
             Failure::NeedsRoom(bytes) => self.reserved_bytes = bytes,
             Failure::Crowded(functions) => self.tighten(&functions),
+            Failure::Overflows if self.runs_passes => self.runs_passes = false,
+            Failure::Overflows => {
+                (self.runs_passes, self.may_overflow) = (self.optimizes_back_end, true)
+            }
             Failure::Refused(_) if self.runs_passes => self.runs_passes = false,
-            Failure::Refused(_) if self.optimizes_back_end => self.optimizes_back_end = false,
+            Failure::Refused(_) if self.optimizes_back_end => {
+                (self.optimizes_back_end, self.may_overflow) = (false, true)
+            }
             Failure::Refused(error) | Failure::Internal(error) => return Err(error),
         }
         Ok(())

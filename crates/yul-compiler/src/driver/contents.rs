@@ -103,7 +103,7 @@ impl<'a> Contents<'a> {
         for &symbol in &uses.symbols {
             match &built.module.symbols[symbol].0 {
                 Symbol::DataOffset(path) if path.is_empty() => {
-                    drop(resolved.numbers.insert(symbol, 0))
+                    resolved.numbers.insert(symbol, 0);
                 }
                 Symbol::DataOffset(path) => {
                     copied.insert(path, symbol);

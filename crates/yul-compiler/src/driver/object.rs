@@ -132,6 +132,7 @@ impl Builder<'_> {
             },
             optimize: attempt.optimizes_back_end,
             is_resigned: attempt.is_resigned,
+            may_overflow: attempt.may_overflow,
             names_stacks: self.options.inspect.assembly,
         };
         let Generated {

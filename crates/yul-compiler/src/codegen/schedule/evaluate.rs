@@ -70,12 +70,18 @@ impl Walk<'_, '_> {
     fn node(&mut self, node: &Node) -> Attempt {
         let mirrored: bool = if self.claim < self.claims_end {
             self.claiming_operands(node)?
-        } else if let (true, &[leaf @ Operand::Value(_), tree @ Operand::Node(_)]) =
+        } else if let (true, &[lower, upper @ Operand::Node(tree)]) =
             (node.mirrors, node.operands.as_slice())
+            && match lower {
+                Operand::Node(other) => {
+                    node.is_free && self.trees.nodes[tree].height > self.trees.nodes[other].height
+                }
+                _ => true,
+            }
         {
-            // The stack stays lower with the subtree first.
-            self.operand(tree)?;
-            self.operand(leaf)?;
+            // The stack stays lower with the taller operand first.
+            self.operand(upper)?;
+            self.operand(lower)?;
             true
         } else {
             for &operand in &node.operands {

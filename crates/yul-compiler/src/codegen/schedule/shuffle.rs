@@ -73,17 +73,14 @@ impl Machine<'_> {
                 }
             }
         }
-        for index in 0..common {
-            if moves.missing[index]
-                && target[index].0 == JUNK.0
-                && moves.destinations[index] == DISCARD
-            {
+        for (index, wanted) in target[..common].iter().enumerate() {
+            if moves.missing[index] && wanted.0 == JUNK.0 && moves.destinations[index] == DISCARD {
                 moves.assign(index, index);
             }
         }
-        for index in 0..target.len() {
+        for (index, wanted) in target.iter().enumerate() {
             if moves.missing[index]
-                && target[index].0 == JUNK.0
+                && wanted.0 == JUNK.0
                 && let Some(from) = moves.destinations.iter().rposition(|&to| to == DISCARD)
             {
                 moves.assign(from, index);

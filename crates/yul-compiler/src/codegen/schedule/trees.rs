@@ -245,17 +245,29 @@ impl Builder<'_> {
             let Some((_, child)) = self.movable[value].filter(|&(home, _)| home == block) else {
                 continue;
             };
-            let below = if mirrors && operands.len() == 2 {
-                u32::from(size > 1)
-            } else {
-                index.min(3) as u32
+            let (child_effects, own): (Effects, u32) = (
+                self.trees.nodes[child].effects,
+                self.trees.nodes[child].height,
+            );
+            let stays_free: bool = is_free
+                && !conflict(effects, child_effects)
+                && !child_effects.intersects(Effects::VOLATILE);
+            let needs: u32 = match operands[..] {
+                [_, Operand::Node(top)] => {
+                    let top: u32 = self.trees.nodes[top].height;
+                    // Of two subtrees that may go in either order, the taller goes first.
+                    if mirrors && stays_free && top > own {
+                        top
+                    } else {
+                        own.max(top + 1)
+                    }
+                }
+                [_, _] if mirrors => own,
+                _ => own + index.min(3) as u32,
             };
-            let needs: u32 = self.trees.nodes[child].height + below;
             let fits: bool = needs <= TALLEST && self.trees.nodes[child].size < LARGEST;
             if fits && self.take_root(child, &operands[..index], position) {
-                let child_effects: Effects = self.trees.nodes[child].effects;
-                is_free &= !conflict(effects, child_effects)
-                    && !child_effects.intersects(Effects::VOLATILE);
+                is_free = stays_free;
                 effects |= child_effects;
                 (height, size) = (height.max(needs), size + self.trees.nodes[child].size);
                 operands[index] = Operand::Node(child);
@@ -375,10 +387,11 @@ impl Builder<'_> {
             for &operand in &self.trees.nodes[nodes[next]].operands {
                 match operand {
                     Operand::Node(child) => nodes.push(child),
-                    Operand::Value(value) if !self.context.function.is_literal(value) => {
-                        if self.live[value].replace(block) != Some(block) {
-                            dying.push(value);
-                        }
+                    Operand::Value(value)
+                        if !self.context.function.is_literal(value)
+                            && self.live[value].replace(block) != Some(block) =>
+                    {
+                        dying.push(value)
                     }
                     _ => {}
                 }
