@@ -11,8 +11,8 @@ use crate::evm::{Opcode, word};
 use crate::ir::CostModel;
 use crate::{EvmVersion, U256};
 
-/// No computed form is shorter than the push of a constant of up to this many bytes.
-const NARROW_BYTES: u32 = 4;
+/// No computed form is shorter than a push that takes up to this many bytes.
+const LONGEST_PLAIN_PUSH: u32 = 5;
 /// A shift takes three bytes, so it must move at least as many.
 const SHORTEST_SHIFT: usize = 24;
 
@@ -129,9 +129,7 @@ fn best_form(value: &U256, cost: &CostModel, frequency: f32) -> Form {
         steps: [Step::Nothing; 4],
         price: push_price(value, cost.fork),
     };
-    if best.price.0 <= 1 + NARROW_BYTES {
-        return best;
-    }
+
     let weigh = |(bytes, gas): (u32, u32)| cost.cost(bytes as f32, gas as f32, frequency);
     for (value, last) in [(*value, Step::Nothing), (!*value, Step::Not)] {
         forms(value, cost.fork, |seed, [first, second, third]| {
@@ -155,7 +153,10 @@ fn best_form(value: &U256, cost: &CostModel, frequency: f32) -> Form {
 
 /// The bytes and the gas that `value` takes in code that runs `frequency` times.
 pub(crate) fn word_price(value: &U256, cost: &CostModel, frequency: f32) -> (u32, u32) {
-    best_form(value, cost, frequency).price
+    match push_price(value, cost.fork) {
+        plain @ (..=LONGEST_PLAIN_PUSH, _) => plain,
+        _ => best_form(value, cost, frequency).price,
+    }
 }
 
 /// Gives each constant its cheapest form.

@@ -18,6 +18,9 @@ const CUT_BUDGET: usize = 6000;
 const FEWEST_REFERENCES: u32 = 3;
 /// No more chains than this are weighed for the short range, which few can share.
 const MOST_CANDIDATES: usize = 48;
+/// An entry of a narrow jump table must be short, or all tables get wider. It counts as this many
+/// pushes.
+const NARROW_ENTRY_WEIGHT: u32 = 8;
 
 /// Turns the branches as the chains need them. It comes before constants take their final forms,
 /// because changing a constant is one way to invert a comparison.
@@ -87,6 +90,8 @@ struct Layout<'a> {
     item_bytes: Arena<Label, u32>,
     /// The labels that each block's items push.
     pushed: Arena<Label, Vec<Label>>,
+    /// How many entries of jump tables name each block.
+    entries: Arena<Label, u32>,
     /// Which labels are taken to be short while the sizes of chains are worked out.
     is_short: Arena<Label, bool>,
 }
@@ -99,13 +104,18 @@ impl<'a> Layout<'a> {
             chains: Chains::new(program),
             item_bytes: Arena::filled(0, count),
             pushed: Arena::filled(Vec::new(), count),
+            entries: Arena::filled(0, count),
             is_short: Arena::filled(true, count),
         };
         for &label in &this.chains.references.reachable {
             for item in &program.blocks[label].items {
                 this.item_bytes[label] += program.least_bytes(item.op);
-                if let Op::Label(pushed) = item.op {
-                    this.pushed[label].push(pushed);
+                match item.op {
+                    Op::Label(pushed) => this.pushed[label].push(pushed),
+                    Op::Table(table) => program.tables[table as usize]
+                        .iter()
+                        .for_each(|&entry| this.entries[entry] += 1),
+                    _ => {}
                 }
             }
         }
@@ -119,16 +129,22 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// How many pushes name `label`.
+    /// How many pushes get shorter if `label` does.
     fn pushes(&self, label: Label) -> u32 {
         let falls: bool = self.chains.previous[label].is_some() || label == Program::ENTRY;
-        self.chains.references.count[label] - falls as u32
+        let weight: u32 = if self.program.entry_bytes == 1 {
+            NARROW_ENTRY_WEIGHT
+        } else {
+            0
+        };
+        self.chains.references.count[label] - falls as u32 - self.entries[label]
+            + weight * self.entries[label]
     }
 
     fn bytes(&self, label: Label) -> u32 {
         let exit: &Exit = &self.program.blocks[label].exit;
         let mut bytes: u32 = self.item_bytes[label]
-            + (self.pushes(label) > 0) as u32
+            + self.chains.lands(label) as u32
             + matches!(exit, Exit::Computed(_)) as u32;
         for &pushed in &self.pushed[label] {
             bytes += !self.is_short[pushed] as u32;

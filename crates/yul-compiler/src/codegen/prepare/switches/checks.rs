@@ -12,10 +12,9 @@
 //! to the failure costs some gas and changes nothing else.
 
 use super::{Case, Lowering, Method};
+use crate::U256;
 use crate::evm::Opcode;
-use crate::ir::{
-    Arena, Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value,
-};
+use crate::ir::{Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value};
 use crate::source_map::Origin;
 
 /// `CALLVALUE; OR` in a check that is there already.
@@ -25,14 +24,6 @@ const OWN_GUARD: (f32, f32) = (4.0, 15.0);
 /// `CALLVALUE; ISZERO; MUL`.
 const MASK: (f32, f32) = (3.0, 10.0);
 
-/// A block of pure instructions that only one case leads to, and that branches to the default.
-#[derive(Clone, Copy)]
-pub(super) struct Check {
-    pub block: Block,
-    /// The index of the edge that fails.
-    exit: usize,
-}
-
 fn is_pure(function: &Function, block: Block) -> bool {
     function.blocks[block].insts.iter().all(|&inst| {
         // The gas of `exp` depends on its operand, and can be large.
@@ -41,20 +32,21 @@ fn is_pure(function: &Function, block: Block) -> bool {
     })
 }
 
-/// The check that a case's `edge` leads to.
+/// The check that a case's `edge` leads to: a block of pure instructions that nothing else leads to,
+/// and that branches to the default.
 pub(super) fn first_check(
     function: &Function,
     cfg: &Cfg,
     edge: &Edge,
     default: &Edge,
-) -> Option<Check> {
+) -> Option<Block> {
     let block: Block = edge.target;
     let Terminator::Branch(_, edges) = &function.blocks[block].terminator else {
         return None;
     };
-    let exit: usize = edges.iter().position(|edge| edge == default)?;
+
     let is_private: bool = cfg.predecessors(block).len() == 1 && edge.arguments.is_empty();
-    (is_private && is_pure(function, block)).then_some(Check { block, exit })
+    (is_private && edges.contains(default) && is_pure(function, block)).then_some(block)
 }
 
 /// A branch just before the switch, which fails unless an opcode without operands gives zero.
@@ -66,19 +58,50 @@ struct Guard {
 
 impl Lowering<'_> {
     /// Makes `check` fail also where `value` is not zero.
-    pub(super) fn join(&mut self, check: Check, value: Value) {
-        let old: Value = self.function.blocks[check.block].terminator.operands()[0];
-        let mut builder = self.builder(check.block);
-        let new: Value = if check.exit == 0 {
-            builder.value(Opcode::Or, old, value)
-        } else {
-            let passes: Value = builder.result(Opcode::IsZero, vec![value]);
-            builder.value(Opcode::Mul, old, passes)
+    pub(super) fn join(&mut self, check: Block, value: Value) {
+        let Terminator::Branch(mut fails, mut edges) =
+            self.function.blocks[check].terminator.clone()
+        else {
+            unreachable!("a check is a branch");
         };
-        self.function.blocks[check.block].terminator.operands_mut()[0] = new;
+        if edges[0] != self.default {
+            fails = self.negate(check, fails);
+            edges.swap(0, 1);
+        }
+        let either: Value = self.builder(check).value(Opcode::Or, fails, value);
+        self.end(check, Terminator::Branch(either, edges));
     }
 
-    fn guard(&self, cfg: &Cfg, uses: &Arena<Value, u32>, block: Block) -> Option<Guard> {
+    /// A value that is zero unless `condition` is. A comparison that has no other use becomes it.
+    fn negate(&mut self, check: Block, condition: Value) -> Value {
+        let function: &mut Function = self.function;
+        let moved = |value: Value, step: fn(U256, U256) -> Option<U256>| {
+            step(*function.as_constant(value)?, U256::ONE)
+        };
+        let opposite: Option<(Opcode, [Value; 2])> = match function.as_opcode(condition) {
+            _ if self.uses.items.get(condition.0 as usize) != Some(&1) => None,
+            Some((Opcode::Eq, &[left, right])) => Some((Opcode::Xor, [left, right])),
+            Some((Opcode::Lt, &[left, right])) => match (
+                moved(left, U256::checked_add),
+                moved(right, U256::checked_sub),
+            ) {
+                (Some(above), _) => Some((Opcode::Lt, [right, function.constant(above)])),
+                (_, Some(below)) => Some((Opcode::Lt, [function.constant(below), left])),
+                _ => None,
+            },
+            _ => None,
+        };
+        let (Some((opcode, operands)), Definition::Result(inst)) =
+            (opposite, function.values[condition])
+        else {
+            return self.builder(check).result(Opcode::IsZero, vec![condition]);
+        };
+        let data = &mut function.insts[inst];
+        (data.operation, data.arguments) = (Operation::Opcode(opcode), operands.to_vec());
+        condition
+    }
+
+    fn guard(&self, cfg: &Cfg, block: Block) -> Option<Guard> {
         let [before] = cfg.predecessors(block) else {
             return None;
         };
@@ -95,7 +118,7 @@ impl Lowering<'_> {
         let fits: bool = *fails == self.default
             && *passes == Edge::to(block)
             && opcode.facts().effects.is_pure()
-            && uses.items.get(condition.0 as usize) == Some(&1)
+            && self.uses.items.get(condition.0 as usize) == Some(&1)
             && data.insts.contains(&inst)
             && is_pure(self.function, block);
         fits.then_some(Guard {
@@ -110,12 +133,12 @@ impl Lowering<'_> {
     pub(super) fn absorb_guard(
         &mut self,
         cfg: &Cfg,
-        uses: &Arena<Value, u32>,
+
         block: Block,
         method: &Method,
         cases: &mut [Case],
     ) {
-        let Some(guard) = self.guard(cfg, uses, block) else {
+        let Some(guard) = self.guard(cfg, block) else {
             return;
         };
         let price = |(bytes, gas): (f32, f32), cases: usize| {
@@ -130,7 +153,7 @@ impl Lowering<'_> {
                 }),
                 Method::Dense { .. } | Method::Split(_) => false,
             };
-            let joins: bool = case.check.map_or(ends_row, |check| check.exit == 0);
+            let joins: bool = case.check.is_some() || ends_row;
             in_cases += price(if joins { JOINED_GUARD } else { OWN_GUARD }, 1);
             if in_cases > price(OWN_GUARD, cases.len()) {
                 break;
@@ -156,12 +179,10 @@ impl Lowering<'_> {
             return;
         }
         for case in cases {
-            let block: Block = case
-                .check
-                .map_or_else(|| self.add_block(1), |check| check.block);
+            let block: Block = case.check.unwrap_or_else(|| self.add_block(1));
             let tested: Value = self.builder(block).result(guard.opcode, Vec::new());
-            if let Some(check) = case.check {
-                self.join(check, tested);
+            if case.check.is_some() {
+                self.join(block, tested);
                 self.also_from(block, guard_origin);
             } else {
                 let onward: Edge = std::mem::replace(&mut case.edge, Edge::to(block));
@@ -170,7 +191,7 @@ impl Lowering<'_> {
                     Terminator::Branch(tested, [self.default.clone(), onward]),
                 );
                 self.function.blocks[block].origin = guard_origin;
-                case.check = Some(Check { block, exit: 0 });
+                case.check = Some(block);
             }
         }
     }

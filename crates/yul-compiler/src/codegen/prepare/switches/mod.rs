@@ -16,7 +16,7 @@ use crate::ir::{
     Arena, Block, BlockData, Cfg, CostModel, Edge, Frequencies, Function, Terminator, Value,
 };
 use crate::source_map::{Origin, Origins};
-use checks::Check;
+
 use method::{Chooser, Hash, Method, Range};
 
 struct Case {
@@ -24,7 +24,8 @@ struct Case {
     /// Its place in a row: whether it is cold, and then its place in the source.
     rank: (bool, usize),
     edge: Edge,
-    check: Option<Check>,
+    /// The block of its first check, if that fails by the default edge.
+    check: Option<Block>,
 }
 
 impl Case {
@@ -37,6 +38,8 @@ struct Lowering<'a> {
     function: &'a mut Function,
     frequencies: &'a mut Frequencies,
     origins: &'a mut Origins,
+    /// How often each value was used before any switch was lowered.
+    uses: &'a Arena<Value, u32>,
     cost: &'a CostModel,
     value: Value,
     default: Edge,
@@ -120,12 +123,13 @@ pub(super) fn lower(
             function,
             frequencies,
             origins,
+            uses: &uses,
             cost,
             value,
             default,
         };
         if joins {
-            lowering.absorb_guard(&cfg, &uses, block, &method, &mut cases);
+            lowering.absorb_guard(&cfg, block, &method, &mut cases);
         }
         let cases: Vec<&Case> = cases.iter().collect();
         lowering.build(block, &method, &cases);
@@ -229,10 +233,10 @@ impl Lowering<'_> {
                 (0, Some(check)) => {
                     let mut differs: Value = self.value;
                     if !case.value.is_zero() {
-                        differs = self.compare(check.block, Opcode::Xor, differs, case.value);
+                        differs = self.compare(check, Opcode::Xor, differs, case.value);
                     }
                     self.join(check, differs);
-                    self.also_from(check.block, self.origin);
+                    self.also_from(check, self.origin);
                     return self.end(block, Terminator::Jump(case.edge.clone()));
                 }
                 (0, None) => self.default.clone(),

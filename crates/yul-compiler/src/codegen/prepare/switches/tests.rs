@@ -213,3 +213,38 @@ fn short_code_gets_a_table_of_single_bytes() {
     assert_eq!(masks(8), (true, false));
     assert_eq!(masks(64), (false, true));
 }
+
+#[test]
+fn a_check_that_fails_on_zero_is_turned_round() {
+    let fork = EvmVersion::Osaka;
+    type Passes = fn(u64) -> bool;
+    let checks: [(&str, Passes); 4] = [
+        ("if iszero(lt(5, callvalue())) { invalid() }", |value| {
+            5 < value
+        }),
+        ("if iszero(lt(callvalue(), 5)) { invalid() }", |value| {
+            value < 5
+        }),
+        ("if iszero(eq(callvalue(), 5)) { invalid() }", |value| {
+            value == 5
+        }),
+        ("if iszero(and(callvalue(), 2)) { invalid() }", |value| {
+            value & 2 != 0
+        }),
+    ];
+    for (check, passes) in checks {
+        let code = build(
+            &switch("", "calldataload(0)", &[7, 9], |index| ["", check][index]),
+            fork,
+            200,
+        );
+        for value in 3..8 {
+            assert_eq!(
+                taken(&call(&code, fork, U256::from(9), value)),
+                passes(value).then_some(1),
+                "{check}"
+            );
+            assert_eq!(taken(&call(&code, fork, U256::from(8), value)), None);
+        }
+    }
+}
