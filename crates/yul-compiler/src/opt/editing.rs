@@ -3,7 +3,7 @@
 use crate::U256;
 use crate::evm::Opcode;
 use crate::ir::{Block, Function, Inst, Operation, Terminator, Value};
-use crate::source_map::Origin;
+use crate::source_map::{Origin, Origins};
 
 impl Terminator {
     /// The index of the edge that a branch or a `switch` takes when its operand is `word`.
@@ -27,6 +27,11 @@ impl Terminator {
 }
 
 impl Function {
+    pub(super) fn may_return(&self) -> bool {
+        let mut blocks = self.blocks.items.iter();
+        blocks.any(|block| matches!(block.terminator, Terminator::Return(_)))
+    }
+
     /// An opcode with one result, which is in no block yet.
     pub(super) fn add_opcode(
         &mut self,
@@ -42,6 +47,16 @@ impl Function {
         let inst = self.add_opcode(opcode, operands, self.blocks[block].origin);
         self.blocks[block].insts.push(inst);
         self.insts[inst].results[0]
+    }
+
+    /// Lets `kept` stand for `twin` too, which has its shape.
+    pub(super) fn share_origins(&mut self, origins: &mut Origins, kept: Block, twin: Block) {
+        self.blocks[kept].origin =
+            origins.shared(self.blocks[twin].origin, self.blocks[kept].origin);
+        for (&inst, &twin) in self.blocks[kept].insts.iter().zip(&self.blocks[twin].insts) {
+            self.insts[inst].origin =
+                origins.shared(self.insts[twin].origin, self.insts[inst].origin);
+        }
     }
 
     /// Visits each use in `block`: its instructions' first, then its terminator's.

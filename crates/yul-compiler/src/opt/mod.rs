@@ -18,6 +18,7 @@ mod size;
 #[cfg(test)]
 mod snapshot;
 mod steps;
+mod trials;
 mod uses;
 
 use changes::Changes;
@@ -34,11 +35,12 @@ const MAX_ROUNDS: u32 = 12;
 const MAX_REPEATS: u32 = 120;
 
 /// Runs `steps`, or the standard sequence, and calls `observe` after each pass with its name.
+/// Says whether anything changed.
 pub(crate) fn optimize(
     module: &mut Module,
     steps: Option<&Steps>,
     observe: &mut dyn FnMut(&str, &Module),
-) {
+) -> bool {
     let calls = CallGraph::new(module);
     ir::infer_effects(module, &calls);
     let mut runner = Runner {
@@ -48,10 +50,12 @@ pub(crate) fn optimize(
         repeats_left: MAX_REPEATS,
         observe,
     };
+    let start = runner.changes.now();
     match steps {
         Some(steps) => runner.run(&steps.0),
         None => runner.run(&Steps::default().0),
     }
+    runner.changes.now() != start
 }
 
 struct Runner<'a> {

@@ -1,7 +1,7 @@
 //! The table of passes.
 
 use super::changes::Changes;
-use super::{calls, dead_code, flow, loops, memory, ranges, scalar};
+use super::{calls, dead_code, flow, loops, memory, ranges, scalar, trials};
 use crate::ir::{Function, Module};
 
 /// One pass. Each keeps the IR valid and its behaviour the same, whatever ran before it.
@@ -35,6 +35,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("simplify", "", Run::Function(scalar::simplify::run)),
     pass("thread-jumps", "", Run::Function(flow::threading::run)),
     pass("equal-blocks", "", Run::Function(flow::equal_blocks::run)),
+    pass("equal-cases", "", Run::Function(flow::equal_cases::run)),
     pass("switches", "", Run::Function(flow::switches::run)),
     pass("branch-free", "", Run::Function(flow::branch_free::run)),
     pass("dispatch", "", Run::Function(flow::dispatch::run)),
@@ -63,23 +64,30 @@ pub(super) const PASSES: &[Pass] = &[
     pass("equal-functions", "v", Run::Module(calls::merge::equal)),
     pass("share-exits", "", Run::Module(calls::exits::run)),
     pass("share-prologues", "", Run::Module(calls::prologues::run)),
+    pass("trials", "", Run::Module(trials::run)),
     pass("similar-functions", "", Run::Module(calls::merge::similar)),
 ];
 
 /// The steps of solc that only put the syntax tree into a form which SSA has already.
 pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
 
-/// What runs when no sequence is given.
+/// What runs when no sequence is given, in three stages. Calls go first, because the analysis of
+/// ranges sees more where they are gone. Then come loops and stores. Sharing and merging go last,
+/// because they hide facts from the rest.
 pub(super) const STANDARD: &str = "
     {dead-functions} {inline-small} {equal-functions} {signatures} {inline-single} {simplify}
-    {evaluate-calls} {thread-jumps} {simplify} {ranges} {simplify} {unrolling}
+    {evaluate-calls} {thread-jumps} {simplify} {sink} {ranges} {simplify} {unrolling}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
-    {ranges} {demanded-bits} {simplify} {unrolling} {simplify} {induction} {simplify} {rotation}
-    {simplify} {carried-slots} {loop-ranges} {simplify} {dead-stores} {dead-slots} {simplify} {invariants}
+    {ranges} {demanded-bits} {simplify} {unrolling} {simplify} {trials}
+
+    {induction} {simplify} {rotation} {simplify} {carried-slots} {loop-ranges} {simplify}
+    {dead-stores} {dead-slots} {simplify} {invariants}
+
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
-    {share-prologues} {share-exits} {inline-single} {simplify} {equal-blocks} {similar-functions}
-    {switches} {dispatch} {simplify} {dispatch} {simplify} {merge-checks} {simplify} {implied-checks}
+    {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}
+    {similar-functions} {switches} {dispatch} {simplify} {dispatch} {simplify}
+    {equal-cases} {inline-single} {simplify} {merge-checks} {simplify} {implied-checks}
 ";
 
 /// What follows a sequence that has no colon.

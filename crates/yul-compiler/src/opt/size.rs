@@ -23,6 +23,7 @@ pub(super) const BRANCH_BYTES: f32 = 4.5;
 pub(super) const BRANCH_GAS: f32 = 14.0;
 /// About every second jump falls through.
 const JUMP_BYTES: f32 = 2.5;
+const JUMP_GAS: f32 = 6.0;
 /// Most operands need a `DUP` or a `SWAP`; some are on top already.
 const OPERAND_BYTES: f32 = 0.6;
 pub(super) const OPERAND_GAS: f32 = 2.5;
@@ -129,4 +130,35 @@ pub(super) fn block_frequencies(
 pub(super) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f32 {
     let forms = constant_forms(word).map(|(bytes, gas)| cost.cost(bytes, gas, frequency));
     forms.into_iter().fold(f32::MAX, f32::min)
+}
+
+/// The bytes and the gas of a block. An access to the state counts for less than it costs, so that
+/// an error in its frequency does not outweigh all else.
+pub(super) fn block_cost(function: &Function, block: Block) -> (f32, f32) {
+    const MAX_OPCODE_GAS: u32 = 40;
+    let block = &function.blocks[block];
+    let mut bytes = terminator_bytes(&block.terminator);
+    let mut gas = match block.terminator {
+        Terminator::Jump(_) => JUMP_GAS,
+        Terminator::Branch(..) | Terminator::Switch { .. } => BRANCH_GAS,
+        Terminator::Return(_) | Terminator::Unreachable => 0.0,
+    };
+    block.terminator.for_each_use(|value| {
+        bytes += operand_bytes(function, value);
+        gas += OPERAND_GAS;
+    });
+    let halts = matches!(block.terminator, Terminator::Unreachable);
+    for (index, &inst) in block.insts.iter().enumerate() {
+        let data = &function.insts[inst];
+        bytes += operation_bytes(data, halts && index + 1 == block.insts.len());
+        for &value in &data.arguments {
+            bytes += operand_bytes(function, value);
+            gas += OPERAND_GAS;
+        }
+        gas += match data.operation {
+            Operation::Opcode(opcode) => opcode.facts().gas.min(MAX_OPCODE_GAS) as f32,
+            _ => CALL_GAS + PASSING_GAS * data.results.len() as f32,
+        };
+    }
+    (bytes, gas)
 }

@@ -7,22 +7,15 @@ use crate::ir::{
 };
 use crate::opt::size::{self, BRANCH_GAS, OPERAND_GAS};
 
-const CHECKS_REMOVED: f32 = 0.0;
-const LOOP_KEPT: f32 = 1.0;
-const PLAIN_KEPT: f32 = 1.0;
-const ALLOCATION_BYTES: f32 = 0.0;
+/// What is left in each copy of a revert of up to so many instructions, once they share it.
+const SHARED_REVERT_BYTES: f32 = 6.0;
+const MAX_SHARED_INSTS: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct BodyCost {
     pub bytes: f32,
-    /// The part of `bytes` in blocks that halt and use no outside value. All copies of such a block
-    /// end up as one.
+    /// The part of `bytes` in blocks that halt, and that all copies will end up sharing.
     pub shared_bytes: f32,
-    /// The part of `bytes` in blocks that end in a check, which what the caller knows may remove.
-    pub checking_bytes: f32,
-    /// Whether it reads the free-memory pointer.
-    pub allocates: bool,
-    pub has_loop: bool,
     /// The gas that folding saves in one call.
     pub saved_gas: f32,
     pub returns: bool,
@@ -32,18 +25,6 @@ impl BodyCost {
     /// What each further copy adds.
     pub fn copy_bytes(&self) -> f32 {
         self.bytes - self.shared_bytes
-    }
-
-    /// What a copy is likely to add, once the other passes have seen it in its place.
-    pub fn likely_bytes(&self) -> f32 {
-        let bytes = self.copy_bytes() - self.checking_bytes * CHECKS_REMOVED;
-        let bytes = bytes * if self.has_loop { LOOP_KEPT } else { PLAIN_KEPT };
-        bytes
-            - if self.allocates {
-                ALLOCATION_BYTES
-            } else {
-                0.0
-            }
     }
 }
 
@@ -112,26 +93,21 @@ pub(super) fn body_cost(
             }
         }
         cost.bytes += bytes;
-        cost.has_loop |= cfg.is_loop_header(block);
-        if edges.len() == 2
-            && (edges.iter()).any(|it| is_closed(function, &function.blocks[it.target]))
-        {
-            cost.checking_bytes += bytes.min(12.0);
-        }
-        cost.allocates |= data.insts.iter().any(|&inst| {
-            let data = &function.insts[inst];
-            matches!(
-                data.operation,
-                Operation::Opcode(Opcode::MLoad | Opcode::MStore)
-            ) && function.as_constant(data.arguments[0]) == Some(&word::from_u64(64))
-        });
         cost.saved_gas += saved_gas * frequency(block);
         cost.returns |= matches!(data.terminator, Terminator::Return(_));
         if block != Function::ENTRY && is_closed(function, data) {
             cost.shared_bytes += bytes;
+        } else if block != Function::ENTRY && is_short_revert(function, data) {
+            cost.shared_bytes +=
+                (bytes - SHARED_REVERT_BYTES - walk.parameter_bytes(data)).max(0.0);
         }
     }
     cost
+}
+
+fn is_short_revert(function: &Function, data: &BlockData) -> bool {
+    let reverts = |&last| function.insts[last].operation == Operation::Opcode(Opcode::Revert);
+    data.insts.len() <= MAX_SHARED_INSTS && data.insts.last().is_some_and(reverts)
 }
 
 /// Whether the block halts and all that it uses is literal or its own.
@@ -184,6 +160,15 @@ impl Walk<'_> {
             };
         }
         bytes
+    }
+
+    /// The bytes of pushing the function's parameters where `block` uses them.
+    fn parameter_bytes(&self, block: &BlockData) -> f32 {
+        let arguments = (block.insts.iter()).flat_map(|&inst| &self.function.insts[inst].arguments);
+        arguments
+            .filter(|&&value| self.function.values[value] == Definition::Parameter(Function::ENTRY))
+            .map(|&value| self.operands_bytes(&[value]))
+            .sum()
     }
 
     /// The bytes of the instructions that stay, and the gas of those that fold.

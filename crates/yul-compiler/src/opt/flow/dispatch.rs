@@ -198,9 +198,10 @@ fn hoist_check(
         .collect();
     checked.sort_unstable();
     checked.dedup();
-    let needed = match cases.len() {
-        ..=MAX_CASES_IN_A_ROW => 2,
-        _ => 2 + CHECKS_PER_EXCEPTION * exceptions.len(),
+    let needed = if cases.len() <= MAX_CASES_IN_A_ROW {
+        2
+    } else {
+        2 + CHECKS_PER_EXCEPTION * exceptions.len()
     };
     if !is_covered(&cases.len()) || checked.len() < needed {
         return None;

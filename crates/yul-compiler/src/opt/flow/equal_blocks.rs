@@ -42,20 +42,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         }
     }
     for &(kept, gone) in &merged {
-        let origin = module
-            .origins
-            .shared(function.blocks[gone].origin, function.blocks[kept].origin);
-        function.blocks[kept].origin = origin;
-        for (&inst, &twin) in function.blocks[kept]
-            .insts
-            .iter()
-            .zip(&function.blocks[gone].insts)
-        {
-            let insts = &mut function.insts;
-            insts[inst].origin = module
-                .origins
-                .shared(insts[twin].origin, insts[inst].origin);
-        }
+        function.share_origins(&mut module.origins, kept, gone);
         for from in cfg.predecessors(gone) {
             function.blocks[from.block].terminator.edges_mut()[from.edge].target = kept;
         }

@@ -6,6 +6,7 @@ pub(super) mod checks;
 pub(super) mod control_flow;
 pub(super) mod dispatch;
 pub(super) mod equal_blocks;
+pub(super) mod equal_cases;
 pub(super) mod implied;
 mod linear;
 pub(super) mod switches;

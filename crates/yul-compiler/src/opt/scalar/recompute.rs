@@ -1,4 +1,4 @@
-//! Computes a value again where that is better than keeping it on the stack.
+//! Computes a value again where keeping it would crowd the stack.
 //!
 //! ```text
 //! v1 = calldataload(4)            v1 = calldataload(4)
@@ -8,29 +8,28 @@
 //!                                 sstore(1, v2)
 //! ```
 //!
-//! This undoes value numbering where it would crowd the stack, or hold a slot in hot code for the
-//! sake of a revert. Only pure instructions are repeated, and their operands dominate the first.
+//! This undoes value numbering where it would crowd the stack. Only pure instructions are repeated,
+//! and their operands dominate the first.
 
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Cfg, Frequencies, Function, Inst, Loops, Module, Operation, Terminator, Value,
+    Arena, Block, Cfg, Definition, Function, Inst, Module, Operation, Terminator, Value,
 };
 use crate::opt::dead_code;
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 
-/// How many instructions one repetition may have where the stack is crowded.
+/// How many instructions one repetition may have.
 const MAX_INSTS: u32 = 4;
 /// A value that was used this few instructions ago is near the top of the stack anyway.
 const NEAR: u32 = 8;
-const FAR: u32 = 100_000;
-const FOR_REVERT: u32 = 1;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let cfg = Cfg::new(function);
     let liveness = Liveness::new(function, &cfg);
     let mut across: Arena<Inst, usize> = Arena::filled(0, function.insts.len());
-    liveness.measure(function, &cfg, |_, inst, alive| across[inst] = alive);
-    let frequencies = Frequencies::new(module, function, &cfg, &Loops::new(&cfg));
+    if liveness.measure(function, &cfg, |_, inst, alive| across[inst] = alive) < COMFORTABLE {
+        return false;
+    }
     let count = function.values.len();
     let mut walk = Walk {
         function,
@@ -40,7 +39,6 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         latest: Arena::filled(None, count),
         last_uses: Arena::filled((Function::ENTRY, 0), count),
         shared: Arena::filled(0, count),
-        frequencies: &frequencies,
         changed: false,
     };
     walk.count_shared_operands(&cfg);
@@ -59,7 +57,6 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
                     value: result,
                     block,
                     moment: walk.now,
-                    home: block,
                 });
             }
         }
@@ -90,14 +87,11 @@ struct Latest {
     value: Value,
     block: Block,
     moment: Moment,
-    /// The block of the original.
-    home: Block,
 }
 
 struct Walk<'a> {
     function: &'a mut Function,
     liveness: &'a Liveness,
-    frequencies: &'a Frequencies,
     block: Block,
     now: Moment,
     latest: Arena<Value, Option<Latest>>,
@@ -150,7 +144,7 @@ impl Walk<'_> {
     }
 
     /// How many instructions it takes to compute `value` here, if `budget` is enough.
-    fn effort(&self, value: Value, budget: u32, is_crowded: bool) -> Option<u32> {
+    fn effort(&self, value: Value, budget: u32) -> Option<u32> {
         let (opcode, operands) = self.function.as_opcode(value)?;
         if !is_cheap(opcode) || budget == 0 {
             return None;
@@ -163,9 +157,9 @@ impl Walk<'_> {
                 continue;
             }
             // One operand that waits in the place of several results relieves the stack too.
-            let stands_for_many = is_crowded && self.shared[operand] > 2;
+            let stands_for_many = self.shared[operand] > 2;
             total += self
-                .effort(operand, budget - total, is_crowded)
+                .effort(operand, budget - total)
                 .or(stands_for_many.then_some(0))?;
         }
         Some(total)
@@ -183,40 +177,29 @@ impl Walk<'_> {
         };
         let distance = self.now.insts - latest.moment.insts;
         let is_crowded = self.now.crowded > latest.moment.crowded && distance > NEAR;
-        let is_for_revert = self.frequencies.cold[self.block]
-            && !self.frequencies.cold[latest.home]
-            && latest.block != self.block;
-        let is_far = distance > FAR
-            && self.frequencies.blocks[self.block] <= self.frequencies.blocks[latest.home];
-        let budget = if is_crowded {
-            MAX_INSTS
-        } else {
-            u32::from(is_far || is_for_revert && FOR_REVERT > 0)
-        };
         // The back end repeats an opcode without operands by itself.
         let has_operands = matches!(self.function.as_opcode(original), Some((_, [_, ..])));
-        let value = match self.effort(original, budget, is_crowded) {
-            Some(_) if has_operands => self.repeat(original, budget, is_crowded),
-            _ => held,
+        let value = if is_crowded && has_operands && self.effort(original, MAX_INSTS).is_some() {
+            self.repeat(original, MAX_INSTS)
+        } else {
+            held
         };
         self.latest[original] = Some(Latest {
             value,
             block: self.block,
             moment: self.now,
-            ..latest
         });
         value
     }
 
-    fn repeat(&mut self, value: Value, budget: u32, is_crowded: bool) -> Value {
-        let crate::ir::Definition::Result(inst) = self.function.values[value] else {
+    fn repeat(&mut self, value: Value, budget: u32) -> Value {
+        let Definition::Result(inst) = self.function.values[value] else {
             return value;
         };
         let mut data = self.function.insts[inst].clone();
         for operand in data.arguments.iter_mut().rev() {
-            if !self.is_at_hand(*operand) && self.effort(*operand, budget - 1, is_crowded).is_some()
-            {
-                *operand = self.repeat(*operand, budget - 1, is_crowded);
+            if !self.is_at_hand(*operand) && self.effort(*operand, budget - 1).is_some() {
+                *operand = self.repeat(*operand, budget - 1);
             }
         }
         let copy = self
@@ -229,5 +212,28 @@ impl Walk<'_> {
         self.shared.push(0);
         self.changed = true;
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::opt::snapshot::after;
+
+    /// How often the first word of call data is loaded, if `count` other values live between its uses.
+    fn loads(count: usize) -> usize {
+        let reads: String = (0..count)
+            .map(|n| format!("let v{n} := sload({n}) "))
+            .collect();
+        let writes: String = (0..count).map(|n| format!("tstore({n}, v{n}) ")).collect();
+        let source =
+            format!("{{ sstore(0, calldataload(0)) {reads} {writes} sstore(1, calldataload(0)) }}");
+        after("{simplify}{recompute}", &source)
+            .matches("calldataload")
+            .count()
+    }
+
+    #[test]
+    fn a_value_is_loaded_again_only_across_a_crowd() {
+        assert_eq!((loads(6), loads(15)), (1, 2));
     }
 }

@@ -23,13 +23,33 @@ const MAX_COPY_BYTES: f32 = 300.0;
 const MAX_INSTS: usize = 400;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
+    inline(module, changes, None, f32::MAX);
+}
+
+/// Inlines the calls of the `wanted` functions whether they pay or not, up to `growth` bytes.
+pub(crate) fn force(
+    module: &mut Module,
+    changes: &mut Changes,
+    wanted: &dyn Fn(FunctionId) -> bool,
+    growth: f32,
+) {
+    inline(module, changes, Some(wanted), growth);
+}
+
+fn inline(
+    module: &mut Module,
+    changes: &mut Changes,
+    forced: Option<&dyn Fn(FunctionId) -> bool>,
+    growth: f32,
+) {
     let calls = live_calls(module);
     if calls.bottom_up.len() == 1 {
         return;
     }
     let sites = call_sites(module, &calls);
     let mut inliner = Inliner {
-        room: growth_room(module, &calls),
+        room: growth_room(module, &calls).min(growth),
+        is_forced: forced.is_some(),
         waiting: Arena::filled(Vec::new(), module.functions.len()),
         chosen: Arena::filled(Vec::new(), module.functions.len()),
     };
@@ -45,7 +65,8 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
             });
             changes.mark(id);
         }
-        if id != Module::MAIN && !calls.is_recursive(id) {
+        let is_wanted = forced.is_none_or(|wanted| wanted(id) && module.functions[id].may_return());
+        if id != Module::MAIN && !calls.is_recursive(id) && is_wanted {
             inliner.choose(module, id, &sites[id]);
         }
     }
@@ -55,6 +76,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
 struct Inliner {
     /// How many bytes the object may still grow.
     room: f32,
+    is_forced: bool,
     /// By caller and instruction, how many values are alive across it. Filled on demand.
     waiting: Arena<FunctionId, Vec<usize>>,
     /// By caller, the calls to inline.
@@ -87,14 +109,14 @@ impl Inliner {
                     frequencies.get_or_insert_with(|| block_frequencies(module, callee, &cfg));
                 cost = body_cost(callee, &cfg, &constants, &|block| frequencies[block]);
             }
-            if cost.copy_bytes() <= MAX_COPY_BYTES {
+            if cost.copy_bytes() <= MAX_COPY_BYTES || self.is_forced {
                 let pushes = constants.iter().flatten().map(constant_bytes).sum();
                 verdicts.push(judge(module, callee, site, &cost, pushes));
             }
         }
         let losses: f32 = verdicts.iter().map(|verdict| verdict.gain.min(0.0)).sum();
-        let frees_callee =
-            verdicts.len() == sites.len() && plain.copy_bytes() + FUNCTION_BYTES + losses > 0.0;
+        let frees_callee = verdicts.len() == sites.len()
+            && (self.is_forced || plain.copy_bytes() + FUNCTION_BYTES + losses > 0.0);
         if !frees_callee && verdicts.iter().all(|verdict| verdict.gain <= 0.0) {
             return;
         }
@@ -143,7 +165,7 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
     } else {
         (FINAL_CALL_BYTES, CALL_GAS / 2.0)
     };
-    let added_bytes = cost.likely_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
+    let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
     let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
     Verdict {
         site,
