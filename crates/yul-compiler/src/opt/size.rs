@@ -29,6 +29,8 @@ const OPERAND_BYTES: f32 = 0.6;
 pub(super) const OPERAND_GAS: f32 = 2.5;
 /// Most symbols are offsets and sizes, but an immutable takes 33 bytes.
 const SYMBOL_BYTES: f32 = 12.0;
+/// It takes a store for each place that loads the immutable, so it is never worth copying.
+const SET_IMMUTABLE_BYTES: f32 = 400.0;
 
 /// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
 /// estimate's error.
@@ -39,15 +41,23 @@ pub(super) fn inst_count(function: &Function) -> usize {
     blocks.map(|block| block.insts.len()).sum()
 }
 
-pub(super) fn rough_bytes(function: &Function) -> f32 {
+pub(super) fn rough_bytes(module: &Module, function: &Function) -> f32 {
     /// With its operands and its share of the jumps.
     const BYTES_PER_INST: f32 = 5.0;
-    inst_count(function) as f32 * BYTES_PER_INST
+    let mut bytes = inst_count(function) as f32 * BYTES_PER_INST;
+    if module.verbatims.len() > 0 {
+        for &inst in function.blocks.items.iter().flat_map(|block| &block.insts) {
+            if let Operation::Verbatim(id) = function.insts[inst].operation {
+                bytes += module.verbatims[id].code.len() as f32;
+            }
+        }
+    }
+    bytes
 }
 
 /// How many bytes the object may still grow for the sake of gas. It may be negative.
 pub(super) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
-    let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(&module.functions[id]));
+    let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(module, &module.functions[id]));
     SIZE_LIMIT - sizes.sum::<f32>()
 }
 
@@ -91,13 +101,13 @@ pub(super) fn operand_bytes(function: &Function, value: Value) -> f32 {
 }
 
 /// An instruction without its operands. `is_final` says that it does not return.
-pub(super) fn operation_bytes(data: &InstData, is_final: bool) -> f32 {
+pub(super) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) -> f32 {
     match data.operation {
         Operation::Opcode(_) => 1.0,
         Operation::Call(_) if is_final => FINAL_CALL_BYTES,
         Operation::Call(_) => CALL_BYTES + PASSING_BYTES * data.results.len() as f32,
-        // Either can be any length, and neither is worth copying.
-        Operation::SetImmutable(_) | Operation::Verbatim(_) => 32.0,
+        Operation::SetImmutable(_) => SET_IMMUTABLE_BYTES,
+        Operation::Verbatim(id) => module.verbatims[id].code.len() as f32,
     }
 }
 
@@ -134,7 +144,7 @@ pub(super) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f3
 
 /// The bytes and the gas of a block. An access to the state counts for less than it costs, so that
 /// an error in its frequency does not outweigh all else.
-pub(super) fn block_cost(function: &Function, block: Block) -> (f32, f32) {
+pub(super) fn block_cost(module: &Module, function: &Function, block: Block) -> (f32, f32) {
     const MAX_OPCODE_GAS: u32 = 40;
     let block = &function.blocks[block];
     let mut bytes = terminator_bytes(&block.terminator);
@@ -150,7 +160,7 @@ pub(super) fn block_cost(function: &Function, block: Block) -> (f32, f32) {
     let halts = matches!(block.terminator, Terminator::Unreachable);
     for (index, &inst) in block.insts.iter().enumerate() {
         let data = &function.insts[inst];
-        bytes += operation_bytes(data, halts && index + 1 == block.insts.len());
+        bytes += operation_bytes(module, data, halts && index + 1 == block.insts.len());
         for &value in &data.arguments {
             bytes += operand_bytes(function, value);
             gas += OPERAND_GAS;

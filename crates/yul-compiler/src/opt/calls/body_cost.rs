@@ -3,7 +3,8 @@
 use crate::U256;
 use crate::evm::{Opcode, word};
 use crate::ir::{
-    Arena, Block, BlockData, Cfg, Definition, Function, InstData, Operation, Terminator, Value,
+    Arena, Block, BlockData, Cfg, Definition, Function, InstData, Module, Operation, Terminator,
+    Value,
 };
 use crate::opt::size::{self, BRANCH_GAS, OPERAND_GAS};
 
@@ -39,12 +40,14 @@ enum Known {
 /// The cost of `function` after folding, where `arguments` holds those that are constant.
 /// `frequency` gives that of a block in one call.
 pub(super) fn body_cost(
+    module: &Module,
     function: &Function,
     cfg: &Cfg,
     arguments: &[Option<U256>],
     frequency: &dyn Fn(Block) -> f32,
 ) -> BodyCost {
     let mut walk = Walk {
+        module,
         function,
         known: Arena::default(),
     };
@@ -128,6 +131,7 @@ pub(crate) fn is_closed(function: &Function, data: &BlockData) -> bool {
 }
 
 struct Walk<'a> {
+    module: &'a Module,
     function: &'a Function,
     /// Empty if no argument is constant.
     known: Arena<Value, Known>,
@@ -184,8 +188,8 @@ impl Walk<'_> {
                 saved_gas += opcode.facts().gas as f32 + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let is_final = halts && index + 1 == block.insts.len();
-                bytes +=
-                    size::operation_bytes(data, is_final) + self.operands_bytes(&data.arguments);
+                bytes += size::operation_bytes(self.module, data, is_final)
+                    + self.operands_bytes(&data.arguments);
             }
         }
         (bytes, saved_gas)

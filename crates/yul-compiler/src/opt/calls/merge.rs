@@ -184,7 +184,7 @@ fn pays(
     let function = &module.functions[group[0].id];
     let cfg = Cfg::new(function);
     let added = differences.examples.len();
-    let body = body_cost(function, &cfg, &[], &|_| 1.0).copy_bytes() + FUNCTION_BYTES;
+    let body = body_cost(module, function, &cfg, &[], &|_| 1.0).copy_bytes() + FUNCTION_BYTES;
     let mut gain = body * (group.len() - 1) as f32 - PARAMETER_BYTES * added as f32;
     for member in group {
         let pushes: f32 = differences

@@ -18,7 +18,7 @@ pub(crate) fn object_cost(module: &Module) -> f32 {
             let Some(frequency) = frequencies.of(id, block) else {
                 continue;
             };
-            let (bytes, gas) = block_cost(function, block);
+            let (bytes, gas) = block_cost(module, function, block);
             total += module.cost.cost(bytes, gas, frequency.min(MAX_FREQUENCY));
         }
     }

@@ -14,8 +14,8 @@
 use super::prune::live_calls;
 use super::signatures::literal_in;
 use crate::ir::{
-    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Operation, Terminator,
-    Value,
+    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Operation, Restraint,
+    Terminator, Value,
 };
 use crate::opt::changes::Changes;
 use crate::opt::size::{BRANCH_BYTES, operand_bytes};
@@ -147,7 +147,13 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         let function = &module.functions[caller];
         for &(block, inst) in &calls.sites[caller] {
             let (callee, arguments) = (function.callee(inst), &function.insts[inst].arguments);
-            if calls.call_count[callee] < 2 || calls.is_recursive(callee) || arguments.is_empty() {
+            // A wrapper pays only if the callee can be inlined into it.
+            let is_free = module.functions[callee].restraint == Restraint::None;
+            if !is_free
+                || calls.call_count[callee] < 2
+                || calls.is_recursive(callee)
+                || arguments.is_empty()
+            {
                 continue;
             }
             if callers[caller].uses.is_empty() {

@@ -41,7 +41,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         .filter(|&&id| !calls.is_recursive(id))
     {
         for group in worthwhile(module, id, &sites[id]) {
-            room -= rough_bytes(&module.functions[id]);
+            room -= rough_bytes(module, &module.functions[id]);
             if room < 0.0 {
                 break;
             }
@@ -81,7 +81,9 @@ fn worthwhile(module: &Module, id: FunctionId, sites: &[Site]) -> Vec<Group> {
     let cfg = Cfg::new(callee);
     let frequencies = block_frequencies(module, callee, &cfg);
     let gain = |group: &Group| {
-        let cost = body_cost(callee, &cfg, &group.constants, &|block| frequencies[block]);
+        let cost = body_cost(module, callee, &cfg, &group.constants, &|block| {
+            frequencies[block]
+        });
         if cost.copy_bytes() > MAX_COPY_BYTES {
             return f32::NEG_INFINITY;
         }
@@ -97,7 +99,8 @@ fn worthwhile(module: &Module, id: FunctionId, sites: &[Site]) -> Vec<Group> {
     let covered: usize = groups.iter().map(|group| group.sites.len()).sum();
     let losses: f32 = gains.iter().map(|gain| gain.min(0.0)).sum();
     let frees_callee = covered == sites.len()
-        && body_cost(callee, &cfg, &[], &|_| 1.0).copy_bytes() + FUNCTION_BYTES + losses > 0.0;
+        && body_cost(module, callee, &cfg, &[], &|_| 1.0).copy_bytes() + FUNCTION_BYTES + losses
+            > 0.0;
     let mut gains = gains.into_iter();
     groups.retain(|_| gains.next() > Some(0.0) || frees_callee);
     groups

@@ -48,7 +48,9 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
             continue;
         };
         let blocks = group[0].blocks.iter();
-        let bytes: f32 = blocks.map(|&block| block_cost(function, block).0).sum();
+        let bytes: f32 = blocks
+            .map(|&block| block_cost(module, function, block).0)
+            .sum();
         let passing = |case: &Case<'_>| {
             (module.cost).cost(PASSING_BYTES, PASSING_GAS, frequencies[case.blocks[0]])
         };

@@ -58,14 +58,14 @@ fn unroll(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     changed
 }
 
-fn inst_bytes(function: &Function, inst: Inst) -> f32 {
+fn inst_bytes(module: &Module, function: &Function, inst: Inst) -> f32 {
     let data = &function.insts[inst];
     let operands: f32 = data
         .arguments
         .iter()
         .map(|&it| size::operand_bytes(function, it))
         .sum();
-    size::operation_bytes(data, false) + operands
+    size::operation_bytes(module, data, false) + operands
 }
 
 /// The one path through a loop, if there is one and it is cheaper than the loop.
@@ -84,7 +84,7 @@ fn trace(
         bytes -= data
             .insts
             .iter()
-            .map(|&inst| inst_bytes(function, inst))
+            .map(|&inst| inst_bytes(module, function, inst))
             .sum::<f32>();
         budget += STEPS_PER_INST * (data.insts.len() + 1);
     }
@@ -122,7 +122,7 @@ fn trace(
                 gas -= 3.0 + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let pushed = data.arguments.iter().filter_map(|it| *known.get(it)?);
-                bytes += inst_bytes(function, inst)
+                bytes += inst_bytes(module, function, inst)
                     + pushed.map(|it| size::constant_bytes(&it)).sum::<f32>();
                 left_over += 1;
             }

@@ -76,7 +76,7 @@ impl Planner<'_> {
         let (mut bytes, mut gas) = (0.0, JUMP_GAS);
         for position in 0..length {
             let data = endings[first].inst(module, position);
-            bytes += operation_bytes(data, position == 0);
+            bytes += operation_bytes(module, data, position == 0);
             // A callee that is left with one call will be inlined.
             if let Operation::Call(callee) = data.operation
                 && self.calls.call_count[callee] as usize == plan.members.len()

@@ -98,7 +98,7 @@ impl Inliner {
             return;
         }
         let cfg = Cfg::new(callee);
-        let plain = body_cost(callee, &cfg, &[], &|_| 1.0);
+        let plain = body_cost(module, callee, &cfg, &[], &|_| 1.0);
         let mut frequencies = None;
         let mut verdicts: Vec<Verdict> = Vec::with_capacity(sites.len());
         for &site in sites {
@@ -107,7 +107,9 @@ impl Inliner {
             if constants.iter().any(Option::is_some) {
                 let frequencies =
                     frequencies.get_or_insert_with(|| block_frequencies(module, callee, &cfg));
-                cost = body_cost(callee, &cfg, &constants, &|block| frequencies[block]);
+                cost = body_cost(module, callee, &cfg, &constants, &|block| {
+                    frequencies[block]
+                });
             }
             if cost.copy_bytes() <= MAX_COPY_BYTES || self.is_forced {
                 let pushes = constants.iter().flatten().map(constant_bytes).sum();
@@ -176,7 +178,20 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
 
 #[cfg(test)]
 mod tests {
-    use crate::opt::snapshot::snapshot;
+    use crate::opt::snapshot::{after, snapshot};
+
+    #[test]
+    fn verbatim_code_counts_by_its_length() {
+        let copies = |length: usize| {
+            let code = "5b".repeat(length);
+            let source =
+                format!("{{ function f() {{ verbatim_0i_0o(hex\"{code}\") }} f() f() f() }}");
+            after("{inline-small}{inline-hot}", &source)
+                .matches("verbatim")
+                .count()
+        };
+        assert_eq!((copies(2), copies(200)), (3, 1));
+    }
 
     snapshot!(
         inlines_in_a_loop_but_not_before_a_revert,

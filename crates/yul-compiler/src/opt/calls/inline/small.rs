@@ -36,16 +36,16 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         if changed {
             changes.mark(id);
         }
-        small[id] = !calls.is_recursive(id) && is_small(&module.functions[id]);
+        small[id] = !calls.is_recursive(id) && is_small(module, &module.functions[id]);
     }
     live_calls(module);
 }
 
-fn is_small(function: &Function) -> bool {
+fn is_small(module: &Module, function: &Function) -> bool {
     if inst_count(function) > MAX_INSTS {
         return false;
     }
-    let cost = body_cost(function, &Cfg::new(function), &[], &|_| 1.0);
+    let cost = body_cost(module, function, &Cfg::new(function), &[], &|_| 1.0);
     let passed = function.parameters().len() + function.result_count;
     let call = if cost.returns {
         CALL_BYTES + EXPECTED_SHRINKING
