@@ -170,13 +170,14 @@ impl Sweeper<'_> {
                     Terminator::Return(_) => Future::reading(&self.outputs[id]),
                     _ => future.unwrap_or_default(),
                 };
+                let is_in_loop = reached.shape.outermost[block].is_some();
                 let mut insts = data.insts.as_slice();
                 while let [before @ .., inst] = insts {
                     let (inst, so_far) = (*inst, std::mem::replace(&mut insts, before));
                     let operation = function.insts[inst].operation;
                     if let Some(own) = accesses[inst] {
                         if is_removing {
-                            if self.is_dead(operation, own, &future) {
+                            if self.is_dead(operation, own, &future, is_in_loop) {
                                 sweep.dead.push(inst);
                                 continue;
                             }
@@ -223,6 +224,7 @@ impl Sweeper<'_> {
         operation: Operation,
         accesses: &[Option<Access>; 2],
         future: &Future,
+        is_in_loop: bool,
     ) -> bool {
         use Opcode::{CallDataCopy, CodeCopy, MCopy, MStore, MStore8};
         let (opcode, write) = match (operation, accesses) {
@@ -236,7 +238,9 @@ impl Sweeper<'_> {
         let is_read = future.reads.overlaps(write.start, write.end)
             && self.all_reads.overlaps(write.start, write.end);
         let is_relied_on = future.may_succeed && !write.is_bounded() && opcode != CallDataCopy;
-        !(is_read || is_relied_on) || future.overwrites(write)
+        // Filling an array that is too large should still run out of gas.
+        let may_fill_memory = !write.is_bounded() && (is_in_loop || write.longest == MEMORY_END);
+        !(is_read || is_relied_on || may_fill_memory) || future.overwrites(write)
     }
 }
 
@@ -284,6 +288,17 @@ mod tests {
             mstore(0, 1)
             pop(staticcall(gas(), caller(), 0, 0, 0, 32))
             sstore(0, mload(0))
+        }"
+    );
+
+    snapshot!(
+        filling_a_huge_array_still_runs_out_of_gas,
+        "{simplify}{ranges}{dead-stores}",
+        "{
+            let n := calldataload(0)
+            calldatacopy(128, calldatasize(), n)
+            for { let p } lt(p, n) { p := add(p, 32) } { mstore(p, 1) }
+            revert(0, 0)
         }"
     );
 

@@ -13,14 +13,14 @@
 //! trust from the conventions of solc's code. Hashes are not taken to differ from other slots.
 
 use super::contents::{FREE_POINTER, Held, byte_run};
-use super::{Access, Space};
+use super::{Access, MEMORY_END, Space};
 use crate::U256;
 use crate::evm::{Effects, Opcode, RangeLength};
 use crate::ir::{Inst, InstData, Value};
 use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
 
 /// A write that was paid for lies below 2^42. The bound leaves sums of such offsets room below
-/// [`super::MEMORY_END`].
+/// [`MEMORY_END`].
 const PAID_WIDTH: u32 = 42;
 /// The longest input of a hash that is followed: a bit for each byte fits in a `u128`.
 const MAX_HASHED: u64 = 128;
@@ -144,6 +144,7 @@ impl Walk<'_, '_> {
 
     fn clears_clean_memory(&self, opcode: Opcode, access: &Access, arguments: &[Value]) -> bool {
         opcode == Opcode::CallDataCopy
+            && access.longest < MEMORY_END
             && self.known.term(arguments[1]) == Term::of(self.known.call_data_size())
             && self.is_clean(access)
     }
