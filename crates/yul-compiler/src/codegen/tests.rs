@@ -142,6 +142,31 @@ fn a_callee_cannot_use_its_callers_spill_slots() {
 }
 
 #[test]
+fn a_loop_keeps_its_values_on_the_stack() {
+    let middle = "for { let i := 0 } lt(i, v0) { i := add(i, 1) } { sstore(xor(i, v3), v9) }";
+    let scheduled = schedule(&format!("{{ f() {} }}", crowded("f", middle)));
+    let (plan, flow) = (
+        &scheduled.plans[FunctionId(1)],
+        scheduled.prepared.flow(FunctionId(1)),
+    );
+    let looping = flow
+        .cfg
+        .order
+        .iter()
+        .filter(|&&block| flow.loops.innermost(block).is_some());
+    let steps: Vec<Step> = looping
+        .flat_map(|&block| plan.blocks[block].steps.clone())
+        .collect();
+    assert!(scheduled.spill_bytes > 0 && steps.len() > 5);
+    assert!(
+        !steps
+            .iter()
+            .any(|step| matches!(step, Step::Load(_) | Step::Store(_))),
+        "{steps:?}"
+    );
+}
+
+#[test]
 fn functions_that_are_never_active_together_share_spill_slots() {
     let one = schedule(&format!("{{ f() {} }}", crowded("f", "")));
     let two = schedule(&format!(

@@ -99,14 +99,16 @@ pub(super) struct Contents<'a> {
 impl<'a> Contents<'a> {
     pub fn new(built: &'a Built<'a>, uses: &Uses) -> Self {
         let mut resolved = Resolved::default();
-        let mut copied: BTreeMap<&[usize], SymbolId> = BTreeMap::new();
+        // As in solc, objects come before data.
+        let mut copied: BTreeMap<(bool, &[usize]), SymbolId> = BTreeMap::new();
         for &symbol in &uses.symbols {
             match &built.module.symbols[symbol].0 {
                 Symbol::DataOffset(path) if path.is_empty() => {
                     resolved.numbers.insert(symbol, 0);
                 }
                 Symbol::DataOffset(path) => {
-                    copied.insert(path, symbol);
+                    let is_data: bool = matches!(Piece::at(built, path), Piece::Data(_));
+                    copied.insert((is_data, path), symbol);
                 }
                 Symbol::DataSize(path) if !path.is_empty() => {
                     resolved
@@ -130,7 +132,10 @@ impl<'a> Contents<'a> {
                 }
             }
         }
-        let mut pieces: Vec<Piece<'a>> = copied.keys().map(|path| Piece::at(built, path)).collect();
+        let mut pieces: Vec<Piece<'a>> = copied
+            .keys()
+            .map(|(_, path)| Piece::at(built, path))
+            .collect();
         pieces.extend(
             built
                 .object

@@ -62,6 +62,18 @@ fn only_what_is_copied_follows_the_code_and_metadata_is_last() {
 }
 
 #[test]
+fn objects_come_before_data() {
+    let code = bytecode(
+        "object 'Top' {
+            code { sstore(dataoffset('text'), dataoffset('Inner')) }
+            data 'text' hex'dddd'
+            object 'Inner' { code { selfdestruct(caller()) } }
+        }",
+    );
+    assert!(code.ends_with(&[0xfe, 0x33, 0xff, 0xdd, 0xdd]), "{code:x?}");
+}
+
+#[test]
 fn code_that_is_too_large_is_reported_with_its_size() {
     let source = |data: usize| {
         format!(

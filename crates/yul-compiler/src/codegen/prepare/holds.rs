@@ -22,6 +22,8 @@ const CROWDED: usize = 10;
 const MOST_HELD: u8 = 4;
 /// A hold must gain this many bytes: it can also cost a shuffle, or spoil a shared ending.
 const LEAST_GAIN: f32 = 3.0;
+/// A hold is moved out of, or ahead of, no more loops than this.
+const MOST_LOOPS_LEFT: usize = 6;
 /// How many holds are tried in one function, best first.
 const MOST_TRIED: usize = 64;
 
@@ -211,7 +213,10 @@ impl Constants<'_> {
                 + self.cost.cost(bytes, gas, self.flow.frequency(place))
         };
         let (mut best, mut place): ((f32, Block), Block) = ((price(block), block), block);
-        while let Some(header) = self.flow.loops.innermost(place) {
+        for _ in 0..MOST_LOOPS_LEFT {
+            let Some(header) = self.flow.loops.innermost(place) else {
+                break;
+            };
             place = self.dominators.parent(header);
             if price(place) < best.0 {
                 best = (price(place), place);

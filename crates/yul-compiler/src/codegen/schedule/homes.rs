@@ -12,6 +12,8 @@ const RECOMPUTED_GAS: u32 = 5;
 /// The first value in memory may cost the object its relocation, so any other way is preferred.
 const MEMORY_PENALTY: f32 = 100.0;
 
+/// A loop may run far longer than it is taken to, and a wrong guess costs more in that direction.
+const LOOP_BIAS: f32 = 8.0;
 /// A join with more parameters takes them all in memory: evicting them one by one is too slow.
 const MOST_STACKED_PARAMETERS: usize = 96;
 
@@ -161,7 +163,12 @@ impl Homes {
             Arena::filled((u32::MAX, 0), function.values.len());
         let mut position: u32 = 0;
         for &block in &flow.cfg.order {
-            let (data, frequency) = (&function.blocks[block], flow.frequency(block));
+            let bias: f32 = if flow.loops.innermost(block).is_some() {
+                LOOP_BIAS
+            } else {
+                1.0
+            };
+            let (data, frequency) = (&function.blocks[block], bias * flow.frequency(block));
             let mut touch = |value: Value, position: u32| {
                 let residence: &Residence = &self.values[value];
                 self.weights[value] += match residence.recipe {

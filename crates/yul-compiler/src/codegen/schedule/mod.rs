@@ -22,7 +22,7 @@ mod trees;
 use std::collections::BinaryHeap;
 
 use super::flow::Flow;
-use super::plan::{Convention, Plan};
+use super::plan::{Convention, Plan, Step};
 use super::prepare::{Freedom, Prepared};
 use crate::ir::{
     Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
@@ -257,7 +257,7 @@ impl Scheduler<'_, '_> {
         evicted
     }
 
-    fn finish(self) -> (Plan, Convention) {
+    fn finish(mut self) -> (Plan, Convention) {
         let mut convention: Convention = self.context.conventions[self.context.id].clone();
         let entry: &[Value] =
             &self.beam.blocks[Function::ENTRY].entry[usize::from(convention.returns)..];
@@ -275,6 +275,9 @@ impl Scheduler<'_, '_> {
             .map(|slot| indices[indices.partition_point(|(other, _)| other < slot)].1)
             .collect();
         convention.results = self.results.unwrap_or(convention.results);
+        for block in &mut self.beam.blocks.items {
+            keep_stored_values(&mut block.steps);
+        }
         let homes = self.machine.homes;
         let plan = Plan {
             blocks: self.beam.blocks,
@@ -283,6 +286,17 @@ impl Scheduler<'_, '_> {
             crowd: homes.crowd,
         };
         (plan, convention)
+    }
+}
+
+/// Copies a value before it is spilled, where it would be loaded again at once.
+fn keep_stored_values(steps: &mut [Step]) {
+    for index in 1..steps.len() {
+        if let [Step::Store(stored), Step::Load(loaded)] = steps[index - 1..=index]
+            && stored == loaded
+        {
+            (steps[index - 1], steps[index]) = (Step::Dup(1), Step::Store(stored));
+        }
     }
 }
 
