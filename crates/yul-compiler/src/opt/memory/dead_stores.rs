@@ -14,6 +14,7 @@
 //! A write to an offset that may be huge shows later code that it is not. Such a write goes only if
 //! every path on from it fails, or writes the same place and so runs out of gas just as well.
 
+use super::access::AFFORDABLE;
 use super::future::Future;
 use super::intervals::Intervals;
 use super::{Access, MEMORY_END, buffers, first_store};
@@ -238,8 +239,10 @@ impl Sweeper<'_> {
         let is_read = future.reads.overlaps(write.start, write.end)
             && self.all_reads.overlaps(write.start, write.end);
         let is_relied_on = future.may_succeed && !write.is_bounded() && opcode != CallDataCopy;
-        // Filling an array that is too large should still run out of gas.
-        let may_fill_memory = !write.is_bounded() && (is_in_loop || write.longest == MEMORY_END);
+        // Filling an array that is too large should still run out of gas. In a loop, a write's
+        // bound may rest on its own earlier turns.
+        let may_fill_memory =
+            (is_in_loop && write.end >= AFFORDABLE) || write.longest == MEMORY_END;
         !(is_read || is_relied_on || may_fill_memory) || future.overwrites(write)
     }
 }
