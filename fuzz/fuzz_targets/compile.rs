@@ -20,6 +20,12 @@ fuzz_target!(|input: &[u8]| -> Corpus {
     }
     options.optimize = true;
     options.runs = [1, 200, 1_000_000][input.len() % 3];
+    if input.len().is_multiple_of(5) {
+        let views = &mut options.inspect;
+        (views.assembly, views.source_maps, views.sizes) = (true, true, true);
+        (views.plain_source, views.optimized_yul) = (true, true);
+        (views.syntax_tree, views.graph) = (true, true);
+    }
     match compile(source, &options) {
         Ok(artifact) => inspect(source, &artifact.warnings),
         Err(errors) => panic!("only the unoptimized build compiles: {errors:?}"),
