@@ -23,10 +23,15 @@ const FOLLOW_UP: &str =
 /// Twice, for a loop that the first round lays bare.
 const UNROLLING: &str = "{simplify} {ranges} {unrolling} {simplify} {ranges} {unrolling} :";
 /// The late passes that share the most, without which every copy of a check looks dear.
-const SHARING: &str = "{equal-blocks} {dispatch} {simplify} {merge-checks} {share-exits} :";
-/// The instructions of the object, summed over all trials.
-const BUDGET: usize = 6_000;
-const MAX_TRIALS: usize = 12;
+const SHARING: &str =
+    "{equal-blocks} {dispatch} {simplify} {merge-checks} {share-exits} {inline-single} :";
+/// The instructions of the object, summed over all trials. Five times as many gained 0.2% more gas
+/// on real libraries, for 40% more compile time.
+const BUDGET: usize = 1_200;
+const MAX_TRIALS: usize = 6;
+/// How many instructions a trial may copy, of one function and of all.
+const MAX_COPIED: usize = 80;
+const MAX_COPIED_IN_ALL: usize = 200;
 /// Inlining everything may add this many bytes, as the inliner counts them.
 const MAX_GROWTH: f32 = 2_000.0;
 /// Gas is worth this many bytes at least while loops are unrolled on trial.
@@ -98,18 +103,24 @@ fn has_loop(function: &Function) -> bool {
 fn trials(module: &Module, calls: &CallGraph) -> Vec<Trial> {
     let mut callees: Vec<FunctionId> = calls.bottom_up.clone();
     callees.retain(|&id| {
-        calls.call_count[id] > 1 && !calls.is_recursive(id) && module.functions[id].may_return()
+        let callee = &module.functions[id];
+        calls.call_count[id] > 1 && !calls.is_recursive(id) && callee.may_return()
     });
-    callees
-        .sort_by_key(|&id| inst_count(&module.functions[id]) * (calls.call_count[id] as usize - 1));
+    let copied =
+        |id: FunctionId| inst_count(&module.functions[id]) * (calls.call_count[id] as usize - 1);
+    callees.sort_by_key(|&id| copied(id));
+    let total: usize = callees.iter().map(|&id| copied(id)).sum();
+    let count = callees.len();
+    // The inliner judges mere arithmetic well enough.
+    callees.retain(|&id| copied(id) <= MAX_COPIED && !module.functions[id].effects.is_pure());
     let mut trials: Vec<Trial> = Vec::new();
-    if callees.len() > 1 {
+    if count > 1 && total <= MAX_COPIED_IN_ALL {
         trials.push(Trial::Everything);
     }
     trials.extend(callees.iter().copied().map(Trial::CallsOf));
     if (calls.bottom_up.iter()).any(|&id| has_loop(&module.functions[id])) {
         trials.push(Trial::Unrolling);
-        trials.extend((!callees.is_empty()).then_some(Trial::Both));
+        trials.extend((count > 0 && total <= MAX_COPIED_IN_ALL).then_some(Trial::Both));
     }
     trials
 }
