@@ -134,6 +134,10 @@ impl Generator {
             let count = self.random.between(10, 58);
             text += &self.live_values(count);
         }
+        // It takes as long to compile as ten programs.
+        if self.random.below(400) == 0 {
+            text += &self.long_chain();
+        }
         text += &self.statements(1);
         while self.code.statements_left > 0 {
             if self.random.percent(10) {

@@ -6,6 +6,7 @@ use super::shapes::LIVE_VALUES;
 
 /// The most variables that one function keeps alive on purpose.
 const LIVE_LIMIT: usize = 60;
+const CHAIN_LENGTH: usize = 1100;
 
 impl Generator {
     pub(super) fn is_crowded(&self) -> bool {
@@ -24,6 +25,26 @@ impl Generator {
             text += &format!("let {name} := add({value}, {})\n", self.names);
             self.scope.add(Role::Word, &name);
         }
+        text
+    }
+
+    /// More steps than the stack has slots. In the order written they need only a few.
+    pub(super) fn long_chain(&mut self) -> String {
+        let shapes = [
+            "$u1 := xor($u1, lt($c, calldataload($s)))",
+            "$u1 := add(mul(calldataload($d), $c), $u1)",
+            "$u1 := sub(sload($i), $u1)",
+        ];
+        let [first, second] = [(); 2].map(|()| self.random.pick(&shapes));
+        let name = self.name("v");
+        let mut text = format!("let {name} := {}\n", self.operand());
+        let boundaries = self.boundaries.len();
+        for _ in 0..CHAIN_LENGTH {
+            let shape = self.random.pick(&[first, second]).replace("$u1", &name);
+            text += &(self.expand(&shape) + "\n");
+        }
+        self.boundaries.truncate(boundaries);
+        self.scope.add(Role::Word, &name);
         text
     }
 

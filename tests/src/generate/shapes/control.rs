@@ -81,6 +81,11 @@ pub const REPEATS: &[&str] = &[
      sstore($i1, or(and(sload($i1), $m1), $o1($x, $c1)))",
     "log4(0, 0, $c1, $n1, not($c1), $c1); see($o($x, $c1))",
     "{ $S1 }; $u := $e; { $S1 }; if $b { $S1 }; { $D1 }",
+    "if eq($x2, $c1) { $F1 } see($o1($x2, $x1)); if eq($x3, $c1) { $F1 } see($o1($x3, $x1)); \
+     if eq($x4, $c1) { $F1 } see($o1($x4, $x1)); if eq($x5, $c1) { $F1 } see($o1($x5, $x))",
+    "let $v1 := sload($x) if eq($v1, $c1) { $F1 } sstore($i1, add($v1, $c2)) $+v1; \
+     let $v2 := sload($x) if eq($v2, $c1) { $F1 } sstore($i1, add($v2, $c2)) $+v2; \
+     let $v3 := sload($x) if eq($v3, $c1) { $F1 } sstore($i1, add($v3, $c2)) $+v3",
 ];
 
 /// Branches that arithmetic can take the place of.
@@ -183,4 +188,6 @@ pub const OUT_OF_GAS: &[&str] = &[
     "if $q { mstore(add($h, $z), $x) }",
     "if $q { calldatacopy(add($h, $z), 0, 32) }",
     "if $q { log0(or($x, $h), 1) stop() }",
+    "if $q { let $v1 := sub($z, 32) see(mload(add($v1, 32))) see(mload(add($v1, $i))) stop() }",
+    "if $q { let $v1 := sub($z, 32) mstore(add($v1, 32), $x) log0($v1, add($z, 1)) stop() }",
 ];

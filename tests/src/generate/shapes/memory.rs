@@ -73,6 +73,8 @@ pub const OVERLAPS: &[&str] = &[
      mstore(add($v1, $d), $x); log0($v1, 96)",
     "let $v1 := $P; mstore($v1, $x); see(mload($a)); mstore($v1, $x)",
     "mstore($a1, $x1); see(keccak256($a1, 32)); mstore($a2, $x1); see(keccak256($a2, $i))",
+    "let $v1 := sub(calldataload(0x400), 64); mstore(0, $x); mstore(add($v1, 64), $x); \
+     see(mload(0)); see($l($v1, $h)); see(mload(add($v1, 96)))",
 ];
 
 pub const ALLOCATIONS: &[&str] = &[
