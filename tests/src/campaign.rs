@@ -25,6 +25,8 @@ pub struct Campaign {
     pub jobs: usize,
     /// It stops once it has this many faults.
     pub fault_limit: usize,
+    /// Whether to make each fault small before it is reported.
+    pub shrinks: bool,
     /// It starts no program after this.
     pub deadline: Option<Instant>,
     /// The builds of every program; if empty, [`Build::sample`] of its seed.
@@ -92,7 +94,7 @@ impl fmt::Display for Tally {
 }
 
 impl Campaign {
-    /// Runs it, and calls `report` with each fault, shrunk, and its seed.
+    /// Runs it, and calls `report` with each fault and its seed.
     ///
     /// # Panics
     /// If the generator makes a program that is not valid.
@@ -111,7 +113,10 @@ impl Campaign {
                 }
                 if let Err(fault) = self.check(&mut judge, seed, &tally) {
                     update(&tally, |tally| tally.faults += 1);
-                    report(seed, &shrink_fault(&mut judge, *fault));
+                    match self.shrinks {
+                        true => report(seed, &shrink_fault(&mut judge, *fault)),
+                        false => report(seed, &fault),
+                    }
                 }
             }
         };

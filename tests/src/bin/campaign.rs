@@ -38,6 +38,9 @@ struct Arguments {
     /// Judge this program, through `--standard-json`, in place of the compiler that is built in
     #[arg(long, value_name = "PATH")]
     compiler: Option<PathBuf>,
+    /// Print a generated program that fails as it is
+    #[arg(long)]
+    no_shrink: bool,
     /// Also write each failure to a file in this directory
     #[arg(long, value_name = "DIRECTORY")]
     save: Option<PathBuf>,
@@ -85,6 +88,7 @@ fn main() -> ExitCode {
             compiler,
             jobs: arguments.jobs.into(),
             fault_limit: arguments.failures.into(),
+            shrinks: !arguments.no_shrink,
             deadline: (arguments.seconds).map(|it| Instant::now() + Duration::from_secs(it.into())),
             builds: arguments.build.clone(),
         };

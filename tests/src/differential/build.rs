@@ -133,7 +133,11 @@ fn random_order(random: &mut Random) -> String {
     for _ in 0..random.between(1, strays) {
         order.insert(random.between(0, order.len()), random.pick(&names));
     }
-    format!("{{{}}}:", order.join("}{"))
+    let text = format!("{{{}}}", order.join("}{"));
+    match order.len() <= LONGEST_ORDER && random.percent(15) {
+        true => format!("[{text}]:"),
+        false => text + ":",
+    }
 }
 
 impl fmt::Display for Build {

@@ -54,7 +54,7 @@ impl Generator {
             let theme = self.random.pick(&self.themes);
             return self.near(theme);
         }
-        match self.random.weighted(&[5, 4, 3, 2, 2, 1, 1, 1]) {
+        match self.random.weighted(&[10, 8, 6, 4, 4, 2, 2, 1, 2]) {
             0 => U256::from(self.random.below(4)),
             1 => U256::from(self.random.below(70)),
             2 => {
@@ -65,8 +65,20 @@ impl Generator {
             4 => !U256::from(self.random.pick(&[0, 0, 1, 2, 30, 31, 32, 255])),
             5 => self.near(U256::ONE << 255),
             6 => U256::from(self.random.next() as u32) << self.random.pick(&[0, 96, 224]),
+            7 => self.pattern(),
             _ => self.any_word(),
         }
+    }
+
+    /// A word that repeats itself, as 0x0101…01 and 0x00ff…00ff do, or nearly.
+    fn pattern(&mut self) -> U256 {
+        let period = self.random.pick(&[2, 4, 8, 16, 32, 64, 128]);
+        let ones = (U256::ONE << period) - U256::ONE;
+        let half = ones >> (period / 2);
+        let units = [U256::ONE, half, ones - half, self.any_word() & ones];
+        let word = U256::MAX / ones * self.random.pick(&units);
+        let near = self.near(word);
+        self.random.pick(&[word, word, near, word >> 8])
     }
 
     /// A literal that a twin of this code may change.

@@ -3,6 +3,7 @@
 use super::Generator;
 use super::constant::literal;
 use super::scope::Role;
+use super::shapes::SMALL_VALUES;
 use super::style::Memory;
 use crate::differential::SMALL_OFFSET;
 
@@ -28,8 +29,12 @@ impl Generator {
             Memory::Guarded(_) | Memory::Allocator => "mload(0x40)".to_owned(),
             Memory::Raw | Memory::Bounded => self.distance().to_string(),
         };
-        match self.random.weighted(&[5, 2, 2]) {
+        match self.random.weighted(&[5, 2, 2, 1]) {
             0 => base,
+            3 => format!(
+                "add({base}, {})",
+                self.expand_any(SMALL_VALUES).unwrap_or("0".into())
+            ),
             1 => format!("add({base}, calldataload({SMALL_OFFSET}))"),
             _ => format!("add({base}, and({}, 0x60))", self.operand()),
         }

@@ -39,7 +39,7 @@ impl Generator {
         Case {
             source: tidy(&without_marks(&source)),
             fork: self.style.fork,
-            deployment: is_deployed.then(Call::default),
+            deployment: is_deployed.then(|| Call::of_words(&[self.word(), self.word()])),
             calls: (0..CALLS).map(|_| self.transaction()).collect(),
         }
     }
@@ -48,7 +48,14 @@ impl Generator {
         let runtime = self.runtime_code(true);
         self.start_code(6);
         self.code.is_constructor = true;
-        let mut constructor = self.memory_prologue() + &self.body();
+        let mut constructor = self.memory_prologue();
+        if self.random.percent(60) {
+            constructor += &self.expand(
+                r#"codecopy(0, datasize("Main"), 64); let $v1 := mload(0) $+v1; 
+                let $v2 := sub(codesize(), datasize("Main")) $+v2;"#,
+            );
+        }
+        constructor += &self.body();
         let target = match self.style.has_allocator() {
             true => "mload(0x40)".to_owned(),
             false => self.distance().to_string(),

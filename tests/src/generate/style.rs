@@ -61,6 +61,9 @@ const LATER_BUILTINS: &[(&str, EvmVersion)] = &[
     ("clz(", EvmVersion::Osaka),
 ];
 
+/// The ends of the `verbatim` code that has `MLOAD`, `MSTORE` or `LOG1`.
+const MEMORY_OPCODES: [&str; 3] = ["51\"", "52\"", "a1\""];
+
 impl Style {
     pub fn choose(random: &mut Random, mode: Mode) -> Self {
         let pressure = mode == Mode::Pressure;
@@ -81,9 +84,8 @@ impl Style {
             failure: random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
             pressure,
             msize,
-            // Without a guard, `verbatim` may rule out spilling. With one, it rules out hiding
-            // the spills from `msize`.
-            verbatim: (if is_guarded { !msize } else { !pressure }) && random.percent(15),
+            // It would rule out hiding spills under a guard from `msize`.
+            verbatim: !(is_guarded && msize) && random.percent(15),
             reenters: random.percent(25),
             observers: random.pick(&[[1, 0, 0], [1, 0, 0], [4, 2, 1], [1, 4, 0], [1, 0, 2]]),
         }
@@ -100,11 +102,14 @@ impl Style {
     /// Whether a program of this style may hold the shape.
     pub fn allows(&self, shape: &str) -> bool {
         let lacks = |&(name, since): &(&str, EvmVersion)| self.fork < since && shape.contains(name);
+        let touches_memory = MEMORY_OPCODES.iter().any(|end| shape.contains(end));
         !LATER_BUILTINS.iter().any(lacks)
             && (self.msize || !shape.contains("@heap_size("))
             // Under a guard the size of memory depends on what the compiler set aside.
             && (self.msize && !self.is_guarded() || !shape.contains("msize("))
             && (self.verbatim || !shape.contains("verbatim"))
+            // Without a guard they would rule out spilling.
+            && (self.is_guarded() || !self.pressure || !touches_memory)
             && (self.memory != Memory::Bounded || !shape.contains("$P"))
     }
 }

@@ -151,6 +151,7 @@ pub const RECORD_ENDINGS: &[&str] = &[
     "calldatacopy(AT, $d, $d) return(AT, LENGTH)",
     "pop(staticcall(gas(), 4, AT, LENGTH, 0, 0)) returndatacopy(AT, 0, returndatasize()) \
      return(AT, returndatasize())",
+    "extcodecopy(0xc0, AT, $i, LENGTH) return(AT, LENGTH)",
 ];
 
 /// Without a guard, 0x40 is a word like any other and may point anywhere, even at itself.

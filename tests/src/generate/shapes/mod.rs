@@ -16,7 +16,7 @@ pub(super) use control::{ENDINGS, FAILURES};
 pub(super) use library::LIBRARY;
 pub(super) use memory::{OUTPUTS, RECORD_ENDINGS, RECORD_READERS};
 pub(super) use values::{
-    CONDITIONS, LIVE_VALUES, MEMBER_READS, READS, REWRITES, SLOTS, USUAL_ARGUMENTS,
+    CONDITIONS, LIVE_VALUES, MEMBER_READS, READS, REWRITES, SLOTS, SMALL_VALUES, USUAL_ARGUMENTS,
 };
 
 /// What a group of statements asks of the place where it stands.

@@ -142,6 +142,7 @@ pub const READS: &[&str] = &[
     "$o(selfbalance(), balance(0xbe))",
     "linkersymbol(\"library.sol:Library\")",
     "verbatim_1i_1o(hex\"60$y01\", $x)",
+    "balance(address())",
 ];
 
 pub const MEMBER_READS: &[&str] = &[
@@ -220,4 +221,14 @@ pub const USUAL_ARGUMENTS: &[&str] = &[
     "msize()",
     "sload(0)",
     "mload(0)",
+];
+
+/// Values below 256 whose bound shows in their form.
+pub const SMALL_VALUES: &[&str] = &[
+    "shr(250, $x)",
+    "shl(5, and($x, 3))",
+    "mod($x, 67)",
+    "byte($i, $x)",
+    "mul($l($x, $x), 32)",
+    "calldatasize()",
 ];
