@@ -33,10 +33,12 @@ pub(crate) const SPARE_SLOTS: usize = 64;
 const MERGE_ROUNDS: usize = 6;
 /// Outlined code can repeat parts of itself, and a run that overlapped another gets a second chance.
 const OUTLINE_ROUNDS: usize = 3;
+/// How many blocks the further rounds of one pass may visit.
+const ROUND_BUDGET: usize = 1 << 15;
 
-/// Improves `program` and gives its blocks in their final order. Without `optimize` it only
-/// drops needless jumps, shares no code and takes no further stack slot.
-/// It may jump into `neighbour`, the code of the first thing that follows it.
+/// Improves `program` and gives its blocks in their final order. It may jump into `neighbour`, the
+/// code of the first thing that follows it. Without `optimize` it only drops needless jumps, shares
+/// no code and takes no further stack slot.
 pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -> Vec<Label> {
     thread::run(program);
     program.estimate_labels();
@@ -63,7 +65,7 @@ pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -
 
 /// Runs `pass`, and removes the jumps that it leaves, until it finds nothing or `rounds` are over.
 fn repeat(program: &mut Program, rounds: usize, pass: fn(&mut Program) -> bool) {
-    for _ in 0..rounds {
+    for _ in 0..rounds.min(1 + ROUND_BUDGET / program.blocks.len()) {
         if !pass(program) {
             break;
         }

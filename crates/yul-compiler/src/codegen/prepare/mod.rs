@@ -27,6 +27,9 @@ use crate::source_map::Origin;
 /// The IR has no use for `pop`, so the back end borrows it. It emits no instruction.
 pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
 
+/// With more instructions the code passes 64 KiB, and an attempt with jump tables would be wasted.
+const MOST_INSTS_FOR_TABLES: usize = 1 << 15;
+
 /// What the back end may do.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Freedom {
@@ -70,7 +73,7 @@ impl Prepared {
     }
 }
 
-pub(super) fn prepare(mut module: Module, resolved: &Resolved, freedom: Freedom) -> Prepared {
+pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Freedom) -> Prepared {
     branches::cut_after_final_calls(&mut module);
     let calls = CallGraph::new(&module);
     infer_effects(&mut module, &calls);
@@ -105,14 +108,23 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, freedom: Freedom)
 
     let count: usize = module.functions.len();
     let mut frequencies: Arena<FunctionId, Option<Frequencies>> = Arena::filled(None, count);
+    let mut size: usize = 0;
     for &id in &calls.bottom_up {
         let cfg = Cfg::new(&module.functions[id]);
+        let blocks = cfg
+            .order
+            .iter()
+            .map(|&block| &module.functions[id].blocks[block]);
+        size += blocks.map(|block| block.insts.len() + 1).sum::<usize>();
         frequencies[id] = Some(Frequencies::new(
             &module,
             &module.functions[id],
             &cfg,
             &Loops::new(&cfg),
         ));
+    }
+    if size > MOST_INSTS_FOR_TABLES {
+        freedom.table_entry_bytes = None;
     }
     let entries: Arena<FunctionId, f32> = function_frequencies(&module, &calls, |id, block| {
         frequencies[id]
