@@ -1,8 +1,8 @@
 //! Lets a constructor revert through an equal block of the run-time code that it carries.
 //!
 //! ```text
-//! CALLVALUE; PUSH a; JUMPI; …    a: PUSH0; PUSH0; REVERT    INVALID    …    b: PUSH0; PUSH0; REVERT
-//! CALLVALUE; PUSH b; JUMPI; …                               INVALID    …    b: PUSH0; PUSH0; REVERT
+//! PUSH a; JUMPI; …    a: PUSH0; PUSH0; REVERT    INVALID    …    b: PUSH0; PUSH0; REVERT    =>
+//! PUSH b; JUMPI; …                               INVALID    …    b: PUSH0; PUSH0; REVERT
 //! ```
 //!
 //! The EVM finds jump destinations in all of the creation code. The run-time code starts at an

@@ -180,7 +180,7 @@ impl Chains {
             > u32::from(self.previous[label].is_some() || label == Program::ENTRY)
     }
 
-    /// What it costs to reach `label` by a jump where it is now fallen into, without the `JUMPDEST`.
+    /// The cost of jumping to `label` where it is now fallen into, without the `JUMPDEST`.
     pub fn detour(&self, program: &Program, label: Label) -> f32 {
         let Some(from) = self.previous[label] else {
             let frequency: f32 = program.blocks[label].frequency;

@@ -1,4 +1,4 @@
-//! Gives a block its own copy of the code that it jumps to, where the bytes cost less than the jump.
+//! Gives a block its own copy of the code that it jumps to, where that costs less than the jump.
 //!
 //! ```text
 //! a: X; jump c    b: Y; c: Z; RETURN      =>      a: X; Z; RETURN    b: Y; Z; RETURN

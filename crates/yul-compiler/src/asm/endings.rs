@@ -3,7 +3,7 @@
 //! ```text
 //! a: PUSH s; PUSH0; MSTORE; PUSH 0x11; PUSH 4; MSTORE; …        a: PUSH 0x11; jump z
 //! b: PUSH s; PUSH0; MSTORE; PUSH 0x32; PUSH 4; MSTORE; …   =>   b: PUSH 0x32; jump z
-//!                                                               z: PUSH s; PUSH0; MSTORE; PUSH 4; …
+//!                                                               z: PUSH s; PUSH0; MSTORE; …
 //! ```
 //!
 //! Each block pushes its own constants and jumps. The ending takes no slot from below itself, so

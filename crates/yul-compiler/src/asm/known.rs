@@ -149,7 +149,7 @@ fn flow(known: &mut Option<State>, state: &State) -> bool {
 
 /// What holds at the start of each block that can run.
 fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>> {
-    // The labels that computed jumps can reach, by push and by table, and what holds at those jumps.
+    // The labels that computed jumps reach, by push and by table, and what holds at those jumps.
     let mut computed: [(Vec<Label>, Option<State>); 2] = Default::default();
     for &label in reachable {
         for item in &program.blocks[label].items {

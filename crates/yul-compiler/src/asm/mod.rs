@@ -31,7 +31,7 @@ pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target
 pub(crate) const SPARE_SLOTS: usize = 64;
 /// Merging two tails can make their predecessors' tails equal. Real code settles in a few rounds.
 const MERGE_ROUNDS: usize = 6;
-/// Outlined code can repeat parts of itself, and a run that overlapped another gets a second chance.
+/// Outlined code can repeat parts of itself, and a run that overlapped another gets a new chance.
 const OUTLINE_ROUNDS: usize = 3;
 /// How many blocks the further rounds of one pass may visit.
 const ROUND_BUDGET: usize = 1 << 15;
@@ -43,6 +43,7 @@ pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -
     thread::run(program);
     program.estimate_labels();
     if optimize {
+        peephole::fold_constants(program);
         peephole::run(program);
         repeat(program, 1, regions::run);
         repeat(program, 1, endings::run);

@@ -222,7 +222,7 @@ impl Text {
         for skipped in 0..ops.len().min(MOST_TRIMMED + 1) {
             let mut footprint = Footprint::default();
             for (index, &op) in ops[skipped..].iter().enumerate() {
-                // However many slots the run takes in the end, at least these lie above the address.
+                // Whatever the run takes in the end, at least these slots lie above the address.
                 let above: i32 = footprint.height + footprint.taken;
                 if ops[skipped].is_message() || over_added_slots(op, above, 1).is_none() {
                     break;

@@ -8,7 +8,7 @@
 use super::stack::{Footprint, over_added_slots, pass_over_slot};
 use super::{Exit, Item, Op, Program, shuffle};
 use crate::U256;
-use crate::evm::Opcode;
+use crate::evm::{Opcode, word};
 
 const POP: Op = Op::Opcode(Opcode::Pop);
 /// Further from a halt, the pops are what keeps a long block's stack low.
@@ -29,6 +29,47 @@ pub(super) fn run(program: &mut Program) {
         if program.cost.fork.has_push0() {
             add_minus_one(&mut block.items, zero, one);
         }
+    }
+}
+
+/// Folds arithmetic on constants. The optimizer could not, where one is the size of a sub-object.
+pub(super) fn fold_constants(program: &mut Program) {
+    for label in program.references().reachable {
+        let old: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
+        let mut items: Vec<Item> = Vec::with_capacity(old.len());
+        for item in old {
+            items.push(item);
+            let [
+                ..,
+                Item {
+                    op: Op::Word(second),
+                    ..
+                },
+                Item {
+                    op: Op::Word(first),
+                    ..
+                },
+                Item {
+                    op: Op::Opcode(opcode),
+                    ..
+                },
+            ] = items[..]
+            else {
+                continue;
+            };
+            let operands: [U256; 2] = [first, second].map(|word| program.words[word].value);
+            // A wider result may be a constant that the optimizer chose to compute.
+            if let Some(result) =
+                word::fold(opcode, &operands).filter(|result| result.byte_len() <= 3)
+            {
+                items.truncate(items.len() - 3);
+                items.push(Item {
+                    op: program.word(result),
+                    ..item
+                });
+            }
+        }
+        program.blocks[label].items = items;
     }
 }
 

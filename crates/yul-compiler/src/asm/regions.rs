@@ -55,6 +55,14 @@ fn are_alike(first: &Block, second: &Block) -> bool {
             })
 }
 
+/// Two equal regions.
+struct Match {
+    /// Each block of the host's region with its like in the guest's, the tops first.
+    pairs: Vec<[Label; 2]>,
+    /// The host of each block in either; a host is its own.
+    roles: FxHashMap<Label, Label>,
+}
+
 struct Merger {
     chains: Chains,
     successors: Arena<Label, Vec<Label>>,
@@ -129,13 +137,8 @@ impl Merger {
         label
     }
 
-    /// Each block of the guest's region with its like in the host's, if the regions are equal and
-    /// apart. The map gives each guest's host, and a host itself.
-    fn walk(
-        &mut self,
-        program: &Program,
-        top: [Label; 2],
-    ) -> Option<(Vec<[Label; 2]>, FxHashMap<Label, Label>)> {
+    /// The regions from a host and a guest, if they are equal and apart.
+    fn walk(&mut self, program: &Program, top: [Label; 2]) -> Option<Match> {
         let mut roles: FxHashMap<Label, Label> = FxHashMap::default();
         let mut pairs: Vec<[Label; 2]> = Vec::new();
         let mut open: Vec<[Label; 2]> = vec![top];
@@ -162,14 +165,14 @@ impl Merger {
             let onward = self.successors[host].iter().zip(&self.successors[guest]);
             open.extend(onward.map(|(&host, &guest)| [host, guest]));
         }
-        (!pairs.is_empty()).then_some((pairs, roles))
+        (!pairs.is_empty()).then_some(Match { pairs, roles })
     }
 
     fn merge(&mut self, program: &mut Program, host: Label, guest: Label) -> bool {
         if host == guest {
             return false;
         }
-        let Some((pairs, roles)) = self.walk(program, [host, guest]) else {
+        let Some(Match { pairs, roles }) = self.walk(program, [host, guest]) else {
             return false;
         };
         let mut gain: f32 = self.lead_in(program, pairs[0]);

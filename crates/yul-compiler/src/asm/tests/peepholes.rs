@@ -90,6 +90,23 @@ fn a_halting_block_does_not_tidy_up() {
 }
 
 #[test]
+fn arithmetic_on_sizes_is_folded() {
+    assert_eq!(
+        after(
+            runs(200),
+            peephole::fold_constants,
+            "a: 1 2 96 sub add selfdestruct"
+        ),
+        "a: 95 selfdestruct"
+    );
+    keeps(
+        runs(200),
+        peephole::fold_constants,
+        "a: 1 255 shl 1 2 addmod 1 2 sstore stop",
+    );
+}
+
+#[test]
 fn a_constant_is_carried_to_its_next_push() {
     let carried = |source| after(runs(200), peephole::carry_constants, source);
     assert_eq!(

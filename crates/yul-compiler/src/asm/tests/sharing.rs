@@ -74,11 +74,9 @@ fn gas_stays_next_to_its_call() {
 
 #[test]
 fn a_call_is_not_merged_with_a_plain_jump() {
-    keeps(
-        runs(1),
-        tail_merge::run,
-        "a: caller ? b c; b: 0x112233445566 -> f!; c: 0x112233445566 -> f; f: stop",
-    );
+    let source = "a: caller ? b c; b: 0x112233445566 -> f!; c: 0x112233445566 -> f; f: stop";
+    keeps(runs(1), tail_merge::run, source);
+    keeps(runs(1), regions::run, source);
 }
 
 #[test]

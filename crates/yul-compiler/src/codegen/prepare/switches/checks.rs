@@ -32,8 +32,8 @@ fn is_pure(function: &Function, block: Block) -> bool {
     })
 }
 
-/// The check that a case's `edge` leads to: a block of pure instructions that nothing else leads to,
-/// and that branches to the default.
+/// The check that a case's `edge` leads to: a block of pure instructions that nothing else leads
+/// to, and that branches to the default.
 pub(super) fn first_check(
     function: &Function,
     cfg: &Cfg,

@@ -20,7 +20,7 @@ const FEWEST_TO_SPLIT: usize = 5;
 /// More cases than this make the rows of a hashed table longer than a further split.
 const MOST_TO_HASH: usize = 48;
 
-/// Gives the bit offset of a bucket's entry, by masking the value or the result of one opcode on it.
+/// Gives the bit offset of a bucket's entry, by masking the value or one opcode's result on it.
 #[derive(Clone, Copy)]
 pub(super) struct Hash {
     pub first: Option<(Opcode, u64)>,
@@ -142,10 +142,9 @@ impl Chooser<'_> {
         if let Some(entry_bytes) = self.entry_bytes
             && cases.len() <= MOST_TO_HASH
             && word::small(&tight.highest).is_some()
+            && let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes)
         {
-            if let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes) {
-                consider(cost, Method::Hashed(hash));
-            }
+            consider(cost, Method::Hashed(hash));
         }
         if cases.len() >= FEWEST_TO_SPLIT {
             let (low, high) = cases.split_at(cases.len() / 2);
