@@ -115,7 +115,10 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
             .order
             .iter()
             .map(|&block| &module.functions[id].blocks[block]);
-        size += blocks.map(|block| block.insts.len() + 1).sum::<usize>();
+        // An edge takes a push and a jump, and in a `switch` a comparison too.
+        size += blocks
+            .map(|block| block.insts.len() + 2 * block.terminator.edges().len())
+            .sum::<usize>();
         frequencies[id] = Some(Frequencies::new(
             &module,
             &module.functions[id],
