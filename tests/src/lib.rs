@@ -4,3 +4,7 @@ pub mod campaign;
 pub mod differential;
 pub mod generate;
 pub mod shrink;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/testing.md")]
+struct TestingPage;

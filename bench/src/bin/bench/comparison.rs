@@ -11,8 +11,8 @@ use crate::meters;
 use crate::ours::{self, DEFAULT_RUNS};
 use crate::theirs::{Build, Theirs};
 
-/// Our compiler is timed so often on each case, and the least counts.
-const TIMED_RUNS: usize = 3;
+/// Each compiler is timed so often on each case, and the least counts.
+const TIMED_ROUNDS: usize = 3;
 /// Besides the default: the settings for the smallest code and for the cheapest calls.
 const OTHER_RUNS: [u64; 2] = [1, 1_000_000];
 
@@ -46,7 +46,7 @@ impl Row {
 }
 
 /// Runs every build of a case, and holds each against the first of solc's. Where solc has none, the
-/// reference is our build without the optimizer. A full comparison adds times and other settings.
+/// reference is our build without the optimizer. A full comparison adds our other settings.
 pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
     let sources = solc.sources(case)?;
     let mut reference: Option<Run> = None;
@@ -91,14 +91,29 @@ pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
         for runs in OTHER_RUNS {
             row.other_runs.push(build(Some(runs))?);
         }
-        let compile = || ours::compile(case, &sources, Some(DEFAULT_RUNS));
-        row.our_time = Some(meters::least_time(TIMED_RUNS, compile)?);
-        if solc.compile(case, &sources, Build::Optimized)?.is_some() {
-            let times = sources.iter().map(|source| solc.time(source));
-            row.their_time = Some(times.sum::<Result<Duration>>()?);
-        }
     }
     Ok(row)
+}
+
+/// Times both compilers on each case. It goes through all of them in every round, since solc takes
+/// more than one case to warm up.
+pub fn time(cases: &[Case], rows: &mut [Row], solc: &mut Theirs) -> Result<()> {
+    let keep_least = |least: &mut Option<Duration>, time: Duration| {
+        *least = Some(least.map_or(time, |least| least.min(time)));
+    };
+    for round in 1..=TIMED_ROUNDS {
+        eprintln!("timing, round {round} of {TIMED_ROUNDS}");
+        for (case, row) in cases.iter().zip(&mut *rows) {
+            let sources = solc.sources(case)?;
+            let (_, time) = meters::time(|| ours::compile(case, &sources, Some(DEFAULT_RUNS)))?;
+            keep_least(&mut row.our_time, time);
+            if solc.compile(case, &sources, Build::Optimized)?.is_some() {
+                let times = sources.iter().map(|source| solc.time(source));
+                keep_least(&mut row.their_time, times.sum::<Result<Duration>>()?);
+            }
+        }
+    }
+    Ok(())
 }
 
 fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {

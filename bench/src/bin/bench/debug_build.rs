@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use yul_bench::{Result, directory};
 
@@ -45,7 +46,10 @@ pub fn table(file: &Path, solc: &mut Theirs) -> Result<Table> {
     eprintln!("building a crate with {MACROS} macros, and one with none");
     let (without, with) = (time(0)?, time(MACROS)?);
     let each = with.saturating_sub(without) / MACROS;
-    let theirs = solc.time(&source)?;
+    let mut theirs = Duration::MAX;
+    for _ in 0..MACROS {
+        theirs = theirs.min(solc.time(&source)?);
+    }
 
     let mut table = Table::new(["Build", "Time"]);
     table.push(["A crate with no macro".to_owned(), milliseconds(without)]);

@@ -119,17 +119,19 @@ fn run(command: Option<Command>) -> Result<()> {
 }
 
 fn compare(filter: &str, solc: &mut Theirs, is_full: bool) -> Result<Vec<Row>> {
-    let mut rows = Vec::new();
-    for case in cases::all() {
-        let title = case.title();
-        if title.to_lowercase().contains(&filter.to_lowercase()) {
-            eprintln!("comparing {title}");
-            let row = comparison::compare(&case, solc, is_full);
-            rows.push(row.map_err(|error| format!("{title}: {error}"))?);
-        }
-    }
-    if rows.is_empty() {
+    let mut cases = cases::all();
+    cases.retain(|case| case.title().to_lowercase().contains(&filter.to_lowercase()));
+    if cases.is_empty() {
         return Err(format!("no contract's title contains `{filter}`").into());
+    }
+    let mut rows = Vec::new();
+    for case in &cases {
+        eprintln!("comparing {}", case.title());
+        let row = comparison::compare(case, solc, is_full);
+        rows.push(row.map_err(|error| format!("{}: {error}", case.title()))?);
+    }
+    if is_full {
+        comparison::time(&cases, &mut rows, solc)?;
     }
     Ok(rows)
 }

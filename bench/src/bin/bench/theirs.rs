@@ -10,9 +10,6 @@ use yul_bench::{Result, Solc, directory};
 use crate::cases::{Case, Source, contract};
 use crate::ours::DEFAULT_RUNS;
 
-/// solc is timed so often on each source, and the least counts. The first run also warms it up.
-const TIMED_RUNS: usize = 3;
-
 #[derive(Clone, Copy, Debug)]
 pub enum Build {
     Plain,
@@ -116,15 +113,9 @@ impl Theirs {
     /// How long the optimized build of `source` takes.
     pub fn time(&mut self, source: &str) -> Result<Duration> {
         let request = Build::Optimized.request(source, None);
-        let mut least = Duration::MAX;
-        for _ in 0..TIMED_RUNS {
-            let (answer, time) = self.solc()?.timed(&request)?;
-            if bytecode(&answer).is_none() {
-                return Err(first_error(&answer).into());
-            }
-            least = least.min(time);
-        }
-        Ok(least)
+        let (answer, time) = self.solc()?.timed(&request)?;
+        bytecode(&answer).ok_or_else(|| first_error(&answer))?;
+        Ok(time)
     }
 }
 

@@ -5,7 +5,7 @@ use yul_runtime::testing::{Chain, Frame};
 use super::{assert_bare_revert, assert_error, word};
 
 yul_runtime::yul! {
-    mod factory {
+    mod contract {
         abi {
             function deploy(bytes32 salt, uint256 step) external returns (address);
             function predict(bytes32 salt, uint256 step) external view returns (address);
@@ -17,7 +17,7 @@ yul_runtime::yul! {
         include!("contracts/factory.yul")
     }
 }
-use factory::*;
+use contract::*;
 
 yul_runtime::sol_types::sol! {
     #![sol(alloy_sol_types = yul_runtime::sol_types)]

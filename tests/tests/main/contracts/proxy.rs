@@ -6,7 +6,7 @@ use super::erc20::token;
 use super::{assert_bare_revert, assert_error, word, world};
 
 yul_runtime::yul! {
-    mod proxy {
+    mod contract {
         abi {
             constructor(address implementation);
             function implementation() external view returns (address);
@@ -19,7 +19,10 @@ fn token_behind_proxy(chain: &Chain) -> (Contract, Contract) {
     let constructor = token::constructorCall { supply: word(1000) };
     let token = chain.deploy_with(token::ARTIFACT, constructor).unwrap();
     let implementation = token.address();
-    let proxy = chain.deploy_with(proxy::ARTIFACT, proxy::constructorCall { implementation });
+    let proxy = chain.deploy_with(
+        contract::ARTIFACT,
+        contract::constructorCall { implementation },
+    );
     (token, proxy.unwrap())
 }
 
@@ -28,13 +31,13 @@ fn the_constructor_writes_the_address_into_the_code() {
     let chain = Chain::new();
     let (token, proxy) = token_behind_proxy(&chain);
     assert_eq!(
-        proxy.view(proxy::implementationCall {}).unwrap(),
+        proxy.view(contract::implementationCall {}).unwrap(),
         token.address()
     );
 
     let address = token.address().into_word();
-    let mut expected = proxy::DEPLOYED_BYTECODE.to_vec();
-    for &offset in proxy::ARTIFACT.immutable_references()[0].offsets {
+    let mut expected = contract::DEPLOYED_BYTECODE.to_vec();
+    for &offset in contract::ARTIFACT.immutable_references()[0].offsets {
         expected[offset..offset + 32].copy_from_slice(&address[..]);
     }
     assert_eq!(proxy.code(), expected);
@@ -42,9 +45,10 @@ fn the_constructor_writes_the_address_into_the_code() {
     assert_eq!(inside.output, [U256::from_be_bytes(address.0)]);
 
     let implementation = Address::repeat_byte(1);
-    assert_bare_revert(
-        chain.deploy_with(proxy::ARTIFACT, proxy::constructorCall { implementation }),
-    );
+    assert_bare_revert(chain.deploy_with(
+        contract::ARTIFACT,
+        contract::constructorCall { implementation },
+    ));
 }
 
 #[test]

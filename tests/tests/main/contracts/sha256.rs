@@ -2,7 +2,7 @@ use yul_runtime::primitives::{Address, Bytes, b256};
 use yul_runtime::testing::Chain;
 
 yul_runtime::yul! {
-    mod sha256 {
+    mod hasher {
         abi { function hash(bytes) external pure returns (bytes32); }
         include!("contracts/sha256.yul")
     }
@@ -10,9 +10,9 @@ yul_runtime::yul! {
 
 #[test]
 fn gives_the_standards_digest_of_abc() {
-    let contract = Chain::new().deploy(sha256::ARTIFACT).unwrap();
+    let contract = Chain::new().deploy(hasher::ARTIFACT).unwrap();
     assert_eq!(
-        contract.view(sha256::hashCall("abc".into())).unwrap(),
+        contract.view(hasher::hashCall("abc".into())).unwrap(),
         b256!("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad")
     );
 }
@@ -20,14 +20,14 @@ fn gives_the_standards_digest_of_abc() {
 #[test]
 fn agrees_with_the_precompile_around_each_edge_of_the_padding() {
     let chain = Chain::new();
-    let contract = chain.deploy(sha256::ARTIFACT).unwrap();
+    let contract = chain.deploy(hasher::ARTIFACT).unwrap();
     let precompile = chain.at(Address::with_last_byte(2));
     for length in [0, 1, 31, 32, 33, 55, 56, 63, 64, 65, 119, 120, 128, 255] {
         let message: Bytes = (0..length)
             .map(|index: u8| index.wrapping_mul(167) ^ length)
             .collect();
         let expected = precompile.call_raw(&message).unwrap().output;
-        let digest = contract.view(sha256::hashCall(message)).unwrap();
+        let digest = contract.view(hasher::hashCall(message)).unwrap();
         assert_eq!(digest[..], expected[..], "{length} bytes");
     }
 }

@@ -4,7 +4,7 @@ use yul_runtime::sol_types::SolCall;
 use super::{assert_bare_revert, word, world};
 
 yul_runtime::yul! {
-    mod weth {
+    mod contract {
         abi {
             function deposit() external payable;
             function withdraw(uint256) external;
@@ -20,9 +20,8 @@ yul_runtime::yul! {
         }
         include!("contracts/weth.yul")
     }
-
 }
-use weth::*;
+use contract::*;
 
 yul_runtime::yul! {
     /// Withdraws as much again whenever it is paid, and ignores a refusal.
