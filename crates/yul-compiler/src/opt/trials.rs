@@ -183,7 +183,7 @@ mod tests {
             let text = after_with(CostModel::for_runtime(EvmVersion::Osaka, 1), steps, source);
             ["@allocate", "@mix"].map(|call| text.matches(call).count())
         };
-        assert_eq!(calls("{simplify}{inline-hot}"), [3, 3]);
-        assert_eq!(calls("{simplify}{inline-hot}{trials}"), [0, 3]);
+        assert_eq!(calls("{simplify}"), [3, 3]);
+        assert_eq!(calls("{simplify}{trials}"), [0, 3]);
     }
 }

@@ -20,6 +20,10 @@ pub(super) struct BodyCost {
     /// The gas that folding saves in one call.
     pub saved_gas: f32,
     pub returns: bool,
+    /// Whether it reads or writes the free-memory pointer.
+    pub allocates: bool,
+    /// How many endings it has that use no variable, which is how checks fail.
+    pub checks: u32,
 }
 
 impl BodyCost {
@@ -96,6 +100,9 @@ pub(super) fn body_cost(
             }
         }
         cost.bytes += bytes;
+        cost.allocates |=
+            (data.insts.iter()).any(|&inst| uses_free_pointer(function, &function.insts[inst]));
+        cost.checks += u32::from(block != Function::ENTRY && is_closed(function, data));
         cost.saved_gas += saved_gas * frequency(block);
         cost.returns |= matches!(data.terminator, Terminator::Return(_));
         if block != Function::ENTRY && is_closed(function, data) {
@@ -106,6 +113,15 @@ pub(super) fn body_cost(
         }
     }
     cost
+}
+
+fn uses_free_pointer(function: &Function, data: &InstData) -> bool {
+    /// Where solc's code, and most that is written by hand, keeps it.
+    const FREE_POINTER: U256 = word::from_u64(64);
+    matches!(
+        data.operation,
+        Operation::Opcode(Opcode::MLoad | Opcode::MStore)
+    ) && function.as_constant(data.arguments[0]) == Some(&FREE_POINTER)
 }
 
 fn is_short_revert(function: &Function, data: &BlockData) -> bool {

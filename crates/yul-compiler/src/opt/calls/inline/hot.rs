@@ -21,6 +21,10 @@ use crate::opt::size::{
 const MAX_COPY_BYTES: f32 = 300.0;
 /// No longer function is measured for each call.
 const MAX_INSTS: usize = 400;
+/// What a copy loses on average once the analysis of ranges sees it in its place: if it uses the
+/// free-memory pointer, and for each check.
+const ALLOCATION_BYTES: f32 = 20.0;
+const CHECK_BYTES: f32 = 3.0;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     inline(module, changes, None, f32::MAX);
@@ -124,7 +128,10 @@ impl Inliner {
         }
         let peak = Liveness::new(callee, &cfg).measure(callee, &cfg, |_, _, _| {});
         verdicts.retain(|verdict| self.has_stack_for(module, verdict.site, peak));
-        let frees_callee = frees_callee && verdicts.len() == sites.len();
+        let growth: f32 = verdicts.iter().map(|verdict| verdict.added_bytes).sum();
+        let frees_callee = frees_callee
+            && verdicts.len() == sites.len()
+            && growth - plain.bytes <= self.room.max(0.0);
         if frees_callee {
             self.room += plain.bytes;
         }
@@ -134,7 +141,7 @@ impl Inliner {
             gain,
         } in verdicts
         {
-            if (frees_callee || gain > 0.0) && added_bytes <= self.room.max(0.0) {
+            if frees_callee || gain > 0.0 && added_bytes <= self.room.max(0.0) {
                 self.room -= added_bytes;
                 self.chosen[site.caller].push(site.inst);
             }
@@ -169,16 +176,34 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
     };
     let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
     let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
+    let melting = if cost.allocates {
+        ALLOCATION_BYTES
+    } else {
+        0.0
+    } + CHECK_BYTES * cost.checks as f32;
     Verdict {
         site,
         added_bytes,
-        gain: module.cost.cost(-added_bytes, saved_gas, site.frequency),
+        gain: module
+            .cost
+            .cost(melting - added_bytes, saved_gas, site.frequency),
     }
 }
 
 #[cfg(test)]
 mod tests {
     use crate::opt::snapshot::{after, snapshot};
+
+    #[test]
+    fn a_doubling_chain_does_not_outgrow_the_size_limit() {
+        let link = |n: usize| format!("function f{n}(a) -> r {{ r := f{0}(f{0}(a)) }} ", n + 1);
+        let chain: String = (0..300).map(link).collect();
+        let source = format!(
+            "{{ {chain} function f300(a) -> r {{ r := mul(a, a) }} sstore(0, f0(caller())) }}"
+        );
+        let calls = after("{inline-hot}", &source).matches('@').count();
+        assert!((600..3_000).contains(&calls), "{calls} calls");
+    }
 
     #[test]
     fn verbatim_code_counts_by_its_length() {
