@@ -19,8 +19,10 @@ use crate::opt::uses::count_uses;
 /// Shorter chains would be lowered to the same comparisons again.
 const MIN_CASES: usize = 4;
 
+type Cases<'a> = Vec<(U256, &'a Edge)>;
+
 /// A terminator as a `switch`: its value, its cases, and its default.
-fn as_switch(function: &Function, block: Block) -> Option<(Value, Vec<(U256, &Edge)>, &Edge)> {
+fn as_switch(function: &Function, block: Block) -> Option<(Value, Cases<'_>, &Edge)> {
     match &function.blocks[block].terminator {
         Terminator::Branch(condition, [taken, other]) => match function.as_opcode(*condition) {
             Some((Opcode::Eq, &[value, case])) => {

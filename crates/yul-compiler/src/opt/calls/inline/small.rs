@@ -31,7 +31,9 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
                 });
             }
             // What has only just been lowered is judged unfairly by its size.
-            (inlines || changes.is_fresh(id)) && simplify::run(function, module) || inlines
+            let is_simplified =
+                (inlines || changes.is_fresh(id)) && simplify::run(function, module);
+            inlines || is_simplified
         });
         if changed {
             changes.mark(id);
