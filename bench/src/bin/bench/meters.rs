@@ -1,4 +1,5 @@
-//! Processor time and memory. Unlike elapsed time, these hardly change when the machine is busy.
+//! Processor time and memory. Unlike elapsed time, these leave out other programs' work, though a
+//! busy machine still slows this one through the caches.
 
 use std::fs;
 use std::time::Duration;

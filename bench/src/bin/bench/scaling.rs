@@ -122,12 +122,8 @@ pub fn measure_here(shape: Shape, size: usize) -> Result<()> {
     // Brings the compiler's own code into memory, which is no part of what grows.
     ours::bytes(&shape.source(4), &options)?;
     let before = meters::peak_memory()?;
-    let compile = || ours::bytes(&source, &options);
-    let (_, mut time) = meters::time(compile)?;
+    let (_, time) = meters::time(|| ours::bytes(&source, &options))?;
     let memory = meters::peak_memory()? - before;
-    if time < SLOW {
-        time = time.min(meters::least_time(TIMED_RUNS - 1, compile)?);
-    }
     println!("{} {memory}", time.as_micros());
     Ok(())
 }
@@ -172,7 +168,15 @@ pub fn table(shapes: &[Shape]) -> Result<Table> {
         let at = |size| {
             measure(shape, size).map_err(|error| format!("{} {size}: {error}", shape.name()))
         };
-        let ((time, memory), (more_time, more_memory)) = (at(sizes[0])?, at(sizes[1])?);
+        // By turns, so that a change in the machine's load meets both sizes.
+        let mut least = [(Duration::MAX, 0); 2];
+        for _ in 0..TIMED_RUNS {
+            least = [least[0].min(at(sizes[0])?), least[1].min(at(sizes[1])?)];
+            if least[1].0 > SLOW {
+                break;
+            }
+        }
+        let [(time, memory), (more_time, more_memory)] = least;
         table.push([
             format!("`{}`", shape.name()),
             sizes.map(|size| grouped(size as u64)).join(" → "),
