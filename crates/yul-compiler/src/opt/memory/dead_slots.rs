@@ -8,10 +8,13 @@
 //!
 //! A store is dead if every path from it stores to the same slot or reverts, before anything that
 //! may read the slot, call out, return to a caller or end the call successfully.
+//!
+//! In a static call the first store fails, with no data. So it stays before a revert that may have
+//! some, unless an earlier store has shown that the call is not static.
 
 use super::dead_stores::remove;
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Arena, Cfg, Function, Inst, Module, Operation, Terminator, Value};
+use crate::ir::{Arena, Block, Cfg, Function, Inst, Module, Operation, Terminator, Value};
 
 /// How many later stores are remembered.
 const MAX_OVERWRITES: usize = 16;
@@ -26,16 +29,70 @@ pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool 
         (Opcode::TLoad, Opcode::TStore),
     ] {
         if function.effects.intersects(store.facts().effects) {
-            let dead = find(function, module, load, store);
+            let cfg = Cfg::new(function);
+            let mut dead = find(function, module, &cfg, (load, store), false);
+            if !dead.is_empty() {
+                let silent = find(function, module, &cfg, (load, store), true);
+                keep_first_stores(function, &cfg, store, &mut dead, &silent);
+            }
             changed |= remove(function, &dead);
         }
     }
     changed
 }
 
-fn find(function: &Function, module: &Module, load: Opcode, store: Opcode) -> Vec<Inst> {
+/// Takes out of `dead` each store that may be a run's first, unless it is among the `silent` ones.
+fn keep_first_stores(
+    function: &Function,
+    cfg: &Cfg,
+    store: Opcode,
+    dead: &mut Vec<Inst>,
+    silent: &[Inst],
+) {
+    let mark = |insts: &[Inst]| {
+        let mut marks: Arena<Inst, bool> = Arena::filled(false, function.insts.len());
+        insts.iter().for_each(|&inst| marks[inst] = true);
+        marks
+    };
+    let (is_dead, is_silent) = (mark(dead), mark(silent));
+    dead.clear();
+    // By block, whether every path to its end has made a store that stays.
+    let mut has_stored: Arena<Block, bool> = Arena::filled(true, function.blocks.len());
+    for &block in &cfg.order {
+        let mut from = cfg.predecessors(block).iter();
+        let mut stored = block != Function::ENTRY && from.all(|edge| has_stored[edge.block]);
+        for &inst in &function.blocks[block].insts {
+            if is_dead[inst] && (stored || is_silent[inst]) {
+                dead.push(inst);
+            } else {
+                stored |= function.insts[inst].operation == Operation::Opcode(store);
+            }
+        }
+        has_stored[block] = stored;
+    }
+}
+
+/// Whether `inst` may revert with data.
+fn may_say_why(function: &Function, module: &Module, inst: Inst) -> bool {
+    let data = &function.insts[inst];
+    match data.operation {
+        Operation::Opcode(Opcode::Revert) => {
+            function.as_constant(data.arguments[1]) != Some(&crate::U256::ZERO)
+        }
+        Operation::Opcode(_) => false,
+        operation => module.effects(operation).intersects(Effects::REVERT),
+    }
+}
+
+/// The dead stores; with `only_silent`, those that no revert with data follows before an overwrite.
+fn find(
+    function: &Function,
+    module: &Module,
+    cfg: &Cfg,
+    (load, store): (Opcode, Opcode),
+    only_silent: bool,
+) -> Vec<Inst> {
     let sees = load.facts().effects | Effects::STOP;
-    let cfg = Cfg::new(function);
     // A loop's header has not been swept when its back edge is: there, everything is seen.
     let mut starts: Arena<_, Unseen> = Arena::filled(Some(Vec::new()), function.blocks.len());
     let mut dead = Vec::new();
@@ -62,7 +119,9 @@ fn find(function: &Function, module: &Module, load: Opcode, store: Opcode) -> Ve
                     }
                     _ => dead.push(inst),
                 }
-            } else if module.effects(operation).intersects(sees) {
+            } else if module.effects(operation).intersects(sees)
+                || only_silent && may_say_why(function, module, inst)
+            {
                 let is_load = operation == Operation::Opcode(load);
                 let keys = unseen.get_or_insert_default();
                 keys.retain(|&key| is_load && are_distinct(function, key, arguments[0]));
