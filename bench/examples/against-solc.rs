@@ -18,6 +18,9 @@ use yul_tests::differential::{
 use yul_tests::generate::{Mode, exercise, generate};
 use yul_tests::shrink::shrink_case;
 
+/// What solc throws on a path to the data of a sub-object.
+const DATA_IN_SUB_OBJECT: &str = "not found or does not contain code";
+
 /// Compares our builds of generated programs, of `tests/cases` and of `tests/contracts` with solc's.
 #[derive(Parser)]
 struct Arguments {
@@ -34,7 +37,7 @@ struct Arguments {
 /// How far the comparison of one program went.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Outcome {
-    /// solc's stack is too deep for it.
+    /// solc cannot compile it.
     Skipped,
     /// All agree, but solc's stack is too deep for our printed Yul.
     Agrees,
@@ -47,7 +50,7 @@ struct Comparison {
 }
 
 impl Comparison {
-    /// solc's build with no optimizer step; `None` if its stack is too deep.
+    /// solc's build with no optimizer step; `None` if it runs into one of solc's limits.
     fn theirs(&mut self, case: &Case) -> Result<Option<Vec<u8>>> {
         let mut request = request(case, &Build::default());
         // The second try has solc's better stack allocation, and still none of its steps.
@@ -59,6 +62,7 @@ impl Comparison {
             match Compiled::from_answer(&self.solc.standard_json(&request)?) {
                 Ok(compiled) => return Ok(Some(compiled.code)),
                 Err(refusal) if refusal.is_for_stack_depth() => {}
+                Err(refusal) if refusal.message.contains(DATA_IN_SUB_OBJECT) => break,
                 Err(refusal) => return Err(format!("solc refuses it: {}", refusal.message).into()),
             }
         }
@@ -71,7 +75,7 @@ impl Comparison {
         };
         let interpreted = Reference::of(case)?;
         let differs = |what: &dyn fmt::Display, (_, detail)| format!("{what}: {detail}");
-        let result = self.judge.check_code(case, &interpreted, &code, true);
+        let result = self.judge.check_code(case, &interpreted, &code);
         result.map_err(|why| differs(&"solc against the interpreter", why))?;
 
         let reference = self.judge.reference_from(case, &interpreted, &code);
@@ -80,9 +84,7 @@ impl Comparison {
             let compiled = Compiler::Linked.compile(case, &build);
             let compiled =
                 compiled.map_err(|Refusal { message, .. }| format!("{build}: {message}"))?;
-            let result = self
-                .judge
-                .check_code(case, &reference, &compiled.code, true);
+            let result = self.judge.check_code(case, &reference, &compiled.code);
             result.map_err(|why| differs(&build, why))?;
             let Some(source) = compiled.printed else {
                 continue;
@@ -93,7 +95,7 @@ impl Comparison {
             };
             let code = self.theirs(&printed);
             if let Some(code) = code.map_err(|error| format!("printed as Yul: {error}"))? {
-                let result = self.judge.check_code(case, &reference, &code, true);
+                let result = self.judge.check_code(case, &reference, &code);
                 result.map_err(|why| differs(&"solc's build of our printed Yul", why))?;
                 outcome = Outcome::AgreesPrinted;
             }
@@ -118,7 +120,7 @@ impl Comparison {
         let (skipped, printed) = (count(Outcome::Skipped), count(Outcome::AgreesPrinted));
         eprintln!(
             "{title}: {} agree ({printed} also as printed Yul), {differences} differ, \
-             {skipped} are too deep for solc",
+             {skipped} are beyond solc",
             outcomes.len() - skipped
         );
         differences

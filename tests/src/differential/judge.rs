@@ -4,7 +4,7 @@ use std::fmt;
 
 use yul_compiler::interpret::Status;
 
-use super::{Build, Case, Chains, Compiler, Expectation, Observation, Reference};
+use super::{Build, Case, Chains, Compiler, Expectation, Observation, Reference, dropping};
 
 /// What went wrong, in broad terms. Shrinking keeps it the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,12 +135,11 @@ impl Judge {
         case: &Case,
         reference: &Reference,
         code: &[u8],
-        is_optimized: bool,
     ) -> Result<(), (FaultKind, String)> {
         let expectations = &reference.expectations;
         let is_endless = |index| !matches!(expectations.get(index), Some(Expectation::Exactly(_)));
         let observations = self.chains.run(case, code, is_endless);
-        compare(expectations, observations.iter().map(Some), is_optimized)
+        compare(case, expectations, observations.iter().map(Some))
     }
 
     fn examine(
@@ -167,11 +166,11 @@ impl Judge {
                 Expectation::Exactly(observation) => Some(observation),
                 _ => None,
             });
-            compare(&reference.expectations, observations, true).map_err(|(_, why)| wrong(why))?;
+            compare(case, &reference.expectations, observations).map_err(|(_, why)| wrong(why))?;
         } else if build.printed {
             return Err((FaultKind::Printed, "no Yul was printed".to_owned()));
         }
-        self.check_code(case, reference, &compiled.code, build.runs.is_some())?;
+        self.check_code(case, reference, &compiled.code)?;
         Ok(Verdict::Agrees)
     }
 
@@ -185,9 +184,9 @@ impl Judge {
 
 /// An observation of `None` is a transaction that ran out of gas.
 fn compare<'a>(
+    case: &Case,
     expectations: &[Expectation],
     observations: impl Iterator<Item = Option<&'a Observation>>,
-    is_optimized: bool,
 ) -> Result<(), (FaultKind, String)> {
     for (index, (expectation, actual)) in expectations.iter().zip(observations).enumerate() {
         let halted = actual.is_none_or(|actual| actual.status == Status::Halt);
@@ -199,8 +198,18 @@ fn compare<'a>(
             (Expectation::Exactly(_), None) => (FaultKind::Behaviour, "it does not end".to_owned()),
             (Expectation::Unknown(_), _) => break,
             _ if halted => continue,
-            // From here on the two states may differ.
-            (Expectation::OutOfGasUnlessDropped, _) if is_optimized => break,
+            // A run that fails may fail in another way.
+            (Expectation::OutOfGasUnlessDropped, Some(actual))
+                if actual.status == Status::Revert =>
+            {
+                continue;
+            }
+            // From here on the two states differ.
+            (Expectation::OutOfGasUnlessDropped, Some(actual))
+                if dropping::explains(case, expectations, index, actual) =>
+            {
+                break;
+            }
             _ => (FaultKind::Ends, "it should run out of gas".to_owned()),
         };
         return Err((kind, format!("transaction {index}: {detail}")));

@@ -4,6 +4,7 @@ mod build;
 mod case;
 mod chain;
 mod compiler;
+mod dropping;
 mod judge;
 mod observation;
 mod reference;

@@ -26,7 +26,7 @@ pub enum Expectation {
     Exactly(Observation),
     /// Run out of gas.
     OutOfGas,
-    /// Run out of gas, unless the optimizer dropped the access that would have.
+    /// Run out of gas, unless the compiler dropped the access that would have.
     OutOfGasUnlessDropped,
     /// The interpreter cannot tell, and this is the last expectation.
     Unknown(Stopped),

@@ -19,6 +19,7 @@ const CONDITIONS: &[&str] = &[
     "iszero(slt(add(AT, N), SIZE))",
     "slt(sub(SIZE, AT), N)",
     "lt(sub(SIZE, AT), N)",
+    "gt(add(AT, N), SIZE)",
     "gt(COUNT, LIMIT)",
     "gt(COUNT, LIMIT)",
     "gt(add(add(AT, N), COUNT), SIZE)",
@@ -36,6 +37,7 @@ impl Generator {
             false => self.failure(),
         };
         let usual_limit = self.random.pick(&[0x3f, 0xff, u64::MAX, u64::MAX]);
+        let usual = self.random.pick(&AMOUNTS[2..]);
         let share = self.random.between(20, 60);
         let mut checks = String::new();
         for condition in CONDITIONS {
@@ -46,15 +48,19 @@ impl Generator {
                 true => usual_limit.to_string(),
                 false => literal(self.mask()),
             };
+            let amount = match self.random.percent(70) {
+                true => self.random.between(usual - 2, usual + 2),
+                false => self.random.pick(AMOUNTS),
+            };
             let condition = (condition.replace("AT", &at).replace("COUNT", &count))
                 .replace("SIZE", &size)
                 .replace("LIMIT", &limit)
-                .replace('N', &self.random.pick(AMOUNTS).to_string());
+                .replace('N', &amount.to_string());
             checks += &format!("if {condition} {{ {failure} }}\n");
         }
         checks = format!("let {size} := calldatasize()\n{checks}");
         if !in_function {
-            let [first, second] = self.inputs_to_check();
+            let [first, second] = self.inputs_to_check(usual);
             self.scope.add(Role::Word, &at);
             return format!("let {at} := {first}\nlet {count} := {second}\n{checks}");
         }
@@ -65,13 +71,21 @@ impl Generator {
              {result} := add({at}, 77)\nlog0(0, 0)\n}}\n"
         );
         let calls = (0..self.random.between(2, 5)).map(|_| {
-            let arguments = self.inputs_to_check().join(", ");
+            let arguments = self.inputs_to_check(usual).join(", ");
             format!("{}{function}({arguments}))\n", self.observer())
         });
         calls.collect()
     }
 
-    fn inputs_to_check(&mut self) -> [String; 2] {
+    /// Half of them put the sum of the offset and `amount` within two bytes of the data's end.
+    fn inputs_to_check(&mut self, amount: usize) -> [String; 2] {
+        if self.random.percent(50) {
+            let start = SMALL_COUNT + 32 - amount - 2;
+            return [
+                format!("add(calldataload({SMALL_COUNT}), {start})"),
+                self.expand("$z"),
+            ];
+        }
         [SMALL_OFFSET, SMALL_COUNT].map(|place| match self.random.weighted(&[5, 2, 2, 2]) {
             0 => format!("calldataload({place})"),
             1 => format!("add(calldataload({place}), {})", self.random.pick(AMOUNTS)),

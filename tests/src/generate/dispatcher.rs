@@ -89,7 +89,8 @@ impl Generator {
     fn selector(&mut self) -> u32 {
         loop {
             let kept = [u32::MAX, 0xffff_ff00, 0xff00_0000, 0xff, 0];
-            let mask = kept[self.random.weighted(&[40, 3, 1, 1, 1])];
+            let usual = if self.selectors.is_empty() { 8 } else { 100 };
+            let mask = kept[self.random.weighted(&[usual, 3, 1, 1, 1])];
             let selector = self.random.next() as u32 & mask;
             if !self.selectors.contains(&selector) {
                 self.selectors.push(selector);

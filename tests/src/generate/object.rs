@@ -115,11 +115,16 @@ impl Generator {
         (self.scope.is_inner, self.scope.cost_limit) = (true, INNER_COST_LIMIT);
         let text = self.expand(
             "if eq(calldatasize(), 65) {; let $v1 := calldataload(0) $+v1;\
-             if lt(mod($v1, 7), 6) { sstore($i, add(sload($i), 1)) sstore($k, $e) } $S",
+             if lt(mod($v1, 7), 6) { for { let $v2 := $i } lt($v2, 5) { $v2 := add($v2, 1) } \
+             { sstore($v2, add(sload($v2), 1)) } sstore($k, $e) } $S",
         );
-        let transient = self.expand_any(&["if mod($x, 3) { tstore($i, add(tload($i), 1)) };"]);
+        let transient = self.expand_any(&["if lt(mod(calldataload(0), 7), 6) { \
+             for { let $v1 := 0 } lt($v1, 5) { $v1 := add($v1, 1) } { tstore($v1, add(tload($v1), 1)) } };"]);
         let text = text + &transient.unwrap_or_default();
-        let text = text + &self.expand("if $q { $E }; mstore(0, sload($i)) return(0, $d);");
+        let text = text
+            + &self.expand(
+                "if $q { $E }; if $b { sstore($k, $x) $F }; mstore(0, sload($i)) return(0, $d);",
+            );
         self.scope.entries.clear();
         (self.scope.is_inner, self.scope.cost_limit) = (false, COST_LIMIT);
         text + "}\n"

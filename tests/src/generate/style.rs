@@ -86,7 +86,7 @@ impl Style {
             msize,
             // It would rule out hiding spills under a guard from `msize`.
             verbatim: !(is_guarded && msize) && random.percent(15),
-            reenters: random.percent(25),
+            reenters: random.percent(30),
             observers: random.pick(&[[1, 0, 0], [1, 0, 0], [4, 2, 1], [1, 4, 0], [1, 0, 2]]),
         }
     }

@@ -4,7 +4,9 @@ use std::fs;
 use std::path::Path;
 
 use yul_compiler::Steps;
+use yul_compiler::interpret::Status;
 use yul_tests::differential::{Build, Case, Expectation, Judge, Reference, Verdict};
+use yul_tests::generate::exercise;
 
 fn check_directory(name: &str) {
     let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases");
@@ -41,4 +43,25 @@ fn tempting_but_wrong_optimizations() {
 #[test]
 fn faults_that_were_found() {
     check_directory("finds");
+}
+
+/// Random calls to each function of each contract.
+#[test]
+fn contracts_written_by_hand() {
+    let mut judge = Judge::default();
+    for name in ["erc20", "erc721", "erc1155", "weth", "proxy", "statistics"] {
+        let path = format!("{}/contracts/{name}.yul", env!("CARGO_MANIFEST_DIR"));
+        let case = exercise(&fs::read_to_string(path).unwrap(), 1);
+        let reference = Reference::of(&case).unwrap();
+        let succeeds = |expectation: &&Expectation| matches!(expectation, Expectation::Exactly(seen) if seen.status == Status::Success);
+        assert!(
+            reference.expectations.iter().filter(succeeds).count() > 30,
+            "{name}"
+        );
+        for build in Build::all_standard() {
+            if let Err(fault) = judge.check(&case, &reference, &build) {
+                panic!("{name}, {build}: {}", fault.detail);
+            }
+        }
+    }
 }

@@ -58,6 +58,17 @@ fn each_kind_of_difference_is_seen() {
         ("revert(0, 0)", "invalid()", "status"),
         ("", "pop(call(0, 0xbe, 1, 0, 0, 0, 0))", "balance"),
         ("for {} 1 {} {}", "", "run out of gas"),
+        ("sstore(0, mload(not(0)))", "", "run out of gas"),
+        (
+            "mstore(not(0), 1) log0(not(0), 1)",
+            "log0(0, 1)",
+            "run out of gas",
+        ),
+        (
+            "pop(mload(not(0))) sstore(0, 1)",
+            "sstore(0, 2)",
+            "run out of gas",
+        ),
         ("return(not(0), 1)", "return(0, 1)", "run out of gas"),
     ];
     let mut judge = Judge::default();
@@ -67,8 +78,18 @@ fn each_kind_of_difference_is_seen() {
         let artifact = yul_compiler::compile(&format!("{{ {compiled} }}"), &options).unwrap();
         let code = artifact.bytecode.bytes().unwrap();
         let reference = Reference::of(&case).unwrap();
-        let (kind, detail) = judge.check_code(&case, &reference, code, true).unwrap_err();
+        let (kind, detail) = judge.check_code(&case, &reference, code).unwrap_err();
         assert!(matches!(kind, FaultKind::Behaviour | FaultKind::Ends));
         assert!(detail.contains(complaint), "{meant}: {detail}");
     }
+}
+
+#[test]
+fn an_unused_access_that_runs_out_of_gas_may_be_dropped() {
+    let source = "// call:\n{ let p := mload(not(0)) mstore(not(0), p) sstore(0, 1) }";
+    let case: Case = source.parse().unwrap();
+    let reference = Reference::of(&case).unwrap();
+    let code = [0x60, 0x01, 0x5f, 0x55];
+    let mut judge = Judge::default();
+    assert_eq!(judge.check_code(&case, &reference, &code), Ok(()));
 }

@@ -66,7 +66,7 @@ fn arithmetic_agrees_with_revm_on_edge_values() {
     };
     let reference = Reference::of(&case).unwrap();
     assert_eq!(reference.expectations.len(), edges.len() * edges.len());
-    let result = Judge::default().check_code(&case, &reference, &code, false);
+    let result = Judge::default().check_code(&case, &reference, &code);
     assert_eq!(result, Ok(()));
 }
 

@@ -16,7 +16,7 @@ fn check(header: &str, source: &str, inputs: &[u64]) -> usize {
         let options = name.parse::<Build>().unwrap().options(case.fork);
         let artifact = compile(&case.source, &options).unwrap();
         let code = artifact.bytecode.bytes().unwrap();
-        let outcome = Judge::default().check_code(&case, &reference, code, options.optimize);
+        let outcome = Judge::default().check_code(&case, &reference, code);
         assert_eq!(outcome, Ok(()), "{name}");
         artifact.deployed.unwrap_or(artifact.bytecode).code_length
     });

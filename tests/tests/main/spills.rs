@@ -80,7 +80,7 @@ fn a_guard_that_is_plainly_broken_is_not_trusted() {
     let guarded = compile(&format!("{{ {GUARD} {body} }}"), &Options::default()).unwrap();
     let code = guarded.bytecode.bytes().unwrap();
     assert_eq!(
-        Judge::default().check_code(&unguarded, &reference, code, true),
+        Judge::default().check_code(&unguarded, &reference, code),
         Ok(())
     );
 }

@@ -190,4 +190,10 @@ pub const OUT_OF_GAS: &[&str] = &[
     "if $q { log0(or($x, $h), 1) stop() }",
     "if $q { let $v1 := sub($z, 32) see(mload(add($v1, 32))) see(mload(add($v1, $i))) stop() }",
     "if $q { let $v1 := sub($z, 32) mstore(add($v1, 32), $x) log0($v1, add($z, 1)) stop() }",
+    "if $q { let $v1 := or(128, add($h, $z)) mstore($v1, $x) return($v1, 32) }",
+    "if $q { let $v1 := or(128, add($h, $z)) mstore($v1, $x) log0($v1, 32) stop() }",
+    "if $q { let $v1 := add($h, $z) mstore($v1, $x) see(mload($v1)) see(keccak256($v1, 32)) stop() }",
+    "if $q { pop(mload(add($h, $z))) see($x) stop() }",
+    "if $q { for { let $v1 := 0 } 1 { $v1 := add($v1, 1) } { $u1 := add($u1, $v1) } }",
+    "pop(@spin_or($q, $x))",
 ];

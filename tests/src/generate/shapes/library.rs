@@ -163,4 +163,8 @@ pub const LIBRARY: &[(&str, &str)] = &[
          if and(a, 2) { sstore(add(b, $c), mixed) }; mixed := sub(mixed, addmod(a, b, $c)); \
          log3(0, 0, $c, mixed, $c); }",
     ),
+    (
+        "spin_or",
+        "(flag, value) -> same { for {} flag {} { value := add(value, 1) } same := value }",
+    ),
 ];

@@ -94,6 +94,16 @@ pub const PATTERNS: &[&str] = &[
     "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
      { see(balance(0xbe)) pop(call(100000, 0xbe, 1, 0, 0, 0, 0)) }",
     "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } { see(@checked_add($x, $c)) }",
+    "let $v2 := $t; let $v3 := add($A, mul(iszero($v2), $h)); \
+     for { let $v1 := 0 } lt($v1, $v2) { $v1 := add($v1, 1) } { $u1 := xor($u1, keccak256($v3, 32)) }",
+    "let $v2 := add($h, $z); for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
+     { if iszero(calldataload(0x400)) { break } $u1 := add($u1, mload($v2)) }",
+    "let $v2 := $k; for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
+     { sstore($v2, add(sload($v2), $x)) sstore($k, $v1) }; see(sload($v2))",
+    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
+     { sstore($i1, add(sload($i1), $v1)) if $b { sstore($i, $x) } see(sload($i1)) }",
+    "for { let $v1 := 0 } lt($v1, $t) { $v1 := add($v1, 1) } \
+     { if $b { continue } sstore($i1, add(sload($i1), $x)) sstore(add($v1, $i), $x) }",
 ];
 
 /// Long enough to pass the limits of unrolling, of evaluation and of a guess at a range.

@@ -94,7 +94,7 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(6, Needs::Loop, loops::PATTERNS),
     shapes(3, Needs::LongLoop, loops::LONG_LOOPS),
     shapes(3, Needs::Loop, counters::LOOPS),
-    shapes(1, Needs::AllGas, control::OUT_OF_GAS),
+    shapes(2, Needs::AllGas, control::OUT_OF_GAS),
     group(4, Needs::Nothing, Kind::Switch),
     group(4, Needs::Nothing, Kind::RowOfChecks),
     shapes(2, Needs::Nothing, control::PROLOGUES),

@@ -96,6 +96,11 @@ pub const BITS: &[&str] = &[
      $v1 := or($v1, shl(5, gt(shr($v1, $x1), 0xffffffff))); \
      $v1 := or($v1, shl(4, gt(shr($v1, $x1), 0xffff))); \
      $v1 := or($v1, shl($i, gt(shr($v1, $x1), 0xff))) $+v1",
+    "see(byte($i, sar($s, $o($x, $m))))",
+    "see(byte($i, sar($s, and($x, $m))))",
+    "see(and(sar($s, xor($x, not($p))), not(sub($p, 1))))",
+    "see(shr($s, sar($s, add(and($x, $m), $x))))",
+    "see(shr($s, signextend($i, add(and($x, $m), $x))))",
 ];
 
 pub const CHECKS: &[&str] = &[

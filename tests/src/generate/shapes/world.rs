@@ -69,6 +69,9 @@ pub const REENTRY: &[&str] = &[
     "sstore($i1, $e); see(@reenter($x)); sstore($i1, $e)",
     "sstore($i1, $e); mstore($A1, 6); see(staticcall(8000000, address(), $A1, 65, 0, 32)); \
      sstore($i1, $e); see(mload(0))",
+    "tstore($i1, $x); see(tload($i2)); pop(@reenter($x)); see(tload($i1)); see(tload($i2))",
+    "tstore($i1, $x); pop(delegatecall(8000000, address(), $A, 65, 0, 0)); see(tload($i1))",
+    "mstore($A1, 6); see(staticcall(8000000, address(), $A1, 65, 0, 0)); see(returndatasize())",
 ];
 
 pub const VERBATIM: &[&str] = &[

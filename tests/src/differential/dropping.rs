@@ -1,0 +1,85 @@
+//! What a transaction may do if the access that would have run out of gas was dropped.
+
+use super::{Case, Expectation, Observation, Reference};
+
+/// Each builtin that an optimizer may drop, and a function that skips it if no gas could pay for it.
+/// A read that is skipped gives `POISON`.
+const STAND_INS: [(&str, &str); 7] = [
+    ("mstore", "(p$, x$) { if fits$(p$, 1) { mstore(p$, x$) } }"),
+    (
+        "mstore8",
+        "(p$, x$) { if fits$(p$, 1) { mstore8(p$, x$) } }",
+    ),
+    (
+        "calldatacopy",
+        "(p$, s$, n$) { if fits$(p$, n$) { calldatacopy(p$, s$, n$) } }",
+    ),
+    (
+        "codecopy",
+        "(p$, s$, n$) { if fits$(p$, n$) { codecopy(p$, s$, n$) } }",
+    ),
+    (
+        "mcopy",
+        "(p$, s$, n$) { if fits$(or(p$, s$), n$) { mcopy(p$, s$, n$) } }",
+    ),
+    (
+        "mload",
+        "(p$) -> x$ { x$ := POISON if fits$(p$, 1) { x$ := mload(p$) } }",
+    ),
+    (
+        "keccak256",
+        "(p$, n$) -> x$ { x$ := POISON if fits$(p$, n$) { x$ := keccak256(p$, n$) } }",
+    ),
+];
+const FITS: &str =
+    "function fits$(p$, n$) -> x$ { x$ := or(iszero(n$), lt(or(p$, n$), 0x80000000)) }";
+
+/// Whether transaction `index` does just what `actual` shows when such accesses are skipped, whatever
+/// the skipped reads give. Otherwise one of them was not unused.
+pub(super) fn explains(
+    case: &Case,
+    expectations: &[Expectation],
+    index: usize,
+    actual: &Observation,
+) -> bool {
+    // The earlier transactions that ran out of gas left nothing behind.
+    let numbered = (usize::from(case.deployment.is_some())..=index).zip(&case.calls);
+    let calls = numbered
+        .filter(|&(at, _)| at == index || matches!(expectations[at], Expectation::Exactly(_)));
+    let mut skipping = Case {
+        calls: calls.map(|(_, call)| call.clone()).collect(),
+        ..case.clone()
+    };
+    ["0", "not(0x20)"].iter().all(|poison| {
+        skipping.source = with_stand_ins(&case.source, poison);
+        Reference::of(&skipping).is_ok_and(|reference| {
+            matches!(reference.expectations.last(), Some(Expectation::Exactly(seen)) if seen == actual)
+        })
+    })
+}
+
+fn with_stand_ins(source: &str, poison: &str) -> String {
+    let is_name = |character: char| character.is_ascii_alphanumeric() || "_$.".contains(character);
+    let (mut text, mut definitions) = (String::new(), FITS.to_owned());
+    let mut used = [false; STAND_INS.len()];
+    for line in source.lines().filter(|line| !line.trim().starts_with("//")) {
+        for piece in line.split_inclusive(|character| !is_name(character)) {
+            let name = piece.strip_suffix('(');
+            match STAND_INS.iter().position(|entry| Some(entry.0) == name) {
+                Some(index) => {
+                    used[index] = true;
+                    text.extend([STAND_INS[index].0, "$("]);
+                }
+                None => text += piece,
+            }
+        }
+        text.push('\n');
+    }
+    for ((name, rest), _) in STAND_INS.iter().zip(used).filter(|entry| entry.1) {
+        definitions += &format!("\nfunction {name}${}", rest.replace("POISON", poison));
+    }
+    match text.contains("code {") {
+        true => text.replace("code {", &format!("code {{ {definitions}\n")),
+        false => text.replacen('{', &format!("{{ {definitions}\n"), 1),
+    }
+}
