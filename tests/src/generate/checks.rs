@@ -31,7 +31,7 @@ const CONDITIONS: &[&str] = &[
 impl Generator {
     pub(super) fn row_of_checks(&mut self) -> String {
         let [at, count, size] = ["a", "a", "a"].map(|prefix| self.name(prefix));
-        let in_function = self.random.percent(70);
+        let in_function = self.random.percent(88);
         let failure = match in_function {
             true => "leave".to_owned(),
             false => self.failure(),

@@ -69,15 +69,15 @@ impl Generator {
     fn case_body(&mut self, failure: &str) -> String {
         let mut text = String::new();
         if self.random.percent(50) {
-            let length = self.random.pick(&[0, 32, 32, 64, 192]);
+            let length = self.random.pick(&[0, 32, 32, 32, 64, 64, 188, 189]);
             text += &format!("if slt(sub(calldatasize(), 4), {length}) {{ {failure} }}\n");
         }
         let shapes = [
             "{ $S } stop()",
             "{ $S } stop()",
             "if $b { $S } { $S } $E",
-            "{ $S } $E",
-            "see($c) $E",
+            "{ $S } return($r)",
+            "see($c) return($r)",
             "mstore(0, $c) return(0, 32)",
             "mstore(0, $c) return(0, 32)",
             "see($c)",
@@ -105,10 +105,10 @@ impl Generator {
             return;
         }
         let mut selector = self.random.pick(&self.selectors);
-        if self.random.percent(10) {
+        if self.random.percent(6) {
             selector ^= 1 << self.random.below(32);
         }
-        if self.random.percent(20) {
+        if self.random.percent(14) {
             let padded = self.selectors.iter().find(|selector| *selector & 0xff == 0);
             selector = padded.copied().unwrap_or(selector);
             data.truncate(self.random.pick(&[0, 1, 3, 3, 3, 4, 4, 35, 36]));

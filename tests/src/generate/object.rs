@@ -123,7 +123,7 @@ impl Generator {
         let text = text + &transient.unwrap_or_default();
         let text = text
             + &self.expand(
-                "if $q { $E }; if $b { sstore($k, $x) $F }; mstore(0, sload($i)) return(0, $d);",
+                "if $q { $E }; if $q { sstore($k, $x) $F }; mstore(0, sload($i)) return(0, $d);",
             );
         self.scope.entries.clear();
         (self.scope.is_inner, self.scope.cost_limit) = (false, COST_LIMIT);
@@ -190,7 +190,7 @@ impl Generator {
             call.data.truncate(self.random.pick(&[0, 3, 4, 36, 127]));
         }
         self.select(&mut call.data);
-        call.value = self.random.pick(&[0, 0, 0, 7]);
+        call.value = self.random.pick(&[0, 0, 0, 0, 0, 0, 0, 7]);
         call
     }
 }

@@ -108,7 +108,8 @@ impl Generator {
             return self.reverting();
         }
         if self.random.percent(8) {
-            return self.record(RECORD_ENDINGS) + "\nstop()";
+            let readers = self.random.pick(&[RECORD_ENDINGS, &["revert(AT, LENGTH)"]]);
+            return self.record(readers) + "\nstop()";
         }
         let shapes = self.random.pick(&[ENDINGS, ENDINGS, OUTPUTS]);
         self.expand_any(shapes)

@@ -145,7 +145,6 @@ pub const RECORD_ENDINGS: &[&str] = &[
     "return(AT, LENGTH)",
     "return(AT, LENGTH)",
     "return(AT, LENGTH)",
-    "revert(AT, LENGTH)",
     "log1(AT, LENGTH, $x) stop()",
     "sstore($x, keccak256(AT, LENGTH)) stop()",
     "calldatacopy(AT, $d, $d) return(AT, LENGTH)",

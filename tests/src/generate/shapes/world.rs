@@ -54,7 +54,7 @@ pub const CALLS: &[&str] = &[
     "if iszero(call(100000, 0xde, 0, $r, 0, 0)) { if $q { $F } }",
     "pop(staticcall(gas(), 4, $A, add(31, $t), 0, 0)); let $v1 := 33; \
      if $l(returndatasize(), 33) { $v1 := returndatasize() }; mstore($a, $v1); \
-     if lt($v1, add(29, $i)) { revert(0, 0) }",
+     if lt($v1, add(28, $i)) { revert(0, 0) }",
     "let $v1 := $c1; if $q { $v1 := $n1 }; mstore($a, $x); if iszero(eq($v1, $c1)) { revert(0, 0) }",
 ];
 
