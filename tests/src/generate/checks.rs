@@ -30,7 +30,7 @@ const CONDITIONS: &[&str] = &[
 
 impl Generator {
     pub(super) fn row_of_checks(&mut self) -> String {
-        let [at, count, size] = ["a", "a", "a"].map(|prefix| self.name(prefix));
+        let [at, count] = [self.name("a"), self.name("a")];
         let in_function = self.random.percent(88);
         let failure = match in_function {
             true => "leave".to_owned(),
@@ -53,15 +53,15 @@ impl Generator {
                 false => self.random.pick(AMOUNTS),
             };
             let condition = (condition.replace("AT", &at).replace("COUNT", &count))
-                .replace("SIZE", &size)
+                .replace("SIZE", "calldatasize()")
                 .replace("LIMIT", &limit)
                 .replace('N', &amount.to_string());
             checks += &format!("if {condition} {{ {failure} }}\n");
         }
-        checks = format!("let {size} := calldatasize()\n{checks}");
         if !in_function {
             let [first, second] = self.inputs_to_check(usual);
             self.scope.add(Role::Word, &at);
+            self.scope.add(Role::Word, &count);
             return format!("let {at} := {first}\nlet {count} := {second}\n{checks}");
         }
         // Several calls try more inputs, and keep the function from learning them.

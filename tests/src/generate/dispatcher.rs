@@ -77,8 +77,8 @@ impl Generator {
             "{ $S } stop()",
             "if $b { $S } { $S } $E",
             "{ $S } return($r)",
-            "see($c) return($r)",
-            "mstore(0, $c) return(0, 32)",
+            "see(add($x, $c)) return($r)",
+            "mstore(0, add($x, $c)) return(0, 32)",
             "mstore(0, $c) return(0, 32)",
             "see($c)",
         ];

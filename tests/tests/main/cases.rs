@@ -45,11 +45,11 @@ fn faults_that_were_found() {
     check_directory("finds");
 }
 
-/// Random calls to each function of each contract.
+/// Random calls to each function of the contracts that keep a state.
 #[test]
 fn contracts_written_by_hand() {
     let mut judge = Judge::default();
-    for name in ["erc20", "erc721", "erc1155", "weth", "proxy", "statistics"] {
+    for name in ["erc20", "erc721", "erc1155", "weth", "proxy"] {
         let path = format!("{}/contracts/{name}.yul", env!("CARGO_MANIFEST_DIR"));
         let case = exercise(&fs::read_to_string(path).unwrap(), 1);
         let reference = Reference::of(&case).unwrap();

@@ -7,11 +7,18 @@ use yul_tests::differential::{Case, Expectation, Reference};
 use yul_tests::generate::{Mode, generate};
 use yul_tests::shrink::shrink_case;
 
-/// The offsets of the lines that start with a `let` that has a value.
+/// The offsets of the lines that start with a `let` that has a value, which is no address.
 fn declarations(source: &str) -> Vec<usize> {
     let starts = source.match_indices("  let ").map(|found| found.0 + 2);
     let has_one_value = |&start: &usize| source[start..].split(' ').nth(2) == Some(":=");
-    starts.filter(has_one_value).collect()
+    // A buffer that is written and read one byte further on holds the same.
+    let is_buffer = |&start: &usize| {
+        let name = source[start..].split(' ').nth(1).unwrap();
+        let stores = [format!("mstore({name},"), format!("mstore(add({name},")];
+        stores.iter().any(|store| source.contains(store))
+    };
+    let values = starts.filter(has_one_value);
+    values.filter(|start| !is_buffer(start)).collect()
 }
 
 /// `case` with the lowest bit flipped in the value that is declared at `start`.
