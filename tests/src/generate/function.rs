@@ -305,7 +305,7 @@ impl Generator {
                 body += &self.statements(count);
             }
         }
-        if self.style.pressure || self.random.percent(45) {
+        if self.style.pressure || self.random.percent(60) {
             let later = self.scope.entries.split_off(locals_end);
             body += &self.show_variables(0);
             self.scope.entries.extend(later);

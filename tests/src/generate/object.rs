@@ -94,6 +94,9 @@ impl Generator {
         if self.style.reenters {
             text += &self.inner_call_handler();
         }
+        if has_members && self.random.percent(85) {
+            text += &self.expand(r#"see(loadimmutable("first")); see(loadimmutable("second"));"#);
+        }
         if self.random.percent(8) {
             // As in solc's code, nothing comes before the dispatcher.
             text += &self.expand("let $v1 := calldataload(32) $+v1;");
@@ -137,6 +140,10 @@ impl Generator {
             let name = self.name("v");
             text += &format!("let {name} := calldataload({})\n", 32 * index);
             self.scope.add(Role::Word, &name);
+        }
+        if self.random.percent(50) {
+            // Some are assigned before anything else shows them.
+            text += &self.show_variables(0);
         }
         if self.random.percent(50) {
             // Memory that is not zero shows a read from the wrong place.

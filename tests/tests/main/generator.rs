@@ -14,8 +14,8 @@ fn declarations(source: &str) -> Vec<usize> {
     // A buffer that is written and read one byte further on holds the same.
     let is_buffer = |&start: &usize| {
         let name = source[start..].split(' ').nth(1).unwrap();
-        let stores = [format!("mstore({name},"), format!("mstore(add({name},")];
-        stores.iter().any(|store| source.contains(store))
+        let writes = ["mstore(", "mstore(add(", "datacopy(", "calldatacopy("];
+        (writes.iter()).any(|write| source.contains(&format!("{write}{name},")))
     };
     let values = starts.filter(has_one_value);
     values.filter(|start| !is_buffer(start)).collect()

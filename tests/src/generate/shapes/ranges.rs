@@ -48,7 +48,7 @@ pub const FACTS: &[&str] = &[
 pub const ORDERS: &[&str] = &[
     "let $v1 := and($x, $m); let $v2 := add($v1, and($x, $m)); see($l($v2, $v1)); \
      see($l(add($v1, $i), $v2)); see($l(sub($v2, $v1), $v2))",
-    "let $v1 := $o($x1, $x2); see($l($v1, $x1)); see($l($x2, $v1)); see($l(sub($x1, $v1), $x1))",
+    "let $v1 := $o($x1, $x2); see($l($v1, $x1)); see($l($x2, $v1)); see($l(sub($x1, $v1), $x1)) $+v1",
     "let $v1 := $o($x1, $i); see($l($v1, $x1)); see($l(add($v1, $i), $x1))",
     "let $v1 := shr($t, $x1); see($l($x1, $v1)); see($l(sub($v1, $i), $x1))",
     "if $x1 { let $v1 := mod($x, $x1) see($l(add($v1, $i), $x1)) see(mod($v1, $x1)) }",
@@ -59,7 +59,7 @@ pub const ORDERS: &[&str] = &[
     "let $v1 := sub($x1, $x2); if iszero($l($v1, $x1)) {; see($l($x1, $x2)); see($l($x2, $x1)); }",
     "let $v1 := $t; let $v2 := $t; if $l(add($v1, $i), $v2) { see($l($v1, sub($v2, $i))) }",
     "let $v1 := add($x1, $i); if $b { $v1 := add($x1, $t) }; see($l($v1, $x1)); see(sub($v1, $x1))",
-    "let $v1 := add(and($x, $m), $i); see($l(sub($v1, $i), $i)); see($l(add($v1, $c), $d))",
+    "let $v1 := add(and($x, $m), $i); see($l(sub($v1, $i), $i)); see($l(add($v1, $c), $d)) $+v1",
     "let $v1 := and($x, $m1); let $v2 := and($x, $m); if $v2 { see(div(mul($v1, $v2), $v2)) }",
     "let $v1 := and($x, $m); if $l(mul($v1, $i), $c1) { see($l($v1, $n1)) see($l($v1, $i)) }",
     "let $v1 := and($x, $m); if $l(shl($s, $v1), $p) { see($l($v1, $p)) see(iszero($v1)) }",
@@ -88,7 +88,7 @@ pub const BITS: &[&str] = &[
     "let $v1 := $o(or($x, $m), $c); see($l($v1, $c)); see(and($v1, $m)); see(sar($s, $v1))",
     "let $v1 := $o(sub($t, $i), sub($t, $i)); see($l($v1, $i)); see(and($v1, $m)); see(shr($s, $v1))",
     "let $v1 := exp(add($t, $i), $t); see($l($v1, $d)); see(and($v1, $m))",
-    "let $v1 := mulmod($x, $x, $t); see($l($v1, $i)); see($l(addmod($t, $t, $x), $i))",
+    "let $v1 := mulmod($x, $x, $t); see($l($v1, $i)); see($l(addmod($t, $t, $x), $i)) $+v1",
     "let $v1 := shl($t, and($x, $m1)); see(and($v1, $m1)); see(shr($t, $v1)); see($l($v1, $p))",
     "let $v1 := clz($o($x, $m)); see($l($v1, $s)); see(and($v1, 0xff))",
     "let $v1 := shl(7, gt($x1, sub(shl(128, 1), 1))); \
