@@ -13,6 +13,7 @@ mod dispatcher;
 mod expression;
 mod function;
 mod memory;
+mod nest;
 mod object;
 mod pressure;
 pub(crate) mod random;

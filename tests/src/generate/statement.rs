@@ -148,6 +148,7 @@ impl Generator {
                 Kind::Switch => Some(self.switch()),
                 Kind::RowOfChecks => Some(self.row_of_checks()),
                 Kind::Record => Some(self.record(RECORD_READERS)),
+                Kind::Nest => Some(self.nest()),
                 Kind::DeepExpression => Some(self.deep_expression()),
             };
             if let Some(text) = text {

@@ -196,4 +196,6 @@ pub const OUT_OF_GAS: &[&str] = &[
     "if $q { pop(mload(add($h, $z))) see($x) stop() }",
     "if $q { for { let $v1 := 0 } 1 { $v1 := add($v1, 1) } { $u1 := add($u1, $v1) } }",
     "pop(@spin_or($q, $x))",
+    "if $q { let $v1 := and(add($h, $z), 0xffffffffffffffff) mstore($v1, $x) \
+     if gt($v1, 0xffffffffffff) { $F } return($v1, 32) }",
 ];
