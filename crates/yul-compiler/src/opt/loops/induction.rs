@@ -65,9 +65,9 @@ fn reduce(
     loops: Vec<Counted>,
     limits: &Arena<Block, Option<Limit>>,
 ) -> bool {
-    // A loop that changes gains uses only of values that it used already, so these counts still
-    // tell the other loops what is needed.
-    let uses = count_uses(function, &survey.shape.cfg.order);
+    // By value, at least its uses. A value that seems unused may lose its meaning, so each change
+    // adds its own: the length of a copy may be made from parts of an outer loop's index.
+    let mut uses = count_uses(function, &survey.shape.cfg.order);
     let mut members = Arena::filled(Vec::new(), function.blocks.len());
     for (header, blocks) in survey.members() {
         members[header] = blocks;
@@ -78,6 +78,7 @@ fn reduce(
         let Some(limit) = limits[counted.header] else {
             continue;
         };
+        let first_new: usize = function.insts.len();
         if copies::replace(function, module, survey, &counted, limit, &uses) {
             changed = true;
         } else if limit.starts_below
@@ -85,6 +86,12 @@ fn reduce(
                 indices(function, survey, &counted, &members[counted.header], &uses)
         {
             changed |= drop_counter(function, &counted, limit, &indices, &uses);
+        }
+        let added = function.insts.items[first_new..].iter();
+        for argument in added.flat_map(|inst| &inst.arguments) {
+            if let Some(count) = uses.get_mut(argument.0 as usize) {
+                *count += 1;
+            }
         }
     }
     changed
