@@ -7,7 +7,7 @@ use crate::evm::Opcode;
 use crate::ir::{Definition, Function, Module, Value};
 
 /// Offsets stay below this, so that sums of a few cannot overflow.
-const OFFSET_LIMIT: i64 = 1 << 52;
+pub(super) const OFFSET_LIMIT: i64 = 1 << 52;
 
 /// A word written as a value plus a small constant, modulo 2^256. Equal terms are equal words.
 #[derive(Clone, Copy, Debug, Eq)]

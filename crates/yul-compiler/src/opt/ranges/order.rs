@@ -2,7 +2,7 @@
 //!
 //! The terms here are sums of whole numbers: they never wrap.
 
-use super::knowledge::Order;
+use super::knowledge::{OFFSET_LIMIT, Order};
 use super::{Bits, Fact, Knowledge, Term};
 use crate::evm::Opcode;
 use crate::ir::Value;
@@ -116,14 +116,16 @@ impl Knowledge<'_> {
             let step = |term: &Term| Some(self.entry(term.base).floors[0]?.plus(term.offset));
             std::iter::successors(Some(start), step).take(FLOOR_STEPS as usize / 2)
         };
-        chain(first).find_map(|one| {
+        let nearest = chain(first).find_map(|one| {
             let other = chain(second).find(|other| other.shares_base(one))?;
             Some(if one.offset < other.offset {
                 one
             } else {
                 other
             })
-        })
+        });
+        // Each join in a row may add to the offset.
+        nearest.filter(|floor| floor.offset.abs() < OFFSET_LIMIT)
     }
 
     /// Records that `value`, which was just defined, is at least `floor` plus `distance`.
@@ -215,5 +217,35 @@ impl Knowledge<'_> {
         if let Some(ceiling) = ceiling {
             self.entry_mut(result).ceiling = Some(self.exact_term(ceiling));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::ir::{self, CostModel, Lowering};
+    use crate::opt::memory_bound;
+    use crate::{EvmVersion, analysis};
+
+    #[test]
+    fn a_long_row_of_joins_does_not_overflow_a_floor() {
+        let join = "{
+            let x := add(a, 0xffffffffffff0) let y := add(b, 0xffffffffffff0)
+            a := x b := y
+            if gas() { a := y b := x }
+        }";
+        let source = format!(
+            "{{
+                let p := byte(29, caller())
+                let a := add(p, byte(30, caller())) let b := add(p, byte(31, caller()))
+                {}
+                mstore(0, lt(a, b))
+            }}",
+            join.repeat(2100)
+        );
+        let fork = EvmVersion::default();
+        let checked = analysis::check(&source, fork).unwrap();
+        let lowering = Lowering::new(CostModel::for_runtime(fork, 200));
+        let module = ir::lower(&checked.object, lowering);
+        assert_eq!(memory_bound(&module), Some(32));
     }
 }
