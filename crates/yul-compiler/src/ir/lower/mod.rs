@@ -75,6 +75,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             memory_guard: None,
             reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
+            relies_on_writes: false,
             cost: lowering.cost,
         },
         variables: vec![None; code.variables.len()],

@@ -178,7 +178,8 @@ impl Sweeper<'_> {
                     let operation = function.insts[inst].operation;
                     if let Some(own) = accesses[inst] {
                         if is_removing {
-                            if self.is_dead(operation, own, &future, is_in_loop) {
+                            let has_moved: bool = !sweep.moved.is_empty();
+                            if self.is_dead(operation, own, &future, is_in_loop, has_moved) {
                                 sweep.dead.push(inst);
                                 continue;
                             }
@@ -226,6 +227,7 @@ impl Sweeper<'_> {
         accesses: &[Option<Access>; 2],
         future: &Future,
         is_in_loop: bool,
+        has_moved: bool,
     ) -> bool {
         use Opcode::{CallDataCopy, CodeCopy, MCopy, MStore, MStore8};
         let (opcode, write) = match (operation, accesses) {
@@ -243,7 +245,9 @@ impl Sweeper<'_> {
         // bound may rest on its own earlier turns.
         let may_fill_memory =
             (is_in_loop && write.end >= AFFORDABLE) || write.longest == MEMORY_END;
-        !(is_read || is_relied_on || may_fill_memory) || future.overwrites(write)
+        // A later write that gets another address no longer runs out of gas in this one's place.
+        let is_hidden: bool = !(is_relied_on && has_moved) && future.overwrites(write);
+        !(is_read || is_relied_on || may_fill_memory) || is_hidden
     }
 }
 

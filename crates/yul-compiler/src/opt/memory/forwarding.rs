@@ -131,10 +131,12 @@ impl Walk<'_, '_> {
 
     /// Learns from a write that was paid for that `operand` is small. Reads teach nothing, for an
     /// unused one may be dropped; a write that taught something is dropped only if the run fails or
-    /// writes the same place anyway.
+    /// writes the same place anyway. Nor does a write to allocated memory, which may yet be moved.
     fn survive(&mut self, operand: Value) {
-        self.has_wild_write |= self.is_wild(operand);
-        self.known.assume(operand, &Fact::of_width(PAID_WIDTH));
+        if self.is_wild(operand) {
+            self.note_wild_write();
+            self.known.assume(operand, &Fact::of_width(PAID_WIDTH));
+        }
     }
 
     /// Whether nothing has been written there since the call began.

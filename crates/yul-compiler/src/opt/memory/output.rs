@@ -16,7 +16,7 @@ use super::access::{AFFORDABLE, TOUCH_MEMORY, words};
 use super::contents::FREE_POINTER;
 use crate::evm::Opcode;
 use crate::ir::{Inst, InstData, Operation, Value};
-use crate::opt::ranges::{Bits, Rewrite, Term, Walk};
+use crate::opt::ranges::{Bits, Rewrite, SIZE_WIDTH, Term, Walk};
 
 /// Longer data is left where it is, which bounds the work for each ending.
 const MAX_STORES: usize = 24;
@@ -167,7 +167,14 @@ impl Walk<'_, '_> {
 
     /// Whether the output is at a small offset or in allocated memory.
     fn is_affordable(&self, data: &InstData, output: &Access) -> bool {
-        output.start < AFFORDABLE && !self.has_wild_write && !self.is_wild(data.arguments[0])
+        // An earlier analysis may have known less of this offset, and taken it for wild.
+        let may_be_relied_on: bool = self.module.relies_on_writes
+            && data.operation == Operation::Opcode(Opcode::Return)
+            && self.known.fact(data.arguments[0]).max().width() > SIZE_WIDTH;
+        output.start < AFFORDABLE
+            && !may_be_relied_on
+            && !self.has_wild_write
+            && !self.is_wild(data.arguments[0])
     }
 }
 
@@ -192,6 +199,30 @@ mod tests {
             let p := or(128, sub(0, iszero(callvalue())))
             mstore(p, 1)
             return(p, 32)
+        }"
+    );
+
+    snapshot!(
+        a_check_does_not_go_together_with_the_write_that_implies_it,
+        "{simplify}{ranges}{simplify}{ranges}{simplify}",
+        "{
+            let p := and(calldataload(0), 0xffffffffffffffff)
+            mstore(p, 1)
+            if gt(p, 0xffffffffffff) { revert(0, 0) }
+            sstore(0, p)
+            return(p, 32)
+        }"
+    );
+
+    snapshot!(
+        a_write_that_replaced_a_check_stays_when_more_is_known,
+        "{simplify}{ranges}{simplify}{inline-small}{inline-hot}{simplify}{ranges}{simplify}",
+        "{
+            function put(p) { mstore(p, 1) if gt(p, 0xffffffffffff) { revert(0, 0) } }
+            if callvalue() { put(calldataload(0)) stop() }
+            let q := and(calldataload(0), 0xffffffffffffffff)
+            put(q)
+            return(q, 32)
         }"
     );
 

@@ -49,6 +49,7 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
         if let Some(reached) = reached
             && module.functions[id].restraint != Restraint::AsWritten
             && changes::edit(module, id, |function, module| {
+                module.relies_on_writes |= reached.findings.relies_on_writes;
                 rewrite::apply(function, module, reached)
             })
         {

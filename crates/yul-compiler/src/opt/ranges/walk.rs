@@ -399,6 +399,12 @@ impl<'p, 'm> Walk<'p, 'm> {
         FREQUENCIES[self.shape.outermost[self.block].is_some() as usize]
     }
 
+    /// Notes that what follows may rest on a write having been paid for.
+    pub fn note_wild_write(&mut self) {
+        self.has_wild_write = true;
+        self.findings.relies_on_writes |= !self.is_trial;
+    }
+
     pub fn record(&mut self, rewrite: Rewrite) {
         if !self.is_trial {
             self.findings.rewrites.push(rewrite);
