@@ -40,8 +40,14 @@ impl Generator {
         let usual = self.random.pick(&AMOUNTS[2..]);
         let share = self.random.between(20, 60);
         let mut checks = String::new();
+        // Checks on one sum, which differ only in their constants, imply each other most often.
+        let is_on_one_sum = self.random.percent(40);
         for condition in CONDITIONS {
-            if !self.random.percent(share) {
+            let is_wanted = match is_on_one_sum {
+                true => !condition.contains("COUNT") && self.random.percent(70),
+                false => self.random.percent(share),
+            };
+            if !is_wanted {
                 continue;
             }
             let limit = match self.random.percent(85) {

@@ -101,6 +101,8 @@ pub const BITS: &[&str] = &[
     "see(and(sar($s, xor($x, not($p))), not(sub($p, 1))))",
     "see(shr($s, sar($s, add(and($x, $m), $x))))",
     "see(shr($s, signextend($i, add(and($x, $m), $x))))",
+    "let $v1 := xor($x, not(sub($p, 1))); see(byte($i, sar($s, $v1))); see(and($v1, 0xff))",
+    "let $v1 := $o($x, $m); see(shr($s, sar($s, $v1))); see(and($v1, $m))",
 ];
 
 pub const CHECKS: &[&str] = &[
