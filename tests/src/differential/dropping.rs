@@ -2,29 +2,40 @@
 
 use super::{Case, Expectation, Observation, Reference};
 
-/// Each builtin that a compiler may drop, and a function that skips it if no gas could pay for it.
+/// Each builtin that an optimizer may drop, and a function that skips it if no gas could pay for it.
 /// A read that is skipped gives `POISON`.
-#[rustfmt::skip]
 const STAND_INS: [(&str, &str); 7] = [
-    ("mstore", "(p$, x$) { if fits$(p$, 1) { mstore(at$(p$), x$) } }"),
-    ("mstore8", "(p$, x$) { if fits$(p$, 1) { mstore8(at$(p$), x$) } }"),
-    ("calldatacopy", "(p$, s$, n$) { if fits$(p$, n$) { calldatacopy(at$(p$), s$, n$) } }"),
-    ("codecopy", "(p$, s$, n$) { if fits$(p$, n$) { codecopy(at$(p$), s$, n$) } }"),
-    ("mcopy", "(p$, s$, n$) { if fits$(or(p$, s$), n$) { mcopy(at$(p$), at$(s$), n$) } }"),
-    ("mload", "(p$) -> x$ { x$ := POISON if fits$(p$, 1) { x$ := mload(at$(p$)) } }"),
-    ("keccak256", "(p$, n$) -> x$ { x$ := POISON if fits$(p$, n$) { x$ := keccak256(at$(p$), n$) } }"),
+    ("mstore", "(p$, x$) { if fits$(p$, 1) { mstore(p$, x$) } }"),
+    (
+        "mstore8",
+        "(p$, x$) { if fits$(p$, 1) { mstore8(p$, x$) } }",
+    ),
+    (
+        "calldatacopy",
+        "(p$, s$, n$) { if fits$(p$, n$) { calldatacopy(p$, s$, n$) } }",
+    ),
+    (
+        "codecopy",
+        "(p$, s$, n$) { if fits$(p$, n$) { codecopy(p$, s$, n$) } }",
+    ),
+    (
+        "mcopy",
+        "(p$, s$, n$) { if fits$(or(p$, s$), n$) { mcopy(p$, s$, n$) } }",
+    ),
+    (
+        "mload",
+        "(p$) -> x$ { x$ := POISON if fits$(p$, 1) { x$ := mload(p$) } }",
+    ),
+    (
+        "keccak256",
+        "(p$, n$) -> x$ { x$ := POISON if fits$(p$, n$) { x$ := keccak256(p$, n$) } }",
+    ),
 ];
-/// Offsets from 2^31 up to `END` are not skipped, but folded into memory that no program uses.
-const BOUNDS: &str = "
-    function fits$(p$, n$) -> x$ { x$ := or(iszero(n$), and(lt(p$, END), lt(n$, 0x80000000))) }
-    function at$(p$) -> x$ { x$ := p$ if gt(p$, 0x7fffffff) { x$ := add(0x80000, and(p$, 0xffff)) } }";
-const AFFORDABLE_END: &str = "0x80000000";
-/// The optimizer follows what memory holds no further than this.
-const FOLLOWED_END: &str = "0x10000000000000000";
+const FITS: &str =
+    "function fits$(p$, n$) -> x$ { x$ := or(iszero(n$), lt(or(p$, n$), 0x80000000)) }";
 
 /// Whether transaction `index` does just what `actual` shows when such accesses are skipped, whatever
-/// the skipped reads give; otherwise one of them was not unused. A load whose value is known is unused
-/// too, so it may also do what it would if such memory were there.
+/// the skipped reads give. Otherwise one of them was not unused.
 pub(super) fn explains(
     case: &Case,
     expectations: &[Expectation],
@@ -39,20 +50,17 @@ pub(super) fn explains(
         calls: calls.map(|(_, call)| call.clone()).collect(),
         ..case.clone()
     };
-    let mut agrees = |poison: &str, end: &str| {
-        skipping.source = with_stand_ins(&case.source, poison, end);
+    ["0", "not(0x20)"].iter().all(|poison| {
+        skipping.source = with_stand_ins(&case.source, poison);
         Reference::of(&skipping).is_ok_and(|reference| {
             matches!(reference.expectations.last(), Some(Expectation::Exactly(seen)) if seen == actual)
         })
-    };
-    [AFFORDABLE_END, FOLLOWED_END]
-        .into_iter()
-        .any(|end| agrees("0", end) && agrees("not(0x20)", end))
+    })
 }
 
-fn with_stand_ins(source: &str, poison: &str, end: &str) -> String {
+fn with_stand_ins(source: &str, poison: &str) -> String {
     let is_name = |character: char| character.is_ascii_alphanumeric() || "_$.".contains(character);
-    let (mut text, mut definitions) = (String::new(), BOUNDS.replace("END", end));
+    let (mut text, mut definitions) = (String::new(), FITS.to_owned());
     let mut used = [false; STAND_INS.len()];
     for line in source.lines().filter(|line| !line.trim().starts_with("//")) {
         for piece in line.split_inclusive(|character| !is_name(character)) {

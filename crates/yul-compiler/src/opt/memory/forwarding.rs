@@ -12,6 +12,7 @@
 //! ranges are, or if one was derived from the other by a sum that cannot wrap; nothing is taken on
 //! trust from the conventions of solc's code. Hashes are not taken to differ from other slots.
 
+use super::access::AFFORDABLE;
 use super::contents::{FREE_POINTER, Held, byte_run};
 use super::{Access, MEMORY_END, Space};
 use crate::U256;
@@ -341,7 +342,8 @@ impl Walk<'_, '_> {
                 end: read.end - (read.longest - (128 - missing.leading_zeros()) as u64),
                 ..*read
             };
-            if !read.is_bounded() || !self.is_clean(&gap) {
+            // A read that far out may be meant to fail, though the memory there is zero.
+            if read.end >= AFFORDABLE || !self.is_clean(&gap) {
                 return None;
             }
         }
