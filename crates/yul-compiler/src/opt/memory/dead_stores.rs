@@ -247,7 +247,9 @@ impl Sweeper<'_> {
             (is_in_loop && write.end >= AFFORDABLE) || write.longest == MEMORY_END;
         // A later write that gets another address no longer runs out of gas in this one's place.
         let is_hidden: bool = !(is_relied_on && has_moved) && future.overwrites(write);
-        !(is_read || is_relied_on || may_fill_memory) || is_hidden
+        // A write that is sure to be that far out may be meant to fail.
+        let is_unaffordable: bool = future.may_succeed && write.start >= AFFORDABLE;
+        !(is_read || is_relied_on || may_fill_memory || is_unaffordable) || is_hidden
     }
 }
 
