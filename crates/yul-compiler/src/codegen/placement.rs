@@ -3,7 +3,7 @@
 use super::{Scheduled, Target, prepare, title};
 use crate::asm::byte;
 use crate::diagnostic::quoted;
-use crate::evm::{Opcode, RangeLength, word};
+use crate::evm::{Opcode, word};
 use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation, Value};
 use crate::{Diagnostic, Span, U256, opt};
 
@@ -74,12 +74,10 @@ fn is_trespass(module: &Module, function: &Function, opcode: Opcode, arguments: 
         return false;
     };
     opcode.memory_ranges().iter().any(|range| {
-        let length: Option<U256> = match range.length {
-            RangeLength::Bytes(bytes) => Some(U256::from(bytes)),
-            RangeLength::Operand(index) => function.as_constant(arguments[index]).copied(),
-        };
         // A range of unknown length is given the benefit of the doubt.
-        let length: U256 = length.unwrap_or(U256::ONE);
+        let length: U256 = function
+            .constant_length(range, arguments)
+            .unwrap_or(U256::ONE);
         let end: U256 = size.saturating_add(U256::from(module.reserved_bytes));
         let overlaps = |&offset: &U256| offset < end && offset.saturating_add(length) > size;
         !length.is_zero()

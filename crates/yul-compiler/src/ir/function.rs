@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Arena, FunctionId, SymbolId, VerbatimId, index_type};
-use crate::evm::{Effects, Opcode};
+use crate::evm::{Effects, MemoryRange, Opcode, RangeLength};
 use crate::source_map::Origin;
 use crate::{Span, U256};
 
@@ -238,6 +238,14 @@ impl Function {
         match &self.values[value] {
             Definition::Constant(word) => Some(word),
             _ => None,
+        }
+    }
+
+    /// The length of an opcode's `range` of memory, if its `arguments` make that a constant.
+    pub fn constant_length(&self, range: &MemoryRange, arguments: &[Value]) -> Option<U256> {
+        match range.length {
+            RangeLength::Bytes(bytes) => Some(U256::from(bytes)),
+            RangeLength::Operand(index) => self.as_constant(arguments[index]).copied(),
         }
     }
 

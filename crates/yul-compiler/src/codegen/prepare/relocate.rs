@@ -18,7 +18,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Builder;
-use crate::evm::{MemoryRange, Opcode, RangeLength, word};
+use crate::evm::{MemoryRange, Opcode, word};
 use crate::ir::{Block, CallGraph, Cfg, Dominators, Function, Inst, Module, Operation, Value};
 use crate::{EvmVersion, U256};
 
@@ -126,10 +126,7 @@ impl Relocation {
     fn moved(&mut self, builder: &mut Builder<'_>, inst: Inst, range: &MemoryRange) -> Value {
         let arguments: &[Value] = &builder.function.insts[inst].arguments;
         let offset: Value = arguments[range.offset];
-        let length: Option<U256> = match range.length {
-            RangeLength::Bytes(bytes) => Some(U256::from(bytes)),
-            RangeLength::Operand(index) => builder.function.as_constant(arguments[index]).copied(),
-        };
+        let length: Option<U256> = builder.function.constant_length(range, arguments);
         if length == Some(U256::ZERO) {
             return offset;
         }
