@@ -92,7 +92,7 @@ impl<'a> Names<'a> {
             Step::TailCall(_) => {}
             Step::Execute(inst) | Step::Mirrored(inst) => {
                 let data = &self.function.insts[inst];
-                let mut results: Vec<Value> = data.results.clone();
+                let mut results: Vec<Value> = data.results.to_vec();
                 if let Operation::Call(callee) = data.operation {
                     let convention: &Convention = &self.conventions[callee];
                     if !convention.returns {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arena, FunctionId, SymbolId, VerbatimId, index_type};
+use super::{Arena, FunctionId, SymbolId, Values, VerbatimId, index_type};
 use crate::evm::{Effects, MemoryRange, Opcode, RangeLength};
 use crate::source_map::Origin;
 use crate::{Span, U256};
@@ -44,8 +44,8 @@ pub(crate) enum Operation {
 pub(crate) struct InstData {
     pub operation: Operation,
     /// In source order: the first is on top of the stack.
-    pub arguments: Vec<Value>,
-    pub results: Vec<Value>,
+    pub arguments: Values,
+    pub results: Values,
     pub origin: Origin,
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct InstData {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Edge {
     pub target: Block,
-    pub arguments: Vec<Value>,
+    pub arguments: Values,
 }
 
 impl Edge {
@@ -61,7 +61,7 @@ impl Edge {
     pub fn to(target: Block) -> Self {
         Self {
             target,
-            arguments: Vec::new(),
+            arguments: Values::new(),
         }
     }
 }
@@ -78,7 +78,7 @@ pub(crate) enum Terminator {
         cases: Vec<U256>,
         edges: Vec<Edge>,
     },
-    Return(Vec<Value>),
+    Return(Values),
     /// The block's last instruction halts, or calls a function that never returns. An opcode that
     /// halts stands nowhere else.
     Unreachable,
@@ -147,7 +147,7 @@ impl Terminator {
 
 #[derive(Clone, Debug)]
 pub(crate) struct BlockData {
-    pub parameters: Vec<Value>,
+    pub parameters: Values,
     pub insts: Vec<Inst>,
     pub terminator: Terminator,
     /// The terminator's origin.
@@ -272,7 +272,7 @@ impl Function {
     /// An empty block whose terminator is still to be set.
     pub fn add_block(&mut self, origin: Origin) -> Block {
         self.blocks.push(BlockData {
-            parameters: Vec::new(),
+            parameters: Values::new(),
             insts: Vec::new(),
             terminator: Terminator::Unreachable,
             origin,
@@ -289,18 +289,18 @@ impl Function {
     pub fn add_inst(
         &mut self,
         operation: Operation,
-        arguments: Vec<Value>,
+        arguments: impl Into<Values>,
         result_count: usize,
         origin: Origin,
     ) -> Inst {
         let inst = Inst(self.insts.len() as u32);
-        let mut results = Vec::with_capacity(result_count);
+        let mut results = Values::new();
         for _ in 0..result_count {
             results.push(self.add_value(Definition::Result(inst)));
         }
         self.insts.push(InstData {
             operation,
-            arguments,
+            arguments: arguments.into(),
             results,
             origin,
         })

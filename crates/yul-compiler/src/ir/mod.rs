@@ -11,7 +11,9 @@ mod loops;
 mod lower;
 mod module;
 mod print;
+mod unused;
 mod validate;
+mod values;
 
 pub(crate) use arena::{Arena, index_type};
 pub(crate) use calls::{CallGraph, infer_effects};
@@ -27,4 +29,6 @@ pub(crate) use loops::Loops;
 pub(crate) use lower::{Lowering, lower};
 pub(crate) use module::{FunctionId, Module, SymbolId, Verbatim, VerbatimId};
 pub(crate) use print::{Printer, print_module};
+pub(crate) use unused::{drop_unused, drop_unused_if, retain_parameters};
 pub(crate) use validate::validate;
+pub(crate) use values::Values;

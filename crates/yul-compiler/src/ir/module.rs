@@ -2,7 +2,7 @@
 
 use super::{Arena, CostModel, Function, Operation, index_type};
 use crate::analysis::tree::Symbol;
-use crate::evm::Effects;
+use crate::evm::{Effects, Opcode};
 use crate::source_map::Origins;
 use crate::{Span, U256};
 
@@ -69,5 +69,30 @@ impl Module {
             Operation::SetImmutable(_) => Effects::WRITE_MEMORY,
             Operation::Verbatim(_) => Effects::ALL,
         }
+    }
+
+    /// Whether `operation` may be dropped when nothing uses its results.
+    pub fn is_removable(&self, operation: Operation) -> bool {
+        let effects: Effects = self.effects(operation);
+        let grows_memory: bool = self.observes_memory_size
+            && effects.intersects(Effects::READ_MEMORY)
+            && operation != Operation::Opcode(Opcode::MSize);
+        effects.is_removable() && !grows_memory
+    }
+
+    /// Lends out one function beside the module, which meanwhile holds a stand-in with the same
+    /// effects and no blocks.
+    pub fn edit<T>(
+        &mut self,
+        id: FunctionId,
+        work: impl FnOnce(&mut Function, &mut Self) -> T,
+    ) -> T {
+        let slot: &mut Function = &mut self.functions[id];
+        let mut stand_in = Function::new(String::new(), slot.name_span, slot.result_count);
+        stand_in.effects = slot.effects;
+        let mut function: Function = std::mem::replace(slot, stand_in);
+        let outcome: T = work(&mut function, self);
+        self.functions[id] = function;
+        outcome
     }
 }

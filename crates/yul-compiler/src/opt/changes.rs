@@ -1,6 +1,6 @@
 //! Which functions changed when, so that no pass looks twice at the same code.
 
-use crate::ir::{Function, FunctionId, Module};
+use crate::ir::{FunctionId, Module};
 
 #[derive(Debug, Default)]
 pub(super) struct Changes {
@@ -40,20 +40,4 @@ impl Changes {
     pub fn since(&self, time: u64, function: FunctionId) -> bool {
         self.stamps[function.0 as usize] > time
     }
-}
-
-/// Lends out one function beside its module, which meanwhile holds a stand-in with the same
-/// effects and no blocks.
-pub(super) fn edit<T>(
-    module: &mut Module,
-    id: FunctionId,
-    work: impl FnOnce(&mut Function, &mut Module) -> T,
-) -> T {
-    let slot = &mut module.functions[id];
-    let mut stand_in = Function::new(String::new(), slot.name_span, slot.result_count);
-    stand_in.effects = slot.effects;
-    let mut function = std::mem::replace(slot, stand_in);
-    let outcome = work(&mut function, module);
-    module.functions[id] = function;
-    outcome
 }

@@ -39,7 +39,7 @@ impl Function {
         operands: &[Value],
         origin: Origin,
     ) -> Inst {
-        self.add_inst(Operation::Opcode(opcode), operands.to_vec(), 1, origin)
+        self.add_inst(Operation::Opcode(opcode), operands, 1, origin)
     }
 
     /// Appends an opcode with one result to `block`, with the origin of its terminator.

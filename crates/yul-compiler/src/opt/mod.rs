@@ -99,7 +99,7 @@ impl Runner<'_> {
                     if self.changes.since(last_run, id)
                         && self.module.functions[id].blocks.len() > 0
                         && self.module.functions[id].restraint != Restraint::AsWritten
-                        && changes::edit(self.module, id, run)
+                        && self.module.edit(id, run)
                     {
                         self.changes.mark(id);
                     }

@@ -3,7 +3,7 @@
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, CallGraph, Cfg, Definition, Edge, Function, FunctionId, Module, Operation,
-    Terminator, Value,
+    Terminator, Value, drop_unused,
 };
 
 /// Ends each block at its first call of a function that cannot return. Afterwards a function can
@@ -73,8 +73,8 @@ fn fold_constant_branches(function: &mut Function) {
     }
 }
 
-/// `is_removable` tells which operations may go if nothing uses their results.
-pub(super) fn simplify(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
+/// Unused reads go with the optimizer off too, as in solc: at a huge offset they would fail.
+pub(super) fn simplify(function: &mut Function, module: &mut Module) {
     let cfg = Cfg::new(function);
     let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
     // Whether a value is used other than by the terminator of the block whose parameter it is.
@@ -113,7 +113,7 @@ pub(super) fn simplify(function: &mut Function, is_removable: &dyn Fn(Operation)
             edges.swap(0, 1);
         }
     }
-    drop_unused(function, is_removable);
+    drop_unused(function, module, &Cfg::new(function));
 }
 
 /// Gives the terminator of the empty `block` to the predecessors that can take it.
@@ -136,59 +136,6 @@ fn bypass(function: &mut Function, cfg: &Cfg, block: Block) {
                 (from.terminator, from.origin) = (terminator, origin)
             }
             _ => {}
-        }
-    }
-}
-
-/// Drops the block parameters and the instructions that nothing needs.
-pub(super) fn drop_unused(function: &mut Function, is_removable: &dyn Fn(Operation) -> bool) {
-    let cfg = Cfg::new(function);
-    let mut needed: Arena<Value, bool> = Arena::filled(false, function.values.len());
-    let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());
-    let mut open: Vec<Value> = Vec::new();
-    for &block in &cfg.order {
-        let data = &function.blocks[block];
-        open.extend_from_slice(data.terminator.operands());
-        for &inst in &data.insts {
-            if !is_removable(function.insts[inst].operation) {
-                open.extend_from_slice(&function.insts[inst].arguments);
-            }
-        }
-        for (position, &parameter) in data.parameters.iter().enumerate() {
-            positions[parameter] = position;
-        }
-    }
-    while let Some(value) = open.pop() {
-        match function.values[value] {
-            _ if std::mem::replace(&mut needed[value], true) => {}
-            Definition::Result(inst) if is_removable(function.insts[inst].operation) => {
-                open.extend_from_slice(&function.insts[inst].arguments);
-            }
-            Definition::Parameter(block) => {
-                for from in cfg.predecessors(block) {
-                    let edge: &Edge = &function.blocks[from.block].terminator.edges()[from.edge];
-                    open.push(edge.arguments[positions[value]]);
-                }
-            }
-            _ => {}
-        }
-    }
-    for &block in &cfg.order {
-        let (data, insts) = (&mut function.blocks[block], &function.insts);
-        data.insts.retain(|&inst| {
-            !is_removable(insts[inst].operation)
-                || insts[inst].results.iter().any(|&result| needed[result])
-        });
-        if block == Function::ENTRY || data.parameters.iter().all(|&parameter| needed[parameter]) {
-            continue;
-        }
-        let parameters: Vec<Value> = data.parameters.clone();
-        data.parameters.retain(|&parameter| needed[parameter]);
-        for from in cfg.predecessors(block) {
-            let mut kept = parameters.iter().map(|&parameter| needed[parameter]);
-            let edge: &mut Edge =
-                &mut function.blocks[from.block].terminator.edges_mut()[from.edge];
-            edge.arguments.retain(|_| kept.next() == Some(true));
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::codegen::flow::Flow;
 use crate::codegen::literal_price;
 use crate::ir::{
     Arena, Block, CostModel, Definition, Dominators, Function, Inst, SymbolId, Terminator, Value,
+    Values,
 };
 
 /// No copy is made where this many values are live already.
@@ -59,7 +60,7 @@ fn copy(function: &mut Function, block: Block, position: usize, value: Value) ->
         .insts
         .get(position)
         .map_or(data.origin, |&next| function.insts[next].origin);
-    let inst: Inst = function.add_inst(COPY, vec![value], 1, origin);
+    let inst: Inst = function.add_inst(COPY, [value], 1, origin);
     function.blocks[block].insts.insert(position, inst);
     let result: Value = function.insts[inst].results[0];
     function.names[result] = function.names[value];
@@ -82,7 +83,7 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
                 && flow.live_in[target].len() + edge.arguments.len() < CROWDED
                 && flow.loops.depth(target) >= flow.loops.depth(block)
                 && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
-            let mut arguments: Vec<Value> = edge.arguments.clone();
+            let mut arguments: Values = edge.arguments.clone();
             for position in 0..arguments.len() {
                 let value: Value = arguments[position];
                 let key: (Value, Value) = (function.blocks[target].parameters[position], value);

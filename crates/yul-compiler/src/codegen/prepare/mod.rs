@@ -17,7 +17,7 @@ pub(crate) use symbols::Resolved;
 pub(super) use symbols::resolve;
 
 use super::flow::Flow;
-use crate::evm::{Effects, Opcode};
+use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, CallGraph, Cfg, Definition, Frequencies, Function, FunctionId, Inst, Loops,
     Module, Operation, Value, function_frequencies, infer_effects,
@@ -77,28 +77,9 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
     branches::cut_after_final_calls(&mut module);
     let calls = CallGraph::new(&module);
     infer_effects(&mut module, &calls);
-    // Unused reads go with the optimizer off too, as in solc: at a huge offset they would fail.
-    let kept: Effects = if module.observes_memory_size {
-        Effects::READ_MEMORY
-    } else {
-        Effects::NONE
-    };
-    let may_go = |effects: Effects| effects.is_removable() && !effects.intersects(kept);
-    let removable: Vec<bool> = module
-        .functions
-        .items
-        .iter()
-        .map(|function| may_go(function.effects))
-        .collect();
-    let is_removable = |operation: Operation| match operation {
-        Operation::Opcode(opcode) => may_go(opcode.facts().effects),
-        Operation::Call(callee) => removable[callee.0 as usize],
-        Operation::SetImmutable(_) | Operation::Verbatim(_) => false,
-    };
     for &id in &calls.bottom_up {
-        let function: &mut Function = &mut module.functions[id];
-        branches::simplify(function, &is_removable);
-        symbols::resolve(function, resolved);
+        module.edit(id, branches::simplify);
+        symbols::resolve(&mut module.functions[id], resolved);
     }
     let calls = CallGraph::new(&module);
     if freedom.relocation > 0 {

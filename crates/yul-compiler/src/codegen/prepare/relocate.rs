@@ -19,7 +19,9 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::evm::{MemoryRange, Opcode, word};
-use crate::ir::{Block, CallGraph, Cfg, Dominators, Function, Inst, Module, Operation, Value};
+use crate::ir::{
+    Block, CallGraph, Cfg, Dominators, Function, Inst, Module, Operation, Value, drop_unused_if,
+};
 use crate::{EvmVersion, U256};
 
 /// How many instructions deep to look for a proof that an offset is small.
@@ -42,7 +44,8 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
     let mut reads_size: bool = false;
     for &id in &calls.bottom_up {
         let function: &mut Function = &mut module.functions[id];
-        let dominators = Dominators::new(&Cfg::new(function));
+        let cfg = Cfg::new(function);
+        let dominators = Dominators::new(&cfg);
         let mut relocation = Relocation {
             distance: distance as u64,
             fork: module.cost.fork,
@@ -65,8 +68,8 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
             }
         }
         reads_size = relocation.reads_size;
-        // The sums that the moved offsets have replaced.
-        super::branches::drop_unused(function, &|operation| {
+        // The sums that the moved offsets have replaced. The added loads are unused too, and stay.
+        drop_unused_if(function, &cfg, |operation| {
             matches!(operation, Operation::Opcode(Opcode::Add))
         });
     }
@@ -110,12 +113,12 @@ impl Relocation {
         };
         if opcode == Opcode::MSize {
             let real: Inst = builder.effect(Opcode::MSize, Vec::new());
-            let operands: Vec<Value> = vec![
+            let operands: [Value; 2] = [
                 builder.function.insts[real].results[0],
                 builder.number(self.distance),
             ];
             let data = &mut builder.function.insts[inst];
-            (data.operation, data.arguments) = (Operation::Opcode(Opcode::Sub), operands);
+            (data.operation, data.arguments) = (Operation::Opcode(Opcode::Sub), operands.into());
             self.reads_size = true;
         }
         for range in opcode.memory_ranges() {

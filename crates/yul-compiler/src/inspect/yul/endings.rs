@@ -62,8 +62,10 @@ fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool)
 /// A new block that does what the edge's target does with the edge's arguments.
 fn copy_for(function: &mut Function, edge: Edge) -> Block {
     let mut data: BlockData = function.blocks[edge.target].clone();
-    let mut renamed: FxHashMap<Value, Value> =
-        data.parameters.drain(..).zip(edge.arguments).collect();
+    let mut renamed: FxHashMap<Value, Value> = std::mem::take(&mut data.parameters)
+        .into_iter()
+        .zip(edge.arguments)
+        .collect();
     for inst in &mut data.insts {
         let old: InstData = function.insts[*inst].clone();
         let arguments: Vec<Value> = (old.arguments.iter())

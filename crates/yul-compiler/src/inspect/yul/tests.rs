@@ -27,7 +27,7 @@ fn emit(function: &mut Function, block: Block, opcode: Opcode, arguments: &[Valu
     let (operation, outputs) = (Operation::Opcode(opcode), opcode.facts().outputs);
     let inst = function.add_inst(operation, arguments.to_vec(), outputs, Origin::default());
     function.blocks[block].insts.push(inst);
-    function.insts[inst].results.clone()
+    function.insts[inst].results.to_vec()
 }
 
 fn terminator(value: Value, mut edges: Vec<Edge>) -> Terminator {

@@ -6,7 +6,7 @@ use crate::analysis::tree::{
     self, Callee, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
 };
 use crate::evm::{Opcode, word};
-use crate::ir::{Block, Edge, Function, FunctionId, Operation, Terminator, Value};
+use crate::ir::{Block, Edge, Function, FunctionId, Operation, Terminator, Value, Values};
 use crate::source_map::Origin;
 use crate::{Span, U256};
 
@@ -49,7 +49,7 @@ impl<'s, 'a> Body<'s, 'a> {
         self.statements(body);
         if self.block.is_some() {
             let origin: Origin = self.origin(closing_brace(body));
-            self.opcode(Opcode::Stop, Vec::new(), origin);
+            self.opcode(Opcode::Stop, Values::new(), origin);
         }
         self.finish();
     }
@@ -58,18 +58,18 @@ impl<'s, 'a> Body<'s, 'a> {
     pub fn lower_harness(mut self, entry: tree::FunctionId) {
         let callee: &tree::Function = &self.shared.code.functions[entry.0 as usize];
         let origin: Origin = self.origin(callee.name_span);
-        let mut arguments: Vec<Value> = Vec::new();
+        let mut arguments: Values = Values::new();
         for index in 0..callee.parameters.len() {
             let offset: Value = self.number(32 * index);
-            arguments.extend(self.opcode(Opcode::CallDataLoad, vec![offset], origin));
+            arguments.extend(self.opcode(Opcode::CallDataLoad, [offset].into(), origin));
         }
         let call = Operation::Call(self.shared.callee(entry));
-        let results: Vec<Value> = self.emit(call, arguments, callee.results.len(), origin);
+        let results: Values = self.emit(call, arguments, callee.results.len(), origin);
         for (index, &result) in results.iter().enumerate() {
             let offset: Value = self.number(32 * index);
-            self.opcode(Opcode::MStore, vec![offset, result], origin);
+            self.opcode(Opcode::MStore, [offset, result].into(), origin);
         }
-        let range: Vec<Value> = vec![self.number(0), self.number(32 * results.len())];
+        let range: Values = [self.number(0), self.number(32 * results.len())].into();
         self.opcode(Opcode::Return, range, origin);
         self.finish();
     }
@@ -149,7 +149,7 @@ impl<'s, 'a> Body<'s, 'a> {
             StatementKind::Let(variables, None) => self.zero(variables),
             StatementKind::Let(variables, Some(value))
             | StatementKind::Assign(variables, value) => {
-                let values: Vec<Value> = self.values(value);
+                let values: Values = self.values(value);
                 self.write_all(variables, &values);
             }
             StatementKind::Expression(expression) => drop(self.values(expression)),
@@ -215,7 +215,7 @@ impl<'s, 'a> Body<'s, 'a> {
         let from: Block = self.block.expect("an expression does not end its block");
         let bodies = cases.iter().map(|case| &case.body).chain(default);
         let variables: Vec<VariableId> = self.assigned_in(bodies.clone());
-        let before: Vec<Value> = self.values_of(&variables);
+        let before: Values = self.values_of(&variables);
         let mut end: Join = self.new_join(variables.clone(), origin);
         let mut edges: Vec<Edge> = Vec::with_capacity(cases.len() + 1);
         for body in bodies {
@@ -272,16 +272,16 @@ impl<'s, 'a> Body<'s, 'a> {
     }
 
     fn jump_to_header(&mut self, target: Block, variables: &[VariableId], origin: Origin) {
-        let arguments: Vec<Value> = self.values_of(variables);
+        let arguments: Values = self.values_of(variables);
         self.terminate(Terminator::Jump(Edge { target, arguments }), origin);
     }
 
-    fn values(&mut self, expression: &'a Expression) -> Vec<Value> {
+    fn values(&mut self, expression: &'a Expression) -> Values {
         match &expression.kind {
             ExpressionKind::Call(callee, arguments) => {
                 self.call(callee, arguments, expression.span)
             }
-            _ => vec![self.value(expression)],
+            _ => [self.value(expression)].into(),
         }
     }
 
@@ -300,21 +300,16 @@ impl<'s, 'a> Body<'s, 'a> {
         }
     }
 
-    fn call(
-        &mut self,
-        callee: &'a Callee,
-        expressions: &'a [Expression],
-        span: Span,
-    ) -> Vec<Value> {
+    fn call(&mut self, callee: &'a Callee, expressions: &'a [Expression], span: Span) -> Values {
         // Yul evaluates arguments from right to left.
-        let mut arguments: Vec<Value> = Vec::with_capacity(expressions.len());
+        let mut arguments: Values = Values::new();
         for expression in expressions.iter().rev() {
             arguments.push(self.value(expression));
         }
         arguments.reverse();
         let origin: Origin = self.origin(span);
         let (operation, results): (Operation, usize) = match callee {
-            Callee::Opcode(Opcode::Pop) => return Vec::new(),
+            Callee::Opcode(Opcode::Pop) => return Values::new(),
             Callee::Opcode(opcode) => return self.opcode(*opcode, arguments, origin),
             Callee::Function(function) => (
                 Operation::Call(self.shared.callee(*function)),
@@ -334,10 +329,10 @@ impl<'s, 'a> Body<'s, 'a> {
         self.emit(operation, arguments, results, origin)
     }
 
-    fn opcode(&mut self, opcode: Opcode, arguments: Vec<Value>, origin: Origin) -> Vec<Value> {
+    fn opcode(&mut self, opcode: Opcode, arguments: Values, origin: Origin) -> Values {
         self.shared.module.observes_memory_size |= matches!(opcode, Opcode::MSize);
         let outputs: usize = opcode.facts().outputs;
-        let results: Vec<Value> = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);
+        let results: Values = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);
         if opcode.halts() {
             self.terminate(Terminator::Unreachable, origin);
         }
@@ -347,10 +342,10 @@ impl<'s, 'a> Body<'s, 'a> {
     fn emit(
         &mut self,
         operation: Operation,
-        arguments: Vec<Value>,
+        arguments: Values,
         results: usize,
         origin: Origin,
-    ) -> Vec<Value> {
+    ) -> Values {
         let block: Block = self.block.expect("unreachable code is not lowered");
         let inst = self
             .function

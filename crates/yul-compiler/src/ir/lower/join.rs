@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use crate::analysis::tree::{self, StatementKind, VariableId};
-use crate::ir::{Block, Edge, Terminator, Value};
+use crate::ir::{Block, Edge, Terminator, Value, Values};
 use crate::source_map::Origin;
 
 /// A block that is still collecting its edges.
@@ -11,7 +11,7 @@ pub(super) struct Join {
     /// The variables that may hold different values on different edges.
     variables: Vec<VariableId>,
     /// Each edge, as its block and its index there, with the values of `variables`.
-    edges: Vec<(Block, usize, Vec<Value>)>,
+    edges: Vec<(Block, usize, Values)>,
 }
 
 impl Body<'_, '_> {
@@ -48,7 +48,7 @@ impl Body<'_, '_> {
         assigned
     }
 
-    pub fn values_of(&self, variables: &[VariableId]) -> Vec<Value> {
+    pub fn values_of(&self, variables: &[VariableId]) -> Values {
         variables
             .iter()
             .map(|&variable| self.read(variable))

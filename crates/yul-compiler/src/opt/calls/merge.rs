@@ -16,7 +16,7 @@ use super::prune::live_calls;
 use super::survey::{Site, call_sites};
 use crate::U256;
 use crate::ir::{Arena, Block, Cfg, FunctionId, Module, Operation};
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::shape::{Differences, Shape, Shaper};
 use crate::opt::size::{FUNCTION_BYTES, constant_bytes};
@@ -47,7 +47,7 @@ fn absorb(
     (kept, blocks): (FunctionId, &[Block]),
     (gone, others): (FunctionId, &[Block]),
 ) {
-    edit(module, kept, |function, module| {
+    module.edit(kept, |function, module| {
         let other = &module.functions[gone];
         function.effects |= other.effects;
         for (&block, &twin) in blocks.iter().zip(others) {

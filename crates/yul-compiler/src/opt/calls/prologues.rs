@@ -15,7 +15,7 @@ use super::prune::live_calls;
 use super::signatures::literal_in;
 use crate::ir::{
     Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Operation, Restraint,
-    Terminator, Value,
+    Terminator, Value, Values,
 };
 use crate::opt::changes::Changes;
 use crate::opt::size::{BRANCH_BYTES, operand_bytes};
@@ -109,7 +109,7 @@ struct Site {
     caller: FunctionId,
     block: Block,
     inst: Inst,
-    arguments: Vec<Value>,
+    arguments: Values,
     /// The block whose branch moves, the block where that fails, and the value that it tests.
     check: Option<(Block, Block, Value)>,
     /// For each move the origin of its instruction.

@@ -15,10 +15,9 @@ use super::prune::live_calls;
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, CallGraph, Cfg, Definition, Function, FunctionId, Inst, Module, Operation, Terminator,
-    Value,
+    Value, Values,
 };
 use crate::opt::changes::Changes;
-use crate::opt::dead_code::retain_marked;
 use crate::opt::replacements::Replacements;
 use crate::opt::uses::count_uses;
 
@@ -182,10 +181,9 @@ impl<'a> Trimmer<'a> {
             }
         }
         for &(caller, inst) in &self.sites[id] {
-            retain_marked(
-                &mut self.module.functions[caller].insts[inst].results,
-                &keep,
-            );
+            self.module.functions[caller].insts[inst]
+                .results
+                .retain_marked(&keep);
             self.changes.mark(caller);
         }
         self.changes.mark(id);
@@ -232,10 +230,9 @@ impl<'a> Trimmer<'a> {
         if !keep.contains(&false) {
             return;
         }
-        retain_marked(
-            &mut self.module.functions[id].blocks[Function::ENTRY].parameters,
-            &keep,
-        );
+        self.module.functions[id].blocks[Function::ENTRY]
+            .parameters
+            .retain_marked(&keep);
         for &(caller, inst) in &self.sites[id] {
             let arguments = &mut self.module.functions[caller].insts[inst].arguments;
             release(
@@ -251,11 +248,11 @@ impl<'a> Trimmer<'a> {
 }
 
 /// Drops the values that `keep` does not mark, and one use of each.
-fn release(uses: &mut [u32], pending: &mut Replacements, values: &mut Vec<Value>, keep: &[bool]) {
+fn release(uses: &mut [u32], pending: &mut Replacements, values: &mut Values, keep: &[bool]) {
     for (&value, _) in values.iter().zip(keep).filter(|&(_, &keep)| !keep) {
         uses[pending.resolve(value).0 as usize] -= 1;
     }
-    retain_marked(values, keep);
+    values.retain_marked(keep);
 }
 
 #[cfg(test)]

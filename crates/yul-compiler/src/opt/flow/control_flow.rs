@@ -11,8 +11,10 @@
 //! instructions as before. An empty loop stays, since skipping it would lead back to itself.
 
 use super::branches::drop_needless_edges;
-use crate::ir::{Block, BlockData, Cfg, Definition, Edge, Function, Module, Terminator, Value};
-use crate::opt::dead_code::retain_parameters;
+use crate::ir::{
+    Block, BlockData, Cfg, Definition, Edge, Function, Module, Terminator, Value, Values,
+    retain_parameters,
+};
 use crate::opt::replacements::Replacements;
 use crate::opt::uses::count_uses;
 
@@ -61,7 +63,7 @@ pub(crate) fn straighten(function: &mut Function, cfg: &mut Cfg) -> bool {
 fn take_block(function: &mut Function, block: Block) -> BlockData {
     let data = &mut function.blocks[block];
     let empty = BlockData {
-        parameters: Vec::new(),
+        parameters: Values::new(),
         insts: Vec::new(),
         terminator: Terminator::Unreachable,
         origin: data.origin,
@@ -190,7 +192,7 @@ fn skip_empty_blocks(function: &mut Function, cfg: &Cfg) -> bool {
 }
 
 /// `values`, with the arguments of `edge` in place of the parameters of its target.
-pub(super) fn as_seen_from(edge: &Edge, target: &BlockData, values: &[Value]) -> Vec<Value> {
+pub(super) fn as_seen_from(edge: &Edge, target: &BlockData, values: &[Value]) -> Values {
     let position = |value: Value| {
         target
             .parameters

@@ -140,7 +140,7 @@ fn merge(
             .collect();
         for from in cfg.predecessors(case.blocks[0]) {
             let edge = &mut function.blocks[from.block].terminator.edges_mut()[from.edge];
-            (edge.target, edge.arguments) = (kept[0], arguments.clone());
+            (edge.target, edge.arguments) = (kept[0], arguments.as_slice().into());
         }
     }
 }

@@ -12,8 +12,9 @@
 use super::linear::{Bounds, Linear};
 use crate::U256;
 use crate::evm::Opcode;
-use crate::ir::{Block, Cfg, Definition, Dominators, Function, Inst, Module, Terminator, Value};
-use crate::opt::dead_code;
+use crate::ir::{
+    Block, Cfg, Definition, Dominators, Function, Inst, Module, Terminator, Value, drop_unused,
+};
 use crate::opt::replacements::Replacements;
 use crate::opt::uses::count_uses;
 
@@ -56,7 +57,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     if changed {
         drop_zeros(function, &cfg);
-        dead_code::sweep(function, module, &cfg);
+        drop_unused(function, module, &cfg);
     }
     changed
 }
@@ -127,7 +128,7 @@ fn join_widths(function: &mut Function, uses: &[u32], block: Block, parts: &[Par
         let word = function.as_constant(limit)?;
         let is_mask = word.trailing_ones() == word.bit_len();
         let mut recent = function.blocks[block].insts.iter().rev().take(MAX_DISTANCE);
-        let distance = recent.position(|&inst| function.insts[inst].results == [part.value])?;
+        let distance = recent.position(|&inst| *function.insts[inst].results == [part.value])?;
         (is_mask && uses[part.value.0 as usize] == 1).then_some((limit, distance, *part))
     };
     let mut tests: Vec<(Value, usize, Part)> = parts.iter().filter_map(width_test).collect();

@@ -53,7 +53,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         let data = &function.blocks[block];
         let is_condition = |&inst| {
             let results = &function.insts[inst].results;
-            matches!(data.terminator, Terminator::Branch(condition, _) if results == &[condition] && uses[condition.0 as usize] == 1)
+            matches!(data.terminator, Terminator::Branch(condition, _) if **results == [condition] && uses[condition.0 as usize] == 1)
                 && matches!(function.as_opcode(results[0]), Some((Opcode::Eq, _)))
         };
         cfg.predecessors(block).len() == 1

@@ -16,6 +16,7 @@ use crate::U256;
 use crate::evm::{Opcode, word};
 use crate::ir::{
     Block, Edge, Function, Inst, LOOP_TURNS, Module, Operation, Predecessor, Terminator, Value,
+    Values,
 };
 use crate::opt::ranges::{Limit, is_bare_revert};
 
@@ -80,7 +81,7 @@ impl Copy {
         let is_idle = |&inst: &Inst| {
             let data = &function.insts[inst];
             inst == store
-                || data.results == [arguments[1]]
+                || *data.results == [arguments[1]]
                 || matches!(data.operation, Operation::Opcode(it) if it.facts().effects.is_pure())
         };
         let pointer = |value: Value| {
@@ -116,8 +117,8 @@ impl Copy {
         block: Block,
         length: Value,
         uses: &[u32],
-    ) -> Vec<Value> {
-        let mut ends = Vec::new();
+    ) -> Values {
+        let mut ends = Values::new();
         for (index, variable) in counted.variables.iter().enumerate() {
             let is = |other: &Variable| u32::from(other.value == variable.value);
             let own_uses = 1 + is(&self.source) + is(&self.target);

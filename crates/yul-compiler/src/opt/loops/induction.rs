@@ -18,7 +18,7 @@ use super::survey::{Survey, block_on, edge_of, surveys};
 use crate::U256;
 use crate::evm::{Opcode, word};
 use crate::ir::{Arena, Block, Definition, Function, Module, Operation, Value};
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::ranges::{Limit, analyze};
 use crate::opt::uses::count_uses;
 
@@ -50,7 +50,7 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
         for &(header, limit) in &reached.findings.limits {
             limits[header] = Some(limit);
         }
-        if edit(module, id, |function, module| {
+        if module.edit(id, |function, module| {
             reduce(function, module, &survey, loops, &limits)
         }) {
             changes.mark(id);
@@ -239,7 +239,7 @@ fn drop_counter(
             if let Definition::Result(inst) = function.values[index.value] {
                 let data = &mut function.insts[inst];
                 data.operation = Operation::Opcode(Opcode::Add);
-                data.arguments = vec![counter.value, rest];
+                data.arguments = [counter.value, rest].into();
             }
         }
         let [start, end] = [counter.start, counted.limit].map(|count| {

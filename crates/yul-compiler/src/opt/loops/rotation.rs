@@ -170,7 +170,7 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
         {
             edge_of(function, from)
                 .arguments
-                .extend(versions_in(index, from.block));
+                .extend(versions_in(index, from.block).iter().copied());
         }
     }
     for rotation in &rotations {

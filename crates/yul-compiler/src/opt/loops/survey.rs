@@ -7,7 +7,7 @@ use crate::ir::{
     Arena, Block, CallGraph, Definition, Edge, Frequencies, Function, FunctionId, Inst, LOOP_TURNS,
     Module, Predecessor, Restraint, Terminator, Value, function_frequencies,
 };
-use crate::opt::changes::{self, Changes};
+use crate::opt::changes::Changes;
 use crate::opt::pressure::inst_blocks;
 use crate::opt::ranges::Shape;
 
@@ -26,9 +26,7 @@ pub(super) fn for_each_function(
     work: fn(&mut Function, &Module, &Survey) -> bool,
 ) {
     for (id, survey) in surveys(module) {
-        if changes::edit(module, id, |function, module| {
-            work(function, module, &survey)
-        }) {
+        if module.edit(id, |function, module| work(function, module, &survey)) {
             changes.mark(id);
         }
     }

@@ -22,7 +22,7 @@ use crate::evm::{Effects, Opcode, word};
 use crate::ir::{
     Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator,
 };
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::ranges::{Reached, analyze};
 
 /// After this many sweeps of a function, its loops are taken to read everything.
@@ -113,7 +113,7 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
         }
         let mut changed = remove(function, &sweep.dead) || !sweep.moved.is_empty();
         if id == Module::MAIN {
-            changed |= edit(module, id, |function, module| {
+            changed |= module.edit(id, |function, module| {
                 first_store::sink(function, module, &reached.shape, &sweep.futures)
             });
         }

@@ -39,7 +39,7 @@ pub(super) use rewrite::{Operand, Rewrite};
 pub(super) use transfer::{SIZE_WIDTH, are_distinct};
 pub(super) use walk::Walk;
 
-use super::changes::{self, Changes};
+use super::changes::Changes;
 use crate::evm::Effects;
 use crate::ir::{FunctionId, Module, Restraint};
 
@@ -48,7 +48,7 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
         let id = FunctionId(index as u32);
         if let Some(reached) = reached
             && module.functions[id].restraint != Restraint::AsWritten
-            && changes::edit(module, id, |function, module| {
+            && module.edit(id, |function, module| {
                 module.relies_on_writes |= reached.findings.relies_on_writes;
                 rewrite::apply(function, module, reached)
             })

@@ -3,7 +3,6 @@
 use super::{Bits, Reached};
 use crate::evm::Opcode;
 use crate::ir::{Block, Definition, Edge, Function, Inst, Module, Operation, Terminator, Value};
-use crate::opt::dead_code::is_removable;
 use crate::opt::memory::Pressure;
 use crate::opt::replacements::Replacements;
 use crate::opt::uses::count_uses;
@@ -73,7 +72,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                     if removed[inst.0 as usize] {
                         continue;
                     }
-                    removed[inst.0 as usize] = is_removable(module, operation);
+                    removed[inst.0 as usize] = module.is_removable(operation);
                 }
                 let is_worthwhile = computation.is_some() || is_short(word);
                 let is_removed = computation.is_some_and(|inst| removed[inst.0 as usize]);
@@ -101,7 +100,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                 let earlier = replacements.resolve(earlier);
                 let is_load = operation == Operation::Opcode(Opcode::MLoad);
                 let is_worthwhile = match function.values[earlier] {
-                    _ if !is_removable(module, operation) => false,
+                    _ if !module.is_removable(operation) => false,
                     Definition::Constant(_) => false,
                     Definition::Symbol(_) => !is_load,
                     _ => {
@@ -131,7 +130,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                     Operand::Constant(word) => function.constant(word.word()),
                 });
                 let data = &mut function.insts[inst];
-                (data.operation, data.arguments) = (Operation::Opcode(opcode), arguments.to_vec());
+                (data.operation, data.arguments) = (Operation::Opcode(opcode), arguments.into());
                 changed = true;
             }
             Rewrite::Remove(inst) => removed[inst.0 as usize] = true,

@@ -170,9 +170,9 @@ impl<'a> Builder<'a> {
         if let Some(value) = self.simplified(opcode, operands) {
             return value;
         }
-        let inst =
-            self.function
-                .add_inst(Operation::Opcode(opcode), operands.to_vec(), 1, self.origin);
+        let inst = self
+            .function
+            .add_inst(Operation::Opcode(opcode), &*operands, 1, self.origin);
         self.uses.resize(self.function.values.len(), 0);
         for operand in operands {
             self.uses[operand.0 as usize] += 1;

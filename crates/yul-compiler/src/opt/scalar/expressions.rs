@@ -19,6 +19,7 @@ use crate::U256;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{
     Arena, Block, Cfg, Dominators, Edge, Function, Inst, Module, Operation, Terminator, Value,
+    Values,
 };
 use crate::opt::flow::branches::drop_needless_edges;
 use crate::opt::replacements::Replacements;
@@ -216,7 +217,7 @@ impl Walk<'_> {
     fn drop_operands(&mut self, inst: Inst, opcode: Opcode) {
         let data = &mut self.builder.function.insts[inst];
         data.operation = Operation::Opcode(opcode);
-        data.arguments.clear();
+        data.arguments = Values::new();
         self.changed.values = true;
     }
 

@@ -14,8 +14,8 @@
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, Cfg, Definition, Function, Inst, Module, Operation, Terminator, Value,
+    drop_unused,
 };
-use crate::opt::dead_code;
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 
 /// How many instructions one repetition may have.
@@ -69,7 +69,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     let changed = walk.changed;
     if changed {
-        dead_code::sweep(function, module, &cfg);
+        drop_unused(function, module, &cfg);
     }
     changed
 }

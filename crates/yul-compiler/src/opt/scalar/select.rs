@@ -11,9 +11,9 @@
 
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Cfg, CostModel, Function, Inst, Module, Operation, Terminator, Value,
+    Arena, Block, Cfg, CostModel, Function, Inst, Module, Operation, Terminator, Value, Values,
+    drop_unused,
 };
-use crate::opt::dead_code;
 use crate::opt::replacements::Replacements;
 use crate::opt::rules::{Bindings, Rule, SPELLINGS, TESTS, Term};
 use crate::opt::size::{block_frequencies, constant_cost};
@@ -46,7 +46,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     let changed = selector.replacements.apply(function);
     if changed {
-        dead_code::sweep(function, module, &cfg);
+        drop_unused(function, module, &cfg);
     }
     changed
 }
@@ -180,7 +180,7 @@ impl Selector<'_> {
             Term::Apply {
                 opcode, operands, ..
             } if !term.is_constant() => {
-                let arguments = operands
+                let arguments: Values = operands
                     .iter()
                     .map(|term| self.build(block, origin, term, bindings))
                     .collect();

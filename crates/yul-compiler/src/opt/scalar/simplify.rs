@@ -3,7 +3,7 @@
 //! They share one snapshot of the graph, which makes this quicker than running them one by one.
 
 use super::expressions;
-use crate::ir::{Cfg, Function, Module, Restraint};
+use crate::ir::{Cfg, Function, Module, Restraint, drop_unused};
 use crate::opt::dead_code;
 use crate::opt::flow::control_flow;
 
@@ -21,7 +21,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         if walk.edges {
             cfg = Cfg::new(function);
         }
-        if !(dead_code::sweep(function, module, &cfg) || walk.values) {
+        if !(drop_unused(function, module, &cfg) || walk.values) {
             break;
         }
         changed = true;

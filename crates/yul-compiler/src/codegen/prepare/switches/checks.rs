@@ -97,7 +97,7 @@ impl Lowering<'_> {
             return self.builder(check).result(Opcode::IsZero, vec![condition]);
         };
         let data = &mut function.insts[inst];
-        (data.operation, data.arguments) = (Operation::Opcode(opcode), operands.to_vec());
+        (data.operation, data.arguments) = (Operation::Opcode(opcode), operands.into());
         condition
     }
 

@@ -2,7 +2,9 @@
 
 use super::ending::{Ending, OUTSIDE};
 use crate::evm::Effects;
-use crate::ir::{CallGraph, Definition, Function, FunctionId, Inst, Module, Operation, Value};
+use crate::ir::{
+    CallGraph, Definition, Function, FunctionId, Inst, Module, Operation, Value, Values,
+};
 use crate::opt::calls::signatures::literal_in;
 use crate::opt::size::{CALL_GAS, FINAL_CALL_BYTES, operand_bytes, operation_bytes};
 
@@ -137,7 +139,7 @@ impl Plan {
             let ending = &endings[index];
             let function = &mut module.functions[ending.function];
             let columns = self.arguments.iter().rev();
-            let arguments = columns.map(|column| column[row]).collect();
+            let arguments: Values = columns.map(|column| column[row]).collect();
             let origin = function.insts[ending.insts[0]].origin;
             let call = function.add_inst(Operation::Call(id), arguments, 0, origin);
             let insts = &mut function.blocks[ending.block].insts;

@@ -8,7 +8,7 @@ use crate::opt::calls::body_cost::{BodyCost, body_cost};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::calls::survey::{Site, call_sites};
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::scalar::simplify;
 use crate::opt::size::{
@@ -61,7 +61,7 @@ fn inline(
         let mut chosen = std::mem::take(&mut inliner.chosen[id]);
         if !chosen.is_empty() {
             chosen.sort_unstable();
-            edit(module, id, |function, module| {
+            module.edit(id, |function, module| {
                 inline_calls(function, module, Restraint::Apart, |inst, _| {
                     chosen.binary_search(&inst).is_ok()
                 });

@@ -7,7 +7,7 @@
 use crate::ir::{Arena, CallGraph, Cfg, FunctionId, Module, Operation, Restraint};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::pressure::{COMFORTABLE, Liveness};
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
@@ -24,7 +24,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
                 .iter()
                 .any(|&(_, inst)| absorbed[function.callee(inst)])
         {
-            edit(module, id, |function, module| {
+            module.edit(id, |function, module| {
                 inline_calls(function, module, Restraint::Apart, |_, callee| {
                     absorbed[callee]
                 });

@@ -7,7 +7,7 @@ use crate::ir::{Arena, Cfg, Function, FunctionId, Module, Restraint};
 use crate::opt::calls::body_cost::body_cost;
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
-use crate::opt::changes::{Changes, edit};
+use crate::opt::changes::Changes;
 use crate::opt::scalar::simplify;
 use crate::opt::size::{CALL_BYTES, FINAL_CALL_BYTES, PASSING_BYTES, inst_count};
 
@@ -21,7 +21,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
     let mut small: Arena<FunctionId, bool> = Arena::filled(false, module.functions.len());
     for &id in &calls.bottom_up {
-        let changed = edit(module, id, |function, module| {
+        let changed = module.edit(id, |function, module| {
             let inlines = calls.sites[id]
                 .iter()
                 .any(|&(_, inst)| small[function.callee(inst)]);
