@@ -45,9 +45,6 @@ pub(crate) struct Module {
     /// Whether code can see how much memory is in use, by `msize` or `verbatim`. Every access that
     /// could grow memory must then stay, in its order relative to those.
     pub observes_memory_size: bool,
-    /// Whether a check may have been dropped because a write to a huge offset would run out of gas
-    /// first. No write that may be such can then get another address on a path that succeeds.
-    pub relies_on_writes: bool,
     pub cost: CostModel,
 }
 

@@ -165,3 +165,16 @@ pub const WILD_POINTERS: &[&str] = &[
     "see(mload(0x40))",
     "mstore(0x80, $e); mstore(mload(0x40), $e); see(mload(0x80))",
 ];
+
+/// A write whose offset is checked only afterwards. The write may go, or the check, but never both.
+pub const CHECKED_TOO_LATE: &[&str] = &[
+    "let $v1 := or($a, shl(200, iszero(iszero($q)))); mstore($v1, $x); \
+     if gt($v1, 0xffffffffffffffff) { $F }",
+    "let $v1 := iszero(iszero($q)); let $v2 := or($a, shl(200, $v1)); mstore($v2, $x); \
+     log0($v2, 32); if $v1 { $F }",
+    "let $v1 := or($a, shl(200, iszero(iszero($q)))); mstore($v1, $x); \
+     if gt($v1, 0xffffffffffffffff) { $F }; calldatacopy($v1, calldatasize(), 32)",
+    "let $v1 := or($A, shl(200, iszero(iszero($q)))); let $v2 := mul($t, 32); \
+     for { let $v3 := 0 } lt($v3, $v2) { $v3 := add($v3, 32) $v1 := add($v1, 32) } { \
+     mstore($v1, calldataload($v3)); if gt($v1, 0xffffffffffffffff) { revert(0, 0) } }",
+];

@@ -97,6 +97,7 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(3, Needs::LongLoop, loops::LONG_LOOPS),
     shapes(3, Needs::Loop, counters::LOOPS),
     shapes(2, Needs::AllGas, control::OUT_OF_GAS),
+    shapes(2, Needs::AllGas, memory::CHECKED_TOO_LATE),
     group(4, Needs::Nothing, Kind::Switch),
     group(4, Needs::Nothing, Kind::RowOfChecks),
     shapes(2, Needs::Nothing, control::PROLOGUES),

@@ -69,7 +69,7 @@ impl Access {
         self.longest == 0
     }
 
-    /// Whether its operands were known to be small, so that nothing is learnt from getting past it.
+    /// Whether its operands are known to be small. Any other may be meant to run out of gas.
     pub fn is_bounded(&self) -> bool {
         self.end < MEMORY_END
     }

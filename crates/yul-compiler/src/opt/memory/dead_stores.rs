@@ -11,7 +11,7 @@
 //! may read before writing it, and then each is swept with what its callers read afterwards. A
 //! call's output range overwrites nothing, for the callee may return less.
 //!
-//! A write to an offset that may be huge shows later code that it is not. Such a write goes only if
+//! A write to an offset that may be huge may be meant to run out of gas. Such a write goes only if
 //! every path on from it fails, or writes the same place and so runs out of gas just as well.
 
 use super::access::AFFORDABLE;
@@ -240,16 +240,15 @@ impl Sweeper<'_> {
         };
         let is_read = future.reads.overlaps(write.start, write.end)
             && self.all_reads.overlaps(write.start, write.end);
-        let is_relied_on = future.may_succeed && !write.is_bounded() && opcode != CallDataCopy;
-        // Filling an array that is too large should still run out of gas. In a loop, a write's
-        // bound may rest on its own earlier turns.
+        let may_be_huge = future.may_succeed && !write.is_bounded() && opcode != CallDataCopy;
+        // Filling an array that is too large should still run out of gas.
         let may_fill_memory =
             (is_in_loop && write.end >= AFFORDABLE) || write.longest == MEMORY_END;
         // A later write that gets another address no longer runs out of gas in this one's place.
-        let is_hidden: bool = !(is_relied_on && has_moved) && future.overwrites(write);
+        let is_hidden: bool = !(may_be_huge && has_moved) && future.overwrites(write);
         // A write that is sure to be that far out may be meant to fail.
         let is_unaffordable: bool = future.may_succeed && write.start >= AFFORDABLE;
-        !(is_read || is_relied_on || may_fill_memory || is_unaffordable) || is_hidden
+        !(is_read || may_be_huge || may_fill_memory || is_unaffordable) || is_hidden
     }
 }
 

@@ -11,18 +11,18 @@
 //! A word stays known until a write that may overlap it. Two addresses are apart only if their
 //! ranges are, or if one was derived from the other by a sum that cannot wrap; nothing is taken on
 //! trust from the conventions of solc's code. Hashes are not taken to differ from other slots.
+//!
+//! Getting past an access teaches nothing about its offset, though a huge one would have run out of
+//! gas: a later pass may drop or move the access, and a check that rested on it would be gone.
 
 use super::access::AFFORDABLE;
 use super::contents::{FREE_POINTER, Held, byte_run};
 use super::{Access, MEMORY_END, Space};
 use crate::U256;
-use crate::evm::{Effects, Opcode, RangeLength};
+use crate::evm::{Effects, Opcode};
 use crate::ir::{Inst, InstData, Value};
 use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
 
-/// A write that was paid for lies below 2^42. The bound leaves sums of such offsets room below
-/// [`MEMORY_END`].
-const PAID_WIDTH: u32 = 42;
 /// The longest input of a hash that is followed: a bit for each byte fits in a `u128`.
 const MAX_HASHED: u64 = 128;
 /// How many of the latest hashes a new one is held against.
@@ -80,18 +80,8 @@ impl Walk<'_, '_> {
             (Opcode::MCopy, Some(source)) if self.copy_word(inst, &source, arguments[0]) => return,
             _ => {
                 for (range, access) in opcode.memory_ranges().iter().zip(accesses) {
-                    let Some(access) = access else { continue };
-                    if range.written {
+                    if let (true, Some(access)) = (range.written, access) {
                         self.contents.overwrite(&self.known, &access);
-                    }
-                    // A copy of call data is how memory is cleared, and may yet be dropped.
-                    if range.written && opcode != Opcode::CallDataCopy && !access.is_bounded() {
-                        if let RangeLength::Operand(length) = range.length {
-                            self.survive(arguments[length]);
-                        }
-                        if access.shortest > 0 {
-                            self.survive(arguments[range.offset]);
-                        }
                     }
                 }
                 self.overwrite_world(opcode.facts().effects);
@@ -128,16 +118,6 @@ impl Walk<'_, '_> {
     fn note_written(&mut self, space: Space, keys: &Fact) {
         let written = &mut self.written_slots[space as usize];
         *written = Some(written.map_or(*keys, |others| others.join(keys)));
-    }
-
-    /// Learns from a write that was paid for that `operand` is small. Reads teach nothing, for an
-    /// unused one may be dropped; a write that taught something is dropped only if the run fails or
-    /// writes the same place anyway. Nor does a write to allocated memory, which may yet be moved.
-    fn survive(&mut self, operand: Value) {
-        if self.is_wild(operand) {
-            self.note_wild_write();
-            self.known.assume(operand, &Fact::of_width(PAID_WIDTH));
-        }
     }
 
     /// Whether nothing has been written there since the call began.
@@ -195,9 +175,6 @@ impl Walk<'_, '_> {
         }
         self.last_stores.push(inst, access.address, self.dirty());
         self.contents.store(&self.known, access, arguments[1], inst);
-        if !access.is_bounded() {
-            self.survive(arguments[0]);
-        }
     }
 
     /// Turns an `mcopy` of at most a word into an `mstore`, if all that it would store is known.

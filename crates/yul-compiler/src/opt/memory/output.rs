@@ -16,7 +16,7 @@ use super::access::{AFFORDABLE, TOUCH_MEMORY, words};
 use super::contents::FREE_POINTER;
 use crate::evm::Opcode;
 use crate::ir::{Inst, InstData, Operation, Value};
-use crate::opt::ranges::{Bits, Rewrite, SIZE_WIDTH, Term, Walk};
+use crate::opt::ranges::{Bits, Rewrite, Term, Walk};
 
 /// Longer data is left where it is, which bounds the work for each ending.
 const MAX_STORES: usize = 24;
@@ -157,7 +157,7 @@ impl Walk<'_, '_> {
 
     /// Whether `offset` may be huge, and is no pointer to allocated memory. Code may choose such an
     /// offset to run out of gas on purpose.
-    pub(super) fn is_wild(&self, offset: Value) -> bool {
+    fn is_wild(&self, offset: Value) -> bool {
         let base = self.known.term(offset).base;
         let is_allocated = self.known.fact(offset).max().width() <= POINTER_WIDTH
             || matches!(self.known.definition(base), Some((Opcode::MLoad, &[address]))
@@ -167,14 +167,7 @@ impl Walk<'_, '_> {
 
     /// Whether the output is at a small offset or in allocated memory.
     fn is_affordable(&self, data: &InstData, output: &Access) -> bool {
-        // An earlier analysis may have known less of this offset, and taken it for wild.
-        let may_be_relied_on: bool = self.module.relies_on_writes
-            && data.operation == Operation::Opcode(Opcode::Return)
-            && self.known.fact(data.arguments[0]).max().width() > SIZE_WIDTH;
-        output.start < AFFORDABLE
-            && !may_be_relied_on
-            && !self.has_wild_write
-            && !self.is_wild(data.arguments[0])
+        output.start < AFFORDABLE && !self.is_wild(data.arguments[0])
     }
 }
 
@@ -215,7 +208,7 @@ mod tests {
     );
 
     snapshot!(
-        a_write_that_replaced_a_check_stays_when_more_is_known,
+        a_write_does_not_stand_in_for_the_check_of_its_offset,
         "{simplify}{ranges}{simplify}{inline-small}{inline-hot}{simplify}{ranges}{simplify}",
         "{
             function put(p) { mstore(p, 1) if gt(p, 0xffffffffffff) { revert(0, 0) } }

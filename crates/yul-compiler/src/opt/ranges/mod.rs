@@ -11,8 +11,7 @@
 //! pointer only if its address has a lower bound, which came from that pointer.
 //!
 //! Every fact holds in all runs that reach its place. Beyond the meaning of each opcode, this rests
-//! on gas being a 64-bit number, which bounds sizes, offsets that were written to, and the turns of
-//! a loop.
+//! on gas being a 64-bit number, which bounds sizes and the turns of a loop.
 
 mod assume;
 mod bits;
@@ -49,7 +48,6 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
         if let Some(reached) = reached
             && module.functions[id].restraint != Restraint::AsWritten
             && module.edit(id, |function, module| {
-                module.relies_on_writes |= reached.findings.relies_on_writes;
                 rewrite::apply(function, module, reached)
             })
         {

@@ -105,8 +105,6 @@ pub(in crate::opt) struct Findings {
     pub keys: Vec<(Inst, Fact)>,
     /// For each loop whose header goes on while one of its variables is less than some value.
     pub limits: Vec<(Block, Limit)>,
-    /// Whether an offset or a length was taken to be small because a write was paid for.
-    pub relies_on_writes: bool,
 }
 
 /// What is known of the value that a loop's variable runs up to.

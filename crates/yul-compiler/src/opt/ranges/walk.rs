@@ -45,8 +45,6 @@ pub(in crate::opt) struct Walk<'p, 'm> {
     /// The [`Access::words`] that may have been written before the function began.
     dirty_at_entry: u64,
     pub last_stores: LastStores,
-    /// Whether a write in this block is all that shows its offset or its length to be small.
-    pub has_wild_write: bool,
     /// The hashes computed in the blocks that dominate this one.
     pub hashes: Vec<Hash>,
     /// By [`Space`], the slots that the function may write.
@@ -79,7 +77,6 @@ impl<'p, 'm> Walk<'p, 'm> {
             contents: Contents::new(Fact::ANY),
             dirty_at_entry: context.dirty,
             last_stores: LastStores::default(),
-            has_wild_write: false,
             hashes: Vec::new(),
             written_slots: [None; 2],
             program,
@@ -137,7 +134,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             }
             scopes.push((block, (self.known.mark(), self.hashes.len())));
             self.enter(block, arrival);
-            (self.block, self.has_wild_write) = (block, false);
+            self.block = block;
             self.last_stores.clear();
             let data = &self.known.function.blocks[block];
             for &inst in &data.insts {
@@ -397,12 +394,6 @@ impl<'p, 'm> Walk<'p, 'm> {
     /// A rough guess at how often the current block runs in a call.
     pub fn frequency(&self) -> f32 {
         FREQUENCIES[self.shape.outermost[self.block].is_some() as usize]
-    }
-
-    /// Notes that what follows may rest on a write having been paid for.
-    pub fn note_wild_write(&mut self) {
-        self.has_wild_write = true;
-        self.findings.relies_on_writes |= !self.is_trial;
     }
 
     pub fn record(&mut self, rewrite: Rewrite) {
