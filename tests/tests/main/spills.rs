@@ -74,15 +74,37 @@ fn output_is_not_moved_over_the_spill_area() {
 
 #[test]
 fn a_guard_that_is_plainly_broken_is_not_trusted() {
-    let body = crowded("calldatacopy(128, 0, 256) log0(128, 256)");
-    let unguarded: Case = format!("{{ {body} }}").parse().unwrap();
-    let reference = Reference::of(&unguarded).unwrap();
-    let guarded = compile(&format!("{{ {GUARD} {body} }}"), &Options::default()).unwrap();
-    let code = guarded.bytecode.bytes().unwrap();
-    assert_eq!(
-        Judge::default().check_code(&unguarded, &reference, code),
-        Ok(())
-    );
+    let twin = |name: &str, at: usize| {
+        let logs = each(8, " ", |i| format!("log2({at}, 32, x, {i})"));
+        format!("function {name}(x) {{ mstore({at}, x) {logs} }} {name}(v1) {name}(v2)")
+    };
+    for middle in [
+        "calldatacopy(128, 0, 256) log0(128, 256)",
+        "calldatacopy(add(64, 64), 0, shl(5, 8)) log0(add(64, 64), 256)",
+        "datacopy(0, dataoffset('table'), datasize('table')) log0(96, 32)",
+        // The optimizer merges these, and makes the address a parameter.
+        &format!("{} {}", twin("f", 128), twin("g", 160)),
+    ] {
+        let source = |guard: &str| {
+            let (code, table) = (crowded(middle), "ab".repeat(400));
+            format!("object 'A' {{ code {{ {guard} {code} }} data 'table' hex'{table}' }}")
+        };
+        let mut unguarded: Case = source("").parse().unwrap();
+        unguarded.calls = vec![Call::of_words(&[U256::MAX; 8])];
+        let reference = Reference::of(&unguarded).unwrap();
+        assert!(matches!(
+            reference.expectations[..],
+            [Expectation::Exactly(_)]
+        ));
+        for optimize in [false, true] {
+            let mut options = Options::default();
+            options.optimize = optimize;
+            let guarded = compile(&source(GUARD), &options).unwrap();
+            let code = guarded.bytecode.bytes().unwrap();
+            let verdict = Judge::default().check_code(&unguarded, &reference, code);
+            assert_eq!(verdict, Ok(()), "{middle}, {optimize}");
+        }
+    }
 }
 
 #[test]
@@ -222,6 +244,17 @@ fn verbatim_is_refused_only_if_it_may_touch_memory() {
         assert!(compile(&source(GUARD, "5f5150"), &options).is_ok());
         // PUSH1 0x51 POP
         assert!(compile(&source("", "605150"), &options).is_ok());
+        // The last is MSIZE POP.
+        for (spoiler, code) in [
+            ("sstore(99, msize())", "5f5150"),
+            ("mstore(128, 1)", "5f5150"),
+            ("", "5950"),
+        ] {
+            let errors = compile(&source(&format!("{GUARD} {spoiler}"), code), &options);
+            let errors = errors.unwrap_err();
+            assert_eq!(codes(&errors), ["stack_too_deep"]);
+            assert!(errors[0].help.as_ref().unwrap().contains("of no use"));
+        }
     }
 }
 
@@ -243,19 +276,24 @@ fn values_that_the_optimizer_would_keep_do_not_cost_a_relocation() {
 
 #[test]
 fn a_chain_of_calls_that_overflows_the_stack_is_reported() {
-    let chain = |length: usize| {
+    let chain = |start: &str, length: usize| {
         let links = each(length, "\n", |i| {
             format!("function f{i}(a) {{ f{}(a) sstore(a, {i}) }}", i + 1)
         });
         let mut options = Options::default();
         options.optimize = false;
         compile(
-            &format!("{{ f0(gas()) {links} function f{length}(a) {{ sstore(a, a) }} }}"),
+            &format!("{{ {start} {links} function f{length}(a) {{ sstore(a, a) }} }}"),
             &options,
         )
         .unwrap()
         .warnings
     };
-    assert_eq!(chain(500), []);
-    assert_eq!(codes(&chain(520)), ["stack_overflow"]);
+    let through_a_cycle = "even(gas())
+        function even(n) { if n { odd(sub(n, 1)) } sstore(0, 0) }
+        function odd(n) { f0(n) even(n) sstore(1, 1) }";
+    for start in ["f0(gas())", through_a_cycle] {
+        assert_eq!(chain(start, 500), []);
+        assert_eq!(codes(&chain(start, 520)), ["stack_overflow"]);
+    }
 }

@@ -244,6 +244,7 @@ impl Checker<'_> {
             if matches!(opcode, Opcode::SelfDestruct | Opcode::Pc) {
                 self.warnings.discouraged(opcode, call.callee.span);
             }
+            self.code.usage.observes_memory_size |= matches!(opcode, Opcode::MSize);
             ExpressionKind::Call(Callee::Opcode(opcode), self.arguments(&call.arguments))
         } else {
             self.literal_call(call, builtin).unwrap_or(PLACEHOLDER)
@@ -272,6 +273,7 @@ impl Checker<'_> {
                     let message: &str = "`verbatim` needs at least one byte of code";
                     self.report(Diagnostic::error("invalid_verbatim", first.span(), message));
                 }
+                self.code.usage.observes_memory_size = true;
                 let outputs = outputs.into();
                 let callee = Callee::Verbatim { code, outputs };
                 return Some(ExpressionKind::Call(callee, arguments));

@@ -64,6 +64,8 @@ pub(super) struct Usage {
     pub callees: Vec<Vec<FunctionId>>,
     /// The functions that are called from outside any function.
     pub roots: Vec<FunctionId>,
+    /// Whether it holds `msize` or `verbatim`, which keep unused reads of memory in place.
+    pub observes_memory_size: bool,
 }
 
 /// Where the walk is.

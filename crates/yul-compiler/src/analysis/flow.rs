@@ -8,6 +8,7 @@ use super::tree::{
     Block, Callee, Code, Expression, ExpressionKind, FunctionId, Statement, StatementKind, Symbol,
 };
 use crate::Span;
+use crate::evm::Effects;
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -86,10 +87,15 @@ fn callees_first(
 }
 
 /// Whether evaluating `expression` does nothing but give its value, as with `pop(add(x, 1))`.
-fn is_inert(expression: &Expression) -> bool {
+fn is_inert(expression: &Expression, usage: &Usage) -> bool {
     match &expression.kind {
         ExpressionKind::Call(Callee::Opcode(opcode), arguments) => {
-            opcode.facts().effects.is_removable() && arguments.iter().all(is_inert)
+            let effects: Effects = opcode.facts().effects;
+            let grows_memory: bool =
+                usage.observes_memory_size && effects.intersects(Effects::READ_MEMORY);
+            effects.is_removable()
+                && !grows_memory
+                && arguments.iter().all(|argument| is_inert(argument, usage))
         }
         ExpressionKind::Call(..) => false,
         _ => true,
@@ -127,11 +133,11 @@ impl Walk<'_> {
             StatementKind::Let(_, None) => true,
             StatementKind::Let(variables, Some(value)) => {
                 let is_dropped: bool =
-                    !self.usage.is_read[variables[0].0 as usize] && is_inert(value);
+                    !self.usage.is_read[variables[0].0 as usize] && is_inert(value, self.usage);
                 is_dropped || self.expression(value)
             }
             StatementKind::Assign(_, value) => self.expression(value),
-            StatementKind::Expression(call) => is_inert(call) || self.expression(call),
+            StatementKind::Expression(call) => is_inert(call, self.usage) || self.expression(call),
             StatementKind::Block(block) => self.block(block),
             StatementKind::If(condition, body) => {
                 let completes: bool = self.expression(condition);

@@ -10,7 +10,7 @@ mod statement;
 pub(crate) mod tree;
 mod warnings;
 
-pub(crate) use object::outermost_immutable;
+pub(crate) use object::{ambiguous_immutable, outermost_immutable};
 
 use crate::{Diagnostic, EvmVersion, syntax};
 

@@ -37,6 +37,14 @@ pub(crate) fn outermost_immutable(name: &str, span: Span) -> Diagnostic {
         .with_help("load it in a sub-object, whose parent calls `setimmutable` while deploying it")
 }
 
+/// The error for an immutable that two sub-objects load, at `span` and at `other`.
+pub(crate) fn ambiguous_immutable(name: &str, span: Span, other: Span) -> Diagnostic {
+    let message: String = format!("two sub-objects load the immutable {}", quoted(name));
+    Diagnostic::error("ambiguous_immutable", span, message)
+        .with_note(other, "the other loads it here")
+        .with_help("rename one: `setimmutable` patches a single sub-object")
+}
+
 impl Checker<'_> {
     pub(super) fn root(&mut self, root: syntax::Object) -> Object {
         self.object(root).object
@@ -196,19 +204,14 @@ impl Checker<'_> {
         for loads in children {
             let mut seen = FxHashSet::default();
             for load in loads.iter().filter(|load| seen.insert(&load.name)) {
-                let name: String = quoted(&load.name);
                 if !set.contains(&load.name) {
+                    let name: String = quoted(&load.name);
                     let message: String = format!("the immutable {name} is loaded, but never set");
                     self.report(Diagnostic::error("immutable_not_set", load.span, message).with_help(
                         "call `setimmutable` with this name in the code of the enclosing object",
                     ));
                 } else if let Some(other) = owners.insert(&load.name, load.span) {
-                    let message: String = format!("two sub-objects load the immutable {name}");
-                    self.report(
-                        Diagnostic::error("ambiguous_immutable", load.span, message)
-                            .with_note(other, "the other loads it here")
-                            .with_help("rename one: `setimmutable` patches a single sub-object"),
-                    );
+                    self.report(ambiguous_immutable(&load.name, load.span, other));
                 }
             }
         }

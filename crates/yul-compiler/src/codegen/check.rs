@@ -22,8 +22,8 @@ use crate::ir::{
 enum Symbol {
     Unknown,
     Value(Value),
-    /// The address that this call returns to.
-    Label(Inst),
+    /// An address for a call to return to, by how many were pushed before it.
+    Label(u32),
     Table,
 }
 
@@ -64,6 +64,9 @@ struct Checker<'a> {
     is_spilled: Arena<Value, bool>,
     /// For each instruction of the current block that must still run, when it must.
     due: Arena<Inst, Option<u32>>,
+    /// For each call, the latest address that was pushed for it, until it runs.
+    labels: Arena<Inst, Option<Symbol>>,
+    label_count: u32,
     /// Whether a back edge has taken something from what its loop may assume.
     is_unsettled: bool,
 }
@@ -102,6 +105,8 @@ pub(super) fn check(
                 footprint: footprints[id].clone(),
                 entries: Arena::filled(None, function.blocks.len()),
                 due: Arena::filled(None, function.insts.len()),
+                labels: Arena::filled(None, function.insts.len()),
+                label_count: 0,
                 is_unsettled: true,
                 places: Arena::filled(None, function.values.len()),
                 is_spilled: Arena::filled(false, function.values.len()),
@@ -295,7 +300,11 @@ impl Checker<'_> {
                     state.stack.push(Symbol::Value(value));
                 }
                 Step::Filler => state.stack.push(Symbol::Unknown),
-                Step::Label(call) => state.stack.push(Symbol::Label(call)),
+                Step::Label(call) => {
+                    let label = Symbol::Label(self.label_count);
+                    (self.labels[call], self.label_count) = (Some(label), self.label_count + 1);
+                    state.stack.push(label);
+                }
                 Step::Table => state.stack.push(Symbol::Table),
                 Step::Dup(depth @ 1..=16) => state
                     .stack
@@ -313,17 +322,20 @@ impl Checker<'_> {
                     let top: usize = state.index(0)?;
                     state.memory[self.plan.slots[value] as usize] = state.stack.remove(top);
                 }
-                Step::Execute(inst) => self.execute(state, inst, Symbol::Label(inst), clock)?,
+                Step::Execute(inst) => {
+                    let label: Option<Symbol> = self.labels[inst].take();
+                    self.execute(state, inst, label, clock)?;
+                }
                 Step::Mirrored(inst) => {
                     let operation: Operation = self.function.insts[inst].operation;
                     let has_mirror: bool = matches!(operation, Operation::Opcode(opcode) if opcode.mirrored().is_some());
                     ensure(has_mirror, || format!("{operation:?} has no mirror"))?;
                     let (second, top) = (state.index(1)?, state.index(0)?);
                     state.stack.swap(second, top);
-                    self.execute(state, inst, Symbol::Unknown, clock)?;
+                    self.execute(state, inst, None, clock)?;
                 }
                 Step::TailCall(call) => {
-                    self.execute(state, call, self.return_address, clock)?;
+                    self.execute(state, call, Some(self.return_address), clock)?;
                     let is_alone: bool =
                         state.stack.len() == self.function.result_count && state.hidden == 0;
                     ensure(is_alone && index + 1 == steps.len(), || {
@@ -344,7 +356,7 @@ impl Checker<'_> {
         &mut self,
         state: &mut State,
         inst: Inst,
-        return_address: Symbol,
+        return_address: Option<Symbol>,
         clock: &mut Clock,
     ) -> Proof {
         let data = &self.function.insts[inst];
@@ -369,7 +381,7 @@ impl Checker<'_> {
             state.take(Symbol::Value(data.arguments[index]))?;
         }
         if convention.returns {
-            state.take(return_address)?;
+            state.take(return_address.ok_or("a call has no address to return to")?)?;
         }
         self.footprint
             .calls

@@ -6,8 +6,8 @@ use crate::ir::{Arena, FunctionId, Module};
 
 const STACK_LIMIT: usize = 1024;
 
-/// A warning, if the deepest chain leaves fewer than `spare` slots free. A recursion counts as one
-/// level: how deep it goes is up to the program's input.
+/// A warning, if the deepest chain leaves fewer than `spare` slots free. No function stands twice in
+/// a chain: how deep a recursion goes is up to the program's input.
 pub(super) fn overflow(scheduled: &Scheduled, spare: usize) -> Option<Diagnostic> {
     let (module, calls) = (&scheduled.prepared.module, &scheduled.prepared.calls);
     // The slots that each function needs with all that it calls, and the callee that needs most.
@@ -17,7 +17,8 @@ pub(super) fn overflow(scheduled: &Scheduled, spare: usize) -> Option<Diagnostic
         needs[id].0 = scheduled.footprints[id].height;
         for &(call, below) in &scheduled.footprints[id].calls {
             let callee: FunctionId = module.functions[id].callee(call);
-            if !calls.in_one_cycle(id, callee) && below + needs[callee].0 > needs[id].0 {
+            // A call that closes a cycle leads to a function that needs nothing yet.
+            if callee != id && needs[callee].0 > 0 && below + needs[callee].0 > needs[id].0 {
                 needs[id] = (below + needs[callee].0, Some(callee));
             }
         }

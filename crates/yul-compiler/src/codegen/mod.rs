@@ -16,6 +16,7 @@ mod schedule;
 mod slots;
 #[cfg(test)]
 mod tests;
+mod trespass;
 
 use rustc_hash::FxHashMap;
 
@@ -28,7 +29,7 @@ use crate::{Diagnostic, Span};
 use check::Footprint;
 use placement::Placement;
 use plan::{Convention, Plan};
-use prepare::{Freedom, Prepared};
+use prepare::{Freedom, NARROW_ENTRY, Prepared, WIDE_ENTRY};
 
 /// In code up to this size, all of a jump table's targets may well start in the first 256 bytes.
 const LONGEST_FOR_NARROW_TABLES: usize = 400;
@@ -42,6 +43,8 @@ pub(crate) struct Target<'a> {
     pub data: &'a FxHashMap<SymbolId, u32>,
     /// The code at the first of `data_offsets`, if a constructor may jump into it.
     pub neighbour: &'a [u8],
+    /// Gives the module as it was before the optimizer.
+    pub as_written: &'a dyn Fn() -> Module,
 
     pub optimize: bool,
     /// Whether to relocate memory, or refuse, where there is no better place for spills.
@@ -82,9 +85,9 @@ struct Scheduled {
 pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated, Failure> {
     let mut freedom = Freedom::new(target.optimize);
     let mut placement: Option<Placement> = None;
-    let mut with_wide_tables: Option<Generated> = None;
-    // Each round that does not end the loop gives up a freedom, narrows the jump tables, or widens
-    // the spill area.
+    let mut with_usual_tables: Option<Generated> = None;
+    // Each round that does not end the loop gives up a freedom, changes the width of the jump
+    // tables, or widens the spill area.
     loop {
         let scheduled: Scheduled = Scheduled::new(module, target.resolved, freedom)?;
         let overflow: Option<Diagnostic> = depth::overflow(&scheduled, 0);
@@ -139,14 +142,18 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
                     assembled,
                     warnings,
                 };
-                if program.tables.is_empty() || !is_short || with_wide_tables.is_some() {
+                if program.tables.is_empty() || !is_short || with_usual_tables.is_some() {
                     return Ok(generated);
                 }
-                (with_wide_tables, freedom.table_entry_bytes) = (Some(generated), Some(1));
+                (with_usual_tables, freedom.table_entry_bytes) =
+                    (Some(generated), Some(NARROW_ENTRY));
             }
-            Err(TableOverflow) => match with_wide_tables {
+            Err(TableOverflow) => match with_usual_tables {
                 Some(generated) => return Ok(generated),
-                None => freedom.table_entry_bytes = None,
+                None => {
+                    let may_widen: bool = prepared.table_entry_bytes < WIDE_ENTRY;
+                    freedom.table_entry_bytes = may_widen.then_some(WIDE_ENTRY);
+                }
             },
         }
     }

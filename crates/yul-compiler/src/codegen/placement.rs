@@ -1,11 +1,11 @@
 //! Finds memory for the spill area that the program cannot see.
 
-use super::{Scheduled, Target, prepare, title};
+use super::{Scheduled, Target, prepare, title, trespass};
 use crate::asm::byte;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, word};
-use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation, Value};
-use crate::{Diagnostic, Span, U256, opt};
+use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation};
+use crate::{Diagnostic, Span, opt};
 
 /// Touching a word grows memory up to it, in every call that spills. Above this address, which
 /// takes 45,000 gas to reach, moving the program's memory is the lesser harm.
@@ -27,95 +27,73 @@ pub(super) enum Placement {
 
 pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
     let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
-    let mut trespasses: bool = false;
     for id in CallGraph::new(module).bottom_up {
         let function: &Function = &module.functions[id];
         for block in Cfg::new(function).order {
             for &inst in &function.blocks[block].insts {
                 match function.insts[inst].operation {
                     Operation::Opcode(Opcode::MSize) => reads_size = true,
-                    Operation::Opcode(opcode) => {
-                        trespasses |=
-                            is_trespass(module, function, opcode, &function.insts[inst].arguments)
-                    }
-                    Operation::Verbatim(id) if may_touch_memory(&module.verbatims[id].code) => {
-                        verbatim.get_or_insert_with(|| {
-                            module.origins.span(function.insts[inst].origin)
-                        });
+                    Operation::Verbatim(id) => {
+                        let reach: Reach = reach(&module.verbatims[id].code);
+                        reads_size |= reach == Reach::MemorySize;
+                        if reach != Reach::Stack && verbatim.is_none() {
+                            verbatim = Some(module.origins.span(function.insts[inst].origin));
+                        }
                     }
                     _ => {}
                 }
             }
         }
     }
-    let guard: Option<u64> = module.memory_guard.as_ref().and_then(word::small);
-    let guard: Option<usize> = guard
-        .and_then(|size| u32::try_from(size).ok())
-        .map(|size| size as usize);
+    // A spill would show in `msize`, which only relocation can make up for.
+    let guard: Option<u64> = (module.memory_guard.as_ref().and_then(word::small))
+        .filter(|&size| size <= u64::from(u32::MAX) && !reads_size && is_kept(module, target));
     match (guard, verbatim) {
-        (Some(size), Some(_)) => Placement::Guarded(size),
-        (None, Some(span)) => Placement::Nowhere(span),
-        // A spill would show in `msize`, which only relocation can make up for.
-        _ if reads_size => Placement::Relocated,
-        (Some(size), None) if size as u64 <= HIGHEST_BASE && !trespasses => {
-            Placement::Guarded(size)
+        (Some(size), _) if size <= HIGHEST_BASE || verbatim.is_some() => {
+            Placement::Guarded(size as usize)
         }
-        _ => match memory_bound(module, target) {
+        (_, Some(span)) => Placement::Nowhere(span),
+        _ if reads_size => Placement::Relocated,
+        _ => match opt::memory_bound(&prepare::resolved_copy(module, target.resolved)) {
             Some(bound @ ..=HIGHEST_BASE) => Placement::Above(bound.next_multiple_of(32) as usize),
             _ => Placement::Relocated,
         },
     }
 }
 
-/// Whether an access is plainly within what `memoryguard` has set aside. The program has then
-/// broken its promise, and is treated as if it had made none.
-fn is_trespass(module: &Module, function: &Function, opcode: Opcode, arguments: &[Value]) -> bool {
-    let Some(size) = module.memory_guard.filter(|_| module.reserved_bytes > 0) else {
-        return false;
-    };
-    opcode.memory_ranges().iter().any(|range| {
-        // A range of unknown length is given the benefit of the doubt.
-        let length: U256 = function
-            .constant_length(range, arguments)
-            .unwrap_or(U256::ONE);
-        let end: U256 = size.saturating_add(U256::from(module.reserved_bytes));
-        let overlaps = |&offset: &U256| offset < end && offset.saturating_add(length) > size;
-        !length.is_zero()
-            && function
-                .as_constant(arguments[range.offset])
-                .is_some_and(overlaps)
-    })
+/// Whether the promise of `memoryguard` is kept, for all that can be seen. Passes lay some constant
+/// addresses bare and turn others into parameters, so the code is searched before and after them.
+fn is_kept(module: &Module, target: &Target<'_>) -> bool {
+    !trespass::is_in(module, target.resolved)
+        && !trespass::is_in(&(target.as_written)(), target.resolved)
 }
 
-/// The end of all memory that the program can touch, with its sub-objects' sizes known.
-fn memory_bound(module: &Module, target: &Target<'_>) -> Option<u64> {
-    let mut module: Module = module.clone();
-    for function in &mut module.functions.items {
-        prepare::resolve(function, target.resolved);
-    }
-    opt::memory_bound(&module)
+/// What raw code may get at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Stack,
+    Memory,
+    /// Memory, and also how much of it is in use.
+    MemorySize,
 }
 
-/// Whether any instruction of raw code reads, writes or measures memory. Bytes that are no opcode
-/// today may be one in a later fork.
-fn may_touch_memory(code: &[u8]) -> bool {
-    let mut offset: usize = 0;
+/// Bytes that are no opcode today may be one in a later fork.
+fn reach(code: &[u8]) -> Reach {
+    let (mut offset, mut reach): (usize, Reach) = (0, Reach::Stack);
     while let Some(&first) = code.get(offset) {
         offset += 1;
         match Opcode::from_byte(first) {
-            Some(opcode) if opcode == Opcode::MSize || !opcode.memory_ranges().is_empty() => {
-                return true;
-            }
-            Some(_) => {}
+            Some(Opcode::MSize) => return Reach::MemorySize,
+            Some(opcode) if opcode.memory_ranges().is_empty() => {}
             None if (byte::PUSH0..=byte::DUP0).contains(&first) => {
                 offset += usize::from(first - byte::PUSH0)
             }
             None if (byte::DUP0..=byte::SWAP0 + 16).contains(&first) => {}
             None if [byte::JUMP, byte::JUMPI, byte::JUMPDEST].contains(&first) => {}
-            None => return true,
+            _ => reach = Reach::Memory,
         }
     }
-    false
+    reach
 }
 
 /// The function that spills most.
@@ -170,10 +148,14 @@ pub(super) fn refusal(scheduled: &Scheduled, verbatim: Span) -> Diagnostic {
          memory that they could be moved to",
         title(function)
     );
+    let help: &str = if module.memory_guard.is_some() {
+        "`memoryguard` is of no use if the code calls `msize` or uses fixed addresses above its \
+         size; do without those, or keep fewer values live at once"
+    } else {
+        "call `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`, and keep all memory use \
+         below its size or from its result on; or keep fewer values live at once"
+    };
     Diagnostic::error("stack_too_deep", function.name_span, message)
         .with_note(verbatim, "this may touch memory")
-        .with_help(
-            "call `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`, and keep all memory use \
-             below its size or from its result on; or keep fewer values live at once",
-        )
+        .with_help(help)
 }

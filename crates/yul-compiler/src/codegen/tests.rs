@@ -112,6 +112,17 @@ fn a_load_cannot_pass_a_store() {
 }
 
 #[test]
+fn a_call_returns_to_the_latest_address_pushed_for_it() {
+    let scheduled = schedule("{ function f() { sstore(0, 1) } f() sstore(1, 2) }");
+    let (made, rejected) = rejections(&scheduled, Module::MAIN, |steps, index| {
+        let step = steps[index];
+        steps.splice(index + 1..index + 1, [step, Step::Pop]);
+        matches!(step, Step::Label(_))
+    });
+    assert_eq!((made, rejected), (1, 1));
+}
+
+#[test]
 fn two_live_values_cannot_share_a_spill_slot() {
     let scheduled = schedule(&format!("{{ f() {} }}", crowded("f", "")));
     let found = fault(&scheduled, |plans| plans[FunctionId(1)].slots.items.fill(0));

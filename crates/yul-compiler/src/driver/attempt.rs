@@ -1,8 +1,9 @@
 //! The attempts at compiling one object.
 //!
 //! Optimizing can keep more values live than the source does. That must never get an object
-//! refused or overflow its stack, and should not cost it the relocation of its memory. So where the back end finds no
-//! cheap place for spills, the crowded functions are optimized with more and more restraint.
+//! refused or overflow its stack, and should not cost it the relocation of its memory. So where the
+//! back end finds no cheap place for spills, the crowded functions are optimized with more and more
+//! restraint.
 
 use rustc_hash::FxHashMap;
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Built;
+use crate::analysis::ambiguous_immutable;
 use crate::analysis::tree::{Child, Symbol};
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
@@ -97,7 +98,7 @@ pub(super) struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn new(built: &'a Built<'a>, uses: &Uses) -> Self {
+    pub fn new(built: &'a Built<'a>, uses: &Uses) -> Result<Self, Diagnostic> {
         let mut resolved = Resolved::default();
         // As in solc, objects come before data.
         let mut copied: BTreeMap<(bool, &[usize]), SymbolId> = BTreeMap::new();
@@ -119,16 +120,12 @@ impl<'a> Contents<'a> {
             }
         }
         if !uses.immutables.is_empty() {
-            let children = built.children.iter().flatten();
-            let loaded = children.flat_map(|child| &child.bytecode.immutable_references);
-            let places: FxHashMap<&str, &Vec<usize>> = loaded
-                .map(|loads| (loads.name.as_str(), &loads.offsets))
-                .collect();
+            let places: FxHashMap<&str, &Reference> = immutables_of_children(built)?;
             for &symbol in &uses.immutables {
                 if let Symbol::Immutable(name) = &built.module.symbols[symbol].0
-                    && let Some(&offsets) = places.get(name.as_str())
+                    && let Some(loads) = places.get(name.as_str())
                 {
-                    resolved.immutables.insert(symbol, offsets.clone());
+                    resolved.immutables.insert(symbol, loads.offsets.clone());
                 }
             }
         }
@@ -157,12 +154,12 @@ impl<'a> Contents<'a> {
         for piece in &pieces {
             offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
         }
-        Self {
+        Ok(Self {
             pieces,
             offsets,
             indices: copied.into_values().zip(0..).collect(),
             resolved,
-        }
+        })
     }
 
     /// The instructions of the first piece, if it is an object.
@@ -236,6 +233,22 @@ impl<'a> Contents<'a> {
             objects,
         }
     }
+}
+
+/// By name, where a compiled sub-object loads each immutable. The analysis has refused a name that
+/// two of them load, but it only foresees which loads stay, and offsets in the wrong sub-object
+/// would overwrite instructions.
+fn immutables_of_children<'a>(
+    built: &'a Built<'a>,
+) -> Result<FxHashMap<&'a str, &'a Reference>, Diagnostic> {
+    let mut places: FxHashMap<&str, &Reference> = FxHashMap::default();
+    let children = built.children.iter().flatten();
+    for loads in children.flat_map(|child| &child.bytecode.immutable_references) {
+        if let Some(other) = places.insert(&loads.name, loads) {
+            return Err(ambiguous_immutable(&loads.name, loads.span, other.span));
+        }
+    }
+    Ok(places)
 }
 
 /// References of one kind, by name.

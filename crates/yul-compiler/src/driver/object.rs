@@ -46,23 +46,24 @@ impl Builder<'_> {
         } else {
             CostModel::for_constructor(fork)
         };
-        let lowering = Lowering {
+        let lowering = |attempt: &Attempt| Lowering {
+            cost,
             entry,
-            ..Lowering::new(cost)
+            reserved_bytes: attempt.reserved_bytes,
         };
         let mut attempt = Attempt::first(self.options.optimize);
         let mut built = Built {
             object,
-            module: self.module(object, lowering, &attempt),
+            module: self.module(object, lowering(&attempt), &attempt),
             bytecode: Bytecode::default(),
             children: object.children.iter().map(|_| None).collect(),
             stacks: Vec::new(),
             deployed,
             is_runtime,
         };
-        while let Err(failure) = self.generate(&mut built, &attempt)? {
+        while let Err(failure) = self.generate(&mut built, lowering(&attempt), &attempt)? {
             attempt.follow(failure)?;
-            built.module = self.module(object, lowering, &attempt);
+            built.module = self.module(object, lowering(&attempt), &attempt);
         }
         let size: usize = built.bytecode.bytes.len();
         self.warnings.extend(match role {
@@ -80,13 +81,7 @@ impl Builder<'_> {
 
     fn module(&mut self, object: &Object, lowering: Lowering, attempt: &Attempt) -> Module {
         let (options, reports) = (self.options, &mut self.reports);
-        let mut module: Module = ir::lower(
-            object,
-            Lowering {
-                reserved_bytes: attempt.reserved_bytes,
-                ..lowering
-            },
-        );
+        let mut module: Module = ir::lower(object, lowering);
         attempt.restrain(&mut module);
         reports.begin_object(object);
         reports.after_pass(options, "lower", &module);
@@ -102,6 +97,7 @@ impl Builder<'_> {
     fn generate(
         &mut self,
         built: &mut Built<'_>,
+        lowering: Lowering,
         attempt: &Attempt,
     ) -> Result<Result<(), Failure>, Diagnostic> {
         let uses = Uses::new(&built.module);
@@ -119,7 +115,7 @@ impl Builder<'_> {
         for path in paths {
             self.build_along(built, &path)?;
         }
-        let contents = Contents::new(built, &uses);
+        let contents = Contents::new(built, &uses)?;
         contents.check_size(built)?;
         let target = Target {
             resolved: &contents.resolved,
@@ -130,6 +126,7 @@ impl Builder<'_> {
             } else {
                 contents.first_code()
             },
+            as_written: &|| ir::lower(built.object, lowering),
             optimize: attempt.optimizes_back_end,
             is_resigned: attempt.is_resigned,
             may_overflow: attempt.may_overflow,

@@ -141,6 +141,22 @@ fn the_parent_sets_each_immutable_that_is_loaded() {
 }
 
 #[test]
+fn an_unused_read_that_stays_keeps_its_immutable() {
+    let (set, load) = ("setimmutable(0, 'x', 1)", "sstore(0, loadimmutable('x'))");
+    accepted(&family(set, load, "pop(mload(loadimmutable('x')))"));
+    for observer in ["sstore(0, msize())", "verbatim_0i_0o(hex'5b')"] {
+        for read in [
+            "pop(mload(⟦loadimmutable('x')⟧))",
+            "let _h := keccak256(0, ⟦loadimmutable('x')⟧)",
+        ] {
+            let code = format!("{read} {observer}");
+            refused(&family(set, load, &code), "ambiguous_immutable", "two");
+            refused(&family("", &code, ""), "immutable_not_set", "never set");
+        }
+    }
+}
+
+#[test]
 fn the_outermost_object_has_no_immutables() {
     let load = "sstore(0, ⟦loadimmutable('x')⟧)";
     refused(&format!("{{ {load} }}"), "immutable_not_set", "outermost");

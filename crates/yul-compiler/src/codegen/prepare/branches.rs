@@ -1,5 +1,7 @@
 //! Tidies control flow, so that each edge leads straight to the block that has work to do.
 
+use rustc_hash::FxHashSet;
+
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, CallGraph, Cfg, Definition, Edge, Function, FunctionId, Module, Operation,
@@ -10,56 +12,70 @@ use crate::ir::{
 /// return exactly if its entry reaches a `Return`.
 pub(super) fn cut_after_final_calls(module: &mut Module) {
     let calls = CallGraph::new(module);
-    let mut returns: Arena<FunctionId, bool> = Arena::filled(false, module.functions.len());
-    for members in calls.components() {
-        for &member in members {
-            fold_constant_branches(&mut module.functions[member]);
-        }
-        // In a cycle, no member is held to return until a path shows it.
-        let mut changed: bool = true;
-        while std::mem::take(&mut changed) {
-            for &member in members {
-                if !returns[member] && reaches_return(&module.functions[member], &returns) {
-                    (returns[member], changed) = (true, members.len() > 1);
-                }
-            }
-        }
-        for &member in members {
-            let function: &mut Function = &mut module.functions[member];
-            for block in function.blocks.indices() {
-                if let Some(position) = final_call(function, block, &returns) {
-                    function.blocks[block].insts.truncate(position + 1);
-                    function.blocks[block].terminator = Terminator::Unreachable;
-                }
+    for &id in &calls.bottom_up {
+        fold_constant_branches(&mut module.functions[id]);
+    }
+    let returns: Arena<FunctionId, bool> = returning(module, &calls.bottom_up);
+    for &id in &calls.bottom_up {
+        let function: &mut Function = &mut module.functions[id];
+        for block in function.blocks.indices() {
+            if let Some((position, _)) = final_call(function, block, 0, &returns) {
+                function.blocks[block].insts.truncate(position + 1);
+                function.blocks[block].terminator = Terminator::Unreachable;
             }
         }
     }
 }
 
+/// The first call in `block`, from the index `start` on, of a function that is not held to return.
 fn final_call(
     function: &Function,
     block: Block,
+    start: usize,
     returns: &Arena<FunctionId, bool>,
-) -> Option<usize> {
-    function.blocks[block].insts.iter().position(
-        |&inst| matches!(function.insts[inst].operation, Operation::Call(callee) if !returns[callee]),
-    )
+) -> Option<(usize, FunctionId)> {
+    let insts = function.blocks[block].insts[start..].iter();
+    (start..)
+        .zip(insts)
+        .find_map(|(position, &inst)| match function.insts[inst].operation {
+            Operation::Call(callee) if !returns[callee] => Some((position, callee)),
+            _ => None,
+        })
 }
 
-fn reaches_return(function: &Function, returns: &Arena<FunctionId, bool>) -> bool {
-    let mut seen: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
-    let mut open: Vec<Block> = vec![Function::ENTRY];
-    while let Some(block) = open.pop() {
-        if !std::mem::replace(&mut seen[block], true)
-            && final_call(function, block, returns).is_none()
-        {
-            match &function.blocks[block].terminator {
-                Terminator::Return(_) => return true,
-                other => open.extend(other.edges().iter().map(|edge| edge.target)),
+/// Which of `functions` can return. None is held to until a path shows it, so a path waits at a
+/// call until one has been found through the callee.
+fn returning(module: &Module, functions: &[FunctionId]) -> Arena<FunctionId, bool> {
+    /// A path has come as far as the instruction with this index.
+    type Place = (FunctionId, Block, usize);
+    let count: usize = module.functions.len();
+    let mut returns: Arena<FunctionId, bool> = Arena::filled(false, count);
+    let mut waiting: Arena<FunctionId, Vec<Place>> = Arena::filled(Vec::new(), count);
+    let mut seen: FxHashSet<(FunctionId, Block)> = FxHashSet::default();
+    let entries = functions.iter().rev().map(|&id| (id, Function::ENTRY, 0));
+    let mut open: Vec<Place> = entries.collect();
+    while let Some((id, block, start)) = open.pop() {
+        let function: &Function = &module.functions[id];
+        if returns[id] || id == Module::MAIN {
+            continue;
+        }
+        match (
+            final_call(function, block, start, &returns),
+            &function.blocks[block].terminator,
+        ) {
+            (Some((position, callee)), _) => waiting[callee].push((id, block, position + 1)),
+            (None, Terminator::Return(_)) => {
+                returns[id] = true;
+                open.append(&mut waiting[id]);
+            }
+            (None, other) => {
+                let targets = other.edges().iter().map(|edge| edge.target);
+                let unseen = targets.filter(|&target| seen.insert((id, target)));
+                open.extend(unseen.map(|target| (id, target, 0)));
             }
         }
     }
-    false
+    returns
 }
 
 fn fold_constant_branches(function: &mut Function) {

@@ -14,7 +14,7 @@ mod switches;
 mod symbols;
 
 pub(crate) use symbols::Resolved;
-pub(super) use symbols::resolve;
+pub(super) use symbols::resolved_copy;
 
 use super::flow::Flow;
 use crate::evm::Opcode;
@@ -27,8 +27,13 @@ use crate::source_map::Origin;
 /// The IR has no use for `pop`, so the back end borrows it. It emits no instruction.
 pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
 
-/// With more instructions the code passes 64 KiB, and an attempt with jump tables would be wasted.
-const MOST_INSTS_FOR_TABLES: usize = 1 << 15;
+/// The bytes of an address in a jump table: in short code, below 64 KiB, and beyond. Each is a power
+/// of two, so that a shift finds an entry.
+pub(super) const NARROW_ENTRY: usize = 1;
+pub(super) const USUAL_ENTRY: usize = 2;
+pub(super) const WIDE_ENTRY: usize = 4;
+/// With more instructions the code passes 64 KiB, and an attempt with usual entries would be wasted.
+const MOST_INSTS_FOR_USUAL_ENTRIES: usize = 1 << 15;
 
 /// What the back end may do.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +54,7 @@ impl Freedom {
     pub fn new(optimize: bool) -> Self {
         Self {
             optimize,
-            table_entry_bytes: optimize.then_some(2),
+            table_entry_bytes: optimize.then_some(USUAL_ENTRY),
             is_frugal: false,
             dreads_spills: false,
             relocation: 0,
@@ -107,8 +112,8 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
             &Loops::new(&cfg),
         ));
     }
-    if size > MOST_INSTS_FOR_TABLES {
-        freedom.table_entry_bytes = None;
+    if size > MOST_INSTS_FOR_USUAL_ENTRIES && freedom.table_entry_bytes == Some(USUAL_ENTRY) {
+        freedom.table_entry_bytes = Some(WIDE_ENTRY);
     }
     let entries: Arena<FunctionId, f32> = function_frequencies(&module, &calls, |id, block| {
         frequencies[id]

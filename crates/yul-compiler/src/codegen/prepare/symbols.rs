@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::evm::{Opcode, word};
-use crate::ir::{Definition, Function, Inst, Operation, SymbolId, Value};
+use crate::ir::{Definition, Function, Inst, Module, Operation, SymbolId, Value};
 
 /// What an object's symbols stand for. Those in none of the maps are placeholders, or its own size.
 #[derive(Debug, Default)]
@@ -15,7 +15,15 @@ pub(crate) struct Resolved {
     pub immutables: FxHashMap<SymbolId, Vec<usize>>,
 }
 
-pub(in crate::codegen) fn resolve(function: &mut Function, resolved: &Resolved) {
+pub(in crate::codegen) fn resolved_copy(module: &Module, resolved: &Resolved) -> Module {
+    let mut module: Module = module.clone();
+    for function in &mut module.functions.items {
+        resolve(function, resolved);
+    }
+    module
+}
+
+pub(super) fn resolve(function: &mut Function, resolved: &Resolved) {
     for definition in &mut function.values.items {
         if let Definition::Symbol(symbol) = definition
             && let Some(&number) = resolved.numbers.get(symbol)

@@ -26,6 +26,7 @@ pub(crate) struct Lowering {
     pub reserved_bytes: usize,
 }
 
+#[cfg(test)]
 impl Lowering {
     pub fn new(cost: CostModel) -> Self {
         Self {
@@ -75,7 +76,6 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             memory_guard: None,
             reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
-            relies_on_writes: false,
             cost: lowering.cost,
         },
         variables: vec![None; code.variables.len()],

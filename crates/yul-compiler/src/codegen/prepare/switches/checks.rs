@@ -151,7 +151,7 @@ impl Lowering<'_> {
                 Method::Hashed(hash) => cases.iter().all(|other| {
                     other.rank <= case.rank || other.bucket(*hash) != case.bucket(*hash)
                 }),
-                Method::Dense { .. } | Method::Split(_) => false,
+                Method::Dense { .. } | Method::Split(..) => false,
             };
             let joins: bool = case.check.is_some() || ends_row;
             in_cases += price(if joins { JOINED_GUARD } else { OWN_GUARD }, 1);

@@ -74,7 +74,8 @@ pub(super) enum Method {
         needs_check: bool,
     },
     Hashed(Hash),
-    Split(Box<[Method; 2]>),
+    /// A comparison that sets so many of the lowest cases apart from the others.
+    Split(usize, Box<[Method; 2]>),
 }
 
 /// The lowest and the highest value, both included.
@@ -85,7 +86,7 @@ pub(super) struct Range {
 }
 
 impl Range {
-    /// How many entries a table over it has, if they fit in a word.
+    /// How many entries a table over it has, if they are few enough.
     pub fn entries(self) -> Option<usize> {
         let span: u64 = word::small(&self.highest.checked_sub(self.lowest)?)?;
         (span < TABLE_ENTRIES).then(|| span as usize + 1)
@@ -130,6 +131,7 @@ impl Chooser<'_> {
         for (range, needs_check) in [(known, false), (from_zero, true), (tight, true)] {
             if let Some(entry_bytes) = self.entry_bytes
                 && let Some(entries) = range.entries()
+                && entry_bytes * entries <= 32
             {
                 let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
@@ -140,6 +142,7 @@ impl Chooser<'_> {
             }
         }
         if let Some(entry_bytes) = self.entry_bytes
+            && entry_bytes * TABLE_ENTRIES as usize <= 32
             && cases.len() <= MOST_TO_HASH
             && word::small(&tight.highest).is_some()
             && let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes)
@@ -147,7 +150,8 @@ impl Chooser<'_> {
             consider(cost, Method::Hashed(hash));
         }
         if cases.len() >= FEWEST_TO_SPLIT {
-            let (low, high) = cases.split_at(cases.len() / 2);
+            let middle: usize = self.seam(cases).unwrap_or(cases.len() / 2);
+            let (low, high) = cases.split_at(middle);
             let pivot: U256 = high[0].value;
             let test: f32 = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
             let low = self.choose(
@@ -166,10 +170,23 @@ impl Chooser<'_> {
             );
             consider(
                 test + low.0 + high.0,
-                Method::Split(Box::new([low.1, high.1])),
+                Method::Split(middle, Box::new([low.1, high.1])),
             );
         }
         best
+    }
+
+    /// Where to split cases that lie close together, so that their tables are full. Halving them
+    /// could leave each table half empty.
+    fn seam(&self, cases: &[Case]) -> Option<usize> {
+        let entries: u64 = TABLE_ENTRIES.min(32 / self.entry_bytes? as u64);
+        let lowest: U256 = cases[0].value;
+        let span: u64 = word::small(&(cases[cases.len() - 1].value - lowest))?;
+        (entries..2 * cases.len() as u64).contains(&span).then(|| {
+            let tables: u64 = span / entries + 1;
+            let pivot: U256 = lowest + word::from_u64(tables / 2 * entries);
+            cases.partition_point(|case| case.value < pivot)
+        })
     }
 
     /// The cost of `rows` rows of `bytes` in all, where taking each case once runs `tests` tests.

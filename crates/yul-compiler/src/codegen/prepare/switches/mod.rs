@@ -63,6 +63,7 @@ pub(super) fn lower(
     }
     let cfg = Cfg::new(function);
     let uses: Arena<Value, u32> = count_uses(function, &cfg);
+    // `cfg` and `uses` go stale, but a switch is lowered before any that lies in one of its cases.
     for &block in &cfg.order {
         if !is_switch(&function.blocks[block]) {
             continue;
@@ -214,8 +215,8 @@ impl Lowering<'_> {
                 self.build_dense(block, *range, *needs_check, cases)
             }
             Method::Hashed(hash) => self.build_hashed(block, *hash, cases),
-            Method::Split(methods) => {
-                let (low, high) = cases.split_at(cases.len() / 2);
+            Method::Split(middle, methods) => {
+                let (low, high) = cases.split_at(*middle);
                 let is_low: Value = self.compare(block, Opcode::Lt, self.value, high[0].value);
                 let halves: [Block; 2] = [self.add_block(low.len()), self.add_block(high.len())];
                 self.end(block, Terminator::Branch(is_low, halves.map(Edge::to)));

@@ -248,3 +248,41 @@ fn a_check_that_fails_on_zero_is_turned_round() {
         }
     }
 }
+
+#[test]
+fn neighbouring_cases_fill_their_tables() {
+    let cases: Vec<u64> = (7..151).collect();
+    let source = switch("", "calldataload(0)", &cases, |_| "");
+    let code = build(&source, EvmVersion::Osaka, 1_000_000);
+    let is_lookup = |window: &&[u8]| window == &[0x61, 0xff, 0xff, 0x16, 0x56];
+    let lookups = code.windows(5).filter(is_lookup).count();
+    // Halves of halves would make 16 tables of nine entries.
+    assert!((9..=10).contains(&lookups), "{lookups}");
+}
+
+#[test]
+fn tables_reach_past_64_kib() {
+    let fork = EvmVersion::Osaka;
+    // One case in five is missing, and its entry leads to the default.
+    let cases: Vec<u64> = (3..200).filter(|case| case % 5 != 0).collect();
+    let long = |index: usize| format!("verbatim_0i_0o(hex'{}')", "5b".repeat(450 + index));
+    let arms = cases.iter().enumerate().map(|(index, case)| {
+        format!(
+            "case {case} {{ {} sstore({index}, 1) stop() }}",
+            long(index)
+        )
+    });
+    let arms: String = arms.collect();
+    let source = format!("{{ switch calldataload(0) {arms} invalid() }}");
+    let code = build(&source, fork, 1_000_000);
+    let mut longest_lookup: usize = 0;
+    for word in 0..210 {
+        let run = call(&code, fork, U256::from(word), 0);
+        assert_eq!(taken(&run), cases.iter().position(|&case| case == word));
+        let lookup = [0x63, 0xff, 0xff, 0xff, 0xff, 0x16, 0x56];
+        if let Some(step) = (run.steps.iter()).position(|&at| code[at..].starts_with(&lookup)) {
+            longest_lookup = longest_lookup.max(run.steps[step + 3]);
+        }
+    }
+    assert!(longest_lookup > 1 << 16, "{longest_lookup}");
+}
