@@ -41,6 +41,17 @@ pub(super) fn inst_count(function: &Function) -> usize {
     blocks.map(|block| block.insts.len()).sum()
 }
 
+/// The work of copying or measuring `function`: its instructions, edges, and values that are passed
+/// on or returned. A table written as a `switch` has many of the last two, and none of the first.
+pub(super) fn part_count(function: &Function) -> usize {
+    let mut count: usize = inst_count(function);
+    for block in &function.blocks.items {
+        count += block.terminator.edges().len();
+        block.terminator.for_each_use(|_| count += 1);
+    }
+    count
+}
+
 pub(super) fn rough_bytes(module: &Module, function: &Function) -> f32 {
     /// With its operands and its share of the jumps.
     const BYTES_PER_INST: f32 = 5.0;

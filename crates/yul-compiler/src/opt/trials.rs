@@ -12,7 +12,7 @@
 
 use super::calls::{inline, object_cost};
 use super::changes::Changes;
-use super::size::inst_count;
+use super::size::{inst_count, part_count};
 use super::steps::Steps;
 use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module};
 
@@ -28,6 +28,8 @@ const SHARING: &str =
 /// The instructions of the object, summed over all trials. Five times as many gained 0.2% more gas
 /// on real libraries, for 40% more compile time.
 const BUDGET: usize = 1_200;
+/// An object with few instructions may yet be large, by its tables.
+const MAX_PARTS: usize = 2 * BUDGET;
 const MAX_TRIALS: usize = 6;
 /// How many instructions a trial may copy, of one function and of all.
 const MAX_COPIED: usize = 80;
@@ -50,12 +52,11 @@ enum Trial {
 
 pub(super) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = CallGraph::new(module);
-    let size: usize = (calls.bottom_up.iter())
-        .map(|&id| inst_count(&module.functions[id]))
-        .sum();
+    let functions = || calls.bottom_up.iter().map(|&id| &module.functions[id]);
+    let size: usize = functions().map(inst_count).sum();
     // The object as it is takes one share.
     let count = (BUDGET / size.max(1)).saturating_sub(1).min(MAX_TRIALS);
-    if count == 0 {
+    if count == 0 || functions().map(part_count).sum::<usize>() > MAX_PARTS {
         return;
     }
     let mut trials = trials(module, &calls);

@@ -13,7 +13,7 @@ use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::scalar::simplify;
 use crate::opt::size::{
     CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, PASSING_BYTES, PASSING_GAS,
-    block_frequencies, constant_bytes, growth_room, inst_count,
+    block_frequencies, constant_bytes, growth_room, inst_count, part_count,
 };
 
 /// No longer body is copied, however often it runs: the call is a small part of its gas. This
@@ -21,6 +21,10 @@ use crate::opt::size::{
 const MAX_COPY_BYTES: f32 = 300.0;
 /// No longer function is measured for each call.
 const MAX_INSTS: usize = 400;
+const MAX_PARTS: usize = 2_000;
+/// A body is copied whole before it folds, so the bytes that stay do not bound the memory for it.
+/// One run copies no more parts than this, which is far more than a deployable object needs.
+const MAX_COPIED_PARTS: usize = 200_000;
 /// What a copy loses on average once the analysis of ranges sees it in its place: if it uses the
 /// free-memory pointer, and for each check.
 const ALLOCATION_BYTES: f32 = 20.0;
@@ -53,6 +57,7 @@ fn inline(
     let sites = call_sites(module, &calls);
     let mut inliner = Inliner {
         room: growth_room(module, &calls).min(growth),
+        parts_left: MAX_COPIED_PARTS,
         is_forced: forced.is_some(),
         waiting: Arena::filled(Vec::new(), module.functions.len()),
         chosen: Arena::filled(Vec::new(), module.functions.len()),
@@ -80,6 +85,7 @@ fn inline(
 struct Inliner {
     /// How many bytes the object may still grow.
     room: f32,
+    parts_left: usize,
     is_forced: bool,
     /// By caller and instruction, how many values are alive across it. Filled on demand.
     waiting: Arena<FunctionId, Vec<usize>>,
@@ -98,7 +104,8 @@ struct Verdict {
 impl Inliner {
     fn choose(&mut self, module: &Module, id: FunctionId, sites: &[Site]) {
         let callee = &module.functions[id];
-        if inst_count(callee) > MAX_INSTS {
+        let parts: usize = part_count(callee);
+        if inst_count(callee) > MAX_INSTS || parts > MAX_PARTS.min(self.parts_left) {
             return;
         }
         let cfg = Cfg::new(callee);
@@ -128,6 +135,7 @@ impl Inliner {
         }
         let peak = Liveness::new(callee, &cfg).measure(callee, &cfg, |_, _, _| {});
         verdicts.retain(|verdict| self.has_stack_for(module, verdict.site, peak));
+        verdicts.truncate(self.parts_left / parts.max(1));
         let growth: f32 = verdicts.iter().map(|verdict| verdict.added_bytes).sum();
         let frees_callee = frees_callee
             && verdicts.len() == sites.len()
@@ -143,6 +151,7 @@ impl Inliner {
         {
             if frees_callee || gain > 0.0 && added_bytes <= self.room.max(0.0) {
                 self.room -= added_bytes;
+                self.parts_left -= parts;
                 self.chosen[site.caller].push(site.inst);
             }
         }
@@ -203,6 +212,22 @@ mod tests {
         );
         let calls = after("{inline-hot}", &source).matches('@').count();
         assert!((600..3_000).contains(&calls), "{calls} calls");
+    }
+
+    #[test]
+    fn a_table_is_not_copied_for_each_of_very_many_calls() {
+        let calls_left = |count: usize| {
+            let cases: String = (0..400)
+                .map(|i| format!("case {i} {{ r := {} }} ", i * i))
+                .collect();
+            let calls: String = (0..count)
+                .map(|i| format!("sstore({i}, t({i})) "))
+                .collect();
+            let source = format!("{{ function t(x) -> r {{ switch x {cases} }} {calls} }}");
+            after("{inline-hot}", &source).matches("= @t").count()
+        };
+        assert_eq!(calls_left(3), 0);
+        assert!(calls_left(400) > 200);
     }
 
     #[test]
