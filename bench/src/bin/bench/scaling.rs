@@ -32,14 +32,20 @@ pub enum Shape {
     Functions,
     /// `if`s in a row
     Ifs,
-    /// The cases of one `switch`
+    /// The cases of one `switch`, far apart
     Cases,
+    /// Neighbouring cases that each give a constant
+    Table,
+    /// Calls of one such table, with a constant each
+    Lookups,
     /// Loops in a row
     Loops,
     /// Functions that each call the next
     Chain,
     /// Functions that each call the next twice
     DoublingChain,
+    /// Functions in one cycle, which each call both their neighbours
+    Cycle,
 }
 
 impl Shape {
@@ -81,6 +87,13 @@ impl Shape {
                 "case {} {{ x := add(y, sload({i})) sstore({i}, x) }}",
                 i * 7919
             ),
+            Self::Table => format!("case {i} {{ y := {} }}", i * i),
+            Self::Lookups => format!("case {i} {{ value := {} }}", i * i),
+            Self::Cycle => format!(
+                "function f{}(a) -> r {{ if sload(a) {{ r := f{}(a) }} r := f{i}(xor(r, sload({i}))) }}",
+                i + 1,
+                (i + 2) % (size + 1)
+            ),
             Self::Loops => format!(
                 "for {{ let i := {i} }} lt(i, y) {{ i := add(i, 1) }} {{ x := add(x, sload(i)) }}"
             ),
@@ -92,15 +105,25 @@ impl Shape {
         };
         let opening = match self {
             Self::Memory => "mstore(0, x)".to_owned(),
-            Self::Cases => "switch x".to_owned(),
+            Self::Cases | Self::Table => "switch x".to_owned(),
+            Self::Lookups => {
+                let calls = (0..size).map(|i| format!("sstore({i}, table({i}))\n"));
+                calls.collect::<String>() + "function table(key) -> value { switch key"
+            }
+            Self::Cycle => "x := f0(x) function f0(a) -> r { if a { r := f1(a) } }".to_owned(),
             Self::Chain | Self::DoublingChain => {
                 format!("x := f0(x) function f{size}(a) -> r {{ r := add(mul(a, a), 1) }}")
             }
             _ => String::new(),
         };
         let parts: Vec<String> = (0..size).map(part).collect();
+        let closing = if matches!(self, Self::Lookups) {
+            "}"
+        } else {
+            ""
+        };
         format!(
-            "{{\nlet x := calldataload(0)\nlet y := calldataload(32)\n{opening}\n{}\nsstore(y, x)\n}}\n",
+            "{{\nlet x := calldataload(0)\nlet y := calldataload(32)\n{opening}\n{}{closing}\nsstore(y, x)\n}}\n",
             parts.join("\n")
         )
     }
