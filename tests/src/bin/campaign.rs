@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use clap::Parser;
 use yul_tests::campaign::Campaign;
-use yul_tests::differential::{Build, Case, Compiler, Fault, Judge, Reference};
+use yul_tests::differential::{Build, Case, Compiler, Expectation, Fault, Judge, Reference};
 use yul_tests::generate::{Mode, generate};
 use yul_tests::shrink::shrink_fault;
 
@@ -113,6 +113,10 @@ fn check_file(file: &Path, builds: &[Build], compiler: &Compiler) -> Result<Opti
     let mut judge = Judge::new(compiler.clone());
     let mut builds = builds.iter();
     let fault = builds.find_map(|build| judge.check(&case, &reference, build).err());
+    if let (None, Some(Expectation::Unknown(why))) = (&fault, reference.expectations.last()) {
+        let index = reference.expectations.len() - 1;
+        return Err(format!("transaction {index} cannot be judged: {why}"));
+    }
     Ok(fault.map(|fault| shrink_fault(&mut judge, *fault)))
 }
 
