@@ -191,6 +191,8 @@ pub const OUT_OF_GAS: &[&str] = &[
     "if $q { let $v1 := sub($z, 32) see(mload(add($v1, 32))) see(mload(add($v1, $i))) stop() }",
     "if $q { let $v1 := sub($z, 32) mstore(add($v1, 32), $x) log0($v1, add($z, 1)) stop() }",
     "if $q { let $v1 := or(128, add($h, $z)) mstore($v1, $x) return($v1, 32) }",
+    "if $q { let $v1 := and($z, 0xff) mstore(sub($v1, 4), $x) return($v1, 28) }",
+    "if $q { mstore(not(3), $x) log0(0, 28) stop() }",
     "if $q { let $v1 := or(128, add($h, $z)) mstore($v1, $x) log0($v1, 32) stop() }",
     "if $q { let $v1 := add($h, $z) mstore($v1, $x) see(mload($v1)) see(keccak256($v1, 32)) stop() }",
     "if $q { pop(mload(add($h, $z))) see($x) stop() }",

@@ -146,6 +146,10 @@ pub(super) fn replace(
     let Some(copy) = Copy::find(function, counted, uses) else {
         return false;
     };
+    // A run that fails the check would skip stores, and `msize` keeps every access.
+    if copy.is_checked && module.observes_memory_size {
+        return false;
+    }
     if copy.load == Opcode::CallDataLoad {
         // The source counts up to the limit, so it does not wrap.
         let is_exact = counted.variables[counted.counter].value == copy.source.value
@@ -302,6 +306,21 @@ mod tests {
                 target := add(target, 32)
             }
             return(0, target)
+        }"
+    );
+
+    snapshot!(
+        a_checked_copy_stays_a_loop_beside_msize,
+        "{simplify}{induction}{simplify}",
+        "{
+            let to := calldataload(0)
+            let end := and(calldataload(32), 0xffff)
+            for { let from := 0 } lt(from, end) { from := add(from, 32) to := add(to, 32) } {
+                let word := calldataload(from)
+                if shr(160, word) { revert(0, 0) }
+                mstore(to, word)
+            }
+            sstore(0, msize())
         }"
     );
 }

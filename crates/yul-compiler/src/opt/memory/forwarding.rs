@@ -362,6 +362,15 @@ mod tests {
     );
 
     snapshot!(
+        an_immutable_set_at_a_huge_offset_may_hit_low_memory,
+        "{simplify}{ranges}{simplify}",
+        r#"object "A" {
+            code { setimmutable(not(0), "a", not(0)) sstore(0, mload(0)) }
+            object "B" { code { sstore(1, loadimmutable("a")) } }
+        }"#
+    );
+
+    snapshot!(
         the_free_pointer_is_followed_through_calls,
         "{simplify}{ranges}{simplify}",
         "{

@@ -66,7 +66,9 @@ impl Walk<'_, '_> {
         let mut stores: Vec<(Inst, i64)> = Vec::new();
         for &(store, address) in all {
             let offset = address.offset - output.address.offset;
-            if address.shares_base(output.address) && -32 < offset && offset < length {
+            // A store that starts before the output may have wrapped below zero.
+            let wraps = offset < 0 && self.is_wild(self.known.function.insts[store].arguments[0]);
+            if address.shares_base(output.address) && -32 < offset && offset < length && !wraps {
                 stores.push((store, offset));
             } else {
                 // It stays, and may hit the output in its old place or its new one.

@@ -37,8 +37,8 @@ impl Walk<'_, '_> {
         let fact = transfer::result(opcode, &[first, second]);
         let taken = &onward[fact.is_zero() as usize];
         let is_hidden = |operation: Operation| {
-            matches!(operation, Operation::Opcode(opcode)
-                if opcode == Opcode::MStore || opcode.facts().effects.is_pure())
+            matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()
+                || opcode == Opcode::MStore && !self.module.observes_memory_size)
         };
         if (fact.is_zero() || !fact.holds(Bits::ZERO))
             && is_bare_revert(function, taken.target)
@@ -84,6 +84,18 @@ mod tests {
             mstore(64, add(n, 128))
             if lt(n, 32) { revert(0, 0) }
             sstore(0, mload(0))
+        }"
+    );
+
+    snapshot!(
+        no_store_is_skipped_beside_msize,
+        "{simplify}{ranges}{simplify}",
+        "{
+            let n := 32
+            if lt(calldataload(32), 32) { n := calldataload(32) }
+            mstore(calldataload(0), n)
+            if lt(n, 32) { revert(0, 0) }
+            sstore(0, msize())
         }"
     );
 }

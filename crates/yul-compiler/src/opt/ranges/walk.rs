@@ -198,7 +198,11 @@ impl<'p, 'm> Walk<'p, 'm> {
             }
             Operation::Call(callee) => self.call(callee, data),
             Operation::SetImmutable(_) => {
-                let access = Access::at(&self.known, data.arguments[0], 0, MEMORY_END);
+                // The place of each load is added to the offset, and that sum may wrap.
+                let access = match self.known.fact(data.arguments[0]).max().width() {
+                    256 => Access::EVERYTHING,
+                    _ => Access::at(&self.known, data.arguments[0], 0, MEMORY_END),
+                };
                 self.record_accesses(inst, [Some(access), None]);
                 self.contents.overwrite(&self.known, &access);
             }
