@@ -215,7 +215,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Finds a string's end. [`literal`] reads what is inside.
-    fn string(&mut self, start: usize, quote: usize, kind: TokenKind) -> (TokenKind, usize) {
+    pub fn string(&mut self, start: usize, quote: usize, kind: TokenKind) -> (TokenKind, usize) {
         let bytes: &[u8] = self.bytes;
         let mut end: usize = quote + 1;
         while end < bytes.len() {
@@ -229,7 +229,7 @@ impl<'a> Lexer<'a> {
         self.unclosed_string(start, quote, end)
     }
 
-    fn comment(&mut self, start: usize) {
+    pub fn comment(&mut self, start: usize) {
         let bytes: &[u8] = self.bytes;
         let length: usize = bytes.len();
         let is_line: bool = bytes[start + 1] == b'/';

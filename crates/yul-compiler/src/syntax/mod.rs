@@ -9,6 +9,7 @@ mod lexer;
 mod literal;
 mod mistake;
 mod names;
+mod nesting;
 mod object;
 mod origins;
 mod parser;
@@ -22,6 +23,7 @@ pub(crate) use literal::name_from_bytes;
 pub(crate) use names::{NameId, Names};
 pub(crate) use origins::SourceOrigins;
 
+use crate::Diagnostic;
 use crate::diagnostic::Errors;
 use crate::source::{MAX_SOURCE_BYTES, too_large};
 
@@ -40,10 +42,14 @@ pub(crate) struct Parsed<'a> {
 
 /// Parses an object or a bare block. Recurses, so it needs the stack of `driver::guarded`.
 pub(crate) fn parse(source: &str) -> Parsed<'_> {
-    if source.len() > MAX_SOURCE_BYTES {
-        let mut parsed: Parsed<'_> = parser::Parser::new("{}").source_unit();
-        parsed.errors.push(too_large(source.len()));
-        return parsed;
-    }
-    parser::Parser::new(source).source_unit()
+    let past_a_limit: Option<Diagnostic> = match source.len() {
+        0..=MAX_SOURCE_BYTES => nesting::skim(source).map(nesting::too_deep),
+        length => Some(too_large(length)),
+    };
+    let Some(error) = past_a_limit else {
+        return parser::Parser::new(source).source_unit();
+    };
+    let mut parsed: Parsed<'_> = parser::Parser::new("{}").source_unit();
+    parsed.errors.push(error);
+    parsed
 }

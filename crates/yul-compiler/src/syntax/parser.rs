@@ -3,6 +3,7 @@
 //! A syntax error stands on the first token that cannot continue the program, as in solc and rustc.
 
 use super::lexer::Lexer;
+use super::nesting::too_deep;
 use super::token::{Token, TokenKind};
 use super::tree::Name;
 use crate::diagnostic::quoted;
@@ -136,11 +137,7 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             self.is_too_deep = true;
-            let message: String = format!("this is nested more than {MAX_NESTING} levels deep");
-            self.give_up(
-                Diagnostic::error("nesting_too_deep", opening, message)
-                    .with_help("move the inner part into a function or a variable"),
-            );
+            self.give_up(too_deep(opening));
         }
         self.advance();
         opening

@@ -104,6 +104,25 @@ fn nesting_past_the_limit_is_one_error() {
 }
 
 #[test]
+fn a_long_source_has_the_same_limit_on_nesting() {
+    let padding = format!("// {0}'\n/* {0}\" */", "{(".repeat(300_000));
+    let (opening, closing) = ("{".repeat(MAX_NESTING - 1), "}".repeat(MAX_NESTING - 1));
+    let innermost = r#"sstore("\"{(", '(') { let x := keccak! ("{") }"#;
+    accepted(&format!("{padding}{opening} {innermost} {closing}"));
+    for source in nested(MAX_NESTING) {
+        accepted(&format!("{padding}{source}"));
+    }
+    let before = format!("{padding}{opening} {innermost} {{ pop");
+    let found = errors(&format!("{before}(0) }} {closing}"));
+    let found: Vec<_> = found.iter().map(|it| (it.code, it.span.start)).collect();
+    assert_eq!(found, [("nesting_too_deep", before.len() as u32)]);
+    for source in nested(MAX_NESTING + 1) {
+        let found = errors(&format!("{padding}{source}"));
+        assert_eq!(found[0].code, "nesting_too_deep", "{source:.60}");
+    }
+}
+
+#[test]
 fn recovery_from_errors_does_not_recurse_without_limit() {
     for piece in [
         "(",

@@ -1,0 +1,53 @@
+//! The limit on nesting.
+
+use super::lexer::Lexer;
+use super::token::TokenKind;
+use crate::source::MAX_NESTING;
+use crate::{Diagnostic, Span};
+
+/// A shorter source is parsed quickly enough, even in the unoptimized build that a macro gets.
+const SHORTEST_TO_SKIM: usize = 1 << 20;
+
+/// The error for the bracket at `opening`.
+pub(super) fn too_deep(opening: Span) -> Diagnostic {
+    let message: String = format!("this is nested more than {MAX_NESTING} levels deep");
+    Diagnostic::error("nesting_too_deep", opening, message)
+        .with_help("move the inner part into a function or a variable")
+}
+
+/// The first bracket past the limit in a long source, found without building the tree before it.
+/// Where a string or a comment is faulty, the answer is left to the parser.
+pub(super) fn skim(source: &str) -> Option<Span> {
+    if source.len() < SHORTEST_TO_SKIM {
+        return None;
+    }
+    let mut lexer: Lexer<'_> = Lexer::new(source);
+    let (bytes, length): (&[u8], usize) = (source.as_bytes(), source.len());
+    let (mut position, mut depth): (usize, usize) = (0, 0);
+    // The parentheses of an extension are no level. Those of parameters are as deep as the body.
+    let mut in_extension: bool = false;
+    while position < length {
+        match bytes[position] {
+            b'{' | b'(' if depth >= MAX_NESTING && !in_extension => {
+                return Some(Span::new(position, position + 1));
+            }
+            b'{' | b'(' => depth += 1,
+            b'}' | b')' if depth > 0 => (depth, in_extension) = (depth - 1, false),
+            b'!' => in_extension = true,
+            b'"' | b'\'' => match lexer.string(position, position, TokenKind::String) {
+                (TokenKind::String, end) => position = end - 1,
+                _ => return None,
+            },
+            b'/' if matches!(lexer.byte(position + 1), b'/' | b'*') => {
+                lexer.comment(position);
+                if !lexer.errors.is_empty() {
+                    return None;
+                }
+                position = lexer.position - 1;
+            }
+            _ => {}
+        }
+        position += 1;
+    }
+    None
+}
