@@ -52,7 +52,11 @@ struct Comparison {
 impl Comparison {
     /// solc's build with no optimizer step; `None` if it runs into one of solc's limits.
     fn theirs(&mut self, case: &Case) -> Result<Option<Vec<u8>>> {
-        let mut request = request(case, &Build::default());
+        let case = Case {
+            source: with_final_stops(&case.source),
+            ..case.clone()
+        };
+        let mut request = request(&case, &Build::default());
         // The second try has solc's better stack allocation, and still none of its steps.
         for details in [
             json!({}),
@@ -134,6 +138,46 @@ impl Comparison {
                 && (self.check(case).err()).is_some_and(|e| sides(&e.to_string()) == sides(error))
         })
     }
+}
+
+/// Ends each object's code with `stop()`. On homestead and after `verbatim` solc writes none, and a
+/// run goes on into the `INVALID` before the object's data.
+fn with_final_stops(source: &str) -> String {
+    let mut text = String::new();
+    // For each open block, whether it is an object's code.
+    let mut open: Vec<bool> = Vec::new();
+    let mut rest: &str = source;
+    while let Some(first) = rest.chars().next() {
+        let through = |end: &str, from: usize| {
+            (rest[from..].find(end)).map_or(rest.len(), |at| from + at + end.len())
+        };
+        let length: usize = match first {
+            '/' if rest.starts_with("//") => through("\n", 2),
+            '/' if rest.starts_with("/*") => through("*/", 2),
+            '"' | '\'' => {
+                let mut is_escaped: bool = false;
+                let closes = |character: char| {
+                    let closes: bool = character == first && !is_escaped;
+                    is_escaped = character == '\\' && !is_escaped;
+                    closes
+                };
+                rest[1..].find(closes).map_or(rest.len(), |at| at + 2)
+            }
+            '{' => {
+                let is_in_code: bool = open.contains(&true);
+                open.push(!is_in_code && text.trim_end().ends_with("code"));
+                1
+            }
+            '}' if open.pop() == Some(true) => {
+                text += " stop() ";
+                1
+            }
+            _ => first.len_utf8(),
+        };
+        text += &rest[..length];
+        rest = &rest[length..];
+    }
+    text
 }
 
 /// The `.yul` files in a folder of `tests`.
