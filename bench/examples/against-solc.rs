@@ -17,6 +17,7 @@ use yul_tests::differential::{
 };
 use yul_tests::generate::{Mode, exercise, generate};
 use yul_tests::shrink::shrink_case;
+use yul_tests::tokens::tokens;
 
 /// What solc throws on a path to the data of a sub-object.
 const DATA_IN_SUB_OBJECT: &str = "not found or does not contain code";
@@ -146,38 +147,18 @@ fn with_final_stops(source: &str) -> String {
     let mut text = String::new();
     // For each open block, whether it is an object's code.
     let mut open: Vec<bool> = Vec::new();
-    let mut rest: &str = source;
-    while let Some(first) = rest.chars().next() {
-        let through = |end: &str, from: usize| {
-            (rest[from..].find(end)).map_or(rest.len(), |at| from + at + end.len())
-        };
-        let length: usize = match first {
-            '/' if rest.starts_with("//") => through("\n", 2),
-            '/' if rest.starts_with("/*") => through("*/", 2),
-            '"' | '\'' => {
-                let mut is_escaped: bool = false;
-                let closes = |character: char| {
-                    let closes: bool = character == first && !is_escaped;
-                    is_escaped = character == '\\' && !is_escaped;
-                    closes
-                };
-                rest[1..].find(closes).map_or(rest.len(), |at| at + 2)
-            }
-            '{' => {
-                let is_in_code: bool = open.contains(&true);
-                open.push(!is_in_code && text.trim_end().ends_with("code"));
-                1
-            }
-            '}' if open.pop() == Some(true) => {
-                text += " stop() ";
-                1
-            }
-            _ => first.len_utf8(),
-        };
-        text += &rest[..length];
-        rest = &rest[length..];
+    let (mut copied, mut previous): (usize, &str) = (0, "");
+    for place in tokens(source) {
+        let token: &str = &source[place.clone()];
+        if token == "{" {
+            open.push(previous == "code" && !open.contains(&true));
+        } else if token == "}" && open.pop() == Some(true) {
+            text.extend([&source[copied..place.start], " stop() "]);
+            copied = place.start;
+        }
+        previous = token;
     }
-    text
+    text + &source[copied..]
 }
 
 /// The `.yul` files in a folder of `tests`.

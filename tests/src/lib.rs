@@ -4,6 +4,7 @@ pub mod campaign;
 pub mod differential;
 pub mod generate;
 pub mod shrink;
+pub mod tokens;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/testing.md")]
