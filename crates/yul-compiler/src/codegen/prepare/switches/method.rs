@@ -20,6 +20,11 @@ const FEWEST_TO_SPLIT: usize = 5;
 /// More cases than this make the rows of a hashed table longer than a further split.
 const MOST_TO_HASH: usize = 48;
 
+/// How many entries of this width a table can have. It is one word.
+fn most_entries(entry_bytes: usize) -> u64 {
+    TABLE_ENTRIES.min(32 / entry_bytes as u64)
+}
+
 /// Gives the bit offset of a bucket's entry, by masking the value or one opcode's result on it.
 #[derive(Clone, Copy)]
 pub(super) struct Hash {
@@ -131,7 +136,7 @@ impl Chooser<'_> {
         for (range, needs_check) in [(known, false), (from_zero, true), (tight, true)] {
             if let Some(entry_bytes) = self.entry_bytes
                 && let Some(entries) = range.entries()
-                && entry_bytes * entries <= 32
+                && entries as u64 <= most_entries(entry_bytes)
             {
                 let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
@@ -142,7 +147,7 @@ impl Chooser<'_> {
             }
         }
         if let Some(entry_bytes) = self.entry_bytes
-            && entry_bytes * TABLE_ENTRIES as usize <= 32
+            && most_entries(entry_bytes) == TABLE_ENTRIES
             && cases.len() <= MOST_TO_HASH
             && word::small(&tight.highest).is_some()
             && let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes)
@@ -179,7 +184,7 @@ impl Chooser<'_> {
     /// Where to split cases that lie close together, so that their tables are full. Halving them
     /// could leave each table half empty.
     fn seam(&self, cases: &[Case]) -> Option<usize> {
-        let entries: u64 = TABLE_ENTRIES.min(32 / self.entry_bytes? as u64);
+        let entries: u64 = most_entries(self.entry_bytes?);
         let lowest: U256 = cases[0].value;
         let span: u64 = word::small(&(cases[cases.len() - 1].value - lowest))?;
         (entries..2 * cases.len() as u64).contains(&span).then(|| {
