@@ -1,5 +1,4 @@
-//! What follows for other values from learning something of one: a branch was taken, or an access
-//! to memory was paid for.
+//! What follows for other values from learning something of one, as when a branch is taken.
 
 use super::{Bits, Fact, Knowledge, Term};
 use crate::evm::Opcode;
