@@ -20,7 +20,7 @@ pub fn table(file: &Path, solc: &mut Theirs) -> Result<Table> {
     let source =
         fs::read_to_string(file).map_err(|error| format!("{}: {error}", file.display()))?;
     let project = crate::scratch("debug-build")?;
-    let runtime = directory().join("../crates/yul-runtime");
+    let runtime = directory().join("../yul-runtime");
     // A JSON string is a TOML string too.
     let runtime = serde_json::to_string(&runtime)?;
     let manifest = format!(
