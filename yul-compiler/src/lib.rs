@@ -11,7 +11,6 @@
 //! bytes on every machine.
 
 pub mod abi;
-mod analysis;
 mod artifact;
 mod asm;
 mod codegen;
@@ -24,6 +23,7 @@ mod ir;
 pub mod link;
 mod opt;
 mod options;
+mod sema;
 pub mod source;
 pub mod source_map;
 mod syntax;

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::comments::{self, Signature};
 use super::writes::{Analysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
-use crate::analysis::{self, tree};
 use crate::driver::{deployed_child, guarded};
+use crate::sema::{self, tree};
 use crate::{Diagnostic, EvmVersion, Span};
 
 const MAY_WRITE_STATE: &str = "may_write_state";
@@ -51,7 +51,7 @@ impl Dispatcher {
     /// All errors in `source`.
     pub fn find(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
         guarded(|| {
-            let root = analysis::check(source, fork)?.object;
+            let root = sema::check(source, fork)?.object;
             let code = &runtime_object(&root).code;
             let search = dispatcher::search(code);
             let mut analysis: Analysis<'_> = Analysis::new(code);

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::reader::{Reader, Token};
 use super::{Item, ItemKind, Mutability};
 use crate::Span;
-use crate::analysis::tree::Case;
 use crate::evm::Opcode;
+use crate::sema::tree::Case;
 
 /// What the source says of one case.
 pub(super) enum Signature {

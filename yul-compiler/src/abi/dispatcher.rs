@@ -5,11 +5,11 @@
 //! does not enter the cases: a `switch` in there is about something else.
 
 use crate::U256;
-use crate::analysis::tree::{
-    Block, Callee, Case, Code, Expression, ExpressionKind, Statement, StatementKind, VariableId,
-};
 use crate::evm::Opcode;
 use crate::evm::word::{self, from_u64};
+use crate::sema::tree::{
+    Block, Callee, Case, Code, Expression, ExpressionKind, Statement, StatementKind, VariableId,
+};
 
 /// The code before a dispatcher is short; this bounds the search in code that has none.
 const MAX_STEPS: usize = 100_000;

@@ -4,10 +4,10 @@
 //! are therefore proofs, and "may" is what remains.
 
 use crate::Span;
-use crate::analysis::tree::{
+use crate::evm::{Effects, Opcode};
+use crate::sema::tree::{
     Block, Callee, Code, Expression, ExpressionKind, Statement, StatementKind,
 };
-use crate::evm::{Effects, Opcode};
 
 /// A builtin that writes state, or may.
 #[derive(Clone, Copy, Debug, PartialEq)]

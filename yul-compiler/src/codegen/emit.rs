@@ -6,12 +6,12 @@ use super::names::Names;
 use super::plan::{Convention, Plan, Step};
 use super::prepare::{COPY, Prepared};
 use super::{Target as Goal, placeholder_width};
-use crate::analysis::tree::Symbol;
 use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
 use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
 };
+use crate::sema::tree::Symbol;
 use crate::source_map::Origin;
 
 struct Emitter<'a> {

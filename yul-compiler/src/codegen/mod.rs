@@ -22,9 +22,9 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use prepare::Resolved;
 
-use crate::analysis::tree::Symbol;
 use crate::asm::{self, Assembled, Label, Program, TableOverflow};
 use crate::ir::{Arena, CostModel, Definition, FunctionId, Module, SymbolId};
+use crate::sema::tree::Symbol;
 use crate::{Diagnostic, Span};
 use check::Footprint;
 use placement::Placement;

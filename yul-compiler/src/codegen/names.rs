@@ -1,8 +1,8 @@
 //! Names the stack's slots after each step, for the annotated assembly.
 
 use super::plan::{Convention, JUNK, Step};
-use crate::analysis::tree::Symbol;
 use crate::ir::{Arena, Definition, Function, FunctionId, Module, Operation, Terminator, Value};
+use crate::sema::tree::Symbol;
 
 /// Twice what an instruction can reach. Without a limit the listing grows with the square of a
 /// deep stack.

@@ -3,11 +3,11 @@
 use super::plan::Step;
 use super::*;
 use crate::ir::{Block, Lowering, lower};
-use crate::{EvmVersion, analysis};
+use crate::{EvmVersion, sema};
 
 fn schedule(source: &str) -> Scheduled {
     let fork = EvmVersion::default();
-    let object = analysis::check(source, fork).ok().unwrap().object;
+    let object = sema::check(source, fork).ok().unwrap().object;
     let module = lower(&object, Lowering::new(CostModel::for_runtime(fork, 200)));
     let freedom = Freedom::new(true);
     Scheduled::new(&module, &Resolved::default(), freedom)

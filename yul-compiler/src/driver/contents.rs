@@ -9,12 +9,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Built;
-use crate::analysis::ambiguous_immutable;
-use crate::analysis::tree::{Child, Symbol};
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
 use crate::ir::{Arena, CallGraph, Cfg, Definition, Function, Module, Operation, SymbolId, Value};
+use crate::sema::ambiguous_immutable;
+use crate::sema::tree::{Child, Symbol};
 use crate::{Bytecode, Diagnostic, Reference, Span};
 
 /// The symbols that are left in code that can run.

@@ -1,10 +1,10 @@
 //! Tells which sub-object an object deploys, and warns of code that is too large to deploy.
 
-use crate::analysis::tree::{
+use crate::evm::Opcode;
+use crate::sema::tree::{
     Block, Callee, Child, Code, Expression, ExpressionKind, Object, StatementKind, Symbol,
     VariableId,
 };
-use crate::evm::Opcode;
 use crate::{Diagnostic, EvmVersion};
 
 /// EIP-170's limit on a contract's code.

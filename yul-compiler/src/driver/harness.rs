@@ -2,8 +2,8 @@
 
 use super::deployment;
 use crate::Diagnostic;
-use crate::analysis::tree::{Child, FunctionId, Object};
 use crate::diagnostic::{nearest_name, quoted};
+use crate::sema::tree::{Child, FunctionId, Object};
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry<'a> {
@@ -12,7 +12,7 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn definition(self) -> &'a crate::analysis::tree::Function {
+    fn definition(self) -> &'a crate::sema::tree::Function {
         &self.object.code.functions[self.function.0 as usize]
     }
 

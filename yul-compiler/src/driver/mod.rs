@@ -8,8 +8,8 @@ mod object;
 
 pub(crate) use deployment::deployed_child;
 
-use crate::analysis::{self, Checked, tree};
 use crate::inspect::Reports;
+use crate::sema::{self, Checked, tree};
 use crate::{Artifact, Bytecode, Diagnostic, Options, ir};
 use harness::Entry;
 use object::{Builder, Role};
@@ -41,7 +41,7 @@ pub(crate) struct Built<'a> {
 /// All errors in `source`, in source order. A fault in the compiler is an error too, never a panic.
 pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
     guarded(|| {
-        let checked: Checked = analysis::check(source, options.evm_version)?;
+        let checked: Checked = sema::check(source, options.evm_version)?;
         build_artifact(source, options, &checked.object, checked.warnings)
             .map_err(|error| vec![error])
     })
@@ -68,7 +68,7 @@ fn build_artifact(
         None => builder.build(root, Role::Outermost)?,
     };
     if let (None, [load, ..]) = (entry, &built.bytecode.immutable_references[..]) {
-        return Err(analysis::outermost_immutable(&load.name, load.span));
+        return Err(sema::outermost_immutable(&load.name, load.span));
     }
     let Builder {
         mut reports,

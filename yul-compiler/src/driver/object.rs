@@ -3,10 +3,10 @@
 use super::attempt::Attempt;
 use super::contents::{Contents, Uses};
 use super::{Built, deployment};
-use crate::analysis::tree::{self, Child, Object, Symbol};
 use crate::codegen::{self, Failure, Generated, Target};
 use crate::inspect::Reports;
 use crate::ir::{self, CostModel, Lowering, Module};
+use crate::sema::tree::{self, Child, Object, Symbol};
 use crate::{Bytecode, Diagnostic, Options, opt};
 
 /// What an object is compiled as.

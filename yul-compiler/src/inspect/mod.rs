@@ -24,8 +24,8 @@ use std::fmt::Write;
 
 pub use opcodes::opcodes;
 
-use crate::analysis::tree;
 use crate::driver::Built;
+use crate::sema::tree;
 use crate::{EvmVersion, Options, ir, syntax};
 use locations::Locations;
 

@@ -6,7 +6,7 @@ use super::frame::{Frame, Interrupt, load_padded};
 use super::state::to_word;
 use super::{Host, Interpreter, Status, Stopped};
 use crate::U256;
-use crate::analysis::tree::{
+use crate::sema::tree::{
     Block, Callee, Case, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
 };
 
@@ -114,7 +114,7 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn running_object(&self) -> (usize, &'a crate::analysis::tree::Code) {
+    fn running_object(&self) -> (usize, &'a crate::sema::tree::Code) {
         self.object.expect("only an object has expressions")
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::evaluate::Task;
 use super::{Address, Message, Status, Stopped};
 use crate::U256;
-use crate::analysis::tree::{Code, VariableId};
 use crate::evm::Opcode;
+use crate::sema::tree::{Code, VariableId};
 
 /// Why a frame does not go on to its next task.
 pub(super) enum Interrupt {

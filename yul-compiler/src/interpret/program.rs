@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use crate::analysis::tree::{
+use crate::sema::tree::{
     Block, Child, Code, Expression, ExpressionKind, Object, StatementKind, Symbol,
 };
-use crate::{Diagnostic, EvmVersion, analysis, driver};
+use crate::{Diagnostic, EvmVersion, driver, sema};
 
 /// Starts with `invalid`, so no working bytecode is taken for an object.
 const MARK: &[u8] = b"\xfeyul";
@@ -53,7 +53,7 @@ impl Program {
     /// All errors in `source`, in source order.
     pub fn new(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
         driver::guarded(|| {
-            let object = analysis::check(source, fork)?.object;
+            let object = sema::check(source, fork)?.object;
             let (mut layouts, mut bytes) = (Vec::new(), Vec::new());
             lay_out(&object, Vec::new(), &mut layouts, &mut bytes);
             Ok(Self {

@@ -1,8 +1,8 @@
 //! The code of one object.
 
 use super::{Arena, CostModel, Function, Operation, index_type};
-use crate::analysis::tree::Symbol;
 use crate::evm::{Effects, Opcode};
+use crate::sema::tree::Symbol;
 use crate::source_map::Origins;
 use crate::{Span, U256};
 

@@ -9,7 +9,7 @@ use super::{
     Terminator, Value,
 };
 use crate::U256;
-use crate::analysis::tree::Symbol;
+use crate::sema::tree::Symbol;
 
 /// Every function that the top-level code can reach.
 pub(crate) fn print_module(module: &Module) -> String {

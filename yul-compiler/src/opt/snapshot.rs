@@ -2,7 +2,7 @@
 
 use super::{Steps, optimize};
 use crate::ir::{self, CostModel, Lowering};
-use crate::{EvmVersion, analysis};
+use crate::{EvmVersion, sema};
 
 /// The IR of `source` after exactly `steps`, for 200 runs on the newest fork.
 pub(super) fn after(steps: &str, source: &str) -> String {
@@ -14,7 +14,7 @@ pub(super) fn after(steps: &str, source: &str) -> String {
 }
 
 pub(super) fn after_with(cost: CostModel, steps: &str, source: &str) -> String {
-    let checked = analysis::check(source, cost.fork).expect("the test's Yul is valid");
+    let checked = sema::check(source, cost.fork).expect("the test's Yul is valid");
     let mut module = ir::lower(&checked.object, Lowering::new(cost));
     ir::validate(&module).expect("lowering gives valid IR");
     let steps: Steps = format!("{steps}:")

@@ -9,13 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::COPY;
 use crate::Span;
-use crate::analysis::tree::Symbol;
 use crate::codegen::flow::Flow;
 use crate::codegen::literal_price;
 use crate::ir::{
     Arena, Block, CostModel, Definition, Dominators, Function, Inst, SymbolId, Terminator, Value,
     Values,
 };
+use crate::sema::tree::Symbol;
 
 /// No copy is made where this many values are live already.
 const CROWDED: usize = 10;

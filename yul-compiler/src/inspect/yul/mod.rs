@@ -25,9 +25,9 @@ mod tree;
 mod variables;
 
 use super::hex;
-use crate::analysis::tree::Child;
 use crate::driver::Built;
 use crate::ir::{Arena, Block, Cfg, Function, FunctionId, Module};
+use crate::sema::tree::Child;
 use expressions::Code;
 use spelling::{Spelling, string_literal};
 use text::Text;

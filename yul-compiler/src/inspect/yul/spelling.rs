@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Expression, Statement};
-use crate::analysis::tree::{Child, Code, Object, Symbol, VariableId};
 use crate::driver::Built;
 use crate::evm::Opcode;
 use crate::inspect::hex;
 use crate::ir::{
     CallGraph, Cfg, Definition, Function, FunctionId, Module, Operation, SymbolId, Value,
 };
+use crate::sema::tree::{Child, Code, Object, Symbol, VariableId};
 use crate::source_map::Origin;
 use crate::syntax::name_from_bytes;
 use crate::{Span, U256};

@@ -8,7 +8,7 @@ use crate::interpret::{Interpreter, Message, Program};
 use crate::ir::{self, Block, Cfg, CostModel, Definition, Dominators, Edge, Function, Module};
 use crate::ir::{Operation, Terminator, Value};
 use crate::source_map::Origin;
-use crate::{Bytecode, EvmVersion, U256, analysis};
+use crate::{Bytecode, EvmVersion, U256, sema};
 
 struct Random(u64);
 
@@ -148,7 +148,7 @@ fn run_graph(function: &Function, mut storage: Storage) -> Storage {
 }
 
 fn as_yul(function: &Function) -> String {
-    let object = analysis::check("{}", EvmVersion::Osaka).unwrap().object;
+    let object = sema::check("{}", EvmVersion::Osaka).unwrap().object;
     let cost = CostModel::for_constructor(EvmVersion::Osaka);
     let mut module = ir::lower(&object, ir::Lowering::new(cost));
     module.functions[Module::MAIN] = function.clone();

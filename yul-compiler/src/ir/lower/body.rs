@@ -2,11 +2,11 @@
 
 use super::Shared;
 use super::join::Join;
-use crate::analysis::tree::{
-    self, Callee, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
-};
 use crate::evm::{Opcode, word};
 use crate::ir::{Block, Edge, Function, FunctionId, Operation, Terminator, Value, Values};
+use crate::sema::tree::{
+    self, Callee, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
+};
 use crate::source_map::Origin;
 use crate::{Span, U256};
 

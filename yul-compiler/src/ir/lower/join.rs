@@ -1,8 +1,8 @@
 //! Points where control flow meets, and the block parameters that they need.
 
 use super::body::Body;
-use crate::analysis::tree::{self, StatementKind, VariableId};
 use crate::ir::{Block, Edge, Terminator, Value, Values};
+use crate::sema::tree::{self, StatementKind, VariableId};
 use crate::source_map::Origin;
 
 /// A block that is still collecting its edges.

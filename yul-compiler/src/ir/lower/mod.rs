@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{
     Arena, CostModel, Function, FunctionId, Module, SymbolId, Value, Verbatim, VerbatimId,
 };
-use crate::analysis::tree::{self, Symbol};
+use crate::sema::tree::{self, Symbol};
 use crate::source_map::Origins;
 use crate::{Span, U256};
 use body::Body;

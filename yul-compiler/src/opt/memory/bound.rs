@@ -29,11 +29,11 @@ pub(crate) fn memory_bound(module: &Module) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use crate::ir::{self, CostModel, Lowering};
-    use crate::{EvmVersion, analysis};
+    use crate::{EvmVersion, sema};
 
     fn bound(source: &str) -> Option<u64> {
         let fork = EvmVersion::default();
-        let checked = analysis::check(source, fork).unwrap();
+        let checked = sema::check(source, fork).unwrap();
         let lowering = Lowering::new(CostModel::for_runtime(fork, 200));
         super::memory_bound(&ir::lower(&checked.object, lowering))
     }

@@ -2,9 +2,9 @@
 
 use super::transfer::{ADDRESS_WIDTH, SIZE_WIDTH};
 use super::{Bits, Fact};
-use crate::analysis::tree::Symbol;
 use crate::evm::Opcode;
 use crate::ir::{Definition, Function, Module, Value};
+use crate::sema::tree::Symbol;
 
 /// Offsets stay below this, so that sums of a few cannot overflow.
 pub(super) const OFFSET_LIMIT: i64 = 1 << 52;

@@ -224,7 +224,7 @@ impl Knowledge<'_> {
 mod tests {
     use crate::ir::{self, CostModel, Lowering};
     use crate::opt::memory_bound;
-    use crate::{EvmVersion, analysis};
+    use crate::{EvmVersion, sema};
 
     #[test]
     fn a_long_row_of_joins_does_not_overflow_a_floor() {
@@ -243,7 +243,7 @@ mod tests {
             join.repeat(2100)
         );
         let fork = EvmVersion::default();
-        let checked = analysis::check(&source, fork).unwrap();
+        let checked = sema::check(&source, fork).unwrap();
         let lowering = Lowering::new(CostModel::for_runtime(fork, 200));
         let module = ir::lower(&checked.object, lowering);
         assert_eq!(memory_bound(&module), Some(32));
