@@ -53,8 +53,7 @@ pub struct SourceMap {
     pub instructions: Vec<Instruction>,
     /// Every call. Where one step makes several, they stand outermost first.
     pub calls: Vec<Call>,
-    /// Runs of instructions that a constructor shares with the run-time code after it, by ascending
-    /// offset. Each starts with a `JUMPDEST` and ends with a `REVERT`.
+    /// Always empty: an object runs no code but its own.
     pub borrowed: Vec<Vec<Instruction>>,
     pub(crate) origins: Origins,
 }
@@ -62,17 +61,8 @@ pub struct SourceMap {
 impl SourceMap {
     /// The instruction that covers a byte offset.
     pub fn instruction_at(&self, offset: usize) -> Option<&Instruction> {
-        let covers = |run: &&Vec<Instruction>| {
-            run.first().is_some_and(|first| first.offset <= offset)
-                && run.last().is_some_and(|last| offset <= last.offset)
-        };
-        let run: &[Instruction] = self
-            .borrowed
-            .iter()
-            .find(covers)
-            .unwrap_or(&self.instructions);
-        let after = run.partition_point(|instruction| instruction.offset <= offset);
-        run[..after].last()
+        let after = (self.instructions).partition_point(|instruction| instruction.offset <= offset);
+        self.instructions[..after].last()
     }
 
     /// Every place that `origin` may stand for: several where the optimizer shared code. Each is a

@@ -8,4 +8,5 @@ mod generator;
 mod interpreter;
 mod kit;
 mod large;
+mod objects;
 mod spills;

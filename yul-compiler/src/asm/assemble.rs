@@ -163,10 +163,7 @@ impl<'a> Listing<'a> {
     }
 
     fn address(&self, label: Label) -> usize {
-        match self.program.blocks[label].borrowed {
-            Some(offset) => self.length + self.data_offsets[0] + offset as usize,
-            None => self.lines[self.starts[label]].offset,
-        }
+        self.lines[self.starts[label]].offset
     }
 
     /// The number that `op` pushes, if it depends on the code's size. For a table it is the last
@@ -284,34 +281,7 @@ impl<'a> Listing<'a> {
                     is_tail: call.is_tail,
                 }));
         }
-        output.source_map.borrowed = self.borrowed_runs();
         Ok(output)
-    }
-
-    fn borrowed_runs(&self) -> Vec<Vec<Instruction>> {
-        let program: &Program = self.program;
-        let mut runs: Vec<Vec<Instruction>> = Vec::new();
-        for label in program
-            .blocks
-            .indices()
-            .filter(|&label| program.blocks[label].borrowed.is_some())
-        {
-            let items: &[Item] = &program.blocks[label].items;
-            let instruction = |offset: usize, item: &Item| Instruction {
-                offset,
-                origin: item.origin,
-                returns: false,
-            };
-            let mut offset: usize = self.address(label) + 1;
-            let mut run: Vec<Instruction> = vec![instruction(offset - 1, &items[0])];
-            for item in items {
-                run.push(instruction(offset, item));
-                offset += program.least_bytes(item.op) as usize;
-            }
-            runs.push(run);
-        }
-        runs.sort_by_key(|run| run[0].offset);
-        runs
     }
 }
 
@@ -324,7 +294,7 @@ fn push(code: &mut Vec<u8>, value: &U256, bytes: usize) {
 }
 
 /// Appends an instruction that holds no address and no placeholder.
-pub(super) fn write_fixed(code: &mut Vec<u8>, program: &Program, op: Op) {
+fn write_fixed(code: &mut Vec<u8>, program: &Program, op: Op) {
     match op {
         Op::Opcode(opcode) => code.push(opcode as u8),
         Op::Dup(depth) => code.push(byte::DUP0 + depth),

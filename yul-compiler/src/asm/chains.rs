@@ -54,7 +54,7 @@ impl Chains {
                     gain += program.landing_cost(block.frequency * block.share(index));
                 }
                 gains[label][index] = gain;
-                if gain > 0.0 && program.can_follow(target.label) {
+                if gain > 0.0 && target.label != Program::ENTRY {
                     // Positive floats are ordered as their bits are.
                     edges.push((!gain.to_bits(), label, target.label));
                 }
@@ -115,7 +115,7 @@ impl Chains {
         } else {
             first.label
         };
-        (other != target && other != from && program.can_follow(other)).then_some(other)
+        (other != target && other != from && other != Program::ENTRY).then_some(other)
     }
 
     /// Whether the chain from `label` is known to end.

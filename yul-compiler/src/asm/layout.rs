@@ -45,7 +45,7 @@ fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
     }
 }
 
-/// The reachable blocks in order, but for those that are borrowed.
+/// The reachable blocks in order.
 pub(super) fn run(program: &mut Program) -> Vec<Label> {
     let mut layout = Layout::new(program);
     let mut front: Front = layout.front();
@@ -124,9 +124,7 @@ impl<'a> Layout<'a> {
 
     fn heads(&self) -> impl Iterator<Item = Label> {
         let reachable = self.chains.references.reachable.iter().copied();
-        reachable.filter(|&label| {
-            self.chains.previous[label].is_none() && self.program.blocks[label].borrowed.is_none()
-        })
+        reachable.filter(|&label| self.chains.previous[label].is_none())
     }
 
     /// How many pushes get shorter if `label` does.

@@ -2,7 +2,6 @@
 //! arrange them, and the assembler. `docs/assembly.md` gives an overview.
 
 mod assemble;
-mod borrow;
 mod chains;
 mod constant;
 mod duplicate;
@@ -36,10 +35,9 @@ const OUTLINE_ROUNDS: usize = 3;
 /// How many blocks the further rounds of one pass may visit.
 const ROUND_BUDGET: usize = 1 << 15;
 
-/// Improves `program` and gives its blocks in their final order. It may jump into `neighbour`, the
-/// code of the first thing that follows it. Without `optimize` it only drops needless jumps, shares
-/// no code and takes no further stack slot.
-pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -> Vec<Label> {
+/// Improves `program` and gives its blocks in their final order. Without `optimize` it only drops
+/// needless jumps, shares no code and takes no further stack slot.
+pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
     thread::run(program);
     program.estimate_labels();
     if optimize {
@@ -59,7 +57,6 @@ pub(crate) fn arrange(program: &mut Program, optimize: bool, neighbour: &[u8]) -
         known::run(program);
         peephole::carry_constants(program);
         constant::expand(program);
-        borrow::run(program, neighbour);
     }
     layout::run(program)
 }

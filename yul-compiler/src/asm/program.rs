@@ -217,8 +217,6 @@ pub(crate) struct Block {
     pub frequency: f32,
     /// The share of those runs in which a branch goes to its first target.
     pub chance: f32,
-    /// Where its code stands in the first thing after the program, if it has no place of its own.
-    pub(super) borrowed: Option<u32>,
 }
 
 impl Block {
@@ -292,7 +290,6 @@ impl Program {
             origin,
             frequency,
             chance: 0.5,
-            borrowed: None,
         })
     }
 
@@ -334,11 +331,6 @@ impl Program {
             total += self.bytes(item.op);
         }
         total
-    }
-
-    /// Whether `label` can stand after another block, to be fallen into.
-    pub(super) fn can_follow(&self, label: Label) -> bool {
-        label != Self::ENTRY && self.blocks[label].borrowed.is_none()
     }
 
     /// The bytes of `PUSH label; JUMP`.

@@ -19,7 +19,7 @@ pub(super) fn run(program: &mut Program) {
         while let Exit::Jump(target) = &program.blocks[label].exit
             && count[target.label] == 1
             && target.calls.is_empty()
-            && program.can_follow(target.label)
+            && target.label != Program::ENTRY
         {
             let next: Label = target.label;
             let next: &mut Block = &mut program.blocks[next];

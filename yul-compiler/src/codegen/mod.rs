@@ -41,11 +41,8 @@ pub(crate) struct Target<'a> {
     pub data_offsets: &'a [usize],
     /// For each `dataoffset` symbol, an index into `data_offsets`.
     pub data: &'a FxHashMap<SymbolId, u32>,
-    /// The code at the first of `data_offsets`, if a constructor may jump into it.
-    pub neighbour: &'a [u8],
     /// Gives the module as it was before the optimizer.
     pub as_written: &'a dyn Fn() -> Module,
-
     pub optimize: bool,
     /// Whether to relocate memory, or refuse, where there is no better place for spills.
     pub is_resigned: bool,
@@ -132,8 +129,7 @@ pub(crate) fn generate(module: &Module, target: &Target<'_>) -> Result<Generated
         } = &scheduled;
         let mut program: Program = emit::emit(prepared, plans, conventions, target, spill_base);
         let has_room: bool = depth::overflow(&scheduled, asm::SPARE_SLOTS).is_none();
-        let order: Vec<Label> =
-            asm::arrange(&mut program, target.optimize && has_room, target.neighbour);
+        let order: Vec<Label> = asm::arrange(&mut program, target.optimize && has_room);
         match asm::assemble(&program, &order, target.data_offsets) {
             Ok(mut assembled) => {
                 assembled.source_map.origins = program.origins;

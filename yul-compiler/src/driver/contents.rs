@@ -162,14 +162,6 @@ impl<'a> Contents<'a> {
         })
     }
 
-    /// The instructions of the first piece, if it is an object.
-    pub fn first_code(&self) -> &'a [u8] {
-        match self.pieces.first() {
-            Some(Piece::Object(object)) => &object.bytes[..object.code_length],
-            _ => &[],
-        }
-    }
-
     /// Refuses contents that no chain could take. An object holds its own copy of each deeper part
     /// that it names, so a short source can ask for exponentially many bytes.
     pub fn check_size(&self, built: &Built<'_>) -> Result<(), Diagnostic> {

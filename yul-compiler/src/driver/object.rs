@@ -121,11 +121,6 @@ impl Builder<'_> {
             resolved: &contents.resolved,
             data_offsets: &contents.offsets,
             data: &contents.indices,
-            neighbour: if built.is_runtime {
-                &[]
-            } else {
-                contents.first_code()
-            },
             as_written: &|| ir::lower(built.object, lowering),
             optimize: attempt.optimizes_back_end,
             is_resigned: attempt.is_resigned,

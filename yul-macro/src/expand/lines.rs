@@ -2,7 +2,6 @@
 
 use proc_macro2::Literal;
 use yul_compiler::Bytecode;
-use yul_compiler::source_map::Instruction;
 
 use crate::source::{LineTable, Row};
 
@@ -18,23 +17,10 @@ pub(super) fn encoded(rows: &[Row]) -> Literal {
 
 /// The rows by code offset: all lines that an instruction may come from, wherever those change.
 pub(super) fn of_code(code: &Bytecode, text: &LineTable) -> Vec<Row> {
-    let mut rows = of_run(code, &code.source_map.instructions, code.code_length, text);
-    for run in &code.source_map.borrowed {
-        let end: usize = run.last().map_or(0, |revert| revert.offset + 1);
-        rows.pop_if(|gap| {
-            run.first()
-                .is_some_and(|first| first.offset == gap.offset as usize)
-        });
-        rows.extend(of_run(code, run, end, text));
-    }
-    rows
-}
-
-fn of_run(code: &Bytecode, run: &[Instruction], end: usize, text: &LineTable) -> Vec<Row> {
     let mut rows = Vec::new();
     let mut last_origin = None;
     let mut last_lines = Vec::new();
-    for instruction in run {
+    for instruction in &code.source_map.instructions {
         if last_origin.replace(instruction.origin) == Some(instruction.origin) {
             continue;
         }
@@ -55,7 +41,7 @@ fn of_run(code: &Bytecode, run: &[Instruction], end: usize, text: &LineTable) ->
         }
     }
     rows.push(Row {
-        offset: end as u32,
+        offset: code.code_length as u32,
         ..Row::default()
     });
     rows

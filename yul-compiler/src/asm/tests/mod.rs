@@ -1,7 +1,6 @@
 //! Tests of the block-level passes. They write programs in the notation of [`text`].
 
 mod assembler;
-mod borrowing;
 mod constants;
 mod layout;
 pub(crate) mod machine;

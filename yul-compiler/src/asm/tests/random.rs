@@ -213,7 +213,7 @@ fn program(seed: u64) -> String {
 
 fn build(cost: CostModel, source: &str, optimize: bool) -> (Vec<u8>, SourceMap) {
     let (mut program, _) = text::parse(cost, source);
-    let order = arrange(&mut program, optimize, &[]);
+    let order = arrange(&mut program, optimize);
     let mut assembled = assemble(&program, &order, &[0]).ok().unwrap();
     assembled.source_map.origins = program.origins;
     (assembled.code, assembled.source_map)
