@@ -17,8 +17,6 @@ const INIT_CODE_LIMIT: usize = 2 * CODE_LIMIT;
 ///
 /// It reads the source's tree, so that the answer does not depend on the optimizer.
 pub(crate) fn deployed_child(object: &Object) -> Option<usize> {
-    let named =
-        |child: &Child| matches!(child, Child::Object(child) if child.name.ends_with("_deployed"));
     let is_object = |index: &usize| matches!(object.children[*index], Child::Object(_));
     if !object
         .children
@@ -27,17 +25,32 @@ pub(crate) fn deployed_child(object: &Object) -> Option<usize> {
     {
         return None;
     }
-    object.children.iter().position(named).or_else(|| {
-        let mut survey: Survey<'_> = Survey::new(&object.code);
-        let returned: Option<usize> = survey.returned_sizes().into_iter().filter(is_object).min();
-        survey.copied.retain(is_object);
-        let is_alone: bool = survey.copied.windows(2).all(|pair| pair[0] == pair[1]);
-        returned.or(survey
-            .copied
-            .first()
-            .copied()
-            .filter(|_| is_alone && !survey.creates))
-    })
+    object
+        .children
+        .iter()
+        .position(is_named_deployed)
+        .or_else(|| {
+            let mut survey: Survey<'_> = Survey::new(&object.code);
+            let returned: Option<usize> =
+                survey.returned_sizes().into_iter().filter(is_object).min();
+            survey.copied.retain(is_object);
+            let is_alone: bool = survey.copied.windows(2).all(|pair| pair[0] == pair[1]);
+            returned.or(survey
+                .copied
+                .first()
+                .copied()
+                .filter(|_| is_alone && !survey.creates))
+        })
+}
+
+fn is_named_deployed(child: &Child) -> bool {
+    matches!(child, Child::Object(child) if child.name.ends_with("_deployed"))
+}
+
+/// Whether an object with a [`deployed_child`] is a constructor. Run-time code may copy a
+/// sub-object too, to hash it or to hand it out, but only run-time code has call data to read.
+pub(super) fn runs_once(object: &Object) -> bool {
+    object.children.iter().any(is_named_deployed) || !Survey::new(&object.code).reads_call_data
 }
 
 /// How values flow through an object's code, without regard to the order of statements.
@@ -50,6 +63,7 @@ struct Survey<'a> {
     /// The children whose `dataoffset` is taken.
     copied: Vec<usize>,
     creates: bool,
+    reads_call_data: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -60,6 +74,7 @@ impl<'a> Survey<'a> {
             lengths: Vec::new(),
             copied: Vec::new(),
             creates: false,
+            reads_call_data: false,
         };
         survey.block(&code.body);
         code.functions
@@ -124,6 +139,7 @@ impl<'a> Survey<'a> {
                 match callee {
                     Callee::Opcode(Opcode::Return) => self.lengths.push(&arguments[1]),
                     Callee::Opcode(Opcode::Create | Opcode::Create2) => self.creates = true,
+                    Callee::Opcode(Opcode::CallDataLoad) => self.reads_call_data = true,
                     Callee::Function(id) => {
                         for (parameter, argument) in self.code.functions[id.0 as usize]
                             .parameters

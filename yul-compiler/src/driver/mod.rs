@@ -31,8 +31,6 @@ pub(crate) struct Built<'a> {
     pub stacks: Vec<Option<Vec<String>>>,
     /// The index of the child that the object deploys.
     pub deployed: Option<usize>,
-    /// Whether its bytes are part of a deployed contract.
-    pub is_runtime: bool,
 }
 
 /// Compiles a Yul object or a bare block.

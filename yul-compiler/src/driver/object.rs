@@ -9,16 +9,14 @@ use crate::ir::{self, CostModel, Lowering, Module};
 use crate::sema::tree::{self, Child, Object, Symbol};
 use crate::{Bytecode, Diagnostic, Options, opt};
 
-/// What an object is compiled as.
+/// What an object is used as. Only a harness has other bytes for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Outermost,
     /// Its parent deploys it.
     Deployed,
-    /// Its parent holds it for another use, and is itself run-time code or not.
-    Held {
-        in_runtime: bool,
-    },
+    /// Its parent holds it for another use.
+    Held,
     /// A call of this function takes the place of its top-level code.
     Harness(tree::FunctionId),
 }
@@ -39,12 +37,12 @@ impl Builder<'_> {
         };
         let deployed: Option<usize> =
             deployment::deployed_child(object).filter(|_| entry.is_none());
-        let is_runtime: bool =
-            deployed.is_none() || matches!(role, Role::Deployed | Role::Held { in_runtime: true });
-        let cost: CostModel = if is_runtime {
-            CostModel::for_runtime(fork, self.options.runs)
-        } else {
+        // The parent has no say here: `create2` addresses rest on an object having the same bytes
+        // alone and nested.
+        let cost = if deployed.is_some() && deployment::runs_once(object) {
             CostModel::for_constructor(fork)
+        } else {
+            CostModel::for_runtime(fork, self.options.runs)
         };
         let lowering = |attempt: &Attempt| Lowering {
             cost,
@@ -59,7 +57,6 @@ impl Builder<'_> {
             children: object.children.iter().map(|_| None).collect(),
             stacks: Vec::new(),
             deployed,
-            is_runtime,
         };
         while let Err(failure) = self.generate(&mut built, lowering(&attempt), &attempt)? {
             attempt.follow(failure)?;
@@ -72,9 +69,7 @@ impl Builder<'_> {
             Role::Outermost if deployed.is_none() => {
                 deployment::code_size_warning(object, size, fork)
             }
-            Role::Outermost | Role::Held { .. } => {
-                deployment::init_code_size_warning(object, size, fork)
-            }
+            Role::Outermost | Role::Held => deployment::init_code_size_warning(object, size, fork),
         });
         Ok(built)
     }
@@ -150,9 +145,7 @@ impl Builder<'_> {
             let role: Role = if built.deployed == Some(index) {
                 Role::Deployed
             } else {
-                Role::Held {
-                    in_runtime: built.is_runtime,
-                }
+                Role::Held
             };
             built = match &mut built.children[index] {
                 Some(known) => known,

@@ -159,7 +159,6 @@ fn as_yul(function: &Function) -> String {
         children: Vec::new(),
         stacks: Vec::new(),
         deployed: None,
-        is_runtime: false,
     })
 }
 
