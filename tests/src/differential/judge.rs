@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use yul_compiler::inspect::opcodes;
 use yul_compiler::interpret::Status;
 
-use super::{Build, Case, Chains, Compiler, Expectation, Observation, Reference, dropping};
+use super::{Build, Case, Chains, Compiler, Expectation, Observation, Reference, bytes, dropping};
 
 /// What went wrong, in broad terms. Shrinking keeps it the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +18,10 @@ pub enum FaultKind {
     Ends,
     /// The optimized IR, printed as Yul, is not valid or does something else.
     Printed,
+    /// `GAS` is parted from the call that takes it.
+    StrayGas,
+    /// The object has other bytes inside a factory.
+    Nested,
 }
 
 /// A build of a case that is wrong.
@@ -171,7 +176,38 @@ impl Judge {
             return Err((FaultKind::Printed, "no Yul was printed".to_owned()));
         }
         self.check_code(case, reference, &compiled.code)?;
+        self.check_bytes(case, build, &compiled.code)?;
         Ok(Verdict::Agrees)
+    }
+
+    fn check_bytes(
+        &self,
+        case: &Case,
+        build: &Build,
+        code: &[u8],
+    ) -> Result<(), (FaultKind, String)> {
+        // Data would read as instructions, so this takes only bare blocks.
+        let is_bare = !case.source.contains("object \"");
+        if is_bare
+            && bytes::only_passes_gas_on(&case.source)
+            && bytes::has_stray_gas(&opcodes(code, case.fork))
+        {
+            return Err((FaultKind::StrayGas, "no call follows a `GAS`".to_owned()));
+        }
+        // It takes a second compilation, so of the bare blocks only a sample is nested.
+        if build.runs.is_some() && (!is_bare || code.len().is_multiple_of(16)) {
+            let nested = bytes::nested(case, case.source.len().is_multiple_of(2));
+            let wrong = |detail| (FaultKind::Nested, format!("inside a factory: {detail}"));
+            let factory = self.compiler.compile(&nested, build);
+            if !factory
+                .map_err(|refusal| wrong(refusal.message))?
+                .code
+                .ends_with(code)
+            {
+                return Err(wrong("it has other bytes".to_owned()));
+            }
+        }
+        Ok(())
     }
 
     /// Whatever compiles without the optimizer must compile with it.

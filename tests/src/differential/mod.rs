@@ -1,6 +1,7 @@
 //! Holds compiled code, run in revm, against the reference interpreter.
 
 mod build;
+mod bytes;
 mod case;
 mod chain;
 mod compiler;

@@ -47,6 +47,8 @@ pub(super) struct Style {
 const LATER_BUILTINS: &[(&str, EvmVersion)] = &[
     ("revert(", EvmVersion::Byzantium),
     ("returndata", EvmVersion::Byzantium),
+    // Before EIP-150, a call that asks for all gas fails.
+    ("gas()", EvmVersion::TangerineWhistle),
     ("staticcall(", EvmVersion::Byzantium),
     ("shl(", EvmVersion::Constantinople),
     ("shr(", EvmVersion::Constantinople),

@@ -2,7 +2,7 @@
 
 use super::{Exit, Item, Label, Op, Program, Target, Via, byte};
 use crate::U256;
-use crate::evm::word;
+use crate::evm::{Opcode, word};
 use crate::ir::{Arena, SymbolId};
 use crate::source_map::{Call, Instruction, SourceMap};
 
@@ -125,7 +125,14 @@ impl<'a> Listing<'a> {
                 let origin = block.items.first().map_or(block.origin, |item| item.origin);
                 self.add(control(byte::JUMPDEST), Item { origin, ..exit }, 1);
             }
-            for &item in &block.items {
+            for &(mut item) in &block.items {
+                if let Op::Opcode(opcode) = item.op
+                    && let Some(call) = opcode.call_after_gas()
+                {
+                    let gas = Item::new(Op::Opcode(Opcode::Gas), item.origin);
+                    self.add(Kind::Op(gas.op), gas, 1);
+                    item.op = Op::Opcode(call);
+                }
                 self.add(
                     Kind::Op(item.op),
                     item,

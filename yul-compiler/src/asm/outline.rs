@@ -224,14 +224,13 @@ impl Text {
             for (index, &op) in ops[skipped..].iter().enumerate() {
                 // Whatever the run takes in the end, at least these slots lie above the address.
                 let above: i32 = footprint.height + footprint.taken;
-                if ops[skipped].is_message() || over_added_slots(op, above, 1).is_none() {
+                if over_added_slots(op, above, 1).is_none() {
                     break;
                 }
                 footprint.step(op);
                 let (taken, left) = (footprint.taken, footprint.height + footprint.taken);
                 if skipped + index + MOST_TRIMMED + 1 < ops.len()
                     || taken.max(left) > i32::from(REACH)
-                    || op == Op::Opcode(Opcode::Gas)
                 {
                     continue;
                 }

@@ -72,16 +72,6 @@ impl Op {
         matches!(self, Self::Verbatim(_) | Self::Opcode(Opcode::Pc))
     }
 
-    /// Whether it calls an account. No jump comes between it and a `GAS` before it: that would
-    /// change the gas that it passes on, and ERC-7562 allows `GAS` only right before a call.
-    pub(super) fn is_message(self) -> bool {
-        use Opcode::{Call, CallCode, DelegateCall, StaticCall};
-        matches!(
-            self,
-            Self::Opcode(Call | CallCode | DelegateCall | StaticCall)
-        )
-    }
-
     /// A number below 2⁴⁸ that no other instruction has.
     pub(super) fn code(self) -> u64 {
         let (kind, payload): (u64, u64) = match self {
@@ -304,7 +294,7 @@ impl Program {
     /// An estimate of an instruction's size, before constants have forms and labels addresses.
     pub(super) fn bytes(&self, op: Op) -> f32 {
         match op {
-            Op::Opcode(_) | Op::Dup(_) | Op::Swap(_) => 1.0,
+            Op::Dup(_) | Op::Swap(_) => 1.0,
             Op::Word(word) => self.words[word].bytes as f32,
             Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => self.label_bytes,
             _ => self.least_bytes(op) as f32,
@@ -314,7 +304,8 @@ impl Program {
     /// The size of an instruction as it stands, if its addresses take one byte.
     pub(super) fn least_bytes(&self, op: Op) -> u32 {
         match op {
-            Op::Opcode(_) | Op::Dup(_) | Op::Swap(_) => 1,
+            Op::Opcode(opcode) => 1 + u32::from(opcode.call_after_gas().is_some()),
+            Op::Dup(_) | Op::Swap(_) => 1,
             Op::Word(word) => push_price(&self.words[word].value, self.cost.fork).0,
             Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => 2,
             Op::Table(table) => {

@@ -11,8 +11,7 @@
 use std::cmp::Ordering;
 
 use super::chains::Chains;
-use super::{Block, Exit, Label, Op, Program};
-use crate::evm::Opcode;
+use super::{Block, Exit, Label, Program};
 
 /// A block, and how the layout would treat it.
 #[derive(Clone, Copy)]
@@ -140,18 +139,11 @@ fn common_ending(first: &Block, second: &Block) -> usize {
 /// How many of the last instructions two blocks may share.
 pub(super) fn shareable_ending(first: &Block, second: &Block) -> usize {
     let common = &first.items[first.items.len() - common_ending(first, second)..];
-    let length: usize = common
+    common
         .iter()
         .rev()
         .take_while(|item| !item.op.is_pinned())
-        .count();
-    let parts_gas = |block: &Block| match block.items.split_at(block.items.len() - length) {
-        ([.., before], [after, ..]) => {
-            before.op == Op::Opcode(Opcode::Gas) && after.op.is_message()
-        }
-        _ => false,
-    };
-    length - usize::from(parts_gas(first) || parts_gas(second))
+        .count()
 }
 
 fn compare(first: &Block, second: &Block) -> Ordering {

@@ -54,7 +54,10 @@ impl<'a> Names<'a> {
                 }
             },
             (_, Some((crate::evm::Opcode::Pop, &[copied]))) => self.name(copied),
-            (_, Some((opcode, _))) => format!("<{}>", opcode.name_in(self.module.cost.fork)),
+            (_, Some((opcode, _))) => {
+                let builtin = opcode.call_after_gas().unwrap_or(opcode);
+                format!("<{}>", builtin.name_in(self.module.cost.fork))
+            }
             (_, None) => format!("v{}", value.0),
         }
     }

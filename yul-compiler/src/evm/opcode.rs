@@ -18,13 +18,16 @@ pub(crate) struct OpcodeFacts {
 
 macro_rules! opcodes {
     ($($variant:ident = $byte:literal, $name:literal, $inputs:literal -> $outputs:literal,
-       $since:ident, $gas:literal, $($effect:ident)|+;)*) => {
-        /// An opcode that is a Yul builtin. The discriminant is its byte.
+       $since:ident, $gas:literal, $($effect:ident)|+;)*
+     @with_all_gas $($fused:ident = $tag:literal, $label:literal, $count:literal, $call:ident, $($does:ident)|+;)*) => {
+        /// An opcode that is a Yul builtin, whose discriminant is its byte; or else `GAS` and the
+        /// call that takes it, as one (see [`Opcode::with_all_gas`]).
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[repr(u8)]
-        pub(crate) enum Opcode { $($variant = $byte,)* }
+        pub(crate) enum Opcode { $($variant = $byte,)* $($fused = $tag,)* }
 
         impl Opcode {
+            /// The builtins.
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub const fn facts(self) -> &'static OpcodeFacts {
@@ -37,6 +40,32 @@ macro_rules! opcodes {
                         gas: $gas,
                         effects: const { Effects::NONE$(.with(Effects::$effect))+ },
                     },)*
+                    $(Self::$fused => &OpcodeFacts {
+                        name: $label,
+                        inputs: $count,
+                        outputs: 1,
+                        // The call that it was made from has been checked against the fork.
+                        since: EvmVersion::Homestead,
+                        gas: 102,
+                        effects: const { Effects::NONE$(.with(Effects::$does))+ },
+                    },)*
+                }
+            }
+
+            /// The form of a call that passes on all gas, and lacks the first operand. ERC-7562
+            /// allows `GAS` only right before a call, and no stage can part what is one instruction.
+            pub const fn with_all_gas(self) -> Option<Self> {
+                match self {
+                    $(Self::$call => Some(Self::$fused),)*
+                    _ => None,
+                }
+            }
+
+            /// The inverse of [`Opcode::with_all_gas`].
+            pub const fn call_after_gas(self) -> Option<Self> {
+                match self {
+                    $(Self::$fused => Some(Self::$call),)*
+                    _ => None,
                 }
             }
 
@@ -142,6 +171,11 @@ opcodes! {
     Revert = 0xfd, "revert", 2 -> 0, Byzantium, 0, READ_MEMORY | REVERT;
     Invalid = 0xfe, "invalid", 0 -> 0, Homestead, 0, REVERT;
     SelfDestruct = 0xff, "selfdestruct", 1 -> 0, Homestead, 5000, READ_ACCOUNTS | WRITE_ACCOUNTS | STOP;
+    @with_all_gas
+    CallAllGas = 0xe1, "gas_call", 6, Call, MESSAGE | WRITE_WORLD;
+    CallCodeAllGas = 0xe2, "gas_callcode", 6, CallCode, MESSAGE | WRITE_WORLD;
+    DelegateCallAllGas = 0xe4, "gas_delegatecall", 5, DelegateCall, MESSAGE | WRITE_WORLD;
+    StaticCallAllGas = 0xea, "gas_staticcall", 5, StaticCall, MESSAGE;
 }
 
 /// A range of memory that an opcode touches, given by the positions of its operands.
@@ -170,6 +204,11 @@ impl Opcode {
 
     pub fn exists_in(self, fork: EvmVersion) -> bool {
         self.facts().since <= fork
+    }
+
+    /// Whether it is one of the four calls, in either form.
+    pub const fn is_message(self) -> bool {
+        self.with_all_gas().is_some() || self.call_after_gas().is_some()
     }
 
     /// Whether execution never goes on after it.
@@ -231,6 +270,12 @@ impl Opcode {
             Self::Call | Self::CallCode => const { &[read(3, Operand(4)), write(5, Operand(6))] },
             Self::DelegateCall | Self::StaticCall => {
                 const { &[read(2, Operand(3)), write(4, Operand(5))] }
+            }
+            Self::CallAllGas | Self::CallCodeAllGas => {
+                const { &[read(2, Operand(3)), write(4, Operand(5))] }
+            }
+            Self::DelegateCallAllGas | Self::StaticCallAllGas => {
+                const { &[read(1, Operand(2)), write(3, Operand(4))] }
             }
             _ => &[],
         }

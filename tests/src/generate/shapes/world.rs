@@ -34,6 +34,12 @@ pub const STORAGE: &[&str] = &[
 pub const CALLS: &[&str] = &[
     "see(call(100000, 4, 0, $r, $r))",
     "pop(staticcall(gas(), 4, $r, $r))",
+    "see(call(gas(), 4, 0, $r, $r))",
+    "see(callcode(gas(), 4, 0, $r, $r)); see(delegatecall(gas(), 4, $r, $r))",
+    "let $v1 := $a; let $v2 := $d; let $v3 := $a; let $v4 := $d; sstore($k, $e); \
+     see(call(gas(), 4, 0, $v1, $v2, $v3, $v4))",
+    "if $q { see(call(gas(), 4, 0, $a1, 32, $a2, 32)) $E1 }; \
+     if $q { see(call(100000, 4, 0, $a1, 32, $a2, 32)) $E1 }",
     "mstore($a1, $e); pop(call(100000, 4, 0, $r, $a1, 32)); see(mload($a1))",
     "mstore($a1, $e); pop(call(100000, 0xbe, 0, 0, 0, $a1, 32)); see(mload($a1))",
     "mstore($a1, $e); pop(call(100000, 4, 0, $a1, 32, $a2, 32)); mstore($a1, $x); see(mload($a2))",

@@ -89,7 +89,7 @@ impl Writer {
                     -1,
                 ),
                 12 if random(state).is_multiple_of(4) => {
-                    ("0 0 0 0 0 caller gas call".to_owned(), 1)
+                    ("0 0 0 0 0 caller gas_call".to_owned(), 1)
                 }
                 _ => ("dup2 dup2 sstore".to_owned(), 0),
             };

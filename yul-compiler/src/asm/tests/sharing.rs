@@ -64,15 +64,6 @@ fn what_sees_its_own_address_is_not_shared() {
 }
 
 #[test]
-fn gas_stays_next_to_its_call() {
-    let source = "a: caller ? b c; b: gas call 0x112233445566 sstore stop; c: 9 call 0x112233445566 sstore stop";
-    assert_eq!(
-        after(runs(1), tail_merge::run, source),
-        "a: caller ? b c; b: gas call -> _1; c: 9 call -> _1; _1: 0x112233445566 sstore stop"
-    );
-}
-
-#[test]
 fn a_call_is_not_merged_with_a_plain_jump() {
     let source = "a: caller ? b c; b: 0x112233445566 -> f!; c: 0x112233445566 -> f; f: stop";
     keeps(runs(1), tail_merge::run, source);

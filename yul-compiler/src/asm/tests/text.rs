@@ -90,6 +90,8 @@ fn op(program: &mut Program, word: &str, label: impl Fn(&str) -> Label) -> Op {
         Op::Swap(depth.parse().unwrap())
     } else if let Some(index) = word.strip_prefix("verbatim") {
         Op::Verbatim(VerbatimId(index.parse().unwrap()))
+    } else if word == "gas_call" {
+        Op::Opcode(Opcode::CallAllGas)
     } else if let Some(opcode) = Opcode::from_name(word) {
         Op::Opcode(opcode)
     } else {

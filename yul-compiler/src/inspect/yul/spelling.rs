@@ -103,7 +103,13 @@ impl<'a> Spelling<'a> {
         let name: String = match operation {
             // solc has no `pc`.
             Operation::Opcode(Opcode::Pc) => verbatim(&[Opcode::Pc as u8], 1),
-            Operation::Opcode(opcode) => opcode.name_in(module.cost.fork).to_owned(),
+            Operation::Opcode(opcode) => {
+                let call = opcode.call_after_gas();
+                if call.is_some() {
+                    arguments.insert(0, Expression::Call("gas".to_owned(), Vec::new()));
+                }
+                call.unwrap_or(opcode).name_in(module.cost.fork).to_owned()
+            }
             Operation::Call(callee) => self.function(callee).to_owned(),
             Operation::Verbatim(id) => {
                 verbatim(&module.verbatims[id].code, module.verbatims[id].outputs)

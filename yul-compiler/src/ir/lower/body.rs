@@ -330,6 +330,12 @@ impl<'s, 'a> Body<'s, 'a> {
     }
 
     fn opcode(&mut self, opcode: Opcode, arguments: Values, origin: Origin) -> Values {
+        // Gas only falls, so a call that is given any earlier `gas()` asks for all that is left.
+        if let Some(fused) = opcode.with_all_gas()
+            && let Some((Opcode::Gas, _)) = self.function.as_opcode(arguments[0])
+        {
+            return self.opcode(fused, arguments[1..].iter().copied().collect(), origin);
+        }
         self.shared.module.observes_memory_size |= matches!(opcode, Opcode::MSize);
         let outputs: usize = opcode.facts().outputs;
         let results: Values = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);

@@ -105,6 +105,7 @@ fn needs(function: &Function, opcode: Opcode, data: &InstData, index: usize, wan
             count().map_or(Bits::MAX, |index| Bits::new(0xff) << 248 >> (8 * index))
         }
         (Opcode::MStore8, 1) => Bits::ones(8),
+        (call, 0) if call.call_after_gas().is_some() => Bits::ones(ADDRESS_WIDTH),
         (Opcode::Balance | Opcode::ExtCodeSize | Opcode::ExtCodeHash | Opcode::ExtCodeCopy, 0)
         | (Opcode::SelfDestruct, 0)
         | (Opcode::Call | Opcode::CallCode | Opcode::DelegateCall | Opcode::StaticCall, 1) => {

@@ -33,9 +33,7 @@ pub(super) fn result(opcode: Opcode, operands: &[Fact]) -> Fact {
         | (Opcode::Create | Opcode::Create2, _) => Fact::of_width(ADDRESS_WIDTH),
         (Opcode::CallDataSize | Opcode::ReturnDataSize | Opcode::MSize | Opcode::Pc, _)
         | (Opcode::CodeSize | Opcode::ExtCodeSize, _) => Fact::of_width(SIZE_WIDTH),
-        (Opcode::Call | Opcode::CallCode | Opcode::DelegateCall | Opcode::StaticCall, _) => {
-            Fact::FLAG
-        }
+        (call, _) if call.is_message() => Fact::FLAG,
         (Opcode::Gas, _) => Fact::of_width(64),
         _ => Fact::ANY,
     }

@@ -37,7 +37,7 @@ fn bits_within(function: &Function, value: Value, depth: u32) -> U256 {
         Opcode::Lt | Opcode::Gt | Opcode::SLt | Opcode::SGt | Opcode::Eq | Opcode::IsZero => {
             U256::ONE
         }
-        Opcode::Call | Opcode::CallCode | Opcode::DelegateCall | Opcode::StaticCall => U256::ONE,
+        call if call.is_message() => U256::ONE,
         Opcode::Byte => word::from_u64(0xff),
         // No call has the gas for 2^64 bytes.
         Opcode::CallDataSize | Opcode::ReturnDataSize | Opcode::CodeSize => {
