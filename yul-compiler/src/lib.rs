@@ -11,9 +11,11 @@
 //! bytes on every machine.
 
 pub mod abi;
+mod analysis;
 mod artifact;
 mod asm;
 mod codegen;
+mod cost;
 pub mod diagnostic;
 mod driver;
 mod evm;

@@ -198,7 +198,7 @@ impl Checker<'_> {
             self.footprint.slots_end as usize
         };
 
-        let cfg = Cfg::new(self.function);
+        let cfg = self.function.cfg();
         for &block in &cfg.order {
             for (index, &parameter) in self.function.blocks[block].parameters.iter().enumerate() {
                 self.places[parameter] = Some((block, index));

@@ -1,10 +1,11 @@
 //! Finds memory for the spill area that the program cannot see.
 
 use super::{Scheduled, Target, prepare, title, trespass};
+use crate::analysis::CallGraph;
 use crate::asm::byte;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, word};
-use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module, Operation};
+use crate::ir::{Function, FunctionId, Module, Operation};
 use crate::{Diagnostic, Span, opt};
 
 /// Touching a word grows memory up to it, in every call that spills. Above this address, which
@@ -29,7 +30,7 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
     let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
     for id in CallGraph::new(module).bottom_up {
         let function: &Function = &module.functions[id];
-        for block in Cfg::new(function).order {
+        for &block in &function.cfg().order {
             for &inst in &function.blocks[block].insts {
                 match function.insts[inst].operation {
                     Operation::Opcode(Opcode::MSize) => reads_size = true,

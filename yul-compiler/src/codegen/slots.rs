@@ -76,7 +76,7 @@ fn lives(function: &Function, flow: &Flow, plan: &Plan) -> Arena<Value, (usize, 
     for &block in &flow.cfg.order {
         let data = &function.blocks[block];
         point += 1;
-        flow.live_in[block]
+        flow.liveness.live_in[block]
             .iter()
             .chain(&data.parameters)
             .for_each(|&value| touch(value, point));
@@ -90,7 +90,7 @@ fn lives(function: &Function, flow: &Flow, plan: &Plan) -> Arena<Value, (usize, 
         point += 1;
         for edge in data.terminator.edges() {
             let parameters: &[Value] = &function.blocks[edge.target].parameters;
-            flow.live_in[edge.target]
+            flow.liveness.live_in[edge.target]
                 .iter()
                 .chain(parameters)
                 .for_each(|&value| touch(value, point));

@@ -164,7 +164,7 @@ fn a_loop_keeps_its_values_on_the_stack() {
         .cfg
         .order
         .iter()
-        .filter(|&&block| flow.loops.innermost(block).is_some());
+        .filter(|&&block| flow.cfg.loops().innermost(block).is_some());
     let steps: Vec<Step> = looping
         .flat_map(|&block| plan.blocks[block].steps.clone())
         .collect();

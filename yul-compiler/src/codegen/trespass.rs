@@ -4,8 +4,9 @@
 use super::Resolved;
 use super::prepare::resolved_copy;
 use crate::U256;
+use crate::analysis::CallGraph;
 use crate::evm::{MemoryRange, RangeLength, word};
-use crate::ir::{Arena, CallGraph, Cfg, Function, Module, Operation, Value};
+use crate::ir::{Arena, Function, Module, Operation, Value};
 
 /// The span of memory that is set aside.
 type Reserved = std::ops::Range<U256>;
@@ -29,7 +30,7 @@ fn trespasses(function: &Function, reserved: &Reserved) -> bool {
     for value in function.values.indices() {
         known.push(function.as_constant(value).copied());
     }
-    for block in Cfg::new(function).order {
+    for &block in &function.cfg().order {
         for &inst in &function.blocks[block].insts {
             let data = &function.insts[inst];
             let Operation::Opcode(opcode) = data.operation else {

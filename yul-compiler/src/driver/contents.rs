@@ -9,10 +9,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Built;
+use crate::analysis::CallGraph;
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
-use crate::ir::{Arena, CallGraph, Cfg, Definition, Function, Module, Operation, SymbolId, Value};
+use crate::ir::{Arena, Definition, Function, Module, Operation, SymbolId, Value};
 use crate::sema::ambiguous_immutable;
 use crate::sema::tree::{Child, Symbol};
 use crate::{Bytecode, Diagnostic, Reference, Span};
@@ -40,7 +41,7 @@ impl Uses {
                     is_used[symbol] = true;
                 }
             };
-            for block in Cfg::new(function).order {
+            for &block in &function.cfg().order {
                 for &inst in &function.blocks[block].insts {
                     function.insts[inst]
                         .arguments

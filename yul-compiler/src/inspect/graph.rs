@@ -4,8 +4,9 @@
 use std::fmt::Write;
 
 use super::all_objects;
+use crate::analysis::CallGraph;
 use crate::driver::Built;
-use crate::ir::{CallGraph, Function, FunctionId, Module, Printer, Terminator};
+use crate::ir::{Function, FunctionId, Module, Printer, Terminator};
 
 pub(super) fn print(root: &Built<'_>) -> String {
     let mut text: String = "digraph yul {\n  node [shape=box, fontname=monospace];\n".to_owned();

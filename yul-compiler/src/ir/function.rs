@@ -1,8 +1,11 @@
 //! Functions, blocks, instructions and values.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
-use super::{Arena, FunctionId, SymbolId, Values, VerbatimId, index_type};
+use super::{Arena, Cfg, FunctionId, SymbolId, Values, VerbatimId, index_type};
 use crate::evm::{Effects, MemoryRange, Opcode, RangeLength};
 use crate::source_map::Origin;
 use crate::{Span, U256};
@@ -187,6 +190,8 @@ pub(crate) struct Function {
     pub names: Arena<Value, Option<u32>>,
     constants: FxHashMap<[u64; 4], Value>,
     symbols: FxHashMap<SymbolId, Value>,
+    /// What [`cfg`](Self::cfg) last gave.
+    pub(super) last_cfg: RefCell<Option<Rc<Cfg>>>,
 }
 
 impl Function {
@@ -208,6 +213,7 @@ impl Function {
             names: Arena::default(),
             constants: FxHashMap::default(),
             symbols: FxHashMap::default(),
+            last_cfg: RefCell::default(),
         }
     }
 
@@ -266,6 +272,14 @@ impl Function {
         match data.operation {
             Operation::Opcode(opcode) => Some((opcode, &data.arguments)),
             _ => None,
+        }
+    }
+
+    /// The function that the call `inst` names.
+    pub fn callee(&self, inst: Inst) -> FunctionId {
+        match self.insts[inst].operation {
+            Operation::Call(callee) => callee,
+            other => unreachable!("{other:?} is not a call"),
         }
     }
 

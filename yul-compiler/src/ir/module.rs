@@ -1,10 +1,10 @@
 //! The code of one object.
 
-use super::{Arena, CostModel, Function, Operation, index_type};
-use crate::evm::{Effects, Opcode};
+use super::{Arena, Function, Operation, index_type};
+use crate::evm::Effects;
 use crate::sema::tree::Symbol;
 use crate::source_map::Origins;
-use crate::{Span, U256};
+use crate::{EvmVersion, Span, U256};
 
 index_type!(
     /// An index into [`Module::functions`].
@@ -23,6 +23,14 @@ index_type!(
 pub(crate) struct Verbatim {
     pub code: Vec<u8>,
     pub outputs: usize,
+}
+
+/// What an object is optimized for. `cost` sets the rate and applies it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CostModel {
+    pub fork: EvmVersion,
+    /// How many bytes it is worth to save one gas in every call.
+    pub bytes_per_gas: f32,
 }
 
 /// The functions of one object, and the tables that they share.
@@ -52,12 +60,6 @@ impl Module {
     /// The top-level code. It has no parameters, never returns and is never called.
     pub const MAIN: FunctionId = FunctionId(0);
 
-    /// Whether a pass may move data to the bytes from 0 to `end`. Spills do not show in the IR,
-    /// but may be in use until the very last instruction.
-    pub fn may_move_data_below(&self, end: u64) -> bool {
-        self.reserved_bytes == 0 || self.memory_guard.is_none_or(|size| U256::from(end) <= size)
-    }
-
     /// What `operation` may do. For a call this is the callee's [`Function::effects`].
     pub fn effects(&self, operation: Operation) -> Effects {
         match operation {
@@ -66,15 +68,6 @@ impl Module {
             Operation::SetImmutable(_) => Effects::WRITE_MEMORY,
             Operation::Verbatim(_) => Effects::ALL,
         }
-    }
-
-    /// Whether `operation` may be dropped when nothing uses its results.
-    pub fn is_removable(&self, operation: Operation) -> bool {
-        let effects: Effects = self.effects(operation);
-        let grows_memory: bool = self.observes_memory_size
-            && effects.intersects(Effects::READ_MEMORY)
-            && operation != Operation::Opcode(Opcode::MSize);
-        effects.is_removable() && !grows_memory
     }
 
     /// Lends out one function beside the module, which meanwhile holds a stand-in with the same

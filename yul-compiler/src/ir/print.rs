@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use super::{
-    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Operation, SymbolId,
+    Arena, Block, Definition, Edge, Function, FunctionId, Inst, Module, Operation, SymbolId,
     Terminator, Value,
 };
 use crate::U256;
@@ -18,7 +18,7 @@ pub(crate) fn print_module(module: &Module) -> String {
     reached[Module::MAIN] = true;
     while let Some(id) = open.pop() {
         let function = &module.functions[id];
-        for &block in &Cfg::new(function).order {
+        for &block in &function.cfg().order {
             for &inst in &function.blocks[block].insts {
                 if let Operation::Call(callee) = function.insts[inst].operation
                     && !std::mem::replace(&mut reached[callee], true)
@@ -46,7 +46,7 @@ pub(crate) struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(module: &'a Module, id: FunctionId) -> Self {
         let function = &module.functions[id];
-        let blocks = Cfg::new(function).order;
+        let blocks = function.cfg().order.clone();
         let mut labels = Arena::filled(0, function.blocks.len());
         let mut numbers = Arena::filled(None, function.values.len());
         let mut count = 0;

@@ -3,19 +3,11 @@
 //! A value is needed if an instruction with an effect, a branch or a return needs it, however
 //! indirectly, so a cycle of values that only feed each other goes too.
 
-use super::{Arena, Block, Cfg, Definition, Function, Module, Operation, Value};
+use super::{Arena, Block, Cfg, Definition, Function, Operation, Value};
 
-/// Says whether it dropped anything.
-pub(crate) fn drop_unused(function: &mut Function, module: &Module, cfg: &Cfg) -> bool {
-    drop_unused_if(function, cfg, |operation| module.is_removable(operation))
-}
-
-/// Keeps every instruction whose operation `may_go` refuses.
-pub(crate) fn drop_unused_if(
-    function: &mut Function,
-    cfg: &Cfg,
-    may_go: impl Fn(Operation) -> bool,
-) -> bool {
+/// Keeps every instruction whose operation `may_go` refuses. Says whether it dropped anything.
+pub(crate) fn drop_unused(function: &mut Function, may_go: impl Fn(Operation) -> bool) -> bool {
+    let cfg = &*function.cfg();
     let (needed, kept) = mark(function, cfg, may_go);
     let mut changed = false;
     for &block in &cfg.order {

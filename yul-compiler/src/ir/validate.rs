@@ -1,8 +1,9 @@
 //! Checks the rules that every stage may assume of the IR.
 
+use std::rc::Rc;
+
 use super::{
-    Arena, Block, Cfg, Definition, Dominators, Function, FunctionId, Inst, Module, Operation,
-    Terminator, Value,
+    Arena, Block, Cfg, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
 };
 use crate::evm::{Effects, Opcode};
 
@@ -53,8 +54,7 @@ fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
 struct Checker<'a> {
     module: &'a Module,
     function: &'a Function,
-    cfg: Cfg,
-    dominators: Dominators,
+    cfg: Rc<Cfg>,
     /// Where each value is defined: its block, and how many instructions must have run there.
     places: Arena<Value, Option<(Block, usize)>>,
 }
@@ -62,7 +62,7 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     fn new(module: &'a Module, function: &'a Function) -> Result<Self, String> {
         require(function.blocks.len() > 0, || "it has no blocks".to_owned())?;
-        let cfg = Cfg::new(function);
+        let cfg = function.cfg();
         let mut places = Arena::filled(None, function.values.len());
         let mut placed: Arena<Inst, bool> = Arena::filled(false, function.insts.len());
         let mut define = |value: Value, definition: Definition, place: (Block, usize)| {
@@ -83,12 +83,10 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        let dominators = Dominators::new(&cfg);
         Ok(Self {
             module,
             function,
             cfg,
-            dominators,
             places,
         })
     }
@@ -110,7 +108,7 @@ impl<'a> Checker<'a> {
         for &value in values {
             let is_defined = match self.places[value] {
                 Some((home, position)) if home == block => position <= index,
-                Some((home, _)) => self.dominators.dominates(home, block),
+                Some((home, _)) => self.cfg.dominators().dominates(home, block),
                 None => self.function.is_literal(value),
             };
             require(is_defined, || {
@@ -169,8 +167,8 @@ impl<'a> Checker<'a> {
                 edge.arguments.len() == self.function.blocks[target].parameters.len(),
                 || format!("its arguments do not match the parameters of {target:?}"),
             )?;
-            let is_reducible =
-                !self.cfg.is_back_edge(block, target) || self.dominators.dominates(target, block);
+            let is_reducible = !self.cfg.is_back_edge(block, target)
+                || self.cfg.dominators().dominates(target, block);
             require(is_reducible, || {
                 format!("the loop at {target:?} has a second entry")
             })?;

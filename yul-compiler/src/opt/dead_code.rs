@@ -10,10 +10,12 @@
 //! An unused read could only have run out of gas, unless `msize` can see that it grew memory. Loops
 //! stay: they may not end.
 
-use crate::ir::{Cfg, Function, Module, drop_unused};
+use crate::ir::{Function, Module, drop_unused};
 
 pub(super) fn run(function: &mut Function, module: &mut Module) -> bool {
-    drop_unused(function, module, &Cfg::new(function))
+    drop_unused(function, |operation| {
+        module.memory().is_removable(operation)
+    })
 }
 
 #[cfg(test)]

@@ -3,23 +3,18 @@
 mod calls;
 mod changes;
 mod dead_code;
-mod editing;
 mod flow;
 mod loops;
 mod memory;
 mod passes;
-mod pressure;
 mod ranges;
-mod replacements;
 mod rules;
 mod scalar;
 mod shape;
-mod size;
 #[cfg(test)]
 mod snapshot;
 mod steps;
 mod trials;
-mod uses;
 
 use changes::Changes;
 pub(crate) use memory::memory_bound;
@@ -27,7 +22,8 @@ use passes::{PASSES, Run};
 use steps::Step;
 pub use steps::{InvalidSteps, Steps};
 
-use crate::ir::{self, CallGraph, Module, Restraint};
+use crate::analysis::{CallGraph, infer_effects};
+use crate::ir::{self, Module, Restraint};
 
 /// How often one bracket repeats at most, as in solc. Two passes may undo each other for ever.
 const MAX_ROUNDS: u32 = 12;
@@ -42,7 +38,7 @@ pub(crate) fn optimize(
     observe: &mut dyn FnMut(&str, &Module),
 ) -> bool {
     let calls = CallGraph::new(module);
-    ir::infer_effects(module, &calls);
+    infer_effects(module, &calls);
     let mut runner = Runner {
         changes: Changes::new(module),
         module,

@@ -10,11 +10,12 @@
 //! runs them on a copy of the object, with the passes that follow, and compares the estimates. It is
 //! sound because they are. Trials share a budget, so a large object gets few or none.
 
-use super::calls::{inline, object_cost};
+use super::calls::inline;
 use super::changes::Changes;
-use super::size::{inst_count, part_count};
 use super::steps::Steps;
-use crate::ir::{CallGraph, Cfg, Function, FunctionId, Module};
+use crate::analysis::CallGraph;
+use crate::cost::estimate::{inst_count, object_cost, part_count};
+use crate::ir::{Function, FunctionId, Module};
 
 /// What finds the gain of a trial.
 const FOLLOW_UP: &str =
@@ -96,7 +97,7 @@ fn final_cost(module: &mut Module) -> f32 {
 }
 
 fn has_loop(function: &Function) -> bool {
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     cfg.order.iter().any(|&block| cfg.is_loop_header(block))
 }
 

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::analysis::CallGraph;
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, CallGraph, Cfg, Definition, Edge, Function, FunctionId, Module, Operation,
-    Terminator, Value, drop_unused,
+    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Module, Operation, Terminator,
+    Value, drop_unused,
 };
 
 /// Ends each block at its first call of a function that cannot return. Afterwards a function can
@@ -91,7 +92,7 @@ fn fold_constant_branches(function: &mut Function) {
 
 /// Unused reads go with the optimizer off too, as in solc: at a huge offset they would fail.
 pub(super) fn simplify(function: &mut Function, module: &mut Module) {
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
     // Whether a value is used other than by the terminator of the block whose parameter it is.
     let mut escapes: Arena<Value, bool> = Arena::filled(false, function.values.len());
@@ -129,7 +130,9 @@ pub(super) fn simplify(function: &mut Function, module: &mut Module) {
             edges.swap(0, 1);
         }
     }
-    drop_unused(function, module, &Cfg::new(function));
+    drop_unused(function, |operation| {
+        module.memory().is_removable(operation)
+    });
 }
 
 /// Gives the terminator of the empty `block` to the predecessors that can take it.

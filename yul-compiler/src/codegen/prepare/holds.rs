@@ -36,18 +36,18 @@ pub(super) fn insert(
     constants: bool,
 ) {
     let count: usize = function.values.len();
-    let dominators = Dominators::new(&flow.cfg);
+    let dominators = flow.cfg.dominators();
     if constants {
         Constants {
             function,
             flow,
-            dominators: &dominators,
+            dominators,
             symbols,
             cost,
         }
         .hold();
     }
-    hold_arguments(function, flow, &dominators);
+    hold_arguments(function, flow, dominators);
     if function.values.len() > count {
         flow.find_live_values(function);
     }
@@ -80,8 +80,8 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
                 continue;
             }
             let pays: bool = is_branch
-                && flow.live_in[target].len() + edge.arguments.len() < CROWDED
-                && flow.loops.depth(target) >= flow.loops.depth(block)
+                && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED
+                && flow.cfg.loops().depth(target) >= flow.cfg.loops().depth(block)
                 && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
             let mut arguments: Values = edge.arguments.clone();
             for position in 0..arguments.len() {
@@ -93,7 +93,7 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
                     arguments[position] = held;
                 } else if pays
                     && (function.is_literal(value)
-                        || flow.is_live_in(target, value)
+                        || flow.liveness.is_live_in(target, value)
                         || arguments[..position].contains(&value))
                 {
                     arguments[position] =
@@ -136,7 +136,7 @@ impl Constants<'_> {
     fn hold(&mut self) {
         let mut holds: Vec<Hold> = Vec::new();
         for uses in self.uses().chunk_by(|first, second| first.0 == second.0) {
-            if uses.len() > 1 || self.flow.loops.innermost(uses[0].1).is_some() {
+            if uses.len() > 1 || self.flow.cfg.loops().innermost(uses[0].1).is_some() {
                 self.place(uses, &mut holds);
             }
         }
@@ -154,8 +154,8 @@ impl Constants<'_> {
                 }
             }
             let has_room = |&block: &Block| {
-                let live: usize =
-                    self.flow.live_in[block].len() + self.function.blocks[block].parameters.len();
+                let live: usize = self.flow.liveness.live_in[block].len()
+                    + self.function.blocks[block].parameters.len();
                 held[block] < MOST_HELD && live + usize::from(held[block]) < CROWDED
             };
             if region.iter().all(has_room) {
@@ -215,7 +215,7 @@ impl Constants<'_> {
         };
         let (mut best, mut place): ((f32, Block), Block) = ((price(block), block), block);
         for _ in 0..MOST_LOOPS_LEFT {
-            let Some(header) = self.flow.loops.innermost(place) else {
+            let Some(header) = self.flow.cfg.loops().innermost(place) else {
                 break;
             };
             place = self.dominators.parent(header);

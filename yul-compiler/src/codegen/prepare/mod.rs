@@ -17,11 +17,10 @@ pub(crate) use symbols::Resolved;
 pub(super) use symbols::resolved_copy;
 
 use super::flow::Flow;
+use crate::analysis::{CallGraph, infer_effects};
+use crate::cost::{Frequencies, function_frequencies};
 use crate::evm::Opcode;
-use crate::ir::{
-    Arena, Block, CallGraph, Cfg, Definition, Frequencies, Function, FunctionId, Inst, Loops,
-    Module, Operation, Value, function_frequencies, infer_effects,
-};
+use crate::ir::{Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Value};
 use crate::source_map::Origin;
 
 /// The IR has no use for `pop`, so the back end borrows it. It emits no instruction.
@@ -96,7 +95,7 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
     let mut frequencies: Arena<FunctionId, Option<Frequencies>> = Arena::filled(None, count);
     let mut size: usize = 0;
     for &id in &calls.bottom_up {
-        let cfg = Cfg::new(&module.functions[id]);
+        let cfg = module.functions[id].cfg();
         let blocks = cfg
             .order
             .iter()
@@ -105,12 +104,7 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
         size += blocks
             .map(|block| block.insts.len() + 2 * block.terminator.edges().len())
             .sum::<usize>();
-        frequencies[id] = Some(Frequencies::new(
-            &module,
-            &module.functions[id],
-            &cfg,
-            &Loops::new(&cfg),
-        ));
+        frequencies[id] = Some(Frequencies::new(&module, &module.functions[id]));
     }
     if size > MOST_INSTS_FOR_USUAL_ENTRIES && freedom.table_entry_bytes == Some(USUAL_ENTRY) {
         freedom.table_entry_bytes = Some(WIDE_ENTRY);

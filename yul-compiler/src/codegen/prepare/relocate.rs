@@ -15,13 +15,14 @@
 //! A program that reads `msize` touches the spill area's last word first, so that the difference
 //! never goes below zero.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::Builder;
+use crate::analysis::CallGraph;
 use crate::evm::{MemoryRange, Opcode, word};
-use crate::ir::{
-    Block, CallGraph, Cfg, Dominators, Function, Inst, Module, Operation, Value, drop_unused_if,
-};
+use crate::ir::{Block, Cfg, Function, Inst, Module, Operation, Value, drop_unused};
 use crate::{EvmVersion, U256};
 
 /// How many instructions deep to look for a proof that an offset is small.
@@ -32,7 +33,7 @@ const OFFSET_BITS: usize = 64;
 struct Relocation {
     distance: u64,
     fork: EvmVersion,
-    dominators: Dominators,
+    cfg: Rc<Cfg>,
     /// For a base, the latest access that has succeeded at it plus a small number: its block, and
     /// the number.
     reached: FxHashMap<Value, (Block, u64)>,
@@ -44,16 +45,14 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
     let mut reads_size: bool = false;
     for &id in &calls.bottom_up {
         let function: &mut Function = &mut module.functions[id];
-        let cfg = Cfg::new(function);
-        let dominators = Dominators::new(&cfg);
         let mut relocation = Relocation {
             distance: distance as u64,
             fork: module.cost.fork,
-            dominators,
+            cfg: function.cfg(),
             reached: FxHashMap::default(),
             reads_size,
         };
-        for block in relocation.dominators.preorder.clone() {
+        for block in relocation.cfg.dominators().preorder.clone() {
             for inst in std::mem::take(&mut function.blocks[block].insts) {
                 let origin = function.insts[inst].origin;
                 relocation.relocate(
@@ -69,7 +68,7 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
         }
         reads_size = relocation.reads_size;
         // The sums that the moved offsets have replaced. The added loads are unused too, and stay.
-        drop_unused_if(function, &cfg, |operation| {
+        drop_unused(function, |operation| {
             matches!(operation, Operation::Opcode(Opcode::Add))
         });
     }
@@ -167,7 +166,7 @@ impl Relocation {
         let (base, number) = split(builder.function, value);
         if let Some(&(block, reached)) = self.reached.get(&base)
             && reached <= number
-            && self.dominators.dominates(block, builder.block)
+            && self.cfg.dominators().dominates(block, builder.block)
         {
             return OFFSET_BITS + 1;
         }

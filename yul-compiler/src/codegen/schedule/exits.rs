@@ -155,7 +155,7 @@ impl Scheduler<'_, '_> {
             }
             if slot == MARK || condition.is_some_and(|root| root.dying.contains(&slot)) {
                 target.push(slot);
-            } else if flow.is_live_in(other.target, slot)
+            } else if flow.liveness.is_live_in(other.target, slot)
                 || other.arguments.contains(&slot)
                 || condition.is_some()
             {
@@ -270,9 +270,9 @@ impl Scheduler<'_, '_> {
                 self.machine.reset(&layout);
             }
             let burden: f32 = self.burden(target, flow.frequency(target));
-            if flow.loops.innermost(target) == Some(target) {
+            if flow.cfg.loops().innermost(target) == Some(target) {
                 next.credit += burden - self.burden(block, flow.frequency(block));
-            } else if flow.loops.depth(target) < flow.loops.depth(block) {
+            } else if flow.cfg.loops().depth(target) < flow.cfg.loops().depth(block) {
                 next.credit = 0.0;
             }
             next.rank = next.cost + burden - next.credit;
@@ -294,7 +294,9 @@ impl Scheduler<'_, '_> {
         if flow.is_exact[edge.target] || !edge.arguments.is_empty() {
             all.extend([Cleaning::Top, Cleaning::All].map(Arrangement::cleaned));
         }
-        if flow.loops.innermost(edge.target) == Some(edge.target) && self.context.freedom.optimize {
+        if flow.cfg.loops().innermost(edge.target) == Some(edge.target)
+            && self.context.freedom.optimize
+        {
             let (plain, count) = (all[0], edge.arguments.len());
             all.extend((count > 1).then_some(Arrangement {
                 reversed: true,

@@ -163,7 +163,7 @@ impl Homes {
             Arena::filled((u32::MAX, 0), function.values.len());
         let mut position: u32 = 0;
         for &block in &flow.cfg.order {
-            let bias: f32 = if flow.loops.innermost(block).is_some() {
+            let bias: f32 = if flow.cfg.loops().innermost(block).is_some() {
                 LOOP_BIAS
             } else {
                 1.0
@@ -196,7 +196,7 @@ impl Homes {
             position += 1;
             data.terminator.for_each_use(|value| touch(value, position));
             for edge in data.terminator.edges() {
-                flow.live_in[edge.target]
+                flow.liveness.live_in[edge.target]
                     .iter()
                     .for_each(|&value| extents[value].1 = position);
             }

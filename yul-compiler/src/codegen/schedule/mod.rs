@@ -9,6 +9,8 @@
 //! Where no alternative reaches an operand, a value is moved off the stack ([`homes`]). The walk
 //! goes on, to find the other such places, and is then repeated with those values in their new homes.
 
+use std::collections::BinaryHeap;
+
 mod beam;
 mod evaluate;
 mod exits;
@@ -19,14 +21,11 @@ mod shuffle;
 mod transfer;
 mod trees;
 
-use std::collections::BinaryHeap;
-
 use super::flow::Flow;
 use super::plan::{Convention, Plan, Step};
 use super::prepare::{Freedom, Prepared};
-use crate::ir::{
-    Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
-};
+use crate::analysis::CallGraph;
+use crate::ir::{Arena, Block, Function, FunctionId, Inst, Module, Operation, Terminator, Value};
 use beam::{Beam, State};
 use machine::Machine;
 use trees::Trees;

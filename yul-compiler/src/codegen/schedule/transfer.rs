@@ -60,7 +60,8 @@ impl Machine<'_> {
     }
 
     fn stays_into(&self, target: Block, value: Value) -> bool {
-        self.context.flow.is_live_in(target, value) && matches!(self.homes.of(value), Home::Stack)
+        self.context.flow.liveness.is_live_in(target, value)
+            && matches!(self.homes.of(value), Home::Stack)
     }
 
     /// Turns into junk each slot that `target` does not need, as itself or as one of `pairs`.

@@ -155,7 +155,7 @@ impl Builder<'_> {
             (other, _) => {
                 for edge in other.edges() {
                     values.extend_from_slice(&edge.arguments);
-                    values.extend_from_slice(&flow.live_in[edge.target]);
+                    values.extend_from_slice(&flow.liveness.live_in[edge.target]);
                 }
             }
         }

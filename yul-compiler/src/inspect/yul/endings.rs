@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::evm::Opcode;
-use crate::ir::{Block, BlockData, Cfg, Edge, Function, InstData, Operation, Terminator, Value};
+use crate::ir::{Block, BlockData, Edge, Function, InstData, Operation, Terminator, Value};
 
 /// Holds a revert with a short message.
 const MAX_COPIED_INSTRUCTIONS: usize = 8;
@@ -44,7 +44,7 @@ pub(super) fn is_failure(function: &Function, block: Block) -> bool {
 }
 
 fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool) -> bool {
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let count: usize = function.blocks.len();
     for &block in &cfg.order {
         let predecessors = cfg.predecessors(block);

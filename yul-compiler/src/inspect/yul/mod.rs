@@ -26,7 +26,7 @@ mod variables;
 
 use super::hex;
 use crate::driver::Built;
-use crate::ir::{Arena, Block, Cfg, Function, FunctionId, Module};
+use crate::ir::{Arena, Block, Function, FunctionId, Module};
 use crate::sema::tree::Child;
 use expressions::Code;
 use spelling::{Spelling, string_literal};
@@ -97,7 +97,7 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn new(function: &Function, module: &Module, spelling: &Spelling<'a>) -> Self {
-        let cfg = Cfg::new(function);
+        let cfg = function.cfg();
         let mut blocks: Arena<Block, Code> = expressions::build(function, &cfg, module, spelling);
         let mut variables = Variables::assign(function, &cfg, &mut blocks, spelling);
         let count_without_flags: usize = variables.hints.len();

@@ -4,7 +4,7 @@
 //! as in `if found { index := i  break }`; code that several exits reach must stand after it.
 //! Every forward edge then leads to the `for` that it starts in, or to one around that.
 
-use crate::ir::{Arena, Block, BlockData, Cfg, Dominators, Function, Loops, Operation, Terminator};
+use crate::ir::{Arena, Block, BlockData, Cfg, Function, Loops, Operation, Terminator};
 
 /// More than a few steps of counters read badly in a loop's heading.
 const MAX_POST_INSTRUCTIONS: usize = 3;
@@ -35,7 +35,7 @@ struct Exits {
 
 impl Nesting {
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
-        let (dominators, loops) = (Dominators::new(cfg), Loops::new(cfg));
+        let (dominators, loops) = (cfg.dominators(), cfg.loops());
         let count: usize = function.blocks.len();
         let mut nesting: Nesting = Self {
             home: Arena::filled(None, count),
@@ -61,7 +61,7 @@ impl Nesting {
         for &block in &cfg.order {
             for edge in function.blocks[block].terminator.edges() {
                 let target: Block = edge.target;
-                let Some(left) = outermost_left(&loops, block, target) else {
+                let Some(left) = outermost_left(loops, block, target) else {
                     continue;
                 };
                 if forward_edges(cfg, target) > 1 || cfg.is_back_edge(block, target) {
@@ -76,7 +76,7 @@ impl Nesting {
 
         for &block in &cfg.order[1..] {
             let parent: Block = dominators.parent(block);
-            let left: Option<Block> = outermost_left(&loops, parent, block).filter(|&left| {
+            let left: Option<Block> = outermost_left(loops, parent, block).filter(|&left| {
                 forward_edges(cfg, block) > 1
                     || nesting.weight[block] > MAX_EXIT_WEIGHT
                     || nesting.sequel(&mut exits[left]) == Some(block)

@@ -5,12 +5,11 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Expression, Statement};
+use crate::analysis::CallGraph;
 use crate::driver::Built;
 use crate::evm::Opcode;
 use crate::inspect::hex;
-use crate::ir::{
-    CallGraph, Cfg, Definition, Function, FunctionId, Module, Operation, SymbolId, Value,
-};
+use crate::ir::{Definition, Function, FunctionId, Module, Operation, SymbolId, Value};
 use crate::sema::tree::{Child, Code, Object, Symbol, VariableId};
 use crate::source_map::Origin;
 use crate::syntax::name_from_bytes;
@@ -165,7 +164,7 @@ impl<'a> Spelling<'a> {
         let mut unset: BTreeSet<&str> = loaded.map(|it| it.name.as_str()).collect();
         for &id in &self.functions {
             let function: &Function = &self.built.module.functions[id];
-            for block in Cfg::new(function).order {
+            for &block in &function.cfg().order {
                 for &inst in &function.blocks[block].insts {
                     if let Operation::SetImmutable(symbol) = function.insts[inst].operation {
                         unset.remove(self.immutable(symbol));

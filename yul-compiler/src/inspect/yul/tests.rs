@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::driver::{Built, guarded};
 use crate::evm::{Opcode, word};
 use crate::interpret::{Interpreter, Message, Program};
-use crate::ir::{self, Block, Cfg, CostModel, Definition, Dominators, Edge, Function, Module};
+use crate::ir::{self, Block, CostModel, Definition, Edge, Function, Module};
 use crate::ir::{Operation, Terminator, Value};
 use crate::source_map::Origin;
 use crate::{Bytecode, EvmVersion, U256, sema};
@@ -56,7 +56,8 @@ fn random_function(random: &mut Random, mut targets: Vec<Vec<Block>>) -> Functio
         let edges = targets.iter().map(|&to| Edge::to(to)).collect();
         function.blocks[block].terminator = terminator(zero, edges);
     }
-    let dominators = Dominators::new(&Cfg::new(&function));
+    let cfg = function.cfg();
+    let dominators = cfg.dominators();
     let mut visible: BTreeMap<Block, Vec<Value>> = BTreeMap::new();
     for &block in &dominators.preorder {
         let inherited = visible.get(&dominators.parent(block)).cloned();
@@ -165,7 +166,7 @@ fn as_yul(function: &Function) -> String {
 /// Each run starts with `straight` decisions for first edges.
 fn assert_alike(targets: Vec<Vec<Block>>, straight: usize, random: &mut Random) -> String {
     let function = &random_function(random, targets);
-    let text = guarded(|| Ok(as_yul(function))).unwrap();
+    let text = as_yul(function);
     let program = Program::new(&text, EvmVersion::Osaka);
     let program = program.unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
     for _ in 0..4 {
@@ -212,7 +213,8 @@ fn deep_graphs_run_alike_within_the_nesting_that_solc_parses() {
             800 => Vec::new(),
             _ => vec![Block(index + 1)],
         });
-        let text = assert_alike(targets.collect(), 60 + 10 * seed as usize, &mut random);
+        let (targets, straight) = (targets.collect(), 60 + 10 * seed as usize);
+        let text = guarded(|| Ok(assert_alike(targets, straight, &mut random))).unwrap();
         let depths = text.chars().scan(0, |depth, character| {
             *depth += i32::from(character == '{') - i32::from(character == '}');
             Some(*depth)

@@ -1,15 +1,15 @@
 //! What a copy of a function's body would cost, judged without making one.
 
 use crate::U256;
+use crate::cost::estimate;
+use crate::cost::prices::{BRANCH_GAS, OPERAND_GAS, SHARED_REVERT_BYTES};
 use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, BlockData, Cfg, Definition, Function, InstData, Module, Operation, Terminator,
     Value,
 };
-use crate::opt::size::{self, BRANCH_GAS, OPERAND_GAS};
 
-/// What is left in each copy of a revert of up to so many instructions, once they share it.
-const SHARED_REVERT_BYTES: f32 = 6.0;
+/// The copies of a revert of up to so many instructions end up sharing it.
 const MAX_SHARED_INSTS: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,7 +81,7 @@ pub(super) fn body_cost(
                 &data.terminator.edges()[index..=index]
             }
             None => {
-                bytes += size::terminator_bytes(&data.terminator);
+                bytes += estimate::terminator_bytes(&data.terminator);
                 if !matches!(data.terminator, Terminator::Return(_)) {
                     bytes += walk.operands_bytes(data.terminator.operands());
                 }
@@ -175,8 +175,8 @@ impl Walk<'_> {
         let mut bytes = 0.0;
         for &value in values {
             bytes += match self.word(value) {
-                Some(word) => size::constant_bytes(&word),
-                None => size::operand_bytes(self.function, value),
+                Some(word) => estimate::constant_bytes(&word),
+                None => estimate::operand_bytes(self.function, value),
             };
         }
         bytes
@@ -204,7 +204,7 @@ impl Walk<'_> {
                 saved_gas += opcode.facts().gas as f32 + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let is_final = halts && index + 1 == block.insts.len();
-                bytes += size::operation_bytes(self.module, data, is_final)
+                bytes += estimate::operation_bytes(self.module, data, is_final)
                     + self.operands_bytes(&data.arguments);
             }
         }

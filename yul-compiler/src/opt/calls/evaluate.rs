@@ -9,8 +9,7 @@
 
 use crate::U256;
 use crate::evm::word;
-use crate::ir::{Arena, Function, FunctionId, Module, Operation, Terminator, Value};
-use crate::opt::replacements::Replacements;
+use crate::ir::{Arena, Function, FunctionId, Module, Operation, Replacements, Terminator, Value};
 
 /// Enough for a loop over the bits of a word.
 const STEPS_PER_CALL: usize = 4_000;

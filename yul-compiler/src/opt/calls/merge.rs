@@ -15,30 +15,29 @@ use super::body_cost::body_cost;
 use super::prune::live_calls;
 use super::survey::{Site, call_sites};
 use crate::U256;
-use crate::ir::{Arena, Block, Cfg, FunctionId, Module, Operation};
+use crate::analysis::Liveness;
+use crate::cost::estimate::constant_bytes;
+use crate::cost::prices::{FUNCTION_BYTES, MERGED_PARAMETER_BYTES, MERGED_PARAMETER_GAS};
+use crate::cost::stack::COMFORTABLE;
+use crate::ir::{Arena, Block, FunctionId, Module, Operation};
 use crate::opt::changes::Changes;
-use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::shape::{Differences, Shape, Shaper};
-use crate::opt::size::{FUNCTION_BYTES, constant_bytes};
 
 /// Each new parameter is one more value to carry through the whole body.
 const MAX_NEW_PARAMETERS: usize = 3;
-/// Shuffling a new parameter out of the way, and dropping it.
-const PARAMETER_GAS: f32 = 8.0;
-const PARAMETER_BYTES: f32 = 3.0;
 /// How many groups of one shape a function is tried against, and how large one grows.
 const MAX_GROUPS: usize = 8;
 const MAX_MEMBERS: usize = 64;
 
 fn shape_of(module: &Module, id: FunctionId) -> (Vec<Block>, Shape) {
     let function = &module.functions[id];
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut shape = Shaper::new(function).shape(&cfg.order, |block| cfg.position[block]);
     shape.tokens.extend([
         function.result_count as u32,
         u32::from(function.is_fragment),
     ]);
-    (cfg.order, shape)
+    (cfg.order.clone(), shape)
 }
 
 /// Lets `kept` stand for `gone` too, which has its shape.
@@ -182,10 +181,10 @@ fn pays(
     sites: &Arena<FunctionId, Vec<Site>>,
 ) -> bool {
     let function = &module.functions[group[0].id];
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let added = differences.examples.len();
     let body = body_cost(module, function, &cfg, &[], &|_| 1.0).copy_bytes() + FUNCTION_BYTES;
-    let mut gain = body * (group.len() - 1) as f32 - PARAMETER_BYTES * added as f32;
+    let mut gain = body * (group.len() - 1) as f32 - MERGED_PARAMETER_BYTES * added as f32;
     for member in group {
         let pushes: f32 = differences
             .examples
@@ -195,12 +194,10 @@ fn pays(
         for site in &sites[member.id] {
             gain -= module
                 .cost
-                .cost(pushes, PARAMETER_GAS * added as f32, site.frequency);
+                .cost(pushes, MERGED_PARAMETER_GAS * added as f32, site.frequency);
         }
     }
-    gain > 0.0
-        && Liveness::new(function, &cfg).measure(function, &cfg, |_, _, _| {}) + added
-            <= COMFORTABLE
+    gain > 0.0 && Liveness::new(function).peak(function) + added <= COMFORTABLE
 }
 
 fn merge(

@@ -5,12 +5,9 @@ pub(super) mod evaluate;
 pub(super) mod exits;
 pub(super) mod inline;
 pub(super) mod merge;
-mod object_cost;
 pub(super) mod prologues;
 pub(super) mod prune;
 pub(super) mod signatures;
 pub(super) mod specialize;
 mod splice;
 mod survey;
-
-pub(super) use object_cost::object_cost;

@@ -13,13 +13,14 @@
 
 use super::prune::live_calls;
 use super::signatures::literal_in;
+use crate::analysis::count_uses;
+use crate::cost::estimate::operand_bytes;
+use crate::cost::prices::BRANCH_BYTES;
 use crate::ir::{
-    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Operation, Restraint,
+    Arena, Block, Definition, Edge, Function, FunctionId, Inst, Module, Operation, Restraint,
     Terminator, Value, Values,
 };
 use crate::opt::changes::Changes;
-use crate::opt::size::{BRANCH_BYTES, operand_bytes};
-use crate::opt::uses::count_uses;
 use crate::source_map::Origin;
 
 /// How many instructions and checks move for one parameter.
@@ -119,21 +120,21 @@ struct Site {
 /// What is known of a function as a caller.
 #[derive(Clone, Default)]
 struct Caller {
-    uses: Vec<u32>,
+    uses: Arena<Value, u32>,
     /// For a block with one predecessor, that block.
     before: Arena<Block, Option<Block>>,
 }
 
 impl Caller {
     fn new(function: &Function) -> Self {
-        let cfg = Cfg::new(function);
+        let cfg = function.cfg();
         let mut before = Arena::filled(None, function.blocks.len());
         for &block in &cfg.order {
             if let &[only] = cfg.predecessors(block) {
                 before[block] = Some(only.block);
             }
         }
-        let uses = count_uses(function, &cfg.order);
+        let uses = count_uses(function);
         Self { uses, before }
     }
 }
@@ -156,7 +157,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
             {
                 continue;
             }
-            if callers[caller].uses.is_empty() {
+            if callers[caller].uses.items.is_empty() {
                 callers[caller] = Caller::new(function);
             }
             sites[callee].push(Site {
@@ -255,7 +256,7 @@ impl Site {
     fn step(&self, function: &Function, caller: &Caller, index: usize) -> Option<Found> {
         let argument = self.arguments[index];
         let tests = u32::from(self.check.is_some_and(|check| check.2 == argument));
-        Found::new(function, argument).filter(|_| caller.uses[argument.0 as usize] == 1 + tests)
+        Found::new(function, argument).filter(|_| caller.uses[argument] == 1 + tests)
     }
 
     /// The branch on an argument that comes just before the call.

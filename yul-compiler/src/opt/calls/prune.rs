@@ -9,8 +9,9 @@
 //! A function never returns if each path to a `leave` passes a call that never returns. The pass
 //! also infers every function's effects afresh.
 
+use crate::analysis::{CallGraph, infer_effects};
 use crate::evm::Effects;
-use crate::ir::{self, Arena, CallGraph, Cfg, Function, FunctionId, Module, Operation, Terminator};
+use crate::ir::{Arena, Function, FunctionId, Module, Operation, Terminator};
 use crate::opt::changes::Changes;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
@@ -25,7 +26,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
         .iter()
         .map(|function| function.effects)
         .collect();
-    ir::infer_effects(module, &calls);
+    infer_effects(module, &calls);
     for &caller in &calls.bottom_up {
         let function = &module.functions[caller];
         let mut callees = calls.sites[caller]
@@ -76,7 +77,7 @@ fn cut_after_final_calls(module: &mut Module, calls: &CallGraph, changes: &mut C
             }
         }
         let leaves = |&block| matches!(function.blocks[block].terminator, Terminator::Return(_));
-        returns[id] = leaves(&Function::ENTRY) || Cfg::new(function).order.iter().any(leaves);
+        returns[id] = leaves(&Function::ENTRY) || function.cfg().order.iter().any(leaves);
     }
     changes.now() != start
 }

@@ -12,14 +12,13 @@
 //! if it is always the same literal or the same parameter.
 
 use super::prune::live_calls;
+use crate::analysis::{CallGraph, count_uses};
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, CallGraph, Cfg, Definition, Function, FunctionId, Inst, Module, Operation, Terminator,
+    Arena, Definition, Function, FunctionId, Inst, Module, Operation, Replacements, Terminator,
     Value, Values,
 };
 use crate::opt::changes::Changes;
-use crate::opt::replacements::Replacements;
-use crate::opt::uses::count_uses;
 
 /// What a value is, in terms that mean the same in every function.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +69,7 @@ struct Trimmer<'a> {
     /// By callee, each call to it.
     sites: Arena<FunctionId, Vec<(FunctionId, Inst)>>,
     /// By function and value, no fewer than its uses.
-    uses: Arena<FunctionId, Vec<u32>>,
+    uses: Arena<FunctionId, Arena<Value, u32>>,
     /// By function, the replacements that are still to be applied.
     pending: Arena<FunctionId, Replacements>,
 }
@@ -79,10 +78,10 @@ impl<'a> Trimmer<'a> {
     fn new(module: &'a mut Module, calls: &CallGraph, changes: &'a mut Changes) -> Self {
         let count = module.functions.len();
         let mut sites = Arena::filled(Vec::new(), count);
-        let mut uses = Arena::filled(Vec::new(), count);
+        let mut uses = Arena::filled(Arena::default(), count);
         for &id in &calls.bottom_up {
             let function = &module.functions[id];
-            uses[id] = count_uses(function, &Cfg::new(function).order);
+            uses[id] = count_uses(function);
             for &(_, inst) in &calls.sites[id] {
                 sites[function.callee(inst)].push((id, inst));
             }
@@ -106,8 +105,8 @@ impl<'a> Trimmer<'a> {
     fn replace(&mut self, id: FunctionId, old: Value, new: Value) {
         let new = self.pending[id].resolve(new);
         let uses = &mut self.uses[id];
-        uses.resize(self.module.functions[id].values.len(), 0);
-        uses[new.0 as usize] += std::mem::take(&mut uses[old.0 as usize]);
+        uses.items.resize(self.module.functions[id].values.len(), 0);
+        uses[new] += std::mem::take(&mut uses[old]);
         self.pending[id].replace(old, new);
     }
 
@@ -127,8 +126,7 @@ impl<'a> Trimmer<'a> {
             let Some(Some(first)) = passed.next() else {
                 continue;
             };
-            if self.uses[id][parameter.0 as usize] == 0 || !passed.all(|other| other == Some(first))
-            {
+            if self.uses[id][parameter] == 0 || !passed.all(|other| other == Some(first)) {
                 continue;
             }
             let function = &mut self.module.functions[id];
@@ -152,7 +150,7 @@ impl<'a> Trimmer<'a> {
         if function.result_count == 0 {
             return;
         }
-        let mut exits = Cfg::new(function).order;
+        let mut exits = function.cfg().order.clone();
         exits.retain(|&block| matches!(function.blocks[block].terminator, Terminator::Return(_)));
         let mut keep = vec![true; function.result_count];
         for (index, keep) in keep.iter_mut().enumerate() {
@@ -167,7 +165,7 @@ impl<'a> Trimmer<'a> {
             *keep = !forwarded
                 && self.sites[id].iter().any(|&(caller, inst)| {
                     let result = self.module.functions[caller].insts[inst].results[index];
-                    self.uses[caller][result.0 as usize] > 0
+                    self.uses[caller][result] > 0
                 });
         }
         if !keep.contains(&false) {
@@ -219,7 +217,7 @@ impl<'a> Trimmer<'a> {
             let handed_on = self.sites[id].iter().filter(|&&(caller, inst)| {
                 caller == id && function.insts[inst].arguments[index] == parameter
             });
-            self.uses[id][parameter.0 as usize] as usize > handed_on.count()
+            self.uses[id][parameter] as usize > handed_on.count()
         };
         let keep: Vec<bool> = function
             .parameters()
@@ -248,9 +246,14 @@ impl<'a> Trimmer<'a> {
 }
 
 /// Drops the values that `keep` does not mark, and one use of each.
-fn release(uses: &mut [u32], pending: &mut Replacements, values: &mut Values, keep: &[bool]) {
+fn release(
+    uses: &mut Arena<Value, u32>,
+    pending: &mut Replacements,
+    values: &mut Values,
+    keep: &[bool],
+) {
     for (&value, _) in values.iter().zip(keep).filter(|&(_, &keep)| !keep) {
-        uses[pending.resolve(value).0 as usize] -= 1;
+        uses[pending.resolve(value)] -= 1;
     }
     values.retain_marked(keep);
 }

@@ -11,11 +11,11 @@ use super::body_cost::body_cost;
 use super::prune::live_calls;
 use super::survey::{Site, call_sites};
 use crate::U256;
-use crate::ir::{Cfg, FunctionId, Module, Operation};
+use crate::cost::block_frequencies;
+use crate::cost::estimate::{constant_bytes, growth_room, rough_bytes};
+use crate::cost::prices::{FUNCTION_BYTES, PASSING_GAS};
+use crate::ir::{FunctionId, Module, Operation};
 use crate::opt::changes::Changes;
-use crate::opt::size::{
-    FUNCTION_BYTES, PASSING_GAS, block_frequencies, constant_bytes, growth_room, rough_bytes,
-};
 
 /// How many sets of constants are judged for one callee.
 const MAX_GROUPS: usize = 8;
@@ -78,8 +78,8 @@ fn worthwhile(module: &Module, id: FunctionId, sites: &[Site]) -> Vec<Group> {
         return Vec::new();
     }
     let callee = &module.functions[id];
-    let cfg = Cfg::new(callee);
-    let frequencies = block_frequencies(module, callee, &cfg);
+    let cfg = callee.cfg();
+    let frequencies = block_frequencies(module, callee);
     let gain = |group: &Group| {
         let cost = body_cost(module, callee, &cfg, &group.constants, &|block| {
             frequencies[block]

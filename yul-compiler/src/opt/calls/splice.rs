@@ -1,11 +1,9 @@
 //! Puts copies of callees' bodies in the place of calls.
 
-use crate::ir::Restraint;
 use crate::ir::{
-    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, InstData, Module, Operation,
-    Terminator, Value,
+    Arena, Block, Definition, Edge, Function, FunctionId, Inst, InstData, Module, Operation,
+    Replacements, Restraint, Terminator, Value,
 };
-use crate::opt::replacements::Replacements;
 use crate::source_map::{Origin, Origins};
 
 /// Inlines each call in `function` that `wanted` picks, those that inlining brings in included.
@@ -18,7 +16,7 @@ pub(super) fn inline_calls(
     mut wanted: impl FnMut(Inst, FunctionId) -> bool,
 ) {
     let mut replacements = Replacements::default();
-    let mut open: Vec<Block> = Cfg::new(function).order;
+    let mut open: Vec<Block> = function.cfg().order.clone();
     while let Some(mut block) = open.pop() {
         // What remains of the block, last first.
         let mut pending: Vec<Inst> = std::mem::take(&mut function.blocks[block].insts);
@@ -164,7 +162,7 @@ impl<'a> Copy<'a> {
     /// first, and whether there was a return.
     fn blocks(&mut self, after: Block) -> (Vec<Block>, bool) {
         let callee = self.callee;
-        let cfg = Cfg::new(callee);
+        let cfg = callee.cfg();
         let first = self.function.blocks.len() as u32;
         let mut copies = Vec::with_capacity(cfg.order.len());
         let mut returns = false;

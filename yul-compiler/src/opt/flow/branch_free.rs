@@ -11,29 +11,24 @@
 
 use super::checks::pure_gas;
 use crate::U256;
+use crate::cost::Frequencies;
+use crate::cost::prices::{BRANCH_BYTES, BRANCH_GAS, JUMP_BYTES, JUMP_GAS, SHUFFLE_GAS};
 use crate::evm::Opcode;
-use crate::ir::{Block, Cfg, Edge, Frequencies, Function, Loops, Module, Terminator, Value};
+use crate::ir::{Block, Cfg, Edge, Function, Module, Terminator, Value};
 use crate::opt::rules::is_boolean;
-use crate::opt::size::{BRANCH_BYTES, BRANCH_GAS};
 
 const MAX_ARM_INSTS: usize = 4;
-/// The jump from one arm over the other.
-const JUMP_GAS: f32 = 12.0;
-const JUMP_BYTES: f32 = 4.0;
-/// Bringing each value into its place where the arms meet.
-const JOINING_GAS: f32 = 3.0;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 2 {
         return false;
     }
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut frequencies: Option<Frequencies> = None;
     let mut choices: Vec<Choice> = Vec::new();
     for &block in &cfg.order {
         if let Some(choice) = Choice::at(function, &cfg, block) {
-            let frequencies = frequencies
-                .get_or_insert_with(|| Frequencies::new(module, function, &cfg, &Loops::new(&cfg)));
+            let frequencies = frequencies.get_or_insert_with(|| Frequencies::new(module, function));
             if module.cost.cost(
                 choice.saved_bytes,
                 choice.saved_gas,
@@ -196,8 +191,8 @@ impl Choice {
             join: first.target,
             forms,
             saved_bytes: BRANCH_BYTES + JUMP_BYTES * jumps + chosen - added,
-            saved_gas: BRANCH_GAS + (JUMP_GAS * jumps - arm_gas) / 2.0 + JOINING_GAS * chosen
-                - 3.0 * added,
+            saved_gas: BRANCH_GAS + (JUMP_GAS * jumps - arm_gas) / 2.0 + SHUFFLE_GAS * chosen
+                - SHUFFLE_GAS * added,
         })
     }
 

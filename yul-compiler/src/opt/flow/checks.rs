@@ -9,16 +9,13 @@
 //! What stands between the two is pure, so running it once more than before costs only gas. The
 //! merged condition teaches the range analysis less, so this belongs after it.
 
-use crate::evm::Opcode;
-use crate::ir::{
-    Block, Cfg, Edge, Frequencies, Function, Loops, Module, Operation, Terminator, Value,
+use crate::cost::Frequencies;
+use crate::cost::prices::{
+    BRANCH_GAS, MERGED_CHECK_BYTES, MERGED_CHECK_GAS, OPERAND_GAS, SHUFFLE_GAS,
 };
-use crate::opt::size::{BRANCH_GAS, OPERAND_GAS};
+use crate::evm::Opcode;
+use crate::ir::{Block, Cfg, Edge, Function, Module, Operation, Terminator, Value};
 
-/// A label and a conditional jump, less the `or`.
-const SAVED_BYTES: f32 = 2.0;
-/// The `or`, and on average half a swap to reach the first condition.
-const JOINING_GAS: f32 = 4.5;
 /// The first condition waits on the stack meanwhile, in the way of these instructions' results.
 const MAX_INSTS: usize = 8;
 
@@ -26,14 +23,14 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
         return false;
     }
-    let cfg = Cfg::new(function);
-    let loops = Loops::new(&cfg);
-    let frequencies = Frequencies::new(module, function, &cfg, &loops);
+    let cfg = function.cfg();
+    let loops = cfg.loops();
+    let frequencies = Frequencies::new(module, function);
     let mut chances: Vec<f32> = Vec::new();
     let mut changed = false;
     for &block in &cfg.order {
         while let Some(pair) = find_pair(function, &cfg, block) {
-            frequencies.edge_chances(function, &loops, block, &mut chances);
+            frequencies.edge_chances(function, loops, block, &mut chances);
             let Some(between) = pure_gas(function, pair.second) else {
                 break;
             };
@@ -43,12 +40,15 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
                 .filter(|&&(at, exit)| exit == 1 && !is_negated_freely(function, at));
             let negations = negations.count() as f32;
             let leaves = chances[pair.first_exit];
-            let gas =
-                (1.0 - leaves) * BRANCH_GAS - leaves * between - JOINING_GAS - 3.0 * negations;
-            if module
-                .cost
-                .cost(SAVED_BYTES - negations, gas, frequencies.blocks[block])
-                <= 0.0
+            let gas = (1.0 - leaves) * BRANCH_GAS
+                - leaves * between
+                - MERGED_CHECK_GAS
+                - SHUFFLE_GAS * negations;
+            if module.cost.cost(
+                MERGED_CHECK_BYTES - negations,
+                gas,
+                frequencies.blocks[block],
+            ) <= 0.0
             {
                 break;
             }

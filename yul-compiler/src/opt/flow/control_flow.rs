@@ -11,12 +11,11 @@
 //! instructions as before. An empty loop stays, since skipping it would lead back to itself.
 
 use super::branches::drop_needless_edges;
+use crate::analysis::count_uses;
 use crate::ir::{
-    Block, BlockData, Cfg, Definition, Edge, Function, Module, Terminator, Value, Values,
-    retain_parameters,
+    Arena, Block, BlockData, Cfg, Definition, Edge, Function, Module, Replacements, Terminator,
+    Value, Values, retain_parameters,
 };
-use crate::opt::replacements::Replacements;
-use crate::opt::uses::count_uses;
 
 /// One turn does nearly all; more are needed only where a merged parameter decides a branch.
 const MAX_TURNS: usize = 4;
@@ -24,21 +23,17 @@ const MAX_TURNS: usize = 4;
 const MAX_COMPARED_PARAMETERS: usize = 16;
 
 pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
-    straighten(function, &mut Cfg::new(function))
-}
-
-/// Keeps `cfg` up to date.
-pub(crate) fn straighten(function: &mut Function, cfg: &mut Cfg) -> bool {
+    let mut cfg = function.cfg();
     let mut changed = false;
     for _ in 0..MAX_TURNS {
         if cfg.order.len() == 1 {
             break;
         }
-        changed |= merge_parameters(function, cfg);
+        changed |= merge_parameters(function, &cfg);
         let mut reshaped = false;
         for step in [join_blocks, skip_empty_blocks] {
-            if step(function, cfg) {
-                *cfg = Cfg::new(function);
+            if step(function, &cfg) {
+                cfg = function.cfg();
                 reshaped = true;
             }
         }
@@ -135,13 +130,13 @@ fn join_blocks(function: &mut Function, cfg: &Cfg) -> bool {
 
 /// Successors go first, so one sweep takes apart a nest of empty conditionals.
 fn skip_empty_blocks(function: &mut Function, cfg: &Cfg) -> bool {
-    let mut uses: Vec<u32> = Vec::new();
+    let mut uses = Arena::default();
     let is_passage = |data: &BlockData| data.insts.is_empty() && !data.parameters.is_empty();
     if cfg.order[1..]
         .iter()
         .any(|&block| is_passage(&function.blocks[block]))
     {
-        uses = count_uses(function, &cfg.order);
+        uses = count_uses(function);
     }
     // Whether the block has no instructions, and no other block uses its parameters.
     let mut is_empty = vec![false; function.blocks.len()];
@@ -152,11 +147,7 @@ fn skip_empty_blocks(function: &mut Function, cfg: &Cfg) -> bool {
             data.terminator.for_each_use(|value| {
                 own_uses += u32::from(function.values[value] == Definition::Parameter(block));
             });
-            let all_uses: u32 = data
-                .parameters
-                .iter()
-                .map(|value| uses[value.0 as usize])
-                .sum();
+            let all_uses: u32 = data.parameters.iter().map(|&value| uses[value]).sum();
             is_empty[block.0 as usize] = own_uses == all_uses;
         }
     }

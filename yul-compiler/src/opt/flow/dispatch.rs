@@ -30,7 +30,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
         return false;
     }
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut changed = false;
     for &block in &cfg.order {
         changed |= drop_length_check(function, &cfg, block).is_some();

@@ -13,14 +13,14 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Arena, Block, Cfg, Function, Module, Terminator};
+use crate::ir::{Arena, Block, Function, Module, Terminator};
 use crate::opt::shape::Shaper;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
         return false;
     }
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut stand_ins: Arena<Block, Block> = Arena::default();
     stand_ins.items.extend(function.blocks.indices());
     let mut is_candidate: Arena<Block, bool> = Arena::filled(false, function.blocks.len());

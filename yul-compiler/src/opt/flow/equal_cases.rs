@@ -12,9 +12,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::U256;
+use crate::cost::block_frequencies;
+use crate::cost::estimate::block_cost;
+use crate::cost::prices::{MERGED_CASE_BYTES, MERGED_CASE_GAS, SHARED_ENDING_BYTES};
 use crate::ir::{Arena, Block, Cfg, Dominators, Function, Module, Terminator};
 use crate::opt::shape::{Differences, Shape, Shaper};
-use crate::opt::size::{block_cost, block_frequencies};
 
 /// Larger cases are hardly ever alike, and this keeps nested switches linear.
 const MAX_BLOCKS: usize = 24;
@@ -23,11 +25,6 @@ const MAX_PARAMETERS: usize = 2;
 /// How many groups of one shape a case is tried against, and how large one grows.
 const MAX_GROUPS: usize = 4;
 const MAX_MEMBERS: usize = 32;
-/// A case that passes constants needs a block of its own, and a jump from there.
-const PASSING_BYTES: f32 = 5.0;
-const PASSING_GAS: f32 = 15.0;
-/// The back end would have shared about this much of the ending anyway.
-const ENDING_BYTES: f32 = 8.0;
 
 struct Case<'a> {
     blocks: &'a [Block],
@@ -39,11 +36,11 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if !(function.blocks.items.iter()).any(|block| is_switch(&block.terminator)) {
         return false;
     }
-    let cfg = Cfg::new(function);
-    let dominators = Dominators::new(&cfg);
-    let frequencies = block_frequencies(module, function, &cfg);
+    let cfg = function.cfg();
+    let dominators = cfg.dominators();
+    let frequencies = block_frequencies(module, function);
     let mut changed = false;
-    for group in groups(function, &cfg, &dominators) {
+    for group in groups(function, &cfg, dominators) {
         let Some(differences) = differences(&group, None).filter(|_| group.len() > 1) else {
             continue;
         };
@@ -52,9 +49,13 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
             .map(|&block| block_cost(module, function, block).0)
             .sum();
         let passing = |case: &Case<'_>| {
-            (module.cost).cost(PASSING_BYTES, PASSING_GAS, frequencies[case.blocks[0]])
+            (module.cost).cost(
+                MERGED_CASE_BYTES,
+                MERGED_CASE_GAS,
+                frequencies[case.blocks[0]],
+            )
         };
-        let saved = (bytes - ENDING_BYTES) * (group.len() - 1) as f32;
+        let saved = (bytes - SHARED_ENDING_BYTES) * (group.len() - 1) as f32;
         if differences.examples.is_empty() || saved > group.iter().map(passing).sum() {
             merge(function, module, &cfg, &group, &differences);
             changed = true;

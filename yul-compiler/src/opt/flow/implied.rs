@@ -11,12 +11,12 @@
 
 use super::linear::{Bounds, Linear};
 use crate::U256;
+use crate::analysis::count_uses;
 use crate::evm::Opcode;
 use crate::ir::{
-    Block, Cfg, Definition, Dominators, Function, Inst, Module, Terminator, Value, drop_unused,
+    Arena, Block, Cfg, Definition, Function, Inst, Module, Replacements, Terminator, Value,
 };
-use crate::opt::replacements::Replacements;
-use crate::opt::uses::count_uses;
+use crate::opt::dead_code;
 
 /// Parts are compared in pairs. Beyond this many, the rest of a condition counts as one part.
 const MAX_PARTS: usize = 24;
@@ -35,10 +35,10 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
         return false;
     }
-    let cfg = Cfg::new(function);
-    let dominators = Dominators::new(&cfg);
-    let uses = count_uses(function, &cfg.order);
-    let mut bounds = Bounds::new(function, &dominators);
+    let cfg = function.cfg();
+    let dominators = cfg.dominators();
+    let uses = count_uses(function);
+    let mut bounds = Bounds::new(function, dominators);
     let mut changed = false;
     for &block in &dominators.preorder {
         bounds.block = block;
@@ -57,16 +57,16 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     if changed {
         drop_zeros(function, &cfg);
-        drop_unused(function, module, &cfg);
+        dead_code::run(function, module);
     }
     changed
 }
 
 /// The leaves of the tree of `or`s that only `condition` uses.
-fn parts(function: &Function, uses: &[u32], condition: Value) -> Vec<Part> {
+fn parts(function: &Function, uses: &Arena<Value, u32>, condition: Value) -> Vec<Part> {
     let private_or = |value: Value| match (function.values[value], function.as_opcode(value)) {
         (Definition::Result(inst), Some((Opcode::Or, _)))
-            if uses.get(value.0 as usize) == Some(&1) =>
+            if uses.items.get(value.0 as usize) == Some(&1) =>
         {
             Some(inst)
         }
@@ -120,7 +120,12 @@ fn drop_implied(function: &mut Function, bounds: &mut Bounds<'_>, parts: &mut Ve
 }
 
 /// Tests values for the same width at once, in the place of the last such test in `block`.
-fn join_widths(function: &mut Function, uses: &[u32], block: Block, parts: &[Part]) -> bool {
+fn join_widths(
+    function: &mut Function,
+    uses: &Arena<Value, u32>,
+    block: Block,
+    parts: &[Part],
+) -> bool {
     let width_test = |part: &Part| {
         let (Opcode::Lt, &[limit, _]) = function.as_opcode(part.value)? else {
             return None;
@@ -129,7 +134,7 @@ fn join_widths(function: &mut Function, uses: &[u32], block: Block, parts: &[Par
         let is_mask = word.trailing_ones() == word.bit_len();
         let mut recent = function.blocks[block].insts.iter().rev().take(MAX_DISTANCE);
         let distance = recent.position(|&inst| *function.insts[inst].results == [part.value])?;
-        (is_mask && uses[part.value.0 as usize] == 1).then_some((limit, distance, *part))
+        (is_mask && uses[part.value] == 1).then_some((limit, distance, *part))
     };
     let mut tests: Vec<(Value, usize, Part)> = parts.iter().filter_map(width_test).collect();
     tests.sort_by_key(|&(limit, distance, _)| (limit, std::cmp::Reverse(distance)));

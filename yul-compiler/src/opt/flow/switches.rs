@@ -12,9 +12,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::U256;
+use crate::analysis::count_uses;
 use crate::evm::Opcode;
-use crate::ir::{Block, Cfg, Edge, Function, Module, Terminator, Value};
-use crate::opt::uses::count_uses;
+use crate::ir::{Block, Edge, Function, Module, Terminator, Value};
 
 /// Shorter chains would be lowered to the same comparisons again.
 const MIN_CASES: usize = 4;
@@ -47,13 +47,13 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() <= MIN_CASES {
         return false;
     }
-    let cfg = Cfg::new(function);
-    let uses = count_uses(function, &cfg.order);
+    let cfg = function.cfg();
+    let uses = count_uses(function);
     let is_link = |function: &Function, block: Block| {
         let data = &function.blocks[block];
         let is_condition = |&inst| {
             let results = &function.insts[inst].results;
-            matches!(data.terminator, Terminator::Branch(condition, _) if **results == [condition] && uses[condition.0 as usize] == 1)
+            matches!(data.terminator, Terminator::Branch(condition, _) if **results == [condition] && uses[condition] == 1)
                 && matches!(function.as_opcode(results[0]), Some((Opcode::Eq, _)))
         };
         cfg.predecessors(block).len() == 1

@@ -11,12 +11,11 @@
 //! A loop's header is never copied, which keeps the graph reducible.
 
 use crate::U256;
+use crate::analysis::inst_blocks;
 use crate::evm::word;
 use crate::ir::{
-    Arena, Block, Cfg, Definition, Dominators, Function, Module, Operation, Predecessor,
-    Terminator, Value,
+    Arena, Block, Cfg, Definition, Function, Module, Operation, Predecessor, Terminator, Value,
 };
-use crate::opt::pressure::inst_blocks;
 use crate::opt::rules::is_boolean;
 
 /// How many instructions a block may have, and how many of them may be left in a copy once the
@@ -35,7 +34,7 @@ pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
     if function.blocks.len() < 4 {
         return false;
     }
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut decided: Arena<Block, Decided> = Arena::filled(Vec::new(), function.blocks.len());
     let mut found = false;
     for &block in &cfg.order {
@@ -144,7 +143,7 @@ fn outcome(function: &Function, cfg: &Cfg, from: Predecessor, block: Block) -> O
 /// Routes the values of each block in `decided` through parameters of its successors. A block
 /// whose values are used where its successors have met again is struck from `decided`.
 fn pass_values_on(function: &mut Function, cfg: &Cfg, decided: &mut Arena<Block, Decided>) {
-    let dominators = Dominators::new(cfg);
+    let dominators = cfg.dominators();
     let homes = inst_blocks(function, cfg);
     // Each is a value, its block, the edge that leads to a use, and the block of that use.
     let mut escapes: Vec<(Value, Block, usize, Block)> = Vec::new();

@@ -11,15 +11,13 @@
 //! write must be to a slot that is known to differ. Only a run that reverts can gain a load.
 
 use super::survey::{Survey, block_on, edge_of, surveys};
+use crate::cost::stack::CROWDED_FOR_CARRYING;
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
+use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Replacements, Value};
 use crate::opt::changes::Changes;
 use crate::opt::memory::Pressure;
 use crate::opt::ranges::{Fact, analyze, are_distinct};
-use crate::opt::replacements::Replacements;
 
-/// Nothing is added to a loop in which this many values are live.
-const CROWDED: u32 = 12;
 /// Loops with more loads or more stores are left alone, for each is held against each.
 const MAX_ACCESSES: usize = 16;
 
@@ -62,12 +60,12 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
         for &(inst, key) in &reached.findings.keys {
             keys[inst] = key;
         }
-        let mut pressure = Pressure::new(function, &survey.shape);
+        let mut pressure = Pressure::new(function, &survey.cfg);
         candidates.retain(|it: &Carried| {
             it.others
                 .iter()
                 .all(|&other| are_distinct(&keys[other], &keys[it.load]))
-                && pressure.try_add_to_loop(it.header, CROWDED)
+                && pressure.try_add_to_loop(it.header, CROWDED_FOR_CARRYING)
         });
         let mut replacements = Replacements::default();
         for loads in candidates
@@ -90,7 +88,7 @@ fn find(
     blocks: &[Block],
     found: &mut Vec<Carried>,
 ) -> Option<()> {
-    let &[_, latch] = survey.shape.cfg.predecessors(header) else {
+    let &[_, latch] = survey.cfg.predecessors(header) else {
         return None;
     };
     let key = |inst: Inst| function.insts[inst].arguments[0];
@@ -100,7 +98,7 @@ fn find(
     let mut may_have_left = false;
     for &block in blocks {
         let data = &function.blocks[block];
-        let is_certain = survey.shape.dominators.dominates(block, latch.block);
+        let is_certain = survey.cfg.dominators().dominates(block, latch.block);
         for &inst in &data.insts {
             match function.insts[inst].operation {
                 Operation::Opcode(Opcode::SStore) => stores.push((inst, is_certain)),
@@ -151,7 +149,7 @@ fn carry(
     replacements: &mut Replacements,
 ) {
     let header = loads[0].header;
-    let edges = survey.shape.cfg.predecessors(header);
+    let edges = survey.cfg.predecessors(header);
     let before = block_on(function, edges[0]);
     for &Carried { load, last, .. } in loads {
         let data = function.insts[load].clone();

@@ -13,18 +13,15 @@
 use super::counted::{Counted, Variable, set_test, times};
 use super::survey::{Survey, block_on};
 use crate::U256;
+use crate::cost::LOOP_TURNS;
+use crate::cost::prices::{COPY_TURN_GAS, GUARDED_COPY_BYTES, GUARDED_COPY_GAS};
 use crate::evm::{Opcode, word};
 use crate::ir::{
-    Block, Edge, Function, Inst, LOOP_TURNS, Module, Operation, Predecessor, Terminator, Value,
-    Values,
+    Arena, Block, Edge, Function, Inst, Module, Operation, Predecessor, Terminator, Value, Values,
 };
 use crate::opt::ranges::{Limit, is_bare_revert};
 
 const WORD: U256 = word::from_u64(32);
-/// What the test, the `mcopy` and the way round the loop add in bytes and gas, and the gas of the
-/// turn that they save.
-const GUARDED_COPY: (f32, f32) = (26.0, 75.0);
-const TURN_GAS: f32 = 60.0;
 /// A longer loop is no copy.
 const MAX_INSTS: usize = 12;
 /// How many sums deep the distance between two addresses is sought.
@@ -41,7 +38,7 @@ struct Copy {
 }
 
 impl Copy {
-    fn find(function: &Function, counted: &Counted, uses: &[u32]) -> Option<Self> {
+    fn find(function: &Function, counted: &Counted, uses: &Arena<Value, u32>) -> Option<Self> {
         let [header, latch] = [counted.header, counted.latch.block].map(|it| &function.blocks[it]);
         let into_latch = Edge::to(counted.latch.block);
         let first = &header.terminator.edges()[0];
@@ -62,7 +59,7 @@ impl Copy {
             index == counted.counter || variable.step == Some(WORD)
         };
         if header.insts.len() > 1
-            || uses[counted.test.0 as usize] > 1
+            || uses[counted.test] > 1
             || !matches!(latch.terminator, Terminator::Jump(_))
             || insts.len() > MAX_INSTS
             || !counted.variables.iter().enumerate().all(steps_by_words)
@@ -116,7 +113,7 @@ impl Copy {
         counted: &Counted,
         block: Block,
         length: Value,
-        uses: &[u32],
+        uses: &Arena<Value, u32>,
     ) -> Values {
         let mut ends = Values::new();
         for (index, variable) in counted.variables.iter().enumerate() {
@@ -124,7 +121,7 @@ impl Copy {
             let own_uses = 1 + is(&self.source) + is(&self.target);
             ends.push(if index == counted.counter && variable.step != Some(WORD) {
                 counted.limit
-            } else if index == counted.counter || uses[variable.value.0 as usize] > own_uses {
+            } else if index == counted.counter || uses[variable.value] > own_uses {
                 function.append(block, Opcode::Add, &[variable.start, length])
             } else {
                 variable.start
@@ -141,13 +138,13 @@ pub(super) fn replace(
     survey: &Survey,
     counted: &Counted,
     limit: Limit,
-    uses: &[u32],
+    uses: &Arena<Value, u32>,
 ) -> bool {
     let Some(copy) = Copy::find(function, counted, uses) else {
         return false;
     };
     // A run that fails the check would skip stores, and `msize` keeps every access.
-    if copy.is_checked && module.observes_memory_size {
+    if copy.is_checked && !module.memory().may_change_accesses() {
         return false;
     }
     if copy.load == Opcode::CallDataLoad {
@@ -180,15 +177,15 @@ pub(super) fn replace(
         return is_exact;
     }
 
-    let (bytes, gas) = GUARDED_COPY;
     let entries = survey.entries(counted.header);
     if copy.is_checked
         || !counted.counts_turns(function)
         || !Opcode::MCopy.exists_in(module.cost.fork)
-        || module
-            .cost
-            .cost(bytes, gas - TURN_GAS * LOOP_TURNS, entries)
-            >= 0.0
+        || module.cost.cost(
+            GUARDED_COPY_BYTES,
+            GUARDED_COPY_GAS - COPY_TURN_GAS * LOOP_TURNS,
+            entries,
+        ) >= 0.0
     {
         return false;
     }

@@ -32,7 +32,7 @@ impl Counted {
     pub fn find(function: &Function, survey: &Survey, header: Block) -> Option<Self> {
         let data = &function.blocks[header];
         let (&[entrance, latch], Terminator::Branch(test, [stays, leaves])) =
-            (survey.shape.cfg.predecessors(header), &data.terminator)
+            (survey.cfg.predecessors(header), &data.terminator)
         else {
             return None;
         };

@@ -16,11 +16,11 @@ use super::copies;
 use super::counted::{Counted, set_test, times};
 use super::survey::{Survey, block_on, edge_of, surveys};
 use crate::U256;
+use crate::analysis::count_uses;
 use crate::evm::{Opcode, word};
 use crate::ir::{Arena, Block, Definition, Function, Module, Operation, Value};
 use crate::opt::changes::Changes;
 use crate::opt::ranges::{Limit, analyze};
-use crate::opt::uses::count_uses;
 
 /// How many sums in a row an index is followed through.
 const MAX_TERMS: usize = 3;
@@ -30,7 +30,7 @@ const MAX_INDICES: usize = 32;
 pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     let mut found = Vec::new();
     for (id, survey) in surveys(module) {
-        let headers = survey.shape.loops.headers.iter();
+        let headers = survey.cfg.loops().headers.iter();
         let loops: Vec<Counted> = headers
             .filter_map(|&header| Counted::find(&module.functions[id], &survey, header))
             .collect();
@@ -67,7 +67,7 @@ fn reduce(
 ) -> bool {
     // By value, at least its uses. A value that seems unused may lose its meaning, so each change
     // adds its own: the length of a copy may be made from parts of an outer loop's index.
-    let mut uses = count_uses(function, &survey.shape.cfg.order);
+    let mut uses = count_uses(function);
     let mut members = Arena::filled(Vec::new(), function.blocks.len());
     for (header, blocks) in survey.members() {
         members[header] = blocks;
@@ -89,7 +89,7 @@ fn reduce(
         }
         let added = function.insts.items[first_new..].iter();
         for argument in added.flat_map(|inst| &inst.arguments) {
-            if let Some(count) = uses.get_mut(argument.0 as usize) {
+            if let Some(count) = uses.items.get_mut(argument.0 as usize) {
                 *count += 1;
             }
         }
@@ -140,10 +140,10 @@ fn indices(
     survey: &Survey,
     counted: &Counted,
     blocks: &[Block],
-    uses: &[u32],
+    uses: &Arena<Value, u32>,
 ) -> Option<Vec<Index>> {
     let counter = counted.variables[counted.counter];
-    if counter.step != Some(U256::ONE) || uses[counted.test.0 as usize] > 1 {
+    if counter.step != Some(U256::ONE) || uses[counted.test] > 1 {
         return None;
     }
     let mut all = vec![Index {
@@ -151,7 +151,7 @@ fn indices(
         scale: U256::ONE,
         offset: U256::ZERO,
         terms: Vec::new(),
-        uses: uses[counter.value.0 as usize] - 1,
+        uses: uses[counter.value] - 1,
     }];
     for &inst in blocks
         .iter()
@@ -168,7 +168,7 @@ fn indices(
         let value = data.results[0];
         let (Some(from), Some(&count)) = (
             all.iter_mut().find(|it| is_operand(it)),
-            uses.get(value.0 as usize),
+            uses.items.get(value.0 as usize),
         ) else {
             continue;
         };
@@ -202,7 +202,7 @@ fn drop_counter(
     counted: &Counted,
     limit: Limit,
     indices: &[Index],
-    uses: &[u32],
+    uses: &Arena<Value, u32>,
 ) -> bool {
     let counter = counted.variables[counted.counter];
     let is_split = edge_of(function, counted.latch).target != counted.header;
@@ -251,7 +251,7 @@ fn drop_counter(
     } else {
         let turns = function.append(before, Opcode::Sub, &[counted.limit, counter.start]);
         let other = counted.variables.iter().find_map(|it| {
-            let is_used = it.value != counter.value && uses[it.value.0 as usize] > 1;
+            let is_used = it.value != counter.value && uses[it.value] > 1;
             Some((
                 it,
                 it.step

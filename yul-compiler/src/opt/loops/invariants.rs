@@ -10,17 +10,12 @@
 //! and if the first turn makes it before anything else can happen, so that no run gains an access.
 
 use super::survey::{Survey, block_on, for_each_function};
+use crate::cost::prices::{LOOP_VALUE_BYTES, LOOP_VALUE_GAS, OPERAND_GAS, SHUFFLE_GAS};
+use crate::cost::stack::CROWDED_FOR_INVARIANTS;
 use crate::evm::Effects;
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
 use crate::opt::changes::Changes;
 use crate::opt::memory::Pressure;
-use crate::opt::size::OPERAND_GAS;
-
-/// Nothing is added to a loop in which this many values are live.
-const CROWDED: u32 = 11;
-/// Keeping a value takes a `DUP` in each turn, and a `POP` and some shuffling after the loop.
-const KEEPING_GAS: f32 = 3.0;
-const DROPPING: (f32, f32) = (2.5, 5.0);
 
 pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     for_each_function(module, changes, hoist);
@@ -36,11 +31,11 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
         {
             effects[*header] |= module.effects(function.insts[inst].operation);
         }
-        if let Some(outer) = survey.shape.loops.parent(*header) {
+        if let Some(outer) = survey.cfg.loops().parent(*header) {
             effects[outer] = effects[outer] | effects[*header];
         }
     }
-    let mut pressure = Pressure::new(function, &survey.shape);
+    let mut pressure = Pressure::new(function, &survey.cfg);
     // The loop that each value has been moved out of.
     let mut left: Arena<Value, Option<Block>> = Arena::filled(None, function.values.len());
     let mut changed = false;
@@ -66,19 +61,22 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                     || (is_certain
                         && own.without(Effects::READS).is_pure()
                         && !effects[*header].intersects(own.clobbered_by())
-                        && !module.observes_memory_size);
+                        && module.memory().may_change_accesses());
                 let is_fixed = |&value: &Value| {
                     left[value] == Some(*header) || !survey.is_inside(function, *header, value)
                 };
                 if !is_steady || !data.arguments.iter().all(is_fixed) {
                     continue;
                 }
+                // Keeping the value takes a `DUP` in each turn, and dropping it after the loop.
                 let gas = opcode.facts().gas as f32 + OPERAND_GAS * data.arguments.len() as f32;
-                let saved = (gas - KEEPING_GAS) * survey.frequencies.blocks[block];
-                let cost = module
-                    .cost
-                    .cost(DROPPING.0, (gas + DROPPING.1) * entries - saved, 1.0);
-                if cost < 0.0 && pressure.try_add_to_loop(*header, CROWDED) {
+                let saved = (gas - SHUFFLE_GAS) * survey.frequencies.blocks[block];
+                let cost = module.cost.cost(
+                    LOOP_VALUE_BYTES,
+                    (gas + LOOP_VALUE_GAS) * entries - saved,
+                    1.0,
+                );
+                if cost < 0.0 && pressure.try_add_to_loop(*header, CROWDED_FOR_INVARIANTS) {
                     left[result] = Some(*header);
                     moved.push(inst);
                 }

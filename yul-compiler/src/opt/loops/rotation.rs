@@ -13,19 +13,14 @@
 use rustc_hash::FxHashMap;
 
 use super::survey::{Survey, copy_inst, edge_of, for_each_function};
+use crate::cost::estimate;
+use crate::cost::prices::{BRANCH_BYTES, JUMP_BYTES, JUMP_GAS, JUMPDEST_GAS, LOOP_VALUE_BYTES};
 use crate::ir::{Arena, Block, Function, Module, Operation, Terminator, Value};
 use crate::opt::changes::Changes;
-use crate::opt::size::{self, BRANCH_BYTES};
 
 /// Larger headers are not copied, nor those with more blocks to hand their values to.
 const MAX_VALUES: usize = 24;
 const MAX_CHILDREN: usize = 8;
-/// The jump that no longer enters the loop, and the destination that each turn no longer passes.
-const JUMP_BYTES: f32 = 4.0;
-const JUMP_GAS: f32 = 12.0;
-const TURN_GAS: f32 = 1.0;
-/// A copy that can skip the loop sets up each variable for both of its edges.
-const PASSING_BYTES: f32 = 2.5;
 
 struct Rotation {
     header: Block,
@@ -40,7 +35,7 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
 }
 
 fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: Block) -> bool {
-    let (data, loops) = (&function.blocks[header], &survey.shape.loops);
+    let (data, loops) = (&function.blocks[header], survey.cfg.loops());
     let (Terminator::Branch(condition, [first, second]), Some(entrance)) =
         (&data.terminator, survey.entrance(header))
     else {
@@ -54,7 +49,7 @@ fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: 
         (false, true) => (second.target, first.target),
         _ => return false,
     };
-    let latches = &survey.shape.cfg.predecessors(header)[1..];
+    let latches = &survey.cfg.predecessors(header)[1..];
     let jumps = |block: Block| matches!(function.blocks[block].terminator, Terminator::Jump(_));
     if stays == header
         || survey.frequencies.cold[leaves]
@@ -86,22 +81,23 @@ fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: 
                 + data
                     .arguments
                     .iter()
-                    .map(|&it| size::operand_bytes(function, it))
+                    .map(|&it| estimate::operand_bytes(function, it))
                     .sum::<f32>();
         }
     }
     bytes += if folded.contains(condition) {
         0.0
     } else {
-        BRANCH_BYTES + 1.0 + PASSING_BYTES * data.parameters.len() as f32
+        BRANCH_BYTES + 1.0 + LOOP_VALUE_BYTES * data.parameters.len() as f32
     };
-    let gas = JUMP_GAS * survey.entries(header) + TURN_GAS * survey.frequencies.blocks[header];
+    // No jump enters the loop any more, and each turn passes one destination less.
+    let gas = JUMP_GAS * survey.entries(header) + JUMPDEST_GAS * survey.frequencies.blocks[header];
     data.parameters.len() + data.insts.len() <= MAX_VALUES
         && module.cost.cost(bytes - JUMP_BYTES, -gas, 1.0) < 0.0
 }
 
 fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
-    let (cfg, dominators) = (&survey.shape.cfg, &survey.shape.dominators);
+    let (cfg, dominators) = (&survey.cfg, survey.cfg.dominators());
     let mut children: Arena<Block, Vec<Block>> = Arena::filled(Vec::new(), function.blocks.len());
     for &block in &cfg.order[1..] {
         children[dominators.parent(block)].push(block);
@@ -110,7 +106,7 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     // For each value of a header, its rotation and its index there.
     let mut owners: Arena<Value, Option<(usize, usize)>> =
         Arena::filled(None, function.values.len());
-    for &header in &survey.shape.loops.headers {
+    for &header in &survey.cfg.loops().headers {
         if children[header].len() > MAX_CHILDREN
             || children[header]
                 .iter()

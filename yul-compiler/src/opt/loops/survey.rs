@@ -1,19 +1,21 @@
 //! What the passes over loops need to know of a function, and the edits that they share.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
+use crate::analysis::{CallGraph, inst_blocks};
+use crate::cost::{Frequencies, LOOP_TURNS, function_frequencies};
 use crate::evm::Effects;
 use crate::ir::{
-    Arena, Block, CallGraph, Definition, Edge, Frequencies, Function, FunctionId, Inst, LOOP_TURNS,
-    Module, Predecessor, Restraint, Terminator, Value, function_frequencies,
+    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Inst, Module, Predecessor,
+    Restraint, Terminator, Value,
 };
 use crate::opt::changes::Changes;
-use crate::opt::pressure::inst_blocks;
-use crate::opt::ranges::Shape;
 
 /// A function with loops, as it was before the pass.
 pub(super) struct Survey {
-    pub shape: Shape,
+    pub cfg: Rc<Cfg>,
     /// How often each block runs in a call from outside.
     pub frequencies: Frequencies,
     pub homes: Arena<Inst, Block>,
@@ -49,11 +51,11 @@ pub(super) fn surveys(module: &Module) -> Vec<(FunctionId, Survey)> {
         .filter(|&&id| may_loop(id) && module.functions[id].restraint == Restraint::None)
     {
         let function = &module.functions[id];
-        let shape = Shape::new(function);
+        let cfg = function.cfg();
         surveys[id] = Some(Survey {
-            frequencies: Frequencies::new(module, function, &shape.cfg, &shape.loops),
-            homes: inst_blocks(function, &shape.cfg),
-            shape,
+            frequencies: Frequencies::new(module, function),
+            homes: inst_blocks(function, &cfg),
+            cfg,
         });
     }
     let frequency = |id, block| {
@@ -65,7 +67,7 @@ pub(super) fn surveys(module: &Module) -> Vec<(FunctionId, Survey)> {
     for &id in &calls.bottom_up {
         let Some(mut survey) = surveys[id]
             .take()
-            .filter(|it| !it.shape.loops.headers.is_empty())
+            .filter(|it| !it.cfg.loops().headers.is_empty())
         else {
             continue;
         };
@@ -94,15 +96,13 @@ impl Survey {
 
     /// No loop holds a block that is newer than the survey.
     pub fn is_in_loop(&self, header: Block, block: Block) -> bool {
-        (block.0 as usize) < self.frequencies.cold.len() && self.shape.loops.contains(header, block)
+        (block.0 as usize) < self.frequencies.cold.len() && self.cfg.loops().contains(header, block)
     }
 
     /// The edge by which a loop is entered, if there is only one.
     pub fn entrance(&self, header: Block) -> Option<Predecessor> {
-        match self.shape.cfg.predecessors(header) {
-            [first, second, ..] if self.shape.cfg.is_back_edge(second.block, header) => {
-                Some(*first)
-            }
+        match self.cfg.predecessors(header) {
+            [first, second, ..] if self.cfg.is_back_edge(second.block, header) => Some(*first),
             _ => None,
         }
     }
@@ -114,7 +114,7 @@ impl Survey {
 
     /// Each loop's header with its blocks, which leave out those of the loops in it.
     pub fn members(&self) -> Vec<(Block, Vec<Block>)> {
-        let Shape { cfg, loops, .. } = &self.shape;
+        let (cfg, loops) = (&self.cfg, self.cfg.loops());
         let mut members: Vec<_> = loops.headers.iter().map(|&it| (it, Vec::new())).collect();
         for &block in &cfg.order {
             if let Some(header) = loops.innermost(block) {
@@ -127,7 +127,7 @@ impl Survey {
 
     /// The loops that hold no other, with their blocks.
     pub fn innermost(&self) -> Vec<(Block, Vec<Block>)> {
-        let loops = &self.shape.loops;
+        let loops = self.cfg.loops();
         let mut is_outer = Arena::filled(false, self.frequencies.cold.len());
         for outer in loops
             .headers

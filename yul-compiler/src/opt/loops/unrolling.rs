@@ -13,11 +13,11 @@ use rustc_hash::FxHashMap;
 
 use super::survey::{Survey, copy_inst, edge_of, for_each_function};
 use crate::U256;
+use crate::cost::estimate;
+use crate::cost::prices::{BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS, SHUFFLE_GAS};
 use crate::evm::word;
-use crate::ir::{Block, Edge, Function, Inst, Module, Operation, Terminator, Value};
+use crate::ir::{Block, Edge, Function, Inst, Module, Operation, Replacements, Terminator, Value};
 use crate::opt::changes::Changes;
-use crate::opt::replacements::Replacements;
-use crate::opt::size::{self, BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS};
 
 /// How many instructions and blocks are followed, for each instruction that the loop has.
 const STEPS_PER_INST: usize = 64;
@@ -63,9 +63,9 @@ fn inst_bytes(module: &Module, function: &Function, inst: Inst) -> f32 {
     let operands: f32 = data
         .arguments
         .iter()
-        .map(|&it| size::operand_bytes(function, it))
+        .map(|&it| estimate::operand_bytes(function, it))
         .sum();
-    size::operation_bytes(module, data, false) + operands
+    estimate::operation_bytes(module, data, false) + operands
 }
 
 /// The one path through a loop, if there is one and it is cheaper than the loop.
@@ -80,7 +80,7 @@ fn trace(
     let (mut bytes, mut gas, mut budget) = (0.0, 0.0, 0);
     for &block in blocks {
         let data = &function.blocks[block];
-        bytes -= size::terminator_bytes(&data.terminator) + 2.0 * data.parameters.len() as f32;
+        bytes -= estimate::terminator_bytes(&data.terminator) + 2.0 * data.parameters.len() as f32;
         bytes -= data
             .insts
             .iter()
@@ -97,7 +97,7 @@ fn trace(
     };
     let (mut steps, mut left_over) = (Vec::new(), 0);
     let mut edge: &Edge = &function.blocks[entrance.block].terminator.edges()[entrance.edge];
-    while survey.shape.loops.contains(header, edge.target) {
+    while survey.cfg.loops().contains(header, edge.target) {
         let (block, data) = (edge.target, &function.blocks[edge.target]);
         budget = budget.checked_sub(data.insts.len() + 1)?;
         let words: Vec<_> = edge
@@ -119,11 +119,11 @@ fn trace(
                 _ => None,
             };
             if result.is_some() {
-                gas -= 3.0 + OPERAND_GAS * data.arguments.len() as f32;
+                gas -= SHUFFLE_GAS + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let pushed = data.arguments.iter().filter_map(|it| *known.get(it)?);
                 bytes += inst_bytes(module, function, inst)
-                    + pushed.map(|it| size::constant_bytes(&it)).sum::<f32>();
+                    + pushed.map(|it| estimate::constant_bytes(&it)).sum::<f32>();
                 left_over += 1;
             }
             known.extend(data.results.iter().map(|&value| (value, result)));
@@ -167,7 +167,7 @@ fn trace(
     let has_checks = steps
         .iter()
         .any(|step| matches!(step, Step::Edge(_, _, true)));
-    let may_fold = !has_checks && survey.shape.loops.parent(header).is_none();
+    let may_fold = !has_checks && survey.cfg.loops().parent(header).is_none();
     let is_modest = may_fold || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
     (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then_some(steps)
 }
@@ -191,7 +191,7 @@ fn emit(
     steps: &[Step],
     replacements: &mut Replacements,
 ) {
-    let entrance = survey.shape.cfg.predecessors(header)[0];
+    let entrance = survey.cfg.predecessors(header)[0];
     let mut current = function.add_block(function.blocks[header].origin);
     let entering = std::mem::replace(edge_of(function, entrance), Edge::to(current));
     let parameters = function.blocks[header].parameters.iter().copied();

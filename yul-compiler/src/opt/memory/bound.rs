@@ -8,7 +8,7 @@ const USEFUL_BOUND: u64 = 1 << 24;
 
 /// An offset from which on no run reads or writes memory, or sees its size.
 pub(crate) fn memory_bound(module: &Module) -> Option<u64> {
-    if module.observes_memory_size {
+    if !module.memory().may_change_accesses() {
         return None;
     }
     let mut bound = 0;

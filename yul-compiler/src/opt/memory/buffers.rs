@@ -42,7 +42,9 @@ pub(super) fn moves(
         || input.end >= AFFORDABLE
         || input.shortest != length
         || !(1..=32 * MAX_WORDS).contains(&length)
-        || !module.may_move_data_below(length.next_multiple_of(32))
+        || !module
+            .memory()
+            .may_move_data_below(length.next_multiple_of(32))
         || later.overlaps(0, length.next_multiple_of(32))
         || later.overlaps(input.start, input.end + length.wrapping_neg() % 32)
     {

@@ -29,7 +29,7 @@ pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool 
         (Opcode::TLoad, Opcode::TStore),
     ] {
         if function.effects.intersects(store.facts().effects) {
-            let cfg = Cfg::new(function);
+            let cfg = function.cfg();
             let mut dead = find(function, module, &cfg, (load, store), false);
             if !dead.is_empty() {
                 let silent = find(function, module, &cfg, (load, store), true);

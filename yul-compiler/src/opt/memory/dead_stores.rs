@@ -18,10 +18,9 @@ use super::access::AFFORDABLE;
 use super::future::Future;
 use super::intervals::Intervals;
 use super::{Access, MEMORY_END, buffers, first_store};
+use crate::analysis::CallGraph;
 use crate::evm::{Effects, Opcode, word};
-use crate::ir::{
-    Arena, Block, CallGraph, Function, FunctionId, Inst, Module, Operation, Terminator,
-};
+use crate::ir::{Arena, Block, Function, FunctionId, Inst, Module, Operation, Terminator};
 use crate::opt::changes::Changes;
 use crate::opt::ranges::{Reached, analyze};
 
@@ -54,7 +53,7 @@ struct Sweep {
 }
 
 pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
-    if module.observes_memory_size {
+    if !module.memory().may_change_accesses() {
         return;
     }
     let (functions, calls) = (analyze(module), CallGraph::new(module));
@@ -114,7 +113,7 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
         let mut changed = remove(function, &sweep.dead) || !sweep.moved.is_empty();
         if id == Module::MAIN {
             changed |= module.edit(id, |function, module| {
-                first_store::sink(function, module, &reached.shape, &sweep.futures)
+                first_store::sink(function, module, &reached.cfg, &sweep.futures)
             });
         }
         if changed {
@@ -141,7 +140,7 @@ pub(super) fn remove(function: &mut Function, insts: &[Inst]) -> bool {
 impl Sweeper<'_> {
     /// Sweeps a function until its loops read no more than they were taken to.
     fn settle(&self, id: FunctionId, reached: &Reached, is_removing: bool) -> Sweep {
-        let (function, cfg) = (&self.module.functions[id], &reached.shape.cfg);
+        let (function, cfg) = (&self.module.functions[id], &reached.cfg);
         let mut accesses: Accesses = Arena::filled(None, function.insts.len());
         for (inst, found) in &reached.findings.accesses {
             accesses[*inst] = Some(found);
@@ -171,7 +170,7 @@ impl Sweeper<'_> {
                     Terminator::Return(_) => Future::reading(&self.outputs[id]),
                     _ => future.unwrap_or_default(),
                 };
-                let is_in_loop = reached.shape.outermost[block].is_some();
+                let is_in_loop = reached.cfg.loops().outermost(block).is_some();
                 let mut insts = data.insts.as_slice();
                 while let [before @ .., inst] = insts {
                     let (inst, so_far) = (*inst, std::mem::replace(&mut insts, before));
@@ -205,7 +204,7 @@ impl Sweeper<'_> {
                 futures[block] = future;
             }
             let mut is_settled = true;
-            for &header in &reached.shape.loops.headers {
+            for &header in &reached.cfg.loops().headers {
                 let turn = &mut turns[header.0 as usize];
                 is_settled &= turn.covers(&futures[header].reads);
                 turn.add_all(&futures[header].reads);

@@ -11,19 +11,17 @@
 
 use super::access::{AFFORDABLE, TOUCH_MEMORY};
 use super::future::Future;
+use crate::cost::Frequencies;
+use crate::cost::estimate::operand_bytes;
+use crate::cost::prices::FIRST_STORE_GAS;
 use crate::evm::{Opcode, word};
-use crate::ir::{Arena, Block, Frequencies, Function, Inst, Module, Operation};
-use crate::opt::ranges::Shape;
-use crate::opt::size::operand_bytes;
-
-/// Two pushes, the store, and the words of memory that the call may not need otherwise.
-const STORE_GAS: f32 = 12.0;
+use crate::ir::{Arena, Block, Cfg, Function, Inst, Module, Operation};
 
 /// `futures` holds what may be read from the start of each block on. Says whether it moved.
 pub(super) fn sink(
     function: &mut Function,
     module: &Module,
-    shape: &Shape,
+    cfg: &Cfg,
     futures: &Arena<Block, Future>,
 ) -> bool {
     let touches = |inst: &&Inst| {
@@ -57,12 +55,12 @@ pub(super) fn sink(
             .map(|&it| operand_bytes(function, it))
             .sum::<f32>();
     let is_needed = |block: Block| futures[block].reads.overlaps(address, address + 32);
-    let is_private = |block: Block| shape.cfg.predecessors(block).len() == 1;
+    let is_private = |block: Block| cfg.predecessors(block).len() == 1;
 
-    let mut frequencies = Frequencies::new(module, function, &shape.cfg, &shape.loops).blocks;
+    let mut frequencies = Frequencies::new(module, function).blocks;
     // By block, what it costs to make the store there or further on, and whether that is further.
     let mut plans: Arena<Block, (f32, bool)> = Arena::filled((0.0, false), function.blocks.len());
-    for &block in shape.cfg.order.iter().rev() {
+    for &block in cfg.order.iter().rev() {
         let data = &function.blocks[block];
         let mut may_pass = block == Function::ENTRY || data.insts.iter().find(touches).is_none();
         let (mut further, mut onward) = (0.0, 0.0);
@@ -77,7 +75,7 @@ pub(super) fn sink(
         }
         // The cases of a dispatcher together run more often than it is held to.
         frequencies[block] = frequencies[block].max(onward);
-        let here = module.cost.cost(bytes, STORE_GAS, frequencies[block]);
+        let here = module.cost.cost(bytes, FIRST_STORE_GAS, frequencies[block]);
         plans[block] = if may_pass && further < here {
             (further, true)
         } else {

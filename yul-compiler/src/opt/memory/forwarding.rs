@@ -19,6 +19,7 @@ use super::access::AFFORDABLE;
 use super::contents::{FREE_POINTER, Held, byte_run};
 use super::{Access, MEMORY_END, Space};
 use crate::U256;
+use crate::cost::prices::{FOLDED_HASH_BYTES, FOLDED_HASH_GAS};
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Inst, InstData, Value};
 use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
@@ -27,8 +28,6 @@ use crate::opt::ranges::{Bits, Fact, Operand, Rewrite, Term, Walk};
 const MAX_HASHED: u64 = 128;
 /// How many of the latest hashes a new one is held against.
 const HASHES_SEARCHED: usize = 32;
-/// What folding a hash saves in gas and adds in bytes, for an input of a word or two.
-const FOLDED_HASH: (f32, f32) = (55.0, 40.0);
 
 /// Some bytes of a value, within a range that is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,7 +132,7 @@ impl Walk<'_, '_> {
     }
 
     fn drop_store(&mut self, inst: Inst) {
-        if !self.module.observes_memory_size {
+        if self.module.memory().may_change_accesses() {
             self.record(Rewrite::Remove(inst));
         }
     }
@@ -181,8 +180,9 @@ impl Walk<'_, '_> {
     fn copy_word(&mut self, inst: Inst, source: &Access, offset: Value) -> bool {
         let target = Access::at(&self.known, offset, 32, 32);
         // The rest of the word is written again, and might be the back end's.
-        let may_lengthen = source.longest == 32 || self.module.may_move_data_below(target.end);
-        if source.longest > 32 || !may_lengthen || self.module.observes_memory_size {
+        let may_lengthen =
+            source.longest == 32 || self.module.memory().may_move_data_below(target.end);
+        if source.longest > 32 || !may_lengthen || !self.module.memory().may_change_accesses() {
             return false;
         }
         let kept = Bits::ones(256 - 8 * source.longest as u32);
@@ -267,12 +267,15 @@ impl Walk<'_, '_> {
         if let Some(earlier) = latest.find(|hash| hash.length == length && hash.pieces == pieces) {
             return self.reuse(inst, result, Held::of(&self.known, earlier.result));
         }
-        let (gas, size) = FOLDED_HASH;
         if let Some(bytes) = self.bytes(&pieces, length) {
             let hash = self.keccak(bytes);
             // A hash that is not worth its bytes stays, for a range of two words is not folded,
             // but it is still known to differ from other slots.
-            let is_folded = self.module.cost.cost(-size, gas, self.frequency()) > 0.0;
+            let is_folded =
+                self.module
+                    .cost
+                    .cost(-FOLDED_HASH_BYTES, FOLDED_HASH_GAS, self.frequency())
+                    > 0.0;
             let slack = Bits::new(!is_folded as u128);
             self.known
                 .define(result, Fact::between(hash & !slack, hash | slack));

@@ -52,7 +52,7 @@ impl Walk<'_, '_> {
     /// Looks at a `return` or `revert` of `output`.
     pub(super) fn move_output(&mut self, inst: Inst, data: &InstData, output: &Access) {
         if output.is_empty()
-            || self.module.observes_memory_size
+            || !self.module.memory().may_change_accesses()
             || !self.is_affordable(data, output)
             || self.move_copy(inst, data)
             || output.shortest != output.longest
@@ -99,7 +99,7 @@ impl Walk<'_, '_> {
             return;
         }
         let end: i64 = start + offsets.last().map_or(length, |&last| length.max(last + 32));
-        if !self.module.may_move_data_below(end as u64) {
+        if !self.module.memory().may_move_data_below(end as u64) {
             return;
         }
         for (store, offset) in stores {
@@ -118,7 +118,7 @@ impl Walk<'_, '_> {
         use Opcode::{CodeCopy, ExtCodeCopy, ReturnDataCopy};
         let (function, known) = (self.known.function, &self.known);
         let [address, length] = [0, 1].map(|index| known.term(data.arguments[index]));
-        if address == Term::constant(0) || !self.module.may_move_data_below(u64::MAX) {
+        if address == Term::constant(0) || !self.module.memory().may_move_data_below(u64::MAX) {
             return false;
         }
         let mut moved: Vec<(Inst, usize)> = vec![(halt, 0)];

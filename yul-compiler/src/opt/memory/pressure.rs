@@ -3,16 +3,15 @@
 //! The blocks are laid out in reverse postorder, and a value counts from its definition to its last
 //! use there, or to the end of a loop that uses it. That is never too few.
 
-use crate::ir::{Arena, Block, Function, Value};
-use crate::opt::ranges::Shape;
+use crate::ir::{Arena, Block, Cfg, Function, Value};
 
 /// No value is kept for longer than this many instructions, which bounds the work for each.
 const MAX_STRETCH: u32 = 1024;
 
 pub(in crate::opt) struct Pressure<'a> {
-    shape: &'a Shape,
+    cfg: &'a Cfg,
     /// By position.
-    live: Vec<u32>,
+    live: Vec<usize>,
     /// The block and position of each value's definition, and the position of its last use.
     lives: Arena<Value, (Block, u32, u32)>,
     /// The first and last positions of each loop, by header.
@@ -20,30 +19,30 @@ pub(in crate::opt) struct Pressure<'a> {
 }
 
 impl<'a> Pressure<'a> {
-    pub fn new(function: &Function, shape: &'a Shape) -> Self {
+    pub fn new(function: &Function, cfg: &'a Cfg) -> Self {
         let mut this = Self {
-            shape,
+            cfg,
             live: Vec::new(),
             lives: Arena::filled((Function::ENTRY, u32::MAX, 0), function.values.len()),
             loops: Arena::filled((0, 0), function.blocks.len()),
         };
         let mut position = 0;
-        for &block in &shape.cfg.order {
+        for &block in &cfg.order {
             let end = position + function.blocks[block].insts.len() as u32 + 1;
             this.loops[block] = (position, end);
-            if let Some(header) = shape.loops.innermost(block) {
+            if let Some(header) = cfg.loops().innermost(block) {
                 this.loops[header].1 = end;
             }
             position = end + 1;
         }
-        for &header in shape.loops.headers.iter().rev() {
-            if let Some(outer) = shape.loops.parent(header) {
+        for &header in cfg.loops().headers.iter().rev() {
+            if let Some(outer) = cfg.loops().parent(header) {
                 this.loops[outer].1 = this.loops[outer].1.max(this.loops[header].1);
             }
         }
 
         let mut changes: Vec<i32> = vec![0; position as usize + 1];
-        for &block in &shape.cfg.order {
+        for &block in &cfg.order {
             let data = &function.blocks[block];
             let mut position = this.loops[block].0;
             for &parameter in &data.parameters {
@@ -70,7 +69,7 @@ impl<'a> Pressure<'a> {
         let mut live = 0;
         for change in changes {
             live += change;
-            this.live.push(live as u32);
+            this.live.push(live as usize);
         }
         this
     }
@@ -85,23 +84,23 @@ impl<'a> Pressure<'a> {
     /// How long a use keeps `value` alive: through every loop that it is not defined in.
     fn end_for_use(&self, value: Value, block: Block, mut position: u32) -> u32 {
         let start = self.lives[value].1;
-        let mut around = self.shape.loops.innermost(block);
+        let mut around = self.cfg.loops().innermost(block);
         while let Some(header) = around
             && start < self.loops[header].0
         {
             position = self.loops[header].1;
-            around = self.shape.loops.parent(header);
+            around = self.cfg.loops().parent(header);
         }
         position
     }
 
     /// Makes one more value live all through a loop, unless `limit` are live somewhere in it.
-    pub fn try_add_to_loop(&mut self, header: Block, limit: u32) -> bool {
+    pub fn try_add_to_loop(&mut self, header: Block, limit: usize) -> bool {
         let (from, to) = self.loops[header];
         self.try_add(from, to, limit)
     }
 
-    fn try_add(&mut self, from: u32, to: u32, limit: u32) -> bool {
+    fn try_add(&mut self, from: u32, to: u32, limit: usize) -> bool {
         let stretch = &mut self.live[from as usize..to as usize];
         if to - from > MAX_STRETCH || stretch.iter().any(|&live| live >= limit) {
             return false;
@@ -112,7 +111,7 @@ impl<'a> Pressure<'a> {
 
     /// Makes `earlier` live on to stand for `later`, unless that needs a place at which `limit`
     /// values are live already.
-    pub fn try_reuse(&mut self, earlier: Value, later: Value, limit: u32) -> bool {
+    pub fn try_reuse(&mut self, earlier: Value, later: Value, limit: usize) -> bool {
         let (block, position, last_use) = self.lives[later];
         let (from, to) = (
             self.lives[earlier].2,

@@ -12,11 +12,10 @@
 use super::Bits;
 use super::transfer::ADDRESS_WIDTH;
 use crate::evm::Opcode;
-use crate::ir::{Arena, Cfg, Function, InstData, Module, Operation, Value};
-use crate::opt::replacements::Replacements;
+use crate::ir::{Arena, Function, InstData, Module, Operation, Replacements, Value};
 
 pub(in crate::opt) fn run(function: &mut Function, _: &mut Module) -> bool {
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     let mut demanded: Arena<Value, Bits> = Arena::filled(Bits::ZERO, function.values.len());
     let mut replacements = Replacements::default();
     for &block in cfg.order.iter().rev() {

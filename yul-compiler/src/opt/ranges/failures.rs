@@ -38,7 +38,7 @@ impl Walk<'_, '_> {
         let taken = &onward[fact.is_zero() as usize];
         let is_hidden = |operation: Operation| {
             matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()
-                || opcode == Opcode::MStore && !self.module.observes_memory_size)
+                || opcode == Opcode::MStore && self.module.memory().may_change_accesses())
         };
         if (fact.is_zero() || !fact.holds(Bits::ZERO))
             && is_bare_revert(function, taken.target)

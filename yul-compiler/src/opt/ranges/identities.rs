@@ -194,7 +194,7 @@ impl Walk<'_, '_> {
         let (base, amount) = self.as_sum(sum)?;
         // A loop's next value is needed anyway, and the old one would have to live on beside it.
         if let Definition::Parameter(block) = self.known.function.values[base]
-            && self.shape.cfg.is_loop_header(block)
+            && self.cfg.is_loop_header(block)
         {
             return None;
         }

@@ -33,7 +33,7 @@ pub(super) use bits::Bits;
 pub(super) use fact::Fact;
 pub(super) use failures::is_bare_revert;
 pub(super) use knowledge::{Knowledge, Term};
-pub(super) use program::{Limit, Reached, Shape, analyze};
+pub(super) use program::{Limit, Reached, analyze};
 pub(super) use rewrite::{Operand, Rewrite};
 pub(super) use transfer::{SIZE_WIDTH, are_distinct};
 pub(super) use walk::Walk;

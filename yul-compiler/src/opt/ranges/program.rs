@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Bits, Fact, Rewrite, SIZE_WIDTH, Walk};
-use crate::ir::{Arena, Block, Cfg, Dominators, Function, FunctionId, Inst, Loops, Module};
+use crate::ir::{Arena, Block, Cfg, FunctionId, Inst, Module};
 use crate::opt::memory::Access;
 
 /// How many walks of one function take the exact union of its calls, before widening starts.
@@ -116,58 +116,9 @@ pub(in crate::opt) struct Limit {
     pub starts_below: bool,
 }
 
-/// The graph of a function's blocks.
-pub(in crate::opt) struct Shape {
-    pub cfg: Cfg,
-    pub dominators: Dominators,
-    pub loops: Loops,
-    /// The outermost loop around each block.
-    pub outermost: Arena<Block, Option<Block>>,
-    /// The blocks in loops, by outermost loop and then in the dominator tree's preorder.
-    nested: Vec<Block>,
-}
-
-impl Shape {
-    pub fn new(function: &Function) -> Self {
-        let cfg = Cfg::new(function);
-        let (dominators, loops) = (Dominators::new(&cfg), Loops::new(&cfg));
-        let mut outermost = Arena::filled(None, function.blocks.len());
-        let mut nested: Vec<Block> = Vec::new();
-        if !loops.headers.is_empty() {
-            for &block in &dominators.preorder {
-                if let Some(header) = loops.innermost(block) {
-                    outermost[block] = loops
-                        .parent(header)
-                        .map_or(Some(header), |it| outermost[it]);
-                    nested.push(block);
-                }
-            }
-            nested.sort_by_key(|&block| outermost[block]);
-        }
-        Self {
-            cfg,
-            dominators,
-            loops,
-            outermost,
-            nested,
-        }
-    }
-
-    /// The blocks of an outermost loop, in the dominator tree's preorder.
-    pub fn nest(&self, header: Block) -> &[Block] {
-        let start = self
-            .nested
-            .partition_point(|&it| self.outermost[it] < Some(header));
-        let end = self
-            .nested
-            .partition_point(|&it| self.outermost[it] <= Some(header));
-        &self.nested[start..end]
-    }
-}
-
 /// A function that some run may enter.
 pub(in crate::opt) struct Reached {
-    pub shape: Rc<Shape>,
+    pub cfg: Rc<Cfg>,
     pub findings: Findings,
     context: Context,
     /// `None` while the context is wider than that of the last walk.
@@ -227,7 +178,7 @@ impl Program<'_> {
             }
             unseen => {
                 *unseen = Some(Reached {
-                    shape: Rc::new(Shape::new(&self.module.functions[id])),
+                    cfg: self.module.functions[id].cfg(),
                     findings: Findings::default(),
                     context,
                     exit: None,
@@ -254,9 +205,9 @@ impl Program<'_> {
             }
             (reached.is_stale, reached.is_walking) = (false, true);
             reached.walks += 1;
-            let (shape, context) = (Rc::clone(&reached.shape), reached.context.clone());
+            let (cfg, context) = (Rc::clone(&reached.cfg), reached.context.clone());
             self.depth += 1;
-            let (findings, exit) = Walk::run(self, function, &shape, &context);
+            let (findings, exit) = Walk::run(self, function, &cfg, &context);
             self.depth -= 1;
             let reached = self.functions[id].as_mut()?;
             reached.is_walking = false;

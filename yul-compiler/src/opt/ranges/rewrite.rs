@@ -1,18 +1,17 @@
 //! Applies what the analysis found.
 
 use super::{Bits, Reached};
+use crate::analysis::count_uses;
+use crate::cost::stack::{COMFORTABLE, CROWDED_FOR_MEMORY};
 use crate::evm::Opcode;
-use crate::ir::{Block, Definition, Edge, Function, Inst, Module, Operation, Terminator, Value};
+use crate::ir::{
+    Arena, Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
+    Value,
+};
 use crate::opt::memory::Pressure;
-use crate::opt::replacements::Replacements;
-use crate::opt::uses::count_uses;
 
 /// A constant with more significant bits takes more code than the load or parameter that held it.
 const SHORT_CONSTANT_WIDTH: u32 = 64;
-/// A word is kept on the stack in place of a load only while fewer values than this are live. A
-/// load from memory costs no more than a spill would; one from storage, or a hash, is worth more.
-const CROWDED_FOR_MEMORY: u32 = 10;
-const CROWDED_FOR_STORAGE: u32 = 13;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::opt) enum Operand {
@@ -52,7 +51,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
     }
     let mut replacements = Replacements::default();
     let mut pressure: Option<Pressure> = None;
-    let mut uses: Option<Vec<u32>> = None;
+    let mut uses: Option<Arena<Value, u32>> = None;
     let mut removed: Vec<bool> = vec![false; function.insts.len()];
     let mut edges: Vec<(Block, Vec<usize>)> = Vec::new();
     let mut redirects: Vec<(Block, usize, Block)> = Vec::new();
@@ -72,16 +71,12 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                     if removed[inst.0 as usize] {
                         continue;
                     }
-                    removed[inst.0 as usize] = module.is_removable(operation);
+                    removed[inst.0 as usize] = module.memory().is_removable(operation);
                 }
                 let is_worthwhile = computation.is_some() || is_short(word);
                 let is_removed = computation.is_some_and(|inst| removed[inst.0 as usize]);
                 if is_removed
-                    || is_worthwhile
-                        && uses
-                            .get_or_insert_with(|| count_uses(function, &reached.shape.cfg.order))
-                            [value.0 as usize]
-                            > 0
+                    || is_worthwhile && uses.get_or_insert_with(|| count_uses(function))[value] > 0
                 {
                     replacements.replace(value, function.constant(word.word()));
                 }
@@ -100,18 +95,17 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                 let earlier = replacements.resolve(earlier);
                 let is_load = operation == Operation::Opcode(Opcode::MLoad);
                 let is_worthwhile = match function.values[earlier] {
-                    _ if !module.is_removable(operation) => false,
+                    _ if !module.memory().is_removable(operation) => false,
                     Definition::Constant(_) => false,
                     Definition::Symbol(_) => !is_load,
                     _ => {
                         let limit = if is_load {
                             CROWDED_FOR_MEMORY
                         } else {
-                            CROWDED_FOR_STORAGE
+                            COMFORTABLE
                         };
-                        let shape = &reached.shape;
-                        let pressure =
-                            pressure.get_or_insert_with(|| Pressure::new(function, shape));
+                        let cfg = &reached.cfg;
+                        let pressure = pressure.get_or_insert_with(|| Pressure::new(function, cfg));
                         pressure.try_reuse(earlier, result, limit)
                     }
                 };

@@ -66,10 +66,10 @@ fn step_of(function: &Function, variable: Value, next: Value) -> Option<Value> {
 impl Walk<'_, '_> {
     /// Turns what holds on entry to a loop into what holds at its header in every turn.
     pub(super) fn enter_loop(&mut self, header: Block, arrival: &mut Arrival) {
-        if !self.is_trial && self.shape.outermost[header] == Some(header) {
+        if !self.is_trial && self.cfg.loops().outermost(header) == Some(header) {
             self.settle_nest(header, arrival);
         }
-        let (function, shape) = (self.known.function, self.shape);
+        let (function, cfg) = (self.known.function, self.cfg);
         let contents = &mut arrival.contents;
         let waiting = &mut self.guesses[header.0 as usize];
         if self.is_trial && waiting.is_none() {
@@ -99,7 +99,7 @@ impl Walk<'_, '_> {
             contents.keep_shared(proven);
         }
 
-        let latch = shape.cfg.predecessors(header).last();
+        let latch = cfg.predecessors(header).last();
         let latch = latch.map(|from| &function.blocks[from.block].terminator.edges()[from.edge]);
         for (index, incoming) in arrival.parameters.iter_mut().enumerate() {
             let variable = &mut guess.variables[index];
@@ -126,8 +126,11 @@ impl Walk<'_, '_> {
 
     /// Notes the limit of a loop, if `block` is its header and tests for one.
     pub(super) fn record_limit(&mut self, block: Block, condition: Value) {
-        let (function, cfg) = (self.known.function, &self.shape.cfg);
-        if self.is_trial || self.shape.outermost[block].is_none() || !cfg.is_loop_header(block) {
+        let (function, cfg) = (self.known.function, &self.cfg);
+        if self.is_trial
+            || self.cfg.loops().outermost(block).is_none()
+            || !cfg.is_loop_header(block)
+        {
             return;
         }
         let parameters = &function.blocks[block].parameters;
@@ -166,12 +169,12 @@ impl Walk<'_, '_> {
 
     /// Leaves a proven guess at each header of the nest that can be reached, or none at all.
     fn settle_nest(&mut self, outermost: Block, arrival: &Arrival) {
-        let shape = self.shape;
-        let blocks = shape.nest(outermost);
+        let cfg = self.cfg;
+        let blocks = cfg.nest(outermost);
         let headers = || {
             blocks
                 .iter()
-                .filter(|&&it| shape.loops.innermost(it) == Some(it))
+                .filter(|&&it| cfg.loops().innermost(it) == Some(it))
         };
         self.is_trial = true;
         let mut is_settled = false;

@@ -4,13 +4,13 @@
 //! taken. What a branch teaches holds until the walk leaves the blocks that the edge dominates.
 
 use super::knowledge::Mark;
-use super::program::{Context, Exit, Findings, Program, Shape};
+use super::program::{Context, Exit, Findings, Program};
 use super::rounds::Guess;
 use super::{Bits, Fact, Knowledge, Rewrite, Term, transfer};
 use crate::U256;
 use crate::evm::{Effects, Opcode, word};
 use crate::ir::{
-    Block, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
+    Block, Cfg, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
 };
 use crate::opt::memory::{
     Access, Contents, FREE_POINTER_WORD, Hash, LastStores, MEMORY_END, Space,
@@ -50,7 +50,7 @@ pub(in crate::opt) struct Walk<'p, 'm> {
     /// By [`Space`], the slots that the function may write.
     pub written_slots: [Option<Fact>; 2],
     program: &'p mut Program<'m>,
-    pub(super) shape: &'p Shape,
+    pub(super) cfg: &'p Cfg,
     pub(super) arrivals: Vec<Option<Arrival>>,
     /// By loop header.
     pub(super) guesses: Vec<Option<Box<Guess>>>,
@@ -66,7 +66,7 @@ impl<'p, 'm> Walk<'p, 'm> {
     pub(super) fn run(
         program: &'p mut Program<'m>,
         function: &'m Function,
-        shape: &'p Shape,
+        cfg: &'p Cfg,
         context: &Context,
     ) -> (Findings, Exit) {
         let module = program.module;
@@ -80,11 +80,11 @@ impl<'p, 'm> Walk<'p, 'm> {
             hashes: Vec::new(),
             written_slots: [None; 2],
             program,
-            shape,
+            cfg,
             arrivals: vec![None; blocks],
             guesses: vec![
                 None;
-                if shape.loops.headers.is_empty() {
+                if cfg.loops().headers.is_empty() {
                     0
                 } else {
                     blocks
@@ -107,7 +107,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             contents: Contents::new(context.free_pointer),
             sole_edge: None,
         });
-        walk.visit(&shape.dominators.preorder);
+        walk.visit(&cfg.dominators().preorder);
         let exit = match walk.exit {
             Some(exit) => Exit {
                 written_slots: walk.written_slots,
@@ -127,7 +127,7 @@ impl<'p, 'm> Walk<'p, 'm> {
                 continue;
             };
             while let &[.., (above, scope)] = scopes.as_slice()
-                && !self.shape.dominators.dominates(above, block)
+                && !self.cfg.dominators().dominates(above, block)
             {
                 self.leave(scope);
                 scopes.pop();
@@ -156,7 +156,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             self.known
                 .assume_edge(&function.blocks[from].terminator, edge);
         }
-        if self.shape.loops.innermost(block) == Some(block) {
+        if self.cfg.loops().innermost(block) == Some(block) {
             self.enter_loop(block, &mut arrival);
         }
         let parameters = &function.blocks[block].parameters;
@@ -188,7 +188,7 @@ impl<'p, 'm> Walk<'p, 'm> {
                 }
                 if let Opcode::SLoad | Opcode::SStore = opcode
                     && !self.is_trial
-                    && self.shape.outermost[self.block].is_some()
+                    && self.cfg.loops().outermost(self.block).is_some()
                 {
                     self.findings
                         .keys
@@ -322,10 +322,10 @@ impl<'p, 'm> Walk<'p, 'm> {
     /// Takes what holds here along an edge.
     fn follow(&mut self, block: Block, terminator: &Terminator, index: usize) {
         let edge: &Edge = &terminator.edges()[index];
-        let shape = self.shape;
-        let is_back_edge = shape.cfg.is_back_edge(block, edge.target);
+        let cfg = self.cfg;
+        let is_back_edge = cfg.is_back_edge(block, edge.target);
         let matters = match self.is_trial {
-            true => shape.outermost[edge.target] == shape.outermost[block],
+            true => cfg.loops().outermost(edge.target) == cfg.loops().outermost(block),
             false => !is_back_edge,
         };
         if !matters {
@@ -336,7 +336,7 @@ impl<'p, 'm> Walk<'p, 'm> {
             contents: self.contents.clone(),
             sole_edge: Some((block, index)),
         };
-        if !edge.arguments.is_empty() || shape.cfg.predecessors(edge.target).len() > 1 {
+        if !edge.arguments.is_empty() || cfg.predecessors(edge.target).len() > 1 {
             let mark = self.known.mark();
             self.known.assume_edge(terminator, index);
             arrival.contents.refresh(&self.known);
@@ -397,7 +397,7 @@ impl<'p, 'm> Walk<'p, 'm> {
 
     /// A rough guess at how often the current block runs in a call.
     pub fn frequency(&self) -> f32 {
-        FREQUENCIES[self.shape.outermost[self.block].is_some() as usize]
+        FREQUENCIES[self.cfg.loops().outermost(self.block).is_some() as usize]
     }
 
     pub fn record(&mut self, rewrite: Rewrite) {

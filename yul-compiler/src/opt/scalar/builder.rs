@@ -2,7 +2,7 @@
 
 use super::numbering::Numbering;
 use crate::evm::{Opcode, word};
-use crate::ir::{Block, Dominators, Function, Inst, Operation, Value};
+use crate::ir::{Arena, Block, Dominators, Function, Inst, Operation, Value};
 use crate::opt::rules::{Bindings, CONDITIONS, Rule, Table, Term, VALUES, is_commutative};
 use crate::source_map::Origin;
 use crate::{EvmVersion, U256};
@@ -17,7 +17,7 @@ pub(super) struct Builder<'a> {
     fork: EvmVersion,
     numbering: Numbering,
     /// By value, about how many uses it has. Only the choice of rules depends on it.
-    pub uses: Vec<u32>,
+    pub uses: Arena<Value, u32>,
     pub block: Block,
     /// The instructions of `block` so far.
     pub insts: Vec<Inst>,
@@ -30,7 +30,7 @@ impl<'a> Builder<'a> {
         function: &'a mut Function,
         dominators: &'a Dominators,
         fork: EvmVersion,
-        uses: Vec<u32>,
+        uses: Arena<Value, u32>,
     ) -> Self {
         let count = dominators
             .preorder
@@ -57,7 +57,7 @@ impl<'a> Builder<'a> {
 
     pub fn constant(&mut self, word: U256) -> Value {
         let value = self.function.constant(word);
-        self.uses.resize(self.function.values.len(), 0);
+        self.uses.items.resize(self.function.values.len(), 0);
         value
     }
 
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
             [first, second] => [first, second],
             _ => return None,
         };
-        let is_used_once = self.uses[value.0 as usize] <= 1;
+        let is_used_once = self.uses[value] <= 1;
         self.rewritten(
             &CONDITIONS,
             (opcode, &operands[..found.len()]),
@@ -144,7 +144,8 @@ impl<'a> Builder<'a> {
                 ))
                 && rule.replacement.exists_in(self.fork)
         };
-        let (rule, bindings) = table.find(self.function, &self.uses, expression, &mut accept)?;
+        let (rule, bindings) =
+            table.find(self.function, &self.uses.items, expression, &mut accept)?;
         self.fuel -= 1;
         Some(self.term(&rule.replacement, &bindings))
     }
@@ -173,9 +174,9 @@ impl<'a> Builder<'a> {
         let inst = self
             .function
             .add_inst(Operation::Opcode(opcode), &*operands, 1, self.origin);
-        self.uses.resize(self.function.values.len(), 0);
+        self.uses.items.resize(self.function.values.len(), 0);
         for operand in operands {
-            self.uses[operand.0 as usize] += 1;
+            self.uses[*operand] += 1;
         }
         self.push_numbered(inst);
         self.function.insts[inst].results[0]

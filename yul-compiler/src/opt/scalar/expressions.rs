@@ -16,31 +16,19 @@
 
 use super::builder::Builder;
 use crate::U256;
+use crate::analysis::count_uses;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{
-    Arena, Block, Cfg, Dominators, Edge, Function, Inst, Module, Operation, Terminator, Value,
-    Values,
+    Arena, Block, Dominators, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
+    Value, Values,
 };
 use crate::opt::flow::branches::drop_needless_edges;
-use crate::opt::replacements::Replacements;
 use crate::opt::rules::is_boolean;
-use crate::opt::uses::count_uses;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
-    walk(function, module, &Cfg::new(function)).values
-}
-
-/// What a walk changed.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Changed {
-    pub values: bool,
-    /// Implies `values`.
-    pub edges: bool,
-}
-
-pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Changed {
-    let dominators = Dominators::new(cfg);
-    let uses = count_uses(function, &cfg.order);
+    let cfg = function.cfg();
+    let dominators = cfg.dominators();
+    let uses = count_uses(function);
     let mut reached = Arena::filled(false, function.blocks.len());
     reached[Function::ENTRY] = true;
     // By block, what the one branch that leads to it has found.
@@ -49,11 +37,11 @@ pub(crate) fn walk(function: &mut Function, module: &Module, cfg: &Cfg) -> Chang
     let mut walk = Walk {
         module,
         incoming: Arena::filled(Incoming::Nothing, function.values.len()),
-        builder: Builder::new(function, &dominators, module.cost.fork, uses),
+        builder: Builder::new(function, dominators, module.cost.fork, uses),
         replacements: Replacements::default(),
-        dominators: &dominators,
+        dominators,
         truths: Vec::new(),
-        changed: Changed::default(),
+        changed: false,
     };
     for &block in &dominators.preorder {
         if !reached[block] {
@@ -123,7 +111,7 @@ struct Walk<'a> {
     dominators: &'a Dominators,
     /// By value, a block in which its truth is known, as in all that the block dominates.
     truths: Vec<Option<(Block, bool)>>,
-    changed: Changed,
+    changed: bool,
 }
 
 impl Walk<'_> {
@@ -142,19 +130,19 @@ impl Walk<'_> {
 
     fn replace(&mut self, old: Value, new: Value) {
         let Builder { function, uses, .. } = &mut self.builder;
-        uses[new.0 as usize] += uses[old.0 as usize];
+        uses[new] += uses[old];
         if function.names[new].is_none() && !function.is_literal(new) {
             function.names[new] = function.names[old];
         }
         self.replacements.replace(old, new);
-        self.changed.values = true;
+        self.changed = true;
     }
 
     fn parameters(&mut self, block: Block) {
         for index in 0..self.builder.function.blocks[block].parameters.len() {
             let parameter = self.builder.function.blocks[block].parameters[index];
             if let Incoming::Only(value) = self.incoming[parameter]
-                && self.builder.uses[parameter.0 as usize] > 0
+                && self.builder.uses[parameter] > 0
             {
                 self.replace(parameter, value);
             }
@@ -218,7 +206,7 @@ impl Walk<'_> {
         let data = &mut self.builder.function.insts[inst];
         data.operation = Operation::Opcode(opcode);
         data.arguments = Values::new();
-        self.changed.values = true;
+        self.changed = true;
     }
 
     /// A `return` of nothing is a `stop`.
@@ -232,8 +220,8 @@ impl Walk<'_> {
 
     /// Notes that `values` have each lost a use.
     fn release(&mut self, values: &[Value]) {
-        for value in values {
-            let uses = &mut self.builder.uses[value.0 as usize];
+        for &value in values {
+            let uses = &mut self.builder.uses[value];
             *uses = uses.saturating_sub(1);
         }
     }
@@ -247,7 +235,7 @@ impl Walk<'_> {
             let insts = &self.builder.function.insts;
             self.replace(insts[inst].results[index], insts[earlier].results[index]);
         }
-        self.changed.values = true;
+        self.changed = true;
     }
 
     fn terminator(&mut self, block: Block) {
@@ -278,12 +266,11 @@ impl Walk<'_> {
             if let Some(holds) = self.truth(*condition) {
                 *condition = self.builder.constant(U256::from(holds));
             }
-            self.changed.values |= self.settle_arguments(*condition, edges);
+            self.changed |= self.settle_arguments(*condition, edges);
             reshaped |= drop_needless_edges(self.builder.function, &mut terminator);
         }
         self.builder.function.blocks[block].terminator = terminator;
-        self.changed.edges |= reshaped;
-        self.changed.values |= reshaped;
+        self.changed |= reshaped;
     }
 
     /// Passes constants in place of the negations of `condition`, which each edge knows.

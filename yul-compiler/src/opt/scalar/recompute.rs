@@ -11,12 +11,13 @@
 //! This undoes value numbering where it would crowd the stack. Only pure instructions are repeated,
 //! and their operands dominate the first.
 
+use crate::analysis::Liveness;
+use crate::cost::stack::COMFORTABLE;
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, Cfg, Definition, Function, Inst, Module, Operation, Terminator, Value,
-    drop_unused,
 };
-use crate::opt::pressure::{COMFORTABLE, Liveness};
+use crate::opt::dead_code;
 
 /// How many instructions one repetition may have.
 const MAX_INSTS: u32 = 4;
@@ -24,10 +25,10 @@ const MAX_INSTS: u32 = 4;
 const NEAR: u32 = 8;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
-    let cfg = Cfg::new(function);
-    let liveness = Liveness::new(function, &cfg);
+    let cfg = function.cfg();
+    let liveness = Liveness::new(function);
     let mut across: Arena<Inst, usize> = Arena::filled(0, function.insts.len());
-    if liveness.measure(function, &cfg, |_, inst, alive| across[inst] = alive) < COMFORTABLE {
+    if liveness.measure(function, |inst, alive| across[inst] = alive) < COMFORTABLE {
         return false;
     }
     let count = function.values.len();
@@ -69,7 +70,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     let changed = walk.changed;
     if changed {
-        drop_unused(function, module, &cfg);
+        dead_code::run(function, module);
     }
     changed
 }

@@ -9,15 +9,17 @@
 //! The spellings are rewrite rules. Those that keep only the truth of a value apply where every use
 //! is a branch, an `iszero`, or an `or` whose own uses are such.
 
+use crate::analysis::count_uses;
+use crate::cost::block_frequencies;
+use crate::cost::estimate::constant_cost;
+use crate::cost::prices::SHUFFLE_GAS;
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Cfg, CostModel, Function, Inst, Module, Operation, Terminator, Value, Values,
-    drop_unused,
+    Arena, Block, Cfg, CostModel, Function, Inst, Module, Operation, Replacements, Terminator,
+    Value, Values,
 };
-use crate::opt::replacements::Replacements;
+use crate::opt::dead_code;
 use crate::opt::rules::{Bindings, Rule, SPELLINGS, TESTS, Term};
-use crate::opt::size::{block_frequencies, constant_cost};
-use crate::opt::uses::count_uses;
 use crate::source_map::Origin;
 
 /// How much of a value its uses need.
@@ -30,11 +32,11 @@ enum Need {
 }
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
-    let cfg = Cfg::new(function);
-    let frequencies = block_frequencies(module, function, &cfg);
+    let cfg = function.cfg();
+    let frequencies = block_frequencies(module, function);
     let mut selector = Selector {
         needs: needs(function, &cfg),
-        uses: count_uses(function, &cfg.order),
+        uses: count_uses(function),
         function,
         cost: module.cost,
         replacements: Replacements::default(),
@@ -46,7 +48,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     }
     let changed = selector.replacements.apply(function);
     if changed {
-        drop_unused(function, module, &cfg);
+        dead_code::run(function, module);
     }
     changed
 }
@@ -90,7 +92,7 @@ struct Selector<'a> {
     function: &'a mut Function,
     cost: CostModel,
     needs: Arena<Value, Need>,
-    uses: Vec<u32>,
+    uses: Arena<Value, u32>,
     replacements: Replacements,
 }
 
@@ -106,8 +108,8 @@ impl Selector<'_> {
             self.function.insts[inst].origin,
         );
         let value = self.build(block, origin, &rule.replacement, &bindings);
-        self.uses.resize(self.function.values.len(), 0);
-        self.uses[value.0 as usize] += self.uses[result.0 as usize];
+        self.uses.items.resize(self.function.values.len(), 0);
+        self.uses[value] += self.uses[result];
         self.function.names[value] = self.function.names[value].or(self.function.names[result]);
         self.replacements.replace(result, value);
     }
@@ -139,14 +141,14 @@ impl Selector<'_> {
         if need != Need::Word {
             TESTS.find(
                 self.function,
-                &self.uses,
+                &self.uses.items,
                 (opcode, &data.arguments),
                 &mut consider,
             );
         }
         SPELLINGS.find(
             self.function,
-            &self.uses,
+            &self.uses.items,
             (opcode, &data.arguments),
             &mut consider,
         );
@@ -170,7 +172,7 @@ impl Selector<'_> {
                     .sum();
                 inner + self.cost.cost(1.0, opcode.facts().gas as f32, frequency)
             }
-            _ => self.cost.cost(1.0, 3.0, frequency),
+            _ => self.cost.cost(1.0, SHUFFLE_GAS, frequency),
         }
     }
 

@@ -1,9 +1,7 @@
 //! The three passes that feed each other, in turns: control flow, expressions and dead code.
-//!
-//! They share one snapshot of the graph, which makes this quicker than running them one by one.
 
 use super::expressions;
-use crate::ir::{Cfg, Function, Module, Restraint, drop_unused};
+use crate::ir::{Function, Module, Restraint};
 use crate::opt::dead_code;
 use crate::opt::flow::control_flow;
 
@@ -14,18 +12,14 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.restraint == Restraint::AsWritten {
         return dead_code::run(function, module);
     }
-    let mut cfg = Cfg::new(function);
-    let mut changed = control_flow::straighten(function, &mut cfg);
+    let mut changed = control_flow::run(function, module);
     for _ in 0..MAX_TURNS {
-        let walk = expressions::walk(function, module, &cfg);
-        if walk.edges {
-            cfg = Cfg::new(function);
-        }
-        if !(drop_unused(function, module, &cfg) || walk.values) {
+        let is_rewritten = expressions::run(function, module);
+        if !(dead_code::run(function, module) || is_rewritten) {
             break;
         }
         changed = true;
-        if !control_flow::straighten(function, &mut cfg) {
+        if !control_flow::run(function, module) {
             break;
         }
     }

@@ -9,23 +9,22 @@
 //! The new place dominates every use and is dominated by the old, and is in no loop that the old
 //! is not in. So the instruction sees the same operands, and runs no more often.
 
-use crate::ir::{
-    Arena, Block, Cfg, Dominators, Frequencies, Function, Inst, Loops, Module, Operation, Value,
-};
-use crate::opt::pressure::Liveness;
+use crate::analysis::Liveness;
+use crate::cost::Frequencies;
+use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
 
 /// An instruction that makes several operands wait in its place must run this much less often.
 const RARER: f32 = 0.6;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
-    let cfg = Cfg::new(function);
+    let cfg = function.cfg();
     if cfg.order.len() == 1 {
         return false;
     }
-    let dominators = Dominators::new(&cfg);
-    let loops = Loops::new(&cfg);
-    let frequencies = Frequencies::new(module, function, &cfg, &loops).blocks;
-    let liveness = Liveness::new(function, &cfg);
+    let dominators = cfg.dominators();
+    let loops = cfg.loops();
+    let frequencies = Frequencies::new(module, function).blocks;
+    let liveness = Liveness::new(function);
     // By value, the deepest block that dominates all its uses so far.
     let mut users: Arena<Value, Option<Block>> = Arena::filled(None, function.values.len());
     let note = |users: &mut Arena<Value, Option<Block>>, value: Value, block: Block| {

@@ -4,6 +4,9 @@
 //! dense table is indexed by the value, after a range check. A hashed table is indexed by a few
 //! bits of the value, and leads to a short row of comparisons: it suits function selectors.
 
+use crate::analysis::count_uses;
+use crate::cost::Frequencies;
+
 mod checks;
 mod method;
 #[cfg(test)]
@@ -12,9 +15,7 @@ mod tests;
 use super::{Builder, Freedom};
 use crate::U256;
 use crate::evm::{Opcode, word};
-use crate::ir::{
-    Arena, Block, BlockData, Cfg, CostModel, Edge, Frequencies, Function, Terminator, Value,
-};
+use crate::ir::{Arena, Block, BlockData, CostModel, Edge, Function, Terminator, Value};
 use crate::source_map::{Origin, Origins};
 
 use method::{Chooser, Hash, Method, Range};
@@ -61,8 +62,8 @@ pub(super) fn lower(
     if !function.blocks.items.iter().any(is_switch) {
         return;
     }
-    let cfg = Cfg::new(function);
-    let uses: Arena<Value, u32> = count_uses(function, &cfg);
+    let cfg = function.cfg();
+    let uses: Arena<Value, u32> = count_uses(function);
     // `cfg` and `uses` go stale, but a switch is lowered before any that lies in one of its cases.
     for &block in &cfg.order {
         if !is_switch(&function.blocks[block]) {
@@ -135,21 +136,6 @@ pub(super) fn lower(
         let cases: Vec<&Case> = cases.iter().collect();
         lowering.build(block, &method, &cases);
     }
-}
-
-fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
-    let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
-    for &block in &cfg.order {
-        for &inst in &function.blocks[block].insts {
-            for &argument in &function.insts[inst].arguments {
-                uses[argument] += 1;
-            }
-        }
-        function.blocks[block]
-            .terminator
-            .for_each_use(|value| uses[value] += 1);
-    }
-    uses
 }
 
 const ANY: Range = Range {

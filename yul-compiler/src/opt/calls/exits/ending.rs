@@ -1,11 +1,12 @@
 //! The last instructions of the blocks that halt.
 
 use crate::U256;
+use crate::analysis::CallGraph;
+use crate::cost::ObjectFrequencies;
 use crate::evm::RangeLength;
 use crate::ir::{
-    Block, CallGraph, Definition, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
+    Block, Definition, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
 };
-use crate::opt::calls::survey::ObjectFrequencies;
 
 /// The longest ending that is looked at.
 pub(super) const MAX_INSTS: usize = 24;

@@ -1,19 +1,16 @@
 //! One way to share an ending: what it gains, and the function that it makes.
 
 use super::ending::{Ending, OUTSIDE};
-use crate::evm::Effects;
-use crate::ir::{
-    CallGraph, Definition, Function, FunctionId, Inst, Module, Operation, Value, Values,
+use crate::analysis::CallGraph;
+use crate::cost::estimate::{operand_bytes, operation_bytes};
+use crate::cost::prices::{
+    CALL_GAS, ENDING_PARAMETER_BYTES, FINAL_CALL_BYTES, JUMP_GAS, SHUFFLE_GAS,
 };
+use crate::evm::Effects;
+use crate::ir::{Definition, Function, FunctionId, Inst, Module, Operation, Value, Values};
 use crate::opt::calls::signatures::literal_in;
-use crate::opt::size::{CALL_GAS, FINAL_CALL_BYTES, operand_bytes, operation_bytes};
 
 const MAX_PARAMETERS: usize = 5;
-/// The jump to the function.
-const JUMP_GAS: f32 = 12.0;
-/// Getting a parameter from where the caller put it to where it is used.
-const PARAMETER_GAS: f32 = 3.0;
-const PARAMETER_BYTES: f32 = 0.7;
 /// The back end shares endings too. This pass takes only those where it expects to do better.
 const MIN_GAIN: f32 = 4.0;
 
@@ -105,7 +102,7 @@ impl Planner<'_> {
             }
         }
         let count = plan.arguments.len() as f32;
-        gas += PARAMETER_GAS * count;
+        gas += SHUFFLE_GAS * count;
         let call =
             |index: usize| (module.cost).cost(FINAL_CALL_BYTES, gas, endings[index].frequency);
         let gains: Vec<f32> = plan
@@ -114,8 +111,8 @@ impl Planner<'_> {
             .map(|&index| bytes - call(index))
             .collect();
         // One member can fall into the function.
-        plan.gain =
-            gains.iter().sum::<f32>() - bytes - 1.0 - PARAMETER_BYTES * count + FINAL_CALL_BYTES;
+        plan.gain = gains.iter().sum::<f32>() - bytes - 1.0 - ENDING_PARAMETER_BYTES * count
+            + FINAL_CALL_BYTES;
         Some((plan, gains))
     }
 }

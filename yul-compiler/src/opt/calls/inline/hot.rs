@@ -3,18 +3,21 @@
 //! A call is judged by the callee's size after folding with that call's constant arguments. If
 //! inlining the calls that do not pay on their own would free the callee, they are judged together.
 
-use crate::ir::{Arena, Cfg, Function, FunctionId, Inst, Module, Operation, Restraint};
+use crate::analysis::Liveness;
+use crate::cost::block_frequencies;
+use crate::cost::estimate::{constant_bytes, growth_room, inst_count, part_count};
+use crate::cost::prices::{
+    CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, INLINED_ALLOCATION_BYTES,
+    INLINED_CHECK_BYTES, PASSING_BYTES, PASSING_GAS,
+};
+use crate::cost::stack::COMFORTABLE;
+use crate::ir::{Arena, Function, FunctionId, Inst, Module, Operation, Restraint};
 use crate::opt::calls::body_cost::{BodyCost, body_cost};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::calls::survey::{Site, call_sites};
 use crate::opt::changes::Changes;
-use crate::opt::pressure::{COMFORTABLE, Liveness};
 use crate::opt::scalar::simplify;
-use crate::opt::size::{
-    CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES, PASSING_BYTES, PASSING_GAS,
-    block_frequencies, constant_bytes, growth_room, inst_count, part_count,
-};
 
 /// No longer body is copied, however often it runs: the call is a small part of its gas. This
 /// also bounds the growth of one run to a constant factor.
@@ -25,10 +28,6 @@ const MAX_PARTS: usize = 2_000;
 /// A body is copied whole before it folds, so the bytes that stay do not bound the memory for it.
 /// One run copies no more parts than this, which is far more than a deployable object needs.
 const MAX_COPIED_PARTS: usize = 200_000;
-/// What a copy loses on average once the analysis of ranges sees it in its place: if it uses the
-/// free-memory pointer, and for each check.
-const ALLOCATION_BYTES: f32 = 20.0;
-const CHECK_BYTES: f32 = 3.0;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     inline(module, changes, None, f32::MAX);
@@ -108,7 +107,7 @@ impl Inliner {
         if inst_count(callee) > MAX_INSTS || parts > MAX_PARTS.min(self.parts_left) {
             return;
         }
-        let cfg = Cfg::new(callee);
+        let cfg = callee.cfg();
         let plain = body_cost(module, callee, &cfg, &[], &|_| 1.0);
         let mut frequencies = None;
         let mut verdicts: Vec<Verdict> = Vec::with_capacity(sites.len());
@@ -117,7 +116,7 @@ impl Inliner {
             let mut cost = plain;
             if constants.iter().any(Option::is_some) {
                 let frequencies =
-                    frequencies.get_or_insert_with(|| block_frequencies(module, callee, &cfg));
+                    frequencies.get_or_insert_with(|| block_frequencies(module, callee));
                 cost = body_cost(module, callee, &cfg, &constants, &|block| {
                     frequencies[block]
                 });
@@ -133,7 +132,7 @@ impl Inliner {
         if !frees_callee && verdicts.iter().all(|verdict| verdict.gain <= 0.0) {
             return;
         }
-        let peak = Liveness::new(callee, &cfg).measure(callee, &cfg, |_, _, _| {});
+        let peak = Liveness::new(callee).peak(callee);
         verdicts.retain(|verdict| self.has_stack_for(module, verdict.site, peak));
         verdicts.truncate(self.parts_left / parts.max(1));
         let growth: f32 = verdicts.iter().map(|verdict| verdict.added_bytes).sum();
@@ -162,8 +161,7 @@ impl Inliner {
         let waiting = &mut self.waiting[site.caller];
         if waiting.is_empty() {
             waiting.resize(caller.insts.len(), 0);
-            let cfg = Cfg::new(caller);
-            Liveness::new(caller, &cfg).measure(caller, &cfg, |_, inst, across| {
+            Liveness::new(caller).measure(caller, |inst, across| {
                 if let Operation::Call(_) = caller.insts[inst].operation {
                     waiting[inst.0 as usize] = across;
                 }
@@ -186,10 +184,10 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
     let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
     let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
     let melting = if cost.allocates {
-        ALLOCATION_BYTES
+        INLINED_ALLOCATION_BYTES
     } else {
         0.0
-    } + CHECK_BYTES * cost.checks as f32;
+    } + INLINED_CHECK_BYTES * cost.checks as f32;
     Verdict {
         site,
         added_bytes,

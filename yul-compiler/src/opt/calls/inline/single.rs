@@ -4,11 +4,12 @@
 //! callee stays apart if its values and those that wait for it would crowd the stack. A cycle of
 //! calls is entered somewhere, by a second call, so it is never inlined whole.
 
-use crate::ir::{Arena, CallGraph, Cfg, FunctionId, Module, Operation, Restraint};
+use crate::analysis::{CallGraph, Liveness};
+use crate::cost::stack::COMFORTABLE;
+use crate::ir::{Arena, FunctionId, Module, Operation, Restraint};
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::changes::Changes;
-use crate::opt::pressure::{COMFORTABLE, Liveness};
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
@@ -52,9 +53,8 @@ fn choose(
         {
             continue;
         }
-        let cfg = Cfg::new(function);
         let mut sites: Vec<(FunctionId, usize)> = Vec::new();
-        let peak = Liveness::new(function, &cfg).measure(function, &cfg, |_, inst, across| {
+        let peak = Liveness::new(function).measure(function, |inst, across| {
             if let Operation::Call(callee) = function.insts[inst].operation {
                 sites.push((callee, across));
             }

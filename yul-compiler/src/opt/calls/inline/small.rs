@@ -3,17 +3,15 @@
 //! Each function is simplified before it is judged, so a tower of wrappers comes down in one run.
 //! Only small bodies are copied, so the code grows by a constant factor at most.
 
-use crate::ir::{Arena, Cfg, Function, FunctionId, Module, Restraint};
+use crate::cost::estimate::inst_count;
+use crate::cost::prices::{CALL_BYTES, FINAL_CALL_BYTES, INLINED_ARGUMENTS_BYTES, PASSING_BYTES};
+use crate::ir::{Arena, Function, FunctionId, Module, Restraint};
 use crate::opt::calls::body_cost::body_cost;
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
 use crate::opt::changes::Changes;
 use crate::opt::scalar::simplify;
-use crate::opt::size::{CALL_BYTES, FINAL_CALL_BYTES, PASSING_BYTES, inst_count};
 
-/// A small body mostly shrinks once it sees its arguments, so it may be this much longer than
-/// the call.
-const EXPECTED_SHRINKING: f32 = 2.0;
 /// No longer function is even measured.
 const MAX_INSTS: usize = 12;
 
@@ -47,10 +45,10 @@ fn is_small(module: &Module, function: &Function) -> bool {
     if inst_count(function) > MAX_INSTS {
         return false;
     }
-    let cost = body_cost(module, function, &Cfg::new(function), &[], &|_| 1.0);
+    let cost = body_cost(module, function, &function.cfg(), &[], &|_| 1.0);
     let passed = function.parameters().len() + function.result_count;
     let call = if cost.returns {
-        CALL_BYTES + EXPECTED_SHRINKING
+        CALL_BYTES + INLINED_ARGUMENTS_BYTES
     } else {
         FINAL_CALL_BYTES
     };

@@ -1,7 +1,7 @@
 //! The call graph, and the effects of functions that follow from it.
 
-use super::{Arena, Block, Cfg, Function, FunctionId, Inst, Module, Operation};
 use crate::evm::Effects;
+use crate::ir::{Arena, Block, Function, FunctionId, Inst, Module, Operation};
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -83,16 +83,6 @@ impl CallGraph {
     }
 }
 
-impl Function {
-    /// The function that the call `inst` names.
-    pub fn callee(&self, inst: Inst) -> FunctionId {
-        match self.insts[inst].operation {
-            Operation::Call(callee) => callee,
-            other => unreachable!("{other:?} is not a call"),
-        }
-    }
-}
-
 fn call_sites(function: &Function) -> Vec<(Block, Inst)> {
     let mut sites: Vec<(Block, Inst)> = Vec::new();
     let mut seen: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
@@ -114,7 +104,7 @@ fn call_sites(function: &Function) -> Vec<(Block, Inst)> {
 }
 
 /// Sets each function's [`Function::effects`] to what its code may do. A loop or a recursion is
-/// taken to be able to run forever.
+/// taken to be able to run forever. This is the one fact that the IR itself records.
 pub(crate) fn infer_effects(module: &mut Module, calls: &CallGraph) {
     for members in calls.components() {
         for &member in members {
@@ -126,7 +116,7 @@ pub(crate) fn infer_effects(module: &mut Module, calls: &CallGraph) {
             if calls.is_recursive(member) {
                 effects |= Effects::DIVERGE;
             }
-            let cfg = Cfg::new(function);
+            let cfg = function.cfg();
             for &block in &cfg.order {
                 if cfg.is_loop_header(block) {
                     effects |= Effects::DIVERGE;

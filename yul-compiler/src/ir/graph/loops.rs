@@ -1,18 +1,21 @@
 //! The loop forest. A loop is named by its header, the block that its back edges lead to.
 
-use super::{Arena, Block, Cfg};
+use super::Cfg;
+use crate::ir::{Arena, Block};
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Loops {
     /// All headers, in reverse postorder: a loop stands before the loops in it.
     pub headers: Vec<Block>,
     innermost: Arena<Block, Option<Block>>,
     parent: Arena<Block, Option<Block>>,
     depth: Arena<Block, u32>,
+    /// By header, the outermost loop around it.
+    roots: Arena<Block, Block>,
 }
 
 impl Loops {
-    pub fn new(cfg: &Cfg) -> Self {
+    pub(super) fn new(cfg: &Cfg) -> Self {
         let count: usize = cfg.position.len();
         let mut headers: Vec<Block> = cfg.order.clone();
         headers.retain(|&block| cfg.is_loop_header(block));
@@ -50,7 +53,9 @@ impl Loops {
             }
         }
         let mut depth: Arena<Block, u32> = Arena::filled(0, count);
+        let mut roots = Arena::filled(Block(0), count);
         for &header in &headers {
+            roots[header] = parent[header].map_or(header, |outer| roots[outer]);
             depth[header] = parent[header].map_or(0, |outer| depth[outer]) + 1;
         }
         Self {
@@ -58,12 +63,18 @@ impl Loops {
             innermost,
             parent,
             depth,
+            roots,
         }
     }
 
     /// The innermost loop that holds `block`. A header is in its own loop.
     pub fn innermost(&self, block: Block) -> Option<Block> {
         self.innermost[block]
+    }
+
+    /// The outermost loop that holds `block`.
+    pub fn outermost(&self, block: Block) -> Option<Block> {
+        self.innermost[block].map(|header| self.roots[header])
     }
 
     /// The loop around the loop `header`.

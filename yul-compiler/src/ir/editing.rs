@@ -1,13 +1,13 @@
-//! Small edits to a function that several passes make.
+//! Small questions about a function, and small edits to it, that several passes share.
 
+use super::{Block, Function, Inst, Operation, Terminator, Value};
 use crate::U256;
 use crate::evm::Opcode;
-use crate::ir::{Block, Function, Inst, Operation, Terminator, Value};
 use crate::source_map::{Origin, Origins};
 
 impl Terminator {
     /// The index of the edge that a branch or a `switch` takes when its operand is `word`.
-    pub(super) fn edge_for(&self, word: &U256) -> usize {
+    pub fn edge_for(&self, word: &U256) -> usize {
         match self {
             Self::Switch { cases, .. } => cases
                 .iter()
@@ -18,7 +18,7 @@ impl Terminator {
     }
 
     /// The value that a branch or a `switch` decides by.
-    pub(super) fn tested(&self) -> Option<Value> {
+    pub fn tested(&self) -> Option<Value> {
         match self {
             Self::Branch(value, _) | Self::Switch { value, .. } => Some(*value),
             _ => None,
@@ -27,30 +27,25 @@ impl Terminator {
 }
 
 impl Function {
-    pub(super) fn may_return(&self) -> bool {
+    pub fn may_return(&self) -> bool {
         let mut blocks = self.blocks.items.iter();
         blocks.any(|block| matches!(block.terminator, Terminator::Return(_)))
     }
 
     /// An opcode with one result, which is in no block yet.
-    pub(super) fn add_opcode(
-        &mut self,
-        opcode: Opcode,
-        operands: &[Value],
-        origin: Origin,
-    ) -> Inst {
+    pub fn add_opcode(&mut self, opcode: Opcode, operands: &[Value], origin: Origin) -> Inst {
         self.add_inst(Operation::Opcode(opcode), operands, 1, origin)
     }
 
     /// Appends an opcode with one result to `block`, with the origin of its terminator.
-    pub(super) fn append(&mut self, block: Block, opcode: Opcode, operands: &[Value]) -> Value {
+    pub fn append(&mut self, block: Block, opcode: Opcode, operands: &[Value]) -> Value {
         let inst = self.add_opcode(opcode, operands, self.blocks[block].origin);
         self.blocks[block].insts.push(inst);
         self.insts[inst].results[0]
     }
 
     /// Lets `kept` stand for `twin` too, which has its shape.
-    pub(super) fn share_origins(&mut self, origins: &mut Origins, kept: Block, twin: Block) {
+    pub fn share_origins(&mut self, origins: &mut Origins, kept: Block, twin: Block) {
         self.blocks[kept].origin =
             origins.shared(self.blocks[twin].origin, self.blocks[kept].origin);
         for (&inst, &twin) in self.blocks[kept].insts.iter().zip(&self.blocks[twin].insts) {
@@ -60,7 +55,7 @@ impl Function {
     }
 
     /// Visits each use in `block`: its instructions' first, then its terminator's.
-    pub(super) fn for_each_use_in(&self, block: Block, mut visit: impl FnMut(Value)) {
+    pub fn for_each_use_in(&self, block: Block, mut visit: impl FnMut(Value)) {
         let data = &self.blocks[block];
         for &inst in &data.insts {
             let mut arguments = self.insts[inst].arguments.as_slice();
@@ -73,7 +68,7 @@ impl Function {
     }
 
     /// Replaces each use in `block`, in the order of [`for_each_use_in`](Self::for_each_use_in).
-    pub(super) fn map_uses_in(&mut self, block: Block, mut map: impl FnMut(Value) -> Value) {
+    pub fn map_uses_in(&mut self, block: Block, mut map: impl FnMut(Value) -> Value) {
         let data = &mut self.blocks[block];
         for &inst in &data.insts {
             for argument in &mut self.insts[inst].arguments {

@@ -1,9 +1,8 @@
 //! Estimates of how often blocks and functions run.
 
-use super::{
-    Arena, Block, CallGraph, Cfg, Function, FunctionId, Loops, Module, Operation, Terminator,
-};
+use crate::analysis::CallGraph;
 use crate::evm::Effects;
+use crate::ir::{Arena, Block, Function, FunctionId, Loops, Module, Operation, Terminator};
 
 /// How many turns a loop is taken to make.
 pub(crate) const LOOP_TURNS: f32 = 8.0;
@@ -25,7 +24,9 @@ pub(crate) struct Frequencies {
 
 impl Frequencies {
     /// Callees' effects tell which calls can only revert, so they should be inferred.
-    pub fn new(module: &Module, function: &Function, cfg: &Cfg, loops: &Loops) -> Self {
+    pub fn new(module: &Module, function: &Function) -> Self {
+        let cfg = function.cfg();
+        let loops = cfg.loops();
         let count: usize = function.blocks.len();
         let mut this = Self {
             blocks: Arena::filled(0.0, count),
@@ -145,4 +146,45 @@ pub(crate) fn function_frequencies(
         }
     }
     entries
+}
+
+/// How often each block runs for one entry into its function.
+pub(crate) fn block_frequencies(module: &Module, function: &Function) -> Arena<Block, f32> {
+    if function.cfg().order.len() == 1 {
+        return Arena::filled(1.0, function.blocks.len());
+    }
+    Frequencies::new(module, function).blocks
+}
+
+/// How often blocks run in one run of the object.
+pub(crate) struct ObjectFrequencies {
+    entries: Arena<FunctionId, f32>,
+    /// For one entry into the function; `None` for a block that nothing leads to.
+    blocks: Arena<FunctionId, Arena<Block, Option<f32>>>,
+}
+
+impl ObjectFrequencies {
+    /// Knows the functions that make calls, and those that are `wanted`.
+    pub fn new(module: &Module, calls: &CallGraph, wanted: impl Fn(FunctionId) -> bool) -> Self {
+        let mut blocks: Arena<FunctionId, Arena<Block, Option<f32>>> =
+            Arena::filled(Arena::default(), module.functions.len());
+        for &id in &calls.bottom_up {
+            if !calls.sites[id].is_empty() || wanted(id) {
+                let function = &module.functions[id];
+                let cfg = function.cfg();
+                let frequencies = block_frequencies(module, function);
+                blocks[id] = Arena::filled(None, function.blocks.len());
+                for &block in &cfg.order {
+                    blocks[id][block] = Some(frequencies[block]);
+                }
+            }
+        }
+        let within = |id: FunctionId, block: Block| blocks[id][block].unwrap_or_default();
+        let entries = function_frequencies(module, calls, within);
+        Self { entries, blocks }
+    }
+
+    pub fn of(&self, id: FunctionId, block: Block) -> Option<f32> {
+        Some(self.entries[id] * self.blocks[id][block]?)
+    }
 }

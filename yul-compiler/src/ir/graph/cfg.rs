@@ -1,6 +1,9 @@
 //! The order of a function's blocks, and the edges into each.
 
-use super::{Arena, Block, Function};
+use std::cell::OnceCell;
+
+use super::{Dominators, Loops};
+use crate::ir::{Arena, Block, Function};
 
 /// An edge, named by the block that it leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +14,7 @@ pub(crate) struct Predecessor {
 }
 
 /// A snapshot of the control-flow graph, without the blocks that the entry cannot reach.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Cfg {
     /// Reverse postorder: every edge but a loop's back edge leads to a later block.
     pub order: Vec<Block>,
@@ -20,12 +23,16 @@ pub(crate) struct Cfg {
     /// Where each block's run in `predecessors` starts, and one more entry for the end.
     starts: Vec<u32>,
     predecessors: Vec<Predecessor>,
+    dominators: OnceCell<Dominators>,
+    loops: OnceCell<Loops>,
+    /// The blocks in loops, by outermost loop.
+    nests: OnceCell<Vec<Block>>,
 }
 
 const UNREACHABLE: u32 = u32::MAX;
 
 impl Cfg {
-    pub fn new(function: &Function) -> Self {
+    pub(super) fn new(function: &Function) -> Self {
         let count: usize = function.blocks.len();
         let mut position: Arena<Block, u32> = Arena::filled(UNREACHABLE, count);
         let mut order: Vec<Block> = Vec::with_capacity(count);
@@ -75,7 +82,50 @@ impl Cfg {
             position,
             starts,
             predecessors,
+            dominators: OnceCell::new(),
+            loops: OnceCell::new(),
+            nests: OnceCell::new(),
         }
+    }
+
+    /// Whether `function` still has exactly these blocks and edges.
+    pub(super) fn describes(&self, function: &Function) -> bool {
+        if function.blocks.len() != self.position.len() {
+            return false;
+        }
+        let mut edges = 0;
+        for &block in &self.order {
+            edges += function.blocks[block].terminator.edges().len();
+            for from in self.predecessors(block) {
+                let leaving = function.blocks[from.block].terminator.edges();
+                if from.edge >= leaving.len() || leaving[from.edge].target.0 != block.0 {
+                    return false;
+                }
+            }
+        }
+        edges == self.predecessors.len()
+    }
+
+    pub fn dominators(&self) -> &Dominators {
+        self.dominators.get_or_init(|| Dominators::new(self))
+    }
+
+    pub fn loops(&self) -> &Loops {
+        self.loops.get_or_init(|| Loops::new(self))
+    }
+
+    /// The blocks of the outermost loop `header`, in the dominator tree's preorder.
+    pub fn nest(&self, header: Block) -> &[Block] {
+        let loops = self.loops();
+        let nests = self.nests.get_or_init(|| {
+            let mut blocks = self.dominators().preorder.clone();
+            blocks.retain(|&block| loops.innermost(block).is_some());
+            blocks.sort_by_key(|&block| loops.outermost(block));
+            blocks
+        });
+        let start = nests.partition_point(|&block| loops.outermost(block) < Some(header));
+        let end = nests.partition_point(|&block| loops.outermost(block) <= Some(header));
+        &nests[start..end]
     }
 
     pub fn is_reachable(&self, block: Block) -> bool {

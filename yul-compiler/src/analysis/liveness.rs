@@ -1,69 +1,88 @@
-//! How many values are alive at each point: the stack that a function needs.
+//! Which values are live where.
 
-use crate::ir::{Arena, Block, Cfg, Definition, Function, Inst, Value};
+use std::rc::Rc;
 
-/// How many values the stack holds within reach, less one for a return address and two for the
-/// operands that are being gathered.
-pub(super) const COMFORTABLE: usize = 13;
-/// No more values than this are followed through a block, which keeps the analysis linear. A
+use crate::ir::{Arena, Block, Cfg, Definition, Function, Inst, Terminator, Value};
+
+/// [`Liveness::new`] follows no more values than this through a block, which keeps it linear. A
 /// function that reaches it is far beyond the stack's reach anyway.
 const SATURATION: usize = 48;
 
-/// Literals count as never alive: they are pushed where they are used.
-pub(super) struct Liveness {
-    /// The values alive on entry to each block, without its parameters.
+/// Literals count as never live: they are pushed where they are used.
+pub(crate) struct Liveness {
+    cfg: Rc<Cfg>,
+    /// The values that are live on entry to each block, sorted, without its parameters.
     pub live_in: Arena<Block, Vec<Value>>,
 }
 
 impl Liveness {
-    pub fn new(function: &Function, cfg: &Cfg) -> Self {
-        let mut live_in: Arena<Block, Vec<Value>> =
-            Arena::filled(Vec::new(), function.blocks.len());
+    /// For estimates only: it leaves out values where there are very many.
+    pub fn new(function: &Function) -> Self {
+        Self::find(function, SATURATION, None)
+    }
+
+    /// Leaves out nothing. Each return also uses `return_address`, which the entry defines.
+    pub fn exact(function: &Function, return_address: Value) -> Self {
+        Self::find(function, usize::MAX, Some(return_address))
+    }
+
+    /// Walks backwards from each use of a value to its definition.
+    fn find(function: &Function, limit: usize, return_address: Option<Value>) -> Self {
+        let cfg = function.cfg();
+        let mut live_in = Arena::filled(Vec::new(), function.blocks.len());
         if cfg.order.len() == 1 {
-            return Self { live_in };
+            return Self { cfg, live_in };
         }
-        let homes = inst_blocks(function, cfg);
+        let homes = inst_blocks(function, &cfg);
         let home = |value: Value| match function.values[value] {
             Definition::Result(inst) => Some(homes[inst]),
             Definition::Parameter(block) => Some(block),
             Definition::Constant(_) | Definition::Symbol(_) => None,
         };
-        let mut outside_uses: Vec<(Value, Block)> = Vec::new();
+        let mut outside_uses = Vec::new();
         for &block in &cfg.order {
-            function.for_each_use_in(block, |value| {
+            let mut note = |value: Value| {
                 if home(value).is_some_and(|home| home.0 != block.0) {
                     outside_uses.push((value, block));
                 }
-            });
+            };
+            if let Terminator::Return(_) = function.blocks[block].terminator {
+                return_address.map(&mut note);
+            }
+            function.for_each_use_in(block, note);
         }
         outside_uses.sort_unstable_by_key(|(value, _)| value.0);
-        let mut open: Vec<Block> = Vec::new();
+        let mut open = Vec::new();
         for (value, block) in outside_uses {
             let home = home(value);
             open.push(block);
             while let Some(block) = open.pop() {
                 let live = &mut live_in[block];
-                if Some(block) != home && live.last() != Some(&value) && live.len() < SATURATION {
+                if Some(block) != home && live.last() != Some(&value) && live.len() < limit {
                     live.push(value);
                     open.extend(cfg.predecessors(block).iter().map(|from| from.block));
                 }
             }
         }
-        Self { live_in }
+        Self { cfg, live_in }
+    }
+
+    pub fn is_live_in(&self, block: Block, value: Value) -> bool {
+        self.live_in[block].binary_search(&value).is_ok()
+    }
+
+    /// The most values that are live anywhere.
+    pub fn peak(&self, function: &Function) -> usize {
+        self.measure(function, |_, _| {})
     }
 
     /// Calls `visit` for each instruction of each block, last first, with the number of values
-    /// that stay alive across it. Gives the most values that are alive anywhere.
-    pub fn measure(
-        &self,
-        function: &Function,
-        cfg: &Cfg,
-        mut visit: impl FnMut(Block, Inst, usize),
-    ) -> usize {
-        // A value is alive if it bears the current block's stamp.
+    /// that stay live across it. Gives the [`peak`](Self::peak).
+    pub fn measure(&self, function: &Function, mut visit: impl FnMut(Inst, usize)) -> usize {
+        // A value is live if it bears the current block's stamp.
         let mut stamps: Arena<Value, u32> = Arena::filled(0, function.values.len());
         let mut peak = 0;
-        for &block in &cfg.order {
+        for &block in &self.cfg.order {
             let data = &function.blocks[block];
             let stamp = block.0 + 1;
             let revive = |stamps: &mut Arena<Value, u32>, value: Value| {
@@ -84,7 +103,7 @@ impl Liveness {
                 for &result in &function.insts[inst].results {
                     alive -= usize::from(std::mem::take(&mut stamps[result]) == stamp);
                 }
-                visit(block, inst, alive);
+                visit(inst, alive);
                 for &value in &function.insts[inst].arguments {
                     alive += revive(&mut stamps, value);
                 }
@@ -96,7 +115,7 @@ impl Liveness {
 }
 
 /// The block of each instruction.
-pub(super) fn inst_blocks(function: &Function, cfg: &Cfg) -> Arena<Inst, Block> {
+pub(crate) fn inst_blocks(function: &Function, cfg: &Cfg) -> Arena<Inst, Block> {
     let mut homes = Arena::filled(Function::ENTRY, function.insts.len());
     for &block in &cfg.order {
         for &inst in &function.blocks[block].insts {

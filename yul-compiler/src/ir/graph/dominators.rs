@@ -3,7 +3,8 @@
 //! The graph is reducible, so back edges change no dominator, and one sweep in reverse postorder
 //! finds them all: a block's dominator is the common ancestor of its forward predecessors.
 
-use super::{Arena, Block, Cfg, Function};
+use super::Cfg;
+use crate::ir::{Arena, Block, Function};
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
@@ -18,7 +19,7 @@ struct Node {
 }
 
 /// Answers only for blocks that the entry reaches.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Dominators {
     nodes: Arena<Block, Node>,
     /// Each block followed by all that it dominates. Siblings stand in reverse postorder, so a
@@ -27,7 +28,7 @@ pub(crate) struct Dominators {
 }
 
 impl Dominators {
-    pub fn new(cfg: &Cfg) -> Self {
+    pub(super) fn new(cfg: &Cfg) -> Self {
         let root = Node {
             parent: Function::ENTRY,
             leap: Function::ENTRY,

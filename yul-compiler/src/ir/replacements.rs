@@ -1,11 +1,11 @@
 //! Replacing values throughout a function.
 
-use crate::ir::{Function, Value};
+use super::{Function, Value};
 
 /// Values that are to give way to others. A pass records them as it goes, reads operands through
 /// [`resolve`](Self::resolve), and rewrites the function once, with [`apply`](Self::apply).
 #[derive(Clone, Debug, Default)]
-pub(super) struct Replacements {
+pub(crate) struct Replacements {
     /// By value, its replacement or `KEPT`.
     targets: Vec<u32>,
 }

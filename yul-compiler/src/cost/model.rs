@@ -1,22 +1,16 @@
-//! The one cost model: gas, times runs and frequency, against bytes.
+//! The exchange rate between gas and bytes.
+//!
+//! Costs are counted in bytes. Only IEEE 754's basic operations are used on them, which give the
+//! same result everywhere.
 
 use crate::EvmVersion;
+use crate::ir::CostModel;
 
 /// What deploying one byte of run-time code costs: the code deposit.
 const DEPOSIT_GAS_PER_BYTE: f32 = 200.0;
 /// What a byte of constructor code is held to cost. It is 16 gas as call data and up to 40 under
 /// EIP-7623's floor, but 200 where a factory holds it, and it counts against EIP-3860's limit.
 const INIT_GAS_PER_BYTE: f32 = 64.0;
-
-/// Prices code for one object. Costs are counted in bytes.
-///
-/// Only IEEE 754's basic operations are used on them, which give the same result everywhere.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct CostModel {
-    pub fork: EvmVersion,
-    /// How many bytes it is worth to save one gas in every call.
-    pub bytes_per_gas: f32,
-}
 
 impl CostModel {
     pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {

@@ -1,49 +1,30 @@
 //! Estimates of the code that the back end will make of the IR.
 
+use super::ObjectFrequencies;
+use super::prices::{
+    BRANCH_BYTES, BRANCH_GAS, CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES,
+    MEAN_INST_BYTES, MEAN_JUMP_BYTES, MEAN_JUMP_GAS, OPERAND_BYTES, OPERAND_GAS, PASSING_BYTES,
+    PASSING_GAS, SET_IMMUTABLE_BYTES, SYMBOL_BYTES,
+};
 use crate::U256;
+use crate::analysis::CallGraph;
 use crate::evm::word;
 use crate::ir::{
-    Arena, Block, CallGraph, Cfg, CostModel, Definition, Frequencies, Function, InstData, Loops,
-    Module, Operation, Terminator, Value,
+    Block, CostModel, Definition, Function, InstData, Module, Operation, Terminator, Value,
 };
-
-/// A call site: two labels pushed, a jump, and a destination to return to.
-pub(super) const CALL_BYTES: f32 = 7.5;
-/// A call that never returns needs no return address.
-pub(super) const FINAL_CALL_BYTES: f32 = 4.0;
-/// Both jumps with their labels and destinations, and getting the return address to the top.
-pub(super) const CALL_GAS: f32 = 27.0;
-/// Moving one argument or result into its place.
-pub(super) const PASSING_GAS: f32 = 2.5;
-pub(super) const PASSING_BYTES: f32 = 0.75;
-/// A function's destination, its last shuffle and its return jump.
-pub(super) const FUNCTION_BYTES: f32 = 3.0;
-/// A label, a conditional jump, and about every second time a new destination.
-pub(super) const BRANCH_BYTES: f32 = 4.5;
-pub(super) const BRANCH_GAS: f32 = 14.0;
-/// About every second jump falls through.
-const JUMP_BYTES: f32 = 2.5;
-const JUMP_GAS: f32 = 6.0;
-/// Most operands need a `DUP` or a `SWAP`; some are on top already.
-const OPERAND_BYTES: f32 = 0.6;
-pub(super) const OPERAND_GAS: f32 = 2.5;
-/// Most symbols are offsets and sizes, but an immutable takes 33 bytes.
-const SYMBOL_BYTES: f32 = 12.0;
-/// It takes a store for each place that loads the immutable, so it is never worth copying.
-const SET_IMMUTABLE_BYTES: f32 = 400.0;
 
 /// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
 /// estimate's error.
 const SIZE_LIMIT: f32 = 20_000.0;
 
-pub(super) fn inst_count(function: &Function) -> usize {
+pub(crate) fn inst_count(function: &Function) -> usize {
     let blocks = function.blocks.items.iter();
     blocks.map(|block| block.insts.len()).sum()
 }
 
 /// The work of copying or measuring `function`: its instructions, edges, and values that are passed
 /// on or returned. A table written as a `switch` has many of the last two, and none of the first.
-pub(super) fn part_count(function: &Function) -> usize {
+pub(crate) fn part_count(function: &Function) -> usize {
     let mut count: usize = inst_count(function);
     for block in &function.blocks.items {
         count += block.terminator.edges().len();
@@ -52,10 +33,8 @@ pub(super) fn part_count(function: &Function) -> usize {
     count
 }
 
-pub(super) fn rough_bytes(module: &Module, function: &Function) -> f32 {
-    /// With its operands and its share of the jumps.
-    const BYTES_PER_INST: f32 = 5.0;
-    let mut bytes = inst_count(function) as f32 * BYTES_PER_INST;
+pub(crate) fn rough_bytes(module: &Module, function: &Function) -> f32 {
+    let mut bytes = inst_count(function) as f32 * MEAN_INST_BYTES;
     if module.verbatims.len() > 0 {
         for &inst in function.blocks.items.iter().flat_map(|block| &block.insts) {
             if let Operation::Verbatim(id) = function.insts[inst].operation {
@@ -67,7 +46,7 @@ pub(super) fn rough_bytes(module: &Module, function: &Function) -> f32 {
 }
 
 /// How many bytes the object may still grow for the sake of gas. It may be negative.
-pub(super) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
+pub(crate) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
     let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(module, &module.functions[id]));
     SIZE_LIMIT - sizes.sum::<f32>()
 }
@@ -98,12 +77,12 @@ fn constant_forms(word: &U256) -> [(f32, f32); 4] {
 }
 
 /// The bytes of the shortest way to push `word`.
-pub(super) fn constant_bytes(word: &U256) -> f32 {
+pub(crate) fn constant_bytes(word: &U256) -> f32 {
     let [plain, inverted, shifted, mask] = constant_forms(word);
     plain.0.min(inverted.0).min(shifted.0).min(mask.0)
 }
 
-pub(super) fn operand_bytes(function: &Function, value: Value) -> f32 {
+pub(crate) fn operand_bytes(function: &Function, value: Value) -> f32 {
     match &function.values[value] {
         Definition::Constant(word) => constant_bytes(word),
         Definition::Symbol(_) => SYMBOL_BYTES,
@@ -112,7 +91,7 @@ pub(super) fn operand_bytes(function: &Function, value: Value) -> f32 {
 }
 
 /// An instruction without its operands. `is_final` says that it does not return.
-pub(super) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) -> f32 {
+pub(crate) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) -> f32 {
     match data.operation {
         Operation::Opcode(_) => 1.0,
         Operation::Call(_) if is_final => FINAL_CALL_BYTES,
@@ -123,44 +102,32 @@ pub(super) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) 
 }
 
 /// A terminator without its operands and arguments.
-pub(super) fn terminator_bytes(terminator: &Terminator) -> f32 {
+pub(crate) fn terminator_bytes(terminator: &Terminator) -> f32 {
     match terminator {
-        Terminator::Jump(_) => JUMP_BYTES,
+        Terminator::Jump(_) => MEAN_JUMP_BYTES,
         Terminator::Branch(..) => BRANCH_BYTES,
         Terminator::Switch { cases, .. } => {
-            let case = |case| constant_bytes(case) + BRANCH_BYTES + JUMP_BYTES;
+            let case = |case| constant_bytes(case) + BRANCH_BYTES + MEAN_JUMP_BYTES;
             cases.iter().map(case).sum()
         }
         Terminator::Return(_) | Terminator::Unreachable => 0.0,
     }
 }
 
-/// How often each block runs for one entry into its function.
-pub(super) fn block_frequencies(
-    module: &Module,
-    function: &Function,
-    cfg: &Cfg,
-) -> Arena<Block, f32> {
-    if cfg.order.len() == 1 {
-        return Arena::filled(1.0, function.blocks.len());
-    }
-    Frequencies::new(module, function, cfg, &Loops::new(cfg)).blocks
-}
-
 /// What pushing `word` costs in code that runs `frequency` times.
-pub(super) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f32 {
+pub(crate) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f32 {
     let forms = constant_forms(word).map(|(bytes, gas)| cost.cost(bytes, gas, frequency));
     forms.into_iter().fold(f32::MAX, f32::min)
 }
 
 /// The bytes and the gas of a block. An access to the state counts for less than it costs, so that
 /// an error in its frequency does not outweigh all else.
-pub(super) fn block_cost(module: &Module, function: &Function, block: Block) -> (f32, f32) {
+pub(crate) fn block_cost(module: &Module, function: &Function, block: Block) -> (f32, f32) {
     const MAX_OPCODE_GAS: u32 = 40;
     let block = &function.blocks[block];
     let mut bytes = terminator_bytes(&block.terminator);
     let mut gas = match block.terminator {
-        Terminator::Jump(_) => JUMP_GAS,
+        Terminator::Jump(_) => MEAN_JUMP_GAS,
         Terminator::Branch(..) | Terminator::Switch { .. } => BRANCH_GAS,
         Terminator::Return(_) | Terminator::Unreachable => 0.0,
     };
@@ -182,4 +149,25 @@ pub(super) fn block_cost(module: &Module, function: &Function, block: Block) -> 
         };
     }
     (bytes, gas)
+}
+
+/// What a whole object is likely to cost, in the cost model's unit.
+pub(crate) fn object_cost(module: &Module) -> f32 {
+    /// The turns of a loop are a guess, which must not outweigh bytes that are certain.
+    const MAX_FREQUENCY: f32 = 1.0;
+    let calls = CallGraph::new(module);
+    let frequencies = ObjectFrequencies::new(module, &calls, |_| true);
+    let mut total = 0.0;
+    for &id in &calls.bottom_up {
+        let function = &module.functions[id];
+        total += FUNCTION_BYTES;
+        for block in function.blocks.indices() {
+            let Some(frequency) = frequencies.of(id, block) else {
+                continue;
+            };
+            let (bytes, gas) = block_cost(module, function, block);
+            total += module.cost.cost(bytes, gas, frequency.min(MAX_FREQUENCY));
+        }
+    }
+    total
 }

@@ -1,0 +1,3 @@
+//! Memory: the rules for changing its accesses.
+
+mod model;
