@@ -17,9 +17,13 @@ pub struct Arguments {
     pub files: Vec<PathBuf>,
 
     /// Compile Yul files (the default)
-    #[arg(long, visible_aliases = ["yul", "assemble"], help_heading = "Modes")]
-    #[arg(overrides_with = "strict_assembly")]
+    #[arg(long, visible_alias = "assemble", help_heading = "Modes")]
+    #[arg(overrides_with_all = ["strict_assembly", "yul"])]
     pub strict_assembly: bool,
+    /// Compile Yul files, each as typed Yul if its types check
+    #[arg(long, help_heading = "Modes", overrides_with = "yul")]
+    #[arg(conflicts_with_all = ["standard_json", "link", "version"])]
+    yul: bool,
     /// Answer solc's standard JSON, read from a file or standard input
     #[arg(long, help_heading = "Modes", conflicts_with_all = ["Optimizer", "Outputs", "Views"])]
     pub standard_json: bool,
@@ -37,8 +41,11 @@ pub struct Arguments {
     #[arg(long, value_name = "LIBRARIES", help_heading = "Target")]
     pub libraries: Vec<String>,
     /// solc's name for the only target there is
-    #[arg(long, alias = "yul-dialect", value_parser = ["evm"], hide = true)]
+    #[arg(long, value_parser = ["evm"], hide = true)]
     machine: Vec<String>,
+    /// solc's name for plain Yul, which wins over --yul
+    #[arg(long, value_parser = ["evm"], hide = true)]
+    yul_dialect: Vec<String>,
     /// Accepted for scripts written for solc: it only picks the comments in solc's listings
     #[arg(long, value_name = "KINDS", hide = true)]
     debug_info: Option<String>,
@@ -157,6 +164,7 @@ impl Arguments {
     pub fn options(&self) -> Result<Options, String> {
         let mut options = Options::default();
         options.evm_version = self.evm_version;
+        options.prefer_typed = self.yul && self.yul_dialect.is_empty();
         options.optimize = self.optimizer.optimize && !self.optimizer.no_optimize_yul;
         options.runs = self.optimizer.optimize_runs;
         options.libraries = libraries::from_arguments(&self.libraries)?;

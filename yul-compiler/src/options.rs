@@ -11,6 +11,9 @@ use crate::{EvmVersion, Steps};
 pub struct Options {
     /// The fork that the code must run on.
     pub evm_version: EvmVersion,
+    /// Reads a source as typed Yul whenever its types check, as `yulc --yul` does. Without this it
+    /// must also have a `:bool` or use a builtin of that dialect.
+    pub prefer_typed: bool,
     /// Whether to run the optimizer.
     pub optimize: bool,
     /// How often run-time code is expected to run: more runs buy cheaper calls with more bytes.
@@ -31,6 +34,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             evm_version: EvmVersion::default(),
+            prefer_typed: false,
             optimize: true,
             runs: 200,
             steps: None,

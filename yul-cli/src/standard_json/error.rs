@@ -51,8 +51,8 @@ fn kind(diagnostic: &Diagnostic) -> &'static str {
         | "outer_variable" | "shadowed_name" | "unknown_function" | "unknown_variable"
         | "value_count" => "DeclarationError",
         "argument_count" | "literal_required" | "not_a_function" | "not_called"
-        | "number_too_large" | "string_too_long" | "unknown_object" | "unused_value"
-        | "wrong_evm_version" => "TypeError",
+        | "number_too_large" | "string_too_long" | "type_mismatch" | "unknown_object"
+        | "unused_value" | "wrong_evm_version" => "TypeError",
         "function_in_loop_init" | "invalid_name" | "outside_function" | "outside_loop" => {
             "SyntaxError"
         }

@@ -199,3 +199,26 @@ fn the_version_reads_as_solcs_and_says_what_this_is() {
             .starts_with("Version: 0.8.39+")
     );
 }
+
+#[test]
+fn the_yul_option_reads_typed_yul_unless_a_dialect_is_named() {
+    let folder = Folder::new();
+    let source = "{ if not(lt(calldatasize(), 4)) { log0(0, 0) } }";
+    let code = |options: &str, source: &str| {
+        folder
+            .run(&format!("{options} --bin -"), source)
+            .last_line()
+    };
+    let (logical, bitwise) = (code("", &source.replace("not", "iszero")), code("", source));
+    assert_ne!(logical, bitwise);
+    for options in ["--yul", "--strict-assembly --yul", "--yul --machine evm"] {
+        assert_eq!(code(options, source), logical, "{options}");
+    }
+    for options in [
+        "--assemble",
+        "--yul --strict-assembly",
+        "--yul --yul-dialect evm",
+    ] {
+        assert_eq!(code(options, source), bitwise, "{options}");
+    }
+}

@@ -214,7 +214,9 @@ impl<'a> Walker<'a> {
                 self.search.is_cut_short = true;
                 Value::Unknown
             }
-            Callee::SetImmutable(_) | Callee::Verbatim { .. } => Value::Unknown,
+            Callee::U256ToBool | Callee::SetImmutable(_) | Callee::Verbatim { .. } => {
+                Value::Unknown
+            }
         }
     }
 

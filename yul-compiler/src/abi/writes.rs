@@ -251,6 +251,7 @@ impl Walker<'_> {
                 self.summaries[id.0 as usize]
             }
             Callee::Opcode(opcode) => of_builtin(*opcode, arguments, expression.span),
+            Callee::U256ToBool => return self.exits.reverts.add(self.here),
             Callee::SetImmutable(_) => return,
             Callee::Verbatim { .. } => {
                 let anything: Paths = Paths {

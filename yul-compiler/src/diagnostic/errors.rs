@@ -5,7 +5,7 @@ use super::Diagnostic;
 /// Nobody reads more, and a limit keeps the cost of suggestions and rendering linear in the source.
 const MOST_ERRORS: usize = 100;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Errors {
     list: Vec<Diagnostic>,
 }

@@ -12,6 +12,7 @@ use crate::Span;
 
 /// The [`Diagnostic::code`] of every warning that the compiler gives.
 pub const WARNINGS: &[&str] = &[
+    "bitwise_not",
     "code_size",
     "init_code_size",
     "memory_relocation",

@@ -39,18 +39,17 @@ pub(crate) struct Built<'a> {
 /// All errors in `source`, in source order. A fault in the compiler is an error too, never a panic.
 pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
     guarded(|| {
-        let checked: Checked = sema::check(source, options.evm_version)?;
-        build_artifact(source, options, &checked.object, checked.warnings)
-            .map_err(|error| vec![error])
+        let checked = sema::check_in_dialect(source, options.evm_version, options.prefer_typed)?;
+        build_artifact(source, options, &checked).map_err(|error| vec![error])
     })
 }
 
 fn build_artifact(
     source: &str,
     options: &Options,
-    root: &tree::Object,
-    warnings: Vec<Diagnostic>,
+    checked: &Checked,
 ) -> Result<Artifact, Diagnostic> {
+    let (root, warnings) = (&checked.object, checked.warnings.clone());
     let mut builder = Builder {
         options,
         reports: Reports::default(),
@@ -73,7 +72,7 @@ fn build_artifact(
         mut warnings,
         ..
     } = builder;
-    reports.finish(source, options, &built);
+    reports.finish(source, checked, options, &built);
     warnings.sort_by_key(|warning| warning.span);
     let deployed: Option<Built<'_>> = built
         .deployed

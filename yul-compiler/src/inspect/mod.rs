@@ -25,8 +25,8 @@ use std::fmt::Write;
 pub use opcodes::opcodes;
 
 use crate::driver::Built;
-use crate::sema::tree;
-use crate::{EvmVersion, Options, ir, syntax};
+use crate::sema::{Checked, tree};
+use crate::{EvmVersion, Options, ir};
 use locations::Locations;
 
 /// Which views to make.
@@ -102,7 +102,13 @@ impl Reports {
     }
 
     /// Called once, with the outermost object.
-    pub(crate) fn finish(&mut self, source: &str, options: &Options, built: &Built<'_>) {
+    pub(crate) fn finish(
+        &mut self,
+        source: &str,
+        checked: &Checked,
+        options: &Options,
+        built: &Built<'_>,
+    ) {
         let requests: &Requests = &options.inspect;
         let fork: EvmVersion = options.evm_version;
         self.last_form = String::new();
@@ -121,22 +127,13 @@ impl Reports {
                 let _ = writeln!(text, "// the pass {pass:?} did not run");
             }
         }
-        if requests.plain_source || requests.syntax_tree || requests.source_maps {
-            self.add_source_views(source, requests, built);
-        }
-    }
-
-    /// These views need the program as it was written, which the checked tree no longer holds.
-    fn add_source_views(&mut self, source: &str, requests: &Requests, built: &Built<'_>) {
-        let parsed: syntax::Parsed<'_> = syntax::parse(source);
         let locations = Locations {
-            origins: &parsed.origins,
+            origins: &checked.origins,
             source_id: requests.source_id,
         };
-        let root: &syntax::tree::Object = &parsed.root;
-        self.plain_source = (requests.plain_source).then(|| plain_source::print(source, root));
+        self.plain_source = (requests.plain_source).then(|| plain_source::print(source, checked));
         self.syntax_tree =
-            (requests.syntax_tree).then(|| syntax_json::print(source, root, &locations));
+            (requests.syntax_tree).then(|| syntax_json::print(source, &checked.syntax, &locations));
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {

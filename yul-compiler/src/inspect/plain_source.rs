@@ -1,25 +1,31 @@
 //! The source in the form that solc reads: an object, with each hash extension replaced by its
-//! value and without type annotations. Layout and comments stay, so `@src` keeps its meaning.
+//! value, and typed Yul written as plain Yul. Layout and comments stay, so `@src` keeps its meaning.
 
 use crate::Span;
-use crate::syntax::tree::{Block, Child, Expression, Literal, LiteralKind, Name};
+use crate::sema::{Checked, TypedBuiltin};
+use crate::syntax::tree::{Block, Call, Child, Expression, Literal, LiteralKind, Name};
 use crate::syntax::tree::{Object, StatementKind};
 
 /// Copies the source, visiting the places to change in ascending order.
 struct Copier<'a> {
     source: &'a str,
+    checked: &'a Checked,
+    /// Whether the code that is being copied calls `u256_to_bool`.
+    converts_to_bool: bool,
     /// How much of the source is dealt with.
     done: usize,
     text: String,
 }
 
-pub(super) fn print(source: &str, root: &Object) -> String {
+pub(super) fn print(source: &str, checked: &Checked) -> String {
     let mut copier = Copier {
         source,
+        checked,
+        converts_to_bool: false,
         done: source.len() - source.trim_start_matches('\u{feff}').len(),
         text: String::with_capacity(source.len()),
     };
-    copier.object(root);
+    copier.object(&checked.syntax);
     copier.copy_to(source.len() as u32);
     copier.text.trim_end().to_owned() + "\n"
 }
@@ -34,17 +40,36 @@ impl Copier<'_> {
         if object.name.is_none() {
             self.copy_to(object.code.span.start);
             self.text += "object \"object\" { code ";
-            self.block(&object.code);
+            self.code(&object.code);
             self.copy_to(object.code.span.end);
             self.text += " }";
             return;
         }
-        self.block(&object.code);
+        self.code(&object.code);
         for child in &object.children {
             match child {
                 Child::Object(object) => self.object(object),
                 Child::Data { value, .. } => self.literal(value),
             }
+        }
+    }
+
+    /// Copies an object's code, and defines `u256_to_bool` at its end if it is needed.
+    fn code(&mut self, code: &Block) {
+        self.block(code);
+        if std::mem::take(&mut self.converts_to_bool) {
+            // Yul allows no shadowing, so the variables' names must be new to the source.
+            let underscores = self
+                .source
+                .split(|character| character != '_')
+                .map(str::len)
+                .max();
+            let [word, flag] =
+                ["word", "flag"].map(|name| "_".repeat(underscores.unwrap_or(0) + 1) + name);
+            self.copy_to(code.span.end - 1);
+            self.text += &format!(
+                " function u256_to_bool({word}) -> {flag} {{ if gt({word}, 1) {{ invalid() }} {flag} := {word} }} "
+            );
         }
     }
 
@@ -93,20 +118,55 @@ impl Copier<'_> {
     fn expression(&mut self, expression: &Expression) {
         match expression {
             Expression::Literal(literal) => self.literal(literal),
-            Expression::Call(call) => call.arguments.iter().for_each(|it| self.expression(it)),
+            Expression::Call(call) => self.call(call),
             _ => {}
+        }
+    }
+
+    fn call(&mut self, call: &Call) {
+        match self.checked.typed_calls.get(&call.callee.span) {
+            Some(TypedBuiltin::Opcode(opcode)) => {
+                self.replace(call.callee.span, opcode.facts().name)
+            }
+            Some(TypedBuiltin::BoolToU256) => {
+                let (span, argument) = (call.span, &call.arguments[0]);
+                self.replace(
+                    Span {
+                        end: argument.span().start,
+                        ..span
+                    },
+                    "",
+                );
+                self.expression(argument);
+                return self.replace(
+                    Span {
+                        start: span.end - 1,
+                        ..span
+                    },
+                    "",
+                );
+            }
+            Some(TypedBuiltin::U256ToBool) => self.converts_to_bool = true,
+            None => {}
+        }
+        call.arguments.iter().for_each(|it| self.expression(it));
+    }
+
+    fn replace(&mut self, span: Span, text: &str) {
+        self.copy_to(span.start);
+        self.text += text;
+        self.done = span.end as usize;
+        // A name may stand right after a parenthesis, but not right after a name or a number.
+        if self.text.ends_with(is_name_character)
+            && self.source[self.done..].starts_with(is_name_character)
+        {
+            self.text.push(' ');
         }
     }
 
     fn literal(&mut self, literal: &Literal) {
         if let LiteralKind::Hash(value) = literal.kind {
-            self.copy_to(literal.span.start);
-            // A name may stand right after its parenthesis, but not right after a number.
-            self.text += &format!("{value:#x}");
-            self.done = literal.span.end as usize;
-            if self.source[self.done..].starts_with(is_name_character) {
-                self.text.push(' ');
-            }
+            self.replace(literal.span, &format!("{value:#x}"));
         }
         self.drop_annotation(literal.span);
     }

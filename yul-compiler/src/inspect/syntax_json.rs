@@ -6,7 +6,7 @@ use super::hex;
 use super::locations::{Location, Locations};
 use crate::Span;
 use crate::syntax::tree::{Block, Case, Child, Expression, Literal, LiteralKind, Name};
-use crate::syntax::tree::{Object, Statement, StatementKind};
+use crate::syntax::tree::{Object, Statement, StatementKind, Type};
 
 struct Writer<'a> {
     source: &'a str,
@@ -184,7 +184,7 @@ impl Writer<'_> {
         };
         self.node("Literal", Some(literal.span), |node| {
             node.key("kind").string(kind);
-            node.key("type").string("");
+            node.annotation(literal.annotation);
             if let Some(bytes) = literal.bytes() {
                 node.key("hexValue").string(&hex(bytes));
             }
@@ -206,7 +206,11 @@ impl Writer<'_> {
     fn declared(&mut self, name: &Name) {
         self.node("TypedName", Some(name.span), |node| {
             node.name(name);
-            node.key("type").string("");
+            node.annotation(name.annotation);
         });
+    }
+
+    fn annotation(&mut self, annotation: Option<Type>) {
+        self.key("type").string(annotation.map_or("", Type::name));
     }
 }

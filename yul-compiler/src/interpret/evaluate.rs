@@ -234,6 +234,13 @@ impl<'a, H: Host> Interpreter<'a, H> {
         let (number, code) = frame.running_object();
         match callee {
             Callee::Opcode(opcode) => self.builtin(frame, *opcode)?,
+            Callee::U256ToBool => {
+                let value = frame.pop()?;
+                frame.operands.push(value);
+                if value > U256::ONE {
+                    self.builtin(frame, crate::evm::Opcode::Invalid)?;
+                }
+            }
             Callee::Function(function) => {
                 let function = &code.functions[function.0 as usize];
                 frame.open_scope();

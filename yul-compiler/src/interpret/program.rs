@@ -5,9 +5,7 @@
 
 use std::ops::Range;
 
-use crate::sema::tree::{
-    Block, Child, Code, Expression, ExpressionKind, Object, StatementKind, Symbol,
-};
+use crate::sema::tree::{Child, Code, ExpressionKind, Object, Symbol};
 use crate::{Diagnostic, EvmVersion, driver, sema};
 
 /// Starts with `invalid`, so no working bytecode is taken for an object.
@@ -99,10 +97,11 @@ fn lay_out(object: &Object, path: Vec<usize>, layouts: &mut Vec<Layout>, bytes: 
     let (number, start) = (layouts.len(), bytes.len());
     layouts.push(Layout::default());
     let mut immutables = Vec::new();
-    find_immutables(&object.code.body, &mut immutables);
-    for function in &object.code.functions {
-        find_immutables(&function.body, &mut immutables);
-    }
+    object.code.for_each_expression(&mut |expression| {
+        if let ExpressionKind::Symbol(Symbol::Immutable(name)) = &expression.kind {
+            immutables.push(name.clone());
+        }
+    });
     immutables.sort();
     immutables.dedup();
     bytes.extend(MARK);
@@ -131,56 +130,4 @@ fn lay_out(object: &Object, path: Vec<usize>, layouts: &mut Vec<Layout>, bytes: 
         immutables,
         children,
     };
-}
-
-fn find_immutables(block: &Block, names: &mut Vec<String>) {
-    for statement in &block.statements {
-        match &statement.kind {
-            StatementKind::Block(block) => find_immutables(block, names),
-            StatementKind::Let(_, Some(value))
-            | StatementKind::Assign(_, value)
-            | StatementKind::Expression(value) => find_in_expression(value, names),
-            StatementKind::If(condition, body) => {
-                find_in_expression(condition, names);
-                find_immutables(body, names);
-            }
-            StatementKind::Switch {
-                value,
-                cases,
-                default,
-            } => {
-                find_in_expression(value, names);
-                for body in cases.iter().map(|case| &case.body).chain(default) {
-                    find_immutables(body, names);
-                }
-            }
-            StatementKind::For {
-                init,
-                condition,
-                post,
-                body,
-            } => {
-                find_in_expression(condition, names);
-                for block in [init, post, body] {
-                    find_immutables(block, names);
-                }
-            }
-            StatementKind::Let(_, None)
-            | StatementKind::Break
-            | StatementKind::Continue
-            | StatementKind::Leave => {}
-        }
-    }
-}
-
-fn find_in_expression(expression: &Expression, names: &mut Vec<String>) {
-    match &expression.kind {
-        ExpressionKind::Symbol(Symbol::Immutable(name)) => names.push(name.clone()),
-        ExpressionKind::Call(_, arguments) => {
-            for argument in arguments {
-                find_in_expression(argument, names);
-            }
-        }
-        _ => {}
-    }
 }

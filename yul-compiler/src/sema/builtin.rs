@@ -1,11 +1,13 @@
 //! Which names the language keeps for itself on each fork.
 
+use super::types::TypedBuiltin;
 use crate::EvmVersion;
 use crate::evm::Opcode;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Builtin {
     Opcode(Opcode),
+    Typed(TypedBuiltin),
     DataSize,
     DataOffset,
     SetImmutable,
@@ -46,7 +48,9 @@ impl Builtin {
     /// The numbers of arguments, literal ones included, and of results.
     pub fn arity(self) -> (usize, usize) {
         match self {
-            Self::Opcode(opcode) => (opcode.facts().inputs, opcode.facts().outputs),
+            Self::Opcode(opcode) | Self::Typed(TypedBuiltin::Opcode(opcode)) => {
+                (opcode.facts().inputs, opcode.facts().outputs)
+            }
             Self::SetImmutable => (3, 0),
             Self::Verbatim { inputs, outputs } => (usize::from(inputs) + 1, outputs.into()),
             _ => (1, 1),

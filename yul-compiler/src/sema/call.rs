@@ -4,6 +4,7 @@ use super::builtin::{Builtin, Meaning};
 use super::checker::Checker;
 use super::scope::{Binding, Signature};
 use super::tree::{Callee, Expression, ExpressionKind, Symbol};
+use super::types::TypedBuiltin;
 use crate::diagnostic::counted;
 use crate::evm::Opcode;
 use crate::syntax::name_from_bytes;
@@ -106,6 +107,7 @@ impl Checker<'_> {
 
     /// The word that a literal stands for, or `None` after an error.
     pub(super) fn word(&mut self, literal: &Literal) -> Option<U256> {
+        self.check_annotation(literal);
         match &literal.kind {
             LiteralKind::Number(value) | LiteralKind::Hash(value) => Some(*value),
             LiteralKind::Bool(value) => Some(if *value { U256::ONE } else { U256::ZERO }),
@@ -226,6 +228,10 @@ impl Checker<'_> {
             None => self.code.usage.roots.push(signature.id),
         }
         let kind: ExpressionKind = if self.has_arguments(call, signature.parameters as usize) {
+            for (index, argument) in call.arguments.iter().enumerate() {
+                let wanted = self.code.function_types[signature.id.0 as usize][index];
+                self.expect_type(argument, 0, wanted);
+            }
             ExpressionKind::Call(
                 Callee::Function(signature.id),
                 self.arguments(&call.arguments),
@@ -238,16 +244,22 @@ impl Checker<'_> {
 
     fn builtin_call(&mut self, call: &Call, builtin: Builtin) -> Counted {
         let (inputs, outputs) = builtin.arity();
-        let kind: ExpressionKind = if !self.has_arguments(call, inputs) {
-            PLACEHOLDER
-        } else if let Builtin::Opcode(opcode) = builtin {
-            if matches!(opcode, Opcode::SelfDestruct | Opcode::Pc) {
-                self.warnings.discouraged(opcode, call.callee.span);
+        if !self.has_arguments(call, inputs) {
+            return (PLACEHOLDER, Some(outputs));
+        }
+        let kind = match self.resolve_types(call, builtin) {
+            Builtin::Opcode(opcode) | Builtin::Typed(TypedBuiltin::Opcode(opcode)) => {
+                if matches!(opcode, Opcode::SelfDestruct | Opcode::Pc) {
+                    self.warnings.discouraged(opcode, call.callee.span);
+                }
+                self.code.usage.observes_memory_size |= matches!(opcode, Opcode::MSize);
+                ExpressionKind::Call(Callee::Opcode(opcode), self.arguments(&call.arguments))
             }
-            self.code.usage.observes_memory_size |= matches!(opcode, Opcode::MSize);
-            ExpressionKind::Call(Callee::Opcode(opcode), self.arguments(&call.arguments))
-        } else {
-            self.literal_call(call, builtin).unwrap_or(PLACEHOLDER)
+            Builtin::Typed(TypedBuiltin::BoolToU256) => self.value(&call.arguments[0]).kind,
+            Builtin::Typed(TypedBuiltin::U256ToBool) => {
+                ExpressionKind::Call(Callee::U256ToBool, self.arguments(&call.arguments))
+            }
+            _ => self.literal_call(call, builtin).unwrap_or(PLACEHOLDER),
         };
         (kind, Some(outputs))
     }
@@ -304,6 +316,7 @@ impl Checker<'_> {
         let &syntax::Expression::Literal(Literal {
             kind: LiteralKind::Number(size),
             span,
+            ..
         }) = argument
         else {
             self.report_not_literal(call, argument, "number");

@@ -2,14 +2,15 @@
 //!
 //! After an error the walk goes on with a placeholder, and the checked tree is thrown away.
 
-use super::builtin::Meaning;
+use super::builtin::{Builtin, Meaning};
 use super::object::Directory;
 use super::scope::Scopes;
 use super::tree::{Function, FunctionId, Variable};
+use super::types::{TypedBuiltin, Typing};
 use super::warnings::Warnings;
 use crate::diagnostic::{Errors, Speller, quoted};
-use crate::syntax::tree::Name;
-use crate::syntax::{NameId, Names};
+use crate::syntax::tree::{Name, Type};
+use crate::syntax::{NameId, Names, Parsed};
 use crate::{Diagnostic, EvmVersion, Span, U256};
 
 /// The errors that stay errors wherever a missing or surplus brace belongs.
@@ -39,6 +40,7 @@ pub(super) struct Checker<'a> {
     /// Whether the scopes are the ones that the author meant.
     pub is_well_nested: bool,
     pub warnings: Warnings,
+    pub typing: Typing,
     pub code: CodeState,
     pub place: Place,
 }
@@ -49,6 +51,9 @@ pub(super) struct CodeState {
     pub directory: Directory,
     pub functions: Vec<Function>,
     pub variables: Vec<Variable>,
+    /// By function: the types of its parameters, then of its results.
+    pub function_types: Vec<Vec<Type>>,
+    pub variable_types: Vec<Type>,
     pub usage: Usage,
     pub memory_guard: Option<(U256, Span)>,
     /// Each with the function that sets it.
@@ -86,8 +91,20 @@ pub(super) enum LoopPart {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(source: &'a str, names: &'a Names<'a>, fork: EvmVersion, errors: Errors) -> Self {
-        let meaning = |index| Meaning::of(names.text(NameId(index as u32)), fork);
+    /// A checker for plain Yul, until `typing.is_typed` is set.
+    pub fn new(source: &'a str, parsed: &'a Parsed<'a>, fork: EvmVersion) -> Self {
+        let names = &parsed.names;
+        let meaning = |index| {
+            let name = NameId(index as u32);
+            match TypedBuiltin::from_name(names.text(name)) {
+                // Plain Yul may use these names for its own functions and variables.
+                Some(typed) if !names.is_declared(name) => Meaning::Builtin(Builtin::Typed(typed)),
+                _ => Meaning::of(names.text(name), fork),
+            }
+        };
+        let mut warnings = Warnings::default();
+        warnings.is_generated = parsed.origins.at(parsed.root.code.span.start).is_some();
+        warnings.has_annotation = parsed.has_annotation;
         Self {
             source,
             names,
@@ -95,9 +112,10 @@ impl<'a> Checker<'a> {
             meanings: (0..names.len()).map(meaning).collect(),
             scopes: Scopes::new(names.len()),
             speller: Speller::default(),
-            errors,
-            is_well_nested: true,
-            warnings: Warnings::default(),
+            errors: parsed.errors.clone(),
+            is_well_nested: parsed.is_well_nested,
+            warnings,
+            typing: Typing::default(),
             code: CodeState::default(),
             place: Place::default(),
         }

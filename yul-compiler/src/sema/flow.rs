@@ -207,7 +207,7 @@ impl Walk<'_> {
         match callee {
             Callee::Function(function) => self.returns[function.0 as usize],
             Callee::Opcode(opcode) => !opcode.halts(),
-            Callee::SetImmutable(_) | Callee::Verbatim { .. } => true,
+            Callee::U256ToBool | Callee::SetImmutable(_) | Callee::Verbatim { .. } => true,
         }
     }
 }

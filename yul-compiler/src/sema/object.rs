@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bitwise_not;
 use super::checker::{Checker, CodeState};
 use super::flow::{self, Load};
 use super::tree::{Child, Code, Object};
@@ -46,11 +47,11 @@ pub(crate) fn ambiguous_immutable(name: &str, span: Span, other: Span) -> Diagno
 }
 
 impl Checker<'_> {
-    pub(super) fn root(&mut self, root: syntax::Object) -> Object {
+    pub(super) fn root(&mut self, root: &syntax::Object) -> Object {
         self.object(root).object
     }
 
-    fn object(&mut self, written: syntax::Object) -> Finished {
+    fn object(&mut self, written: &syntax::Object) -> Finished {
         let opening: usize = written.code.span.start as usize;
         let (name, name_span) = match &written.name {
             Some(name) => (self.item_name(name), name.span),
@@ -61,7 +62,7 @@ impl Checker<'_> {
             name: name.unwrap_or_default(),
             ..Directory::default()
         };
-        let (children, child_loads) = self.children(written.children, &mut directory, name_span);
+        let (children, child_loads) = self.children(&written.children, &mut directory, name_span);
 
         self.code.directory = directory;
         let body = self.block(&written.code);
@@ -80,6 +81,9 @@ impl Checker<'_> {
         if self.errors.is_empty() {
             let flow = flow::analyze(&code, &usage);
             self.warnings.unused_and_unreachable(&code, &usage, &flow);
+            if !self.typing.is_typed {
+                bitwise_not::find(&code, &flow.is_called, &mut self.warnings);
+            }
             let set = (state.immutables_set.iter())
                 .filter(|(_, function)| function.is_none_or(|id| flow.is_called[id.0 as usize]));
             self.check_immutables(&child_loads, &set.map(|(name, _)| name).collect());
@@ -101,14 +105,14 @@ impl Checker<'_> {
     /// Checks an object's children and enters them in its directory. Also gives what each loads.
     fn children(
         &mut self,
-        written: Vec<syntax::Child>,
+        written: &[syntax::Child],
         directory: &mut Directory,
         parent: Span,
     ) -> (Vec<Child>, Vec<Vec<Load>>) {
         let mut children = Vec::with_capacity(written.len());
         let mut spans = Vec::with_capacity(written.len());
         let mut loads = Vec::new();
-        for (index, child) in written.into_iter().enumerate() {
+        for (index, child) in written.iter().enumerate() {
             let (child, entry, span) = match child {
                 syntax::Child::Object(object) => {
                     let finished: Finished = self.object(object);
@@ -118,7 +122,7 @@ impl Checker<'_> {
                 }
                 syntax::Child::Data { name, value } => {
                     let entry = Directory {
-                        name: self.item_name(&name).unwrap_or_default(),
+                        name: self.item_name(name).unwrap_or_default(),
                         ..Directory::default()
                     };
                     let data = Child::Data {

@@ -8,7 +8,7 @@ use super::tree::{FunctionId, Variable, VariableId};
 use crate::diagnostic::quoted;
 use crate::evm::Opcode;
 use crate::syntax::NameId;
-use crate::syntax::tree::Name;
+use crate::syntax::tree::{Name, Type};
 use crate::{Diagnostic, Span};
 
 #[derive(Clone, Copy)]
@@ -89,6 +89,9 @@ impl Checker<'_> {
                 name: self.names.text(name.id).to_owned(),
                 span: name.span,
             });
+            self.code
+                .variable_types
+                .push(name.annotation.unwrap_or(Type::U256));
             self.code.usage.is_read.push(is_read);
             self.declare(name, Binding::Variable(variable));
             variables.push(variable);

@@ -6,7 +6,7 @@ use super::checker::{Checker, LoopPart, Place};
 use super::scope::{Binding, Signature};
 use super::tree::{Block, Case, Function, FunctionId, Statement, StatementKind, VariableId};
 use crate::diagnostic::{counted, quoted};
-use crate::syntax::tree as syntax;
+use crate::syntax::tree::{self as syntax, Type};
 use crate::{Diagnostic, Span};
 
 impl Checker<'_> {
@@ -35,20 +35,24 @@ impl Checker<'_> {
                     continue;
                 }
                 syntax::StatementKind::Let(names, value) => {
-                    let value = value
-                        .as_ref()
-                        .map(|value| self.values(value, names.len(), span));
+                    let value = value.as_ref().map(|value| {
+                        for (index, name) in names.iter().enumerate() {
+                            self.expect_type(value, index, name.annotation.unwrap_or(Type::U256));
+                        }
+                        self.values(value, names.len(), span)
+                    });
                     StatementKind::Let(self.declare_variables(names, false), value)
                 }
                 syntax::StatementKind::Assign(names, value) => {
-                    let value = self.values(value, names.len(), span);
-                    StatementKind::Assign(self.targets(names), value)
+                    let checked = self.values(value, names.len(), span);
+                    StatementKind::Assign(self.targets(names, value), checked)
                 }
                 syntax::StatementKind::Expression(call) => {
                     StatementKind::Expression(self.effect(call))
                 }
                 syntax::StatementKind::Block(block) => StatementKind::Block(self.block(block)),
                 syntax::StatementKind::If(condition, body) => {
+                    self.expect_type(condition, 0, Type::Bool);
                     StatementKind::If(self.value(condition), self.block(body))
                 }
                 syntax::StatementKind::Switch(value, cases) => self.switch(value, cases),
@@ -76,6 +80,9 @@ impl Checker<'_> {
             results: Vec::new(),
             body: Block::default(),
         });
+        let names = function.parameters.iter().chain(&function.results);
+        let types = names.map(|name| name.annotation.unwrap_or(Type::U256));
+        self.code.function_types.push(types.collect());
         self.code.usage.callees.push(Vec::new());
         let binding: Binding = match function.is_damaged {
             true => Binding::Damaged,
@@ -119,7 +126,7 @@ impl Checker<'_> {
         self.report(Diagnostic::error("value_count", span, message));
     }
 
-    fn targets(&mut self, names: &[syntax::Name]) -> Vec<VariableId> {
+    fn targets(&mut self, names: &[syntax::Name], value: &syntax::Expression) -> Vec<VariableId> {
         if names.len() > 1 {
             let mut seen = FxHashMap::default();
             for name in names {
@@ -134,13 +141,17 @@ impl Checker<'_> {
             }
         }
         let mut variables = Vec::with_capacity(names.len());
-        for &name in names {
-            variables.extend(self.variable(name, true));
+        for (index, &name) in names.iter().enumerate() {
+            if let Some(variable) = self.variable(name, true) {
+                self.expect_type(value, index, self.code.variable_types[variable.0 as usize]);
+                variables.push(variable);
+            }
         }
         variables
     }
 
     fn switch(&mut self, value: &syntax::Expression, written: &[syntax::Case]) -> StatementKind {
+        let switched = self.type_of(value, 0);
         let value = self.value(value);
         let mut seen = FxHashMap::default();
         let mut cases = Vec::with_capacity(written.len());
@@ -151,6 +162,7 @@ impl Checker<'_> {
                 default = Some(body);
                 continue;
             };
+            self.expect_case_type(literal, switched);
             let Some(value) = self.word(literal) else {
                 continue;
             };
@@ -181,6 +193,7 @@ impl Checker<'_> {
         let scope: usize = self.scopes.open();
         let outer: Option<LoopPart> = self.place.loop_part.replace(LoopPart::Init);
         let init: Block = self.block_in_open_scope(&parts.init);
+        self.expect_type(&parts.condition, 0, Type::Bool);
         let condition = self.value(&parts.condition);
         self.place.loop_part = Some(LoopPart::Post);
         let post: Block = self.block(&parts.post);

@@ -115,8 +115,10 @@ pub(crate) enum ExpressionKind {
 #[derive(Debug)]
 pub(crate) enum Callee {
     Function(FunctionId),
-    /// `datacopy` is `codecopy`.
+    /// `datacopy` is `codecopy`, and the logical `not` of typed Yul is `iszero`.
     Opcode(Opcode),
+    /// Gives its argument if that is 0 or 1, and else halts as `invalid()` does.
+    U256ToBool,
     /// The arguments are the offset and the value.
     SetImmutable(String),
     Verbatim {
@@ -135,4 +137,106 @@ pub(crate) enum Symbol {
     Library(String),
     /// `const!("name")`
     Constant(String),
+}
+
+impl Code {
+    /// Visits every statement, of the body and then of each function.
+    pub fn for_each_statement<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        self.body.for_each_statement(visit);
+        for function in &self.functions {
+            function.body.for_each_statement(visit);
+        }
+    }
+
+    /// Visits every expression, arguments included.
+    pub fn for_each_expression<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+        self.for_each_statement(&mut |statement| {
+            if let Some(expression) = statement.expression() {
+                expression.for_each(visit);
+            }
+        });
+    }
+
+    /// By variable: the expressions that are assigned or passed to it. A call with several results
+    /// stands for each of them.
+    pub fn definitions(&self) -> Vec<Vec<&Expression>> {
+        let mut definitions = vec![Vec::new(); self.variables.len()];
+        self.for_each_statement(&mut |statement| {
+            if let StatementKind::Let(targets, Some(value))
+            | StatementKind::Assign(targets, value) = &statement.kind
+            {
+                for target in targets {
+                    definitions[target.0 as usize].push(value);
+                }
+            }
+        });
+        self.for_each_expression(&mut |expression| {
+            if let ExpressionKind::Call(Callee::Function(id), arguments) = &expression.kind {
+                let parameters = &self.functions[id.0 as usize].parameters;
+                for (parameter, argument) in parameters.iter().zip(arguments) {
+                    definitions[parameter.0 as usize].push(argument);
+                }
+            }
+        });
+        definitions
+    }
+}
+
+impl Block {
+    /// Visits every statement, each before those nested in it.
+    pub fn for_each_statement<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            match &statement.kind {
+                StatementKind::Block(body) | StatementKind::If(_, body) => {
+                    body.for_each_statement(visit)
+                }
+                StatementKind::Switch { cases, default, .. } => {
+                    for body in cases.iter().map(|case| &case.body).chain(default) {
+                        body.for_each_statement(visit);
+                    }
+                }
+                StatementKind::For {
+                    init, post, body, ..
+                } => {
+                    for part in [init, post, body] {
+                        part.for_each_statement(visit);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Statement {
+    /// Its own value or condition, not those of the statements in it.
+    pub fn expression(&self) -> Option<&Expression> {
+        match &self.kind {
+            StatementKind::Let(_, value) => value.as_ref(),
+            StatementKind::Assign(_, value)
+            | StatementKind::Expression(value)
+            | StatementKind::If(value, _)
+            | StatementKind::Switch { value, .. }
+            | StatementKind::For {
+                condition: value, ..
+            } => Some(value),
+            StatementKind::Block(_)
+            | StatementKind::Break
+            | StatementKind::Continue
+            | StatementKind::Leave => None,
+        }
+    }
+}
+
+impl Expression {
+    /// Visits it, and then all that is nested in it.
+    pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        if let ExpressionKind::Call(_, arguments) = &self.kind {
+            for argument in arguments {
+                argument.for_each(visit);
+            }
+        }
+    }
 }

@@ -19,6 +19,10 @@ pub(super) struct Warnings {
     kinds: BTreeMap<&'static str, (Vec<Diagnostic>, usize)>,
     /// Whether a compiler wrote the source, so that nobody can act on its dead code.
     pub is_generated: bool,
+    /// Whether the source has a `:u256` or a `:bool`.
+    pub has_annotation: bool,
+    /// The first type error, if that is why the source is read as plain Yul.
+    pub type_error: Option<Diagnostic>,
 }
 
 impl Warnings {
@@ -51,6 +55,29 @@ impl Warnings {
         self.add(code, span, |warning| {
             warning.message = message.to_owned();
             warning.help = Some(help.to_owned());
+        });
+    }
+
+    /// `outcome` is that of the condition which this `not` decides, if there is one.
+    pub fn bitwise_not(&mut self, span: Span, outcome: Option<bool>) {
+        let note = self.type_error.as_ref().map(|error| {
+            (
+                error.span,
+                format!(
+                    "this keeps the source from being typed Yul: {}",
+                    error.message
+                ),
+            )
+        });
+        self.add("bitwise_not", span, |warning| {
+            warning.message = match outcome {
+                Some(outcome) => {
+                    format!("this condition is always {outcome}, because `not` is bitwise")
+                }
+                None => "this `not` is bitwise, though in typed Yul it would be logical".to_owned(),
+            };
+            warning.notes.extend(note);
+            warning.help = Some("write `iszero` to negate a condition".to_owned());
         });
     }
 

@@ -3,7 +3,7 @@
 use super::literal;
 use super::parser::Parser;
 use super::token::TokenKind;
-use super::tree::{Call, Expression, Literal, LiteralKind, Name};
+use super::tree::{Call, Expression, Literal, LiteralKind, Name, Type};
 use crate::{Diagnostic, U256};
 
 impl Parser<'_> {
@@ -22,6 +22,7 @@ impl Parser<'_> {
                 let name = Name {
                     id: token.name,
                     span: token.span,
+                    annotation: None,
                 };
                 match self.token.kind {
                     TokenKind::OpenParenthesis => self.call(name),
@@ -107,8 +108,9 @@ impl Parser<'_> {
     }
 
     fn typed_literal(&mut self) -> Literal {
-        let literal: Literal = self.plain_literal();
-        if self.at(TokenKind::Colon) && self.type_annotation() {
+        let mut literal = self.plain_literal();
+        literal.annotation = self.type_annotation();
+        if matches!(literal.annotation, Some(Type::Bool)) {
             let fits: bool = match literal.kind {
                 LiteralKind::Number(value) => value <= U256::ONE,
                 LiteralKind::Bool(_) | LiteralKind::Invalid => true,
@@ -138,7 +140,7 @@ impl Parser<'_> {
             _ => Ok(LiteralKind::Invalid),
         };
         match kind {
-            Ok(kind) => Literal { kind, span },
+            Ok(kind) => Literal::new(kind, span),
             Err(error) => {
                 self.report(*error);
                 Literal::invalid(span)

@@ -57,8 +57,12 @@ impl Parser<'_> {
         let hash: [u8; 32] = keccak256(bytes);
         let length = if extension == "selector" { 4 } else { 32 };
         let kind: LiteralKind = LiteralKind::Hash(U256::from_be_slice(&hash[..length]));
-        self.type_annotation();
-        Expression::Literal(Literal { kind, span })
+        let annotation = self.type_annotation();
+        Expression::Literal(Literal {
+            kind,
+            span,
+            annotation,
+        })
     }
 
     fn extension_argument(&mut self, extension: &str) -> Option<Literal> {

@@ -1,7 +1,7 @@
 //! Turns text into a syntax tree.
 //!
 //! The parser never gives up at the first error: it reports it, guesses what was meant or skips to
-//! the next statement, and leaves a tree that analysis can still check.
+//! the next statement, and leaves a tree that `sema` can still check.
 
 mod expression;
 mod extension;
@@ -38,6 +38,9 @@ pub(crate) struct Parsed<'a> {
     pub is_well_nested: bool,
     /// Whether it nests past the limit, which is reported without further delay.
     pub is_too_deep: bool,
+    /// Whether it has a `:u256` or a `:bool`.
+    pub has_annotation: bool,
+    pub has_bool_annotation: bool,
 }
 
 /// Parses an object or a bare block. Recurses, so it needs the stack of `driver::guarded`.

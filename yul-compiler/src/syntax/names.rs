@@ -14,6 +14,7 @@ struct Entry<'a> {
     hash: u64,
     kind: TokenKind,
     is_doubtful: bool,
+    is_declared: bool,
 }
 
 /// The identifiers of one source.
@@ -56,6 +57,15 @@ impl<'a> Names<'a> {
         self.entries[name.0 as usize].is_doubtful = true;
     }
 
+    /// Whether the source has a function or a variable of this name, in any scope.
+    pub fn is_declared(&self, name: NameId) -> bool {
+        self.entries[name.0 as usize].is_declared
+    }
+
+    pub(super) fn mark_declared(&mut self, name: NameId) {
+        self.entries[name.0 as usize].is_declared = true;
+    }
+
     /// The word's number, and whether it is an identifier or which keyword.
     pub(super) fn intern(&mut self, text: &'a str, hash: u64) -> (NameId, TokenKind) {
         let mask: usize = self.slots.len() - 1;
@@ -76,6 +86,7 @@ impl<'a> Names<'a> {
             hash,
             kind,
             is_doubtful: false,
+            is_declared: false,
         });
         if self.entries.len() * 2 > mask {
             self.grow();

@@ -38,6 +38,8 @@ impl<'a> Parser<'a> {
             root,
             is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
             is_too_deep: self.is_too_deep,
+            has_annotation: self.has_annotation,
+            has_bool_annotation: self.has_bool_annotation,
             names: lexer.names,
             errors: lexer.errors,
         }

@@ -5,7 +5,7 @@
 use super::lexer::Lexer;
 use super::nesting::too_deep;
 use super::token::{Token, TokenKind};
-use super::tree::Name;
+use super::tree::{Name, Type};
 use crate::diagnostic::quoted;
 use crate::source::MAX_NESTING;
 use crate::{Diagnostic, Span};
@@ -24,6 +24,8 @@ pub(super) struct Parser<'a> {
     pub closed_blocks: Vec<Span>,
     /// For each object, the gap before its first token.
     pub headers: Vec<Span>,
+    pub has_annotation: bool,
+    pub has_bool_annotation: bool,
     depth: usize,
 }
 
@@ -41,6 +43,8 @@ impl<'a> Parser<'a> {
             is_too_deep: false,
             closed_blocks: Vec::new(),
             headers: Vec::new(),
+            has_annotation: false,
+            has_bool_annotation: false,
             depth: 0,
         }
     }
@@ -147,7 +151,7 @@ impl<'a> Parser<'a> {
         self.depth -= 1;
     }
 
-    /// Takes the name that a declaration introduces.
+    /// Takes the name that a declaration introduces, or that is assigned to.
     pub fn name(&mut self) -> Option<Name> {
         use TokenKind::{Assign, CloseParenthesis, Comma, OpenParenthesis};
         if !self.at(TokenKind::Identifier) {
@@ -163,30 +167,37 @@ impl<'a> Parser<'a> {
             self.complain("reserved_name", &message, "choose another name");
         }
         let token: Token = self.advance();
+        self.lexer.names.mark_declared(token.name);
         Some(Name {
             id: token.name,
             span: token.span,
+            annotation: None,
         })
     }
 
-    /// Takes `:u256` or `:bool`, if a colon comes next. Tells whether it was `:bool`.
-    pub fn type_annotation(&mut self) -> bool {
+    /// Takes `:u256` or `:bool`, if a colon comes next.
+    pub fn type_annotation(&mut self) -> Option<Type> {
         // In `case 0: stop()` no type is meant.
         if !self.at(TokenKind::Colon)
             || self.next.kind != TokenKind::Identifier
             || self.lexer.byte(self.next.span.end as usize) == b'('
         {
-            return false;
+            return None;
         }
         self.advance();
         let name: &str = self.text();
-        if !matches!(name, "u256" | "bool") {
+        let annotation = [Type::U256, Type::Bool]
+            .into_iter()
+            .find(|known| known.name() == name);
+        if annotation.is_none() {
             let message: String = format!("Yul has no type {}", quoted(name));
             let help: &str = "remove the annotation: the only types are `u256` and `bool`";
             self.complain("unknown_type", &message, help);
         }
         self.advance();
-        name == "bool"
+        self.has_annotation = true;
+        self.has_bool_annotation |= annotation == Some(Type::Bool);
+        annotation
     }
 
     /// Whether the current token is one that no expression or header can hold.

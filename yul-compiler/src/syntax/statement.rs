@@ -155,8 +155,8 @@ impl Parser<'_> {
     fn typed_names(&mut self, names: &mut Vec<Name>) -> bool {
         let is_parenthesized: bool = self.parenthesis_before_names();
         while let Some(name) = self.name() {
-            names.push(name);
-            self.type_annotation();
+            let annotation = self.type_annotation();
+            names.push(Name { annotation, ..name });
             if self.next.kind != TokenKind::Equals && self.eat(TokenKind::Colon) {
                 self.expected("a type after `:`");
                 return false;
@@ -212,8 +212,8 @@ impl Parser<'_> {
             let Some(name) = self.name() else {
                 return false;
             };
-            parameters.push(name);
-            self.type_annotation();
+            let annotation = self.type_annotation();
+            parameters.push(Name { annotation, ..name });
             if !self.eat(TokenKind::Comma) && !self.at(TokenKind::CloseParenthesis) {
                 self.expected("`,` or `)`");
                 return false;

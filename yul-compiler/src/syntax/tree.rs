@@ -20,11 +20,20 @@ pub(crate) enum Child {
     Data { name: Literal, value: Literal },
 }
 
+/// The types of typed Yul.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Type {
+    U256,
+    Bool,
+}
+
 /// An identifier. Its span leaves out a type annotation.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Name {
     pub id: NameId,
     pub span: Span,
+    /// Only a declaration has one.
+    pub annotation: Option<Type>,
 }
 
 #[derive(Debug, Default)]
@@ -106,6 +115,7 @@ pub(crate) struct Call {
 pub(crate) struct Literal {
     pub kind: LiteralKind,
     pub span: Span,
+    pub annotation: Option<Type>,
 }
 
 #[derive(Debug)]
@@ -118,6 +128,15 @@ pub(crate) enum LiteralKind {
     /// The value of a `selector!`, `topic!` or `keccak!`.
     Hash(U256),
     Invalid,
+}
+
+impl Type {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::U256 => "u256",
+            Self::Bool => "bool",
+        }
+    }
 }
 
 impl Expression {
@@ -133,9 +152,16 @@ impl Expression {
 }
 
 impl Literal {
+    pub fn new(kind: LiteralKind, span: Span) -> Self {
+        Self {
+            kind,
+            span,
+            annotation: None,
+        }
+    }
+
     pub fn invalid(span: Span) -> Self {
-        let kind: LiteralKind = LiteralKind::Invalid;
-        Self { kind, span }
+        Self::new(LiteralKind::Invalid, span)
     }
 
     /// The bytes of a string or a hex string.

@@ -10,6 +10,7 @@ mod mistakes;
 mod objects;
 mod rendering;
 mod rules;
+mod typed;
 mod warnings;
 
 use yul_compiler::{Artifact, Diagnostic, EvmVersion, Options, compile};

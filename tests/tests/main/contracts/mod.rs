@@ -8,6 +8,7 @@ mod factory;
 mod library;
 mod proxy;
 mod sha256;
+mod typed;
 mod weth;
 
 use yul_runtime::primitives::{Address, U256};

@@ -184,7 +184,9 @@ impl<'s, 'a> Body<'s, 'a> {
     /// Goes on in a new block if `condition` holds, and leaves for `otherwise` if not.
     fn enter_if(&mut self, condition: &'a Expression, otherwise: &mut Join, origin: Origin) {
         let condition: Value = self.value(condition);
-        let from: Block = self.block.expect("an expression does not end its block");
+        let from: Block = self
+            .block
+            .expect("control passes an expression that has a value");
         let then: Block = self.function.add_block(origin);
         let edges: [Edge; 2] = [Edge::to(then), self.edge_to(otherwise, from, 1)];
         self.terminate(Terminator::Branch(condition, edges), origin);
@@ -212,7 +214,9 @@ impl<'s, 'a> Body<'s, 'a> {
             return default.into_iter().for_each(|body| self.statements(body));
         }
         let origin: Origin = self.origin(span);
-        let from: Block = self.block.expect("an expression does not end its block");
+        let from: Block = self
+            .block
+            .expect("control passes an expression that has a value");
         let bodies = cases.iter().map(|case| &case.body).chain(default);
         let variables: Vec<VariableId> = self.assigned_in(bodies.clone());
         let before: Values = self.values_of(&variables);
@@ -311,6 +315,10 @@ impl<'s, 'a> Body<'s, 'a> {
         let (operation, results): (Operation, usize) = match callee {
             Callee::Opcode(Opcode::Pop) => return Values::new(),
             Callee::Opcode(opcode) => return self.opcode(*opcode, arguments, origin),
+            Callee::U256ToBool => {
+                self.halt_unless_bool(arguments[0], origin);
+                return arguments;
+            }
             Callee::Function(function) => (
                 Operation::Call(self.shared.callee(*function)),
                 self.shared.code.functions[function.0 as usize]
@@ -327,6 +335,19 @@ impl<'s, 'a> Body<'s, 'a> {
             ),
         };
         self.emit(operation, arguments, results, origin)
+    }
+
+    fn halt_unless_bool(&mut self, value: Value, origin: Origin) {
+        let operands = [value, self.number(1)].into();
+        let is_too_large = self.opcode(Opcode::Gt, operands, origin)[0];
+        let [halt, next] = [(); 2].map(|()| self.function.add_block(origin));
+        self.terminate(
+            Terminator::Branch(is_too_large, [halt, next].map(Edge::to)),
+            origin,
+        );
+        self.block = Some(halt);
+        self.opcode(Opcode::Invalid, Values::new(), origin);
+        self.block = Some(next);
     }
 
     fn opcode(&mut self, opcode: Opcode, arguments: Values, origin: Origin) -> Values {

@@ -21,28 +21,14 @@ impl Body<'_, '_> {
         blocks: impl IntoIterator<Item = &'t tree::Block>,
     ) -> Vec<VariableId> {
         let mut assigned: Vec<VariableId> = Vec::new();
-        let mut open: Vec<&tree::Block> = blocks.into_iter().collect();
-        while let Some(block) = open.pop() {
-            for statement in &block.statements {
-                match &statement.kind {
-                    StatementKind::Assign(targets, _) => {
-                        for &target in targets {
-                            if self.shared.variables[target.0 as usize].is_some() {
-                                assigned.push(target);
-                            }
-                        }
-                    }
-                    StatementKind::Block(body) | StatementKind::If(_, body) => open.push(body),
-                    StatementKind::Switch { cases, default, .. } => {
-                        open.extend(cases.iter().map(|case| &case.body).chain(default));
-                    }
-                    StatementKind::For {
-                        init, post, body, ..
-                    } => open.extend([init, post, body]),
-                    _ => {}
+        for block in blocks {
+            block.for_each_statement(&mut |statement| {
+                if let StatementKind::Assign(targets, _) = &statement.kind {
+                    assigned.extend(targets);
                 }
-            }
+            });
         }
+        assigned.retain(|target| self.shared.variables[target.0 as usize].is_some());
         assigned.sort_unstable_by_key(|variable| variable.0);
         assigned.dedup();
         assigned
