@@ -27,19 +27,20 @@ impl Build {
         let mut extensions: Extensions<'_> =
             Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
         let source: Source = Source::read(input, &mut extensions, report)?;
-        let artifact: Option<Artifact> =
-            match yul_compiler::compile(&source.text, &input.options.compiler) {
-                Ok(artifact) => {
-                    report.add(&artifact.warnings, &source, &source);
-                    check_links(input, &artifact.bytecode.link_references, &source, report);
-                    check_constants(&artifact, &extensions, &source, report);
-                    Some(artifact)
-                }
-                Err(errors) => {
-                    report.add(&errors, &source, &source);
-                    None
-                }
-            };
+        let mut options = input.options.compiler.clone();
+        options.inspect.dispatcher = input.module.is_some();
+        let artifact = match yul_compiler::compile(&source.text, &options) {
+            Ok(artifact) => {
+                report.add(&artifact.warnings, &source, &source);
+                check_links(input, &artifact.bytecode.link_references, &source, report);
+                check_constants(&artifact, &extensions, &source, report);
+                Some(artifact)
+            }
+            Err(errors) => {
+                report.add(&errors, &source, &source);
+                None
+            }
+        };
         Some(Self {
             source,
             has_unknown_names: extensions.stand_ins > 0,

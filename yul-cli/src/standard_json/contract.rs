@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use yul_compiler::abi::Interface;
 use yul_compiler::inspect::{Reports, Requests, hex, opcodes};
-use yul_compiler::{Artifact, Bytecode, Diagnostic, Reference};
+use yul_compiler::{Artifact, Bytecode, Reference};
 
 use super::selection::Wanted;
 use crate::libraries::hex_with_placeholders;
@@ -14,24 +14,21 @@ pub fn request_views(wanted: &Wanted<'_>, requests: &mut Requests) {
     requests.optimized_yul = wanted.has("irOptimized");
     requests.plain_source = wanted.has("ir");
     requests.syntax_tree = wanted.has("ast");
+    requests.dispatcher = wanted.has("abi") || wanted.has("evm.methodIdentifiers");
     requests.source_maps =
         wanted.has("evm.bytecode.sourceMap") || wanted.has("evm.deployedBytecode.sourceMap");
 }
 
 /// The wanted outputs; null if there are none.
-pub fn outputs(
-    artifact: &Artifact,
-    source: &str,
-    wanted: &Wanted<'_>,
-) -> Result<Value, Vec<Diagnostic>> {
+pub fn outputs(artifact: &Artifact, wanted: &Wanted<'_>) -> Value {
     let mut outputs = Value::Null;
     let mut offer = |path: &str, make: &dyn Fn() -> Value| {
         if wanted.has(path) {
             *path.split('.').fold(&mut outputs, |it, key| &mut it[key]) = make();
         }
     };
-    if wanted.has("abi") || wanted.has("evm.methodIdentifiers") {
-        let interface: Interface = Interface::from_dispatcher(source, artifact.evm_version)?;
+    if let Some(dispatcher) = &artifact.reports.dispatcher {
+        let interface = dispatcher.interface();
         offer("abi", &|| {
             serde_json::from_str(&interface.to_json()).expect("the ABI is JSON")
         });
@@ -62,7 +59,7 @@ pub fn outputs(
             offer("immutableReferences", &|| immutable_references(bytecode));
         }
     }
-    Ok(outputs)
+    outputs
 }
 
 /// solc takes an only sub-object for the deployed code, whatever its parent does with it.

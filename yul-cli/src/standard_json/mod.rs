@@ -80,10 +80,7 @@ impl Answer {
         self.errors.extend(artifact.warnings.iter().map(describe));
 
         let wanted: Wanted<'_> = settings.selection.of(file, Some(&artifact.name));
-        let outputs: Value = match contract::outputs(artifact, source, &wanted) {
-            Ok(outputs) => outputs,
-            Err(errors) => return self.errors.extend(errors.iter().map(describe)),
-        };
+        let outputs = contract::outputs(artifact, &wanted);
         if !outputs.is_null() {
             let contracts: Map<String, Value> = Map::from_iter([(artifact.name.clone(), outputs)]);
             self.contracts.insert(file.to_owned(), contracts.into());

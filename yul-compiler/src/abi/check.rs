@@ -1,12 +1,12 @@
-//! Holds a contract's dispatcher against its ABI.
+//! Checks a contract's dispatcher against its ABI.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comments::{self, Signature};
-use super::writes::{Analysis, Writes};
+use super::writes::{WriteAnalysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
-use crate::driver::{deployed_child, guarded};
 use crate::sema::{self, tree};
+use crate::syntax::with_deep_stack;
 use crate::{Diagnostic, EvmVersion, Span};
 
 const MAY_WRITE_STATE: &str = "may_write_state";
@@ -18,7 +18,7 @@ pub const WARNINGS: &[&str] = &[MAY_WRITE_STATE, SIGNATURE_COMMENT, UNDECLARED_C
 
 /// The cases of the `switch` by which a contract's run-time code picks a function. The default has
 /// none, and claims nothing.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Dispatcher {
     /// The first `switch`'s expression, if it is certain that there are no cases but these.
     complete_at: Option<Span>,
@@ -27,6 +27,7 @@ pub struct Dispatcher {
     compared: Vec<u32>,
 }
 
+#[derive(Clone, Debug)]
 struct Case {
     selector: u32,
     label: Span,
@@ -46,33 +47,32 @@ pub struct Findings {
 
 impl Dispatcher {
     /// Looks for the dispatcher in the object that `source` deploys, or else in `source` itself.
+    /// A caller that also compiles it can ask for [`Requests::dispatcher`] instead.
+    ///
+    /// [`Requests::dispatcher`]: crate::inspect::Requests::dispatcher
     ///
     /// # Errors
     /// All errors in `source`.
     pub fn find(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
-        guarded(|| {
-            let root = sema::check(source, fork)?.object;
-            let code = &runtime_object(&root).code;
-            let search = dispatcher::search(code);
-            let mut analysis: Analysis<'_> = Analysis::new(code);
-            let cases = search.entries.iter().map(|entry| Case {
-                selector: entry.selector,
-                label: entry.case.value_span,
-                signature: comments::signature(
-                    source,
-                    entry.previous_end,
-                    entry.case,
-                    entry.selector,
-                ),
-                writes: analysis.of_case(&entry.case.body),
-            });
-            let first = search.switches.first().filter(|_| !search.is_cut_short);
-            Ok(Self {
-                complete_at: first.map(|switch| switch.span),
-                cases: cases.collect(),
-                compared: search.compared,
-            })
-        })
+        with_deep_stack(|| Ok(Self::in_tree(source, &sema::check(source, fork)?.object)))
+    }
+
+    pub(crate) fn in_tree(source: &str, root: &tree::Object) -> Self {
+        let code = &root.runtime_object().code;
+        let search = dispatcher::search(code);
+        let mut analysis = WriteAnalysis::new(code);
+        let cases = search.entries.iter().map(|entry| Case {
+            selector: entry.selector,
+            label: entry.case.value_span,
+            signature: comments::signature(source, entry.previous_end, entry.case, entry.selector),
+            writes: analysis.of_case(&entry.case.body),
+        });
+        let first = search.switches.first().filter(|_| !search.is_cut_short);
+        Self {
+            complete_at: first.map(|switch| switch.span),
+            cases: cases.collect(),
+            compared: search.compared,
+        }
     }
 
     /// The functions whose signatures the source gives.
@@ -128,13 +128,6 @@ impl Dispatcher {
             }
         }
         findings
-    }
-}
-
-fn runtime_object(root: &tree::Object) -> &tree::Object {
-    match deployed_child(root).map(|index| &root.children[index]) {
-        Some(tree::Child::Object(deployed)) => deployed,
-        _ => root,
     }
 }
 

@@ -12,6 +12,7 @@ use crate::evm::Opcode;
 use crate::sema::tree::Case;
 
 /// What the source says of one case.
+#[derive(Clone, Debug)]
 pub(super) enum Signature {
     /// A function that has the case's selector.
     Proved(Item),

@@ -51,7 +51,7 @@ enum Value {
 }
 
 pub(super) fn search(code: &Code) -> Search<'_> {
-    let mut walker: Walker<'_> = Walker {
+    let mut tracker: SelectorTracker<'_> = SelectorTracker {
         code,
         values: vec![Value::Unknown; code.variables.len()],
         declared_under: vec![0; code.variables.len()],
@@ -61,11 +61,11 @@ pub(super) fn search(code: &Code) -> Search<'_> {
         selector_in_memory: None,
         search: Search::default(),
     };
-    walker.block(&code.body);
-    walker.search
+    tracker.block(&code.body);
+    tracker.search
 }
 
-struct Walker<'a> {
+struct SelectorTracker<'a> {
     code: &'a Code,
     values: Vec<Value>,
     /// For each variable, `conditions` where it was declared.
@@ -79,7 +79,7 @@ struct Walker<'a> {
     search: Search<'a>,
 }
 
-impl<'a> Walker<'a> {
+impl<'a> SelectorTracker<'a> {
     fn block(&mut self, block: &'a Block) {
         for statement in &block.statements {
             if self.steps > MAX_STEPS {

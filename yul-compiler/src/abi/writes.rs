@@ -69,7 +69,7 @@ struct Summary {
 }
 
 /// Summarizes functions as the cases need them.
-pub(super) struct Analysis<'a> {
+pub(super) struct WriteAnalysis<'a> {
     code: &'a Code,
     /// Summaries start empty and only grow, so recursion reaches a fixed point.
     summaries: Vec<Summary>,
@@ -77,7 +77,7 @@ pub(super) struct Analysis<'a> {
     is_scheduled: Vec<bool>,
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> WriteAnalysis<'a> {
     pub fn new(code: &'a Code) -> Self {
         let count: usize = code.functions.len();
         Self {
@@ -141,7 +141,7 @@ impl<'a> Analysis<'a> {
 
     /// The block's summary by what is known so far, and the functions that it calls.
     fn walk(&self, body: &Block) -> (Summary, Vec<usize>) {
-        let mut walker: Walker<'_> = Walker {
+        let mut tracker: PathTracker<'_> = PathTracker {
             summaries: &self.summaries,
             callees: Vec::new(),
             here: Paths::CLEAN,
@@ -149,13 +149,13 @@ impl<'a> Analysis<'a> {
             continues: Paths::default(),
             exits: Summary::default(),
         };
-        walker.block(body);
-        walker.exits.returns.add(walker.here);
-        (walker.exits, walker.callees)
+        tracker.block(body);
+        tracker.exits.returns.add(tracker.here);
+        (tracker.exits, tracker.callees)
     }
 }
 
-struct Walker<'a> {
+struct PathTracker<'a> {
     summaries: &'a [Summary],
     callees: Vec<usize>,
     here: Paths,
@@ -164,7 +164,7 @@ struct Walker<'a> {
     exits: Summary,
 }
 
-impl Walker<'_> {
+impl PathTracker<'_> {
     fn block(&mut self, block: &Block) {
         for statement in &block.statements {
             self.statement(statement);

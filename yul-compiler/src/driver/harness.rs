@@ -1,6 +1,5 @@
 //! Finds the function that a test harness is to call.
 
-use super::deployment;
 use crate::Diagnostic;
 use crate::diagnostic::{nearest_name, quoted};
 use crate::sema::tree::{Child, FunctionId, Object};
@@ -48,8 +47,7 @@ pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagno
             .and_then(|rest| rest.strip_prefix('.'));
         [Some(name), unqualified].contains(&Some(&entry.definition().name))
     });
-    if let Some(Child::Object(runtime)) =
-        deployment::deployed_child(root).map(|index| &root.children[index])
+    if let Some(Child::Object(runtime)) = root.deployed_child().map(|index| &root.children[index])
         && found
             .iter()
             .any(|entry| std::ptr::eq(entry.object, runtime))

@@ -6,17 +6,12 @@ mod deployment;
 mod harness;
 mod object;
 
-pub(crate) use deployment::deployed_child;
-
 use crate::inspect::Reports;
 use crate::sema::{self, Checked, tree};
+use crate::syntax::with_deep_stack;
 use crate::{Artifact, Bytecode, Diagnostic, Options, ir};
 use harness::Entry;
 use object::{Builder, Role};
-
-/// Stages recurse on the tree, whose depth the parser limits. This holds the deepest tree in an
-/// unoptimized build; only the pages that are used cost memory.
-const STACK_BYTES: usize = 128 << 20;
 
 /// One compiled object, with what the views need.
 pub(crate) struct Built<'a> {
@@ -38,7 +33,7 @@ pub(crate) struct Built<'a> {
 /// # Errors
 /// All errors in `source`, in source order. A fault in the compiler is an error too, never a panic.
 pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
-    guarded(|| {
+    with_deep_stack(|| {
         let checked = sema::check_in_dialect(source, options.evm_version, options.prefer_typed)?;
         build_artifact(source, options, &checked).map_err(|error| vec![error])
     })
@@ -85,26 +80,5 @@ fn build_artifact(
         entry_parameters: entry.map(|entry| entry.parameters()),
         warnings,
         reports,
-    })
-}
-
-/// Runs `work` on a stack that holds the deepest tree, and turns a panic into an error.
-pub(crate) fn guarded<T: Send>(
-    work: impl FnOnce() -> Result<T, Vec<Diagnostic>> + Send,
-) -> Result<T, Vec<Diagnostic>> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| {
-            vec![Diagnostic::internal(&format!(
-                "cannot start a thread: {error}"
-            ))]
-        })?;
-        thread.join().unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let detail = text.or_else(|| panic.downcast_ref::<&str>().copied());
-            Err(vec![Diagnostic::internal(detail.unwrap_or("a panic"))])
-        })
     })
 }

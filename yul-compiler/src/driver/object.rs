@@ -35,11 +35,10 @@ impl Builder<'_> {
         } else {
             None
         };
-        let deployed: Option<usize> =
-            deployment::deployed_child(object).filter(|_| entry.is_none());
+        let deployed: Option<usize> = object.deployed_child().filter(|_| entry.is_none());
         // The parent has no say here: `create2` addresses rest on an object having the same bytes
         // alone and nested.
-        let cost = if deployed.is_some() && deployment::runs_once(object) {
+        let cost = if deployed.is_some() && object.runs_once() {
             CostModel::for_constructor(fork)
         } else {
             CostModel::for_runtime(fork, self.options.runs)

@@ -24,6 +24,7 @@ use std::fmt::Write;
 
 pub use opcodes::opcodes;
 
+use crate::abi::Dispatcher;
 use crate::driver::Built;
 use crate::sema::{Checked, tree};
 use crate::{EvmVersion, Options, ir};
@@ -50,6 +51,8 @@ pub struct Requests {
     pub graph: bool,
     /// Bytes by function.
     pub sizes: bool,
+    /// The run-time code's dispatcher, from which its ABI can be read and checked.
+    pub dispatcher: bool,
     /// The number that stands for this source in solc's `start:length:source` locations.
     pub source_id: usize,
 }
@@ -74,6 +77,8 @@ pub struct Reports {
     pub graph: Option<String>,
     /// See [`Requests::sizes`].
     pub sizes: Option<String>,
+    /// See [`Requests::dispatcher`].
+    pub dispatcher: Option<Dispatcher>,
     /// The name of the object that is being optimized.
     object: String,
     /// Its SSA form as it was last shown.
@@ -114,6 +119,9 @@ impl Reports {
         self.last_form = String::new();
         self.assembly = (requests.assembly).then(|| assembly::print(source, built, fork));
         self.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
+        self.dispatcher = requests
+            .dispatcher
+            .then(|| Dispatcher::in_tree(source, &checked.object));
         self.graph = requests.graph.then(|| graph::print(built));
         self.sizes = requests.sizes.then(|| sizes::print(built));
         if let Some(pass) = &requests.ir_after {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::sema::tree::{Child, Code, ExpressionKind, Object, Symbol};
-use crate::{Diagnostic, EvmVersion, driver, sema};
+use crate::{Diagnostic, EvmVersion, sema, syntax};
 
 /// Starts with `invalid`, so no working bytecode is taken for an object.
 const MARK: &[u8] = b"\xfeyul";
@@ -50,7 +50,7 @@ impl Program {
     /// # Errors
     /// All errors in `source`, in source order.
     pub fn new(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
-        driver::guarded(|| {
+        syntax::with_deep_stack(|| {
             let object = sema::check(source, fork)?.object;
             let (mut layouts, mut bytes) = (Vec::new(), Vec::new());
             lay_out(&object, Vec::new(), &mut layouts, &mut bytes);

@@ -37,8 +37,8 @@ pub(super) fn find(code: &Code, is_called: &[bool], warnings: &mut Warnings) {
     if warnings.has_annotation {
         reported.sort_unstable();
         code.for_each_expression(&mut |expression| {
-            if let Some((Opcode::Not, [operand])) = as_builtin(expression)
-                && as_builtin(operand).is_some()
+            if let Some((Opcode::Not, [operand])) = expression.as_opcode()
+                && operand.as_opcode().is_some()
                 && booleans.contains(operand)
                 && reported.binary_search(&expression.span).is_err()
             {
@@ -48,19 +48,12 @@ pub(super) fn find(code: &Code, is_called: &[bool], warnings: &mut Warnings) {
     }
 }
 
-fn as_builtin(expression: &Expression) -> Option<(Opcode, &[Expression])> {
-    match &expression.kind {
-        ExpressionKind::Call(Callee::Opcode(opcode), arguments) => Some((*opcode, arguments)),
-        _ => None,
-    }
-}
-
 /// The `not` that decides `condition`, and whether the condition then holds.
 fn fixed_outcome(
     condition: &Expression,
     is_boolean: &impl Fn(&Expression) -> bool,
 ) -> Option<(Span, bool)> {
-    match as_builtin(condition)? {
+    match condition.as_opcode()? {
         (Opcode::IsZero, [inner]) => {
             fixed_outcome(inner, is_boolean).map(|(not, outcome)| (not, !outcome))
         }
@@ -73,7 +66,7 @@ fn upper_bits_set_by(
     is_boolean: &impl Fn(&Expression) -> bool,
 ) -> Option<Span> {
     let within = |operand| upper_bits_set_by(operand, is_boolean);
-    match as_builtin(expression)? {
+    match expression.as_opcode()? {
         (Opcode::Not, [operand]) => {
             // `not(0)` is the usual way to write the largest word.
             let is_idiom = matches!(operand.kind, ExpressionKind::Literal(U256::ZERO));

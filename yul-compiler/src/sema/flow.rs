@@ -30,7 +30,7 @@ pub(super) struct Load {
     pub span: Span,
 }
 
-struct Walk<'a> {
+struct Reachability<'a> {
     usage: &'a Usage,
     flow: Flow,
     /// By function.
@@ -44,21 +44,21 @@ struct Walk<'a> {
 pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
     let mut is_seen: Vec<bool> = vec![false; code.functions.len()];
     let called: Vec<usize> = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
-    let mut walk = Walk {
+    let mut reachability = Reachability {
         usage,
         flow: Flow::default(),
         returns: vec![true; code.functions.len()].into(),
         leaves: false,
         breaks: false,
     };
-    walk.flow.is_called = is_seen.clone();
-    walk.functions(code, &called);
-    walk.block(&code.body);
-    let live_loads: usize = walk.flow.loads.len();
+    reachability.flow.is_called = is_seen.clone();
+    reachability.functions(code, &called);
+    reachability.block(&code.body);
+    let live_loads: usize = reachability.flow.loads.len();
     let all = (0..code.functions.len() as u32).map(FunctionId);
-    walk.functions(code, &callees_first(usage, all, &mut is_seen));
-    walk.flow.loads.truncate(live_loads);
-    walk.flow
+    reachability.functions(code, &callees_first(usage, all, &mut is_seen));
+    reachability.flow.loads.truncate(live_loads);
+    reachability.flow
 }
 
 /// The unseen functions that `roots` lead to, in post-order. Chains of calls have no depth limit,
@@ -103,7 +103,7 @@ fn is_inert(expression: &Expression, usage: &Usage) -> bool {
 }
 
 /// Each of `block`, `statement` and `expression` tells whether control may pass its end.
-impl Walk<'_> {
+impl Reachability<'_> {
     fn functions(&mut self, code: &Code, order: &[usize]) {
         for &function in order {
             self.leaves = false;

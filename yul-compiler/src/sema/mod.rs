@@ -4,6 +4,7 @@ mod bitwise_not;
 mod builtin;
 mod call;
 mod checker;
+mod deployment;
 mod flow;
 mod object;
 mod scope;

@@ -230,6 +230,14 @@ impl Statement {
 }
 
 impl Expression {
+    /// The opcode and its arguments, if it is a call of one.
+    pub fn as_opcode(&self) -> Option<(Opcode, &[Self])> {
+        match &self.kind {
+            ExpressionKind::Call(Callee::Opcode(opcode), arguments) => Some((*opcode, arguments)),
+            _ => None,
+        }
+    }
+
     /// Visits it, and then all that is nested in it.
     pub fn for_each<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);

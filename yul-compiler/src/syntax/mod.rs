@@ -21,6 +21,7 @@ pub(crate) mod tree;
 
 pub(crate) use literal::name_from_bytes;
 pub(crate) use names::{NameId, Names};
+pub(crate) use nesting::with_deep_stack;
 pub(crate) use origins::SourceOrigins;
 
 use crate::Diagnostic;
@@ -43,7 +44,7 @@ pub(crate) struct Parsed<'a> {
     pub has_bool_annotation: bool,
 }
 
-/// Parses an object or a bare block. Recurses, so it needs the stack of `driver::guarded`.
+/// Parses an object or a bare block. Recurses, so it needs the stack of [`with_deep_stack`].
 pub(crate) fn parse(source: &str) -> Parsed<'_> {
     let past_a_limit: Option<Diagnostic> = match source.len() {
         0..=MAX_SOURCE_BYTES => nesting::skim(source).map(nesting::too_deep),

@@ -1,9 +1,13 @@
-//! The limit on nesting.
+//! The limit on nesting, and a stack that is deep enough for it.
 
 use super::lexer::Lexer;
 use super::token::TokenKind;
 use crate::source::MAX_NESTING;
 use crate::{Diagnostic, Span};
+
+/// Stages recurse on the tree, whose depth the parser limits. This holds the deepest tree in an
+/// unoptimized build; only the pages that are used cost memory.
+const STACK_BYTES: usize = 128 << 20;
 
 /// A shorter source is parsed quickly enough, even in the unoptimized build that a macro gets.
 const SHORTEST_TO_SKIM: usize = 1 << 20;
@@ -50,4 +54,25 @@ pub(super) fn skim(source: &str) -> Option<Span> {
         position += 1;
     }
     None
+}
+
+/// Runs `work` on a stack that holds the deepest tree, and turns a panic into an error.
+pub(crate) fn with_deep_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, Vec<Diagnostic>> + Send,
+) -> Result<T, Vec<Diagnostic>> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| {
+            vec![Diagnostic::internal(&format!(
+                "cannot start a thread: {error}"
+            ))]
+        })?;
+        thread.join().unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let detail = text.or_else(|| panic.downcast_ref::<&str>().copied());
+            Err(vec![Diagnostic::internal(detail.unwrap_or("a panic"))])
+        })
+    })
 }

@@ -69,7 +69,7 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
     quote!(#header #name #braces #beside)
 }
 
-/// Holds the dispatcher against the ABI, and gives the functions that it names.
+/// Checks the dispatcher against the ABI, and gives the functions that it names.
 fn check(
     input: &Input,
     build: &Build,
@@ -77,7 +77,12 @@ fn check(
     report: &mut Report,
 ) -> Interface {
     let source = &build.source;
-    let Ok(dispatcher) = Dispatcher::find(&source.text, input.options.compiler.evm_version) else {
+    let dispatcher = match &build.artifact {
+        Some(artifact) => artifact.reports.dispatcher.clone(),
+        // If only the back end refused the source, the ABI's errors are shown along with its own.
+        None => Dispatcher::find(&source.text, input.options.compiler.evm_version).ok(),
+    };
+    let Some(dispatcher) = dispatcher else {
         return Interface::from_invalid_source(&source.text);
     };
     // After an error in a name or a declaration, a case may only seem to be missing.

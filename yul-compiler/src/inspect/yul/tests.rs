@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::driver::{Built, guarded};
+use crate::driver::Built;
 use crate::evm::{Opcode, word};
 use crate::interpret::{Interpreter, Message, Program};
 use crate::ir::{self, Block, CostModel, Definition, Edge, Function, Module};
 use crate::ir::{Operation, Terminator, Value};
 use crate::source_map::Origin;
+use crate::syntax::with_deep_stack;
 use crate::{Bytecode, EvmVersion, U256, sema};
 
 struct Random(u64);
@@ -214,7 +215,7 @@ fn deep_graphs_run_alike_within_the_nesting_that_solc_parses() {
             _ => vec![Block(index + 1)],
         });
         let (targets, straight) = (targets.collect(), 60 + 10 * seed as usize);
-        let text = guarded(|| Ok(assert_alike(targets, straight, &mut random))).unwrap();
+        let text = with_deep_stack(|| Ok(assert_alike(targets, straight, &mut random))).unwrap();
         let depths = text.chars().scan(0, |depth, character| {
             *depth += i32::from(character == '{') - i32::from(character == '}');
             Some(*depth)
