@@ -78,21 +78,7 @@ impl Chains {
 }
 
 fn evm(fork: EvmVersion) -> Evm {
-    let specification = match fork {
-        EvmVersion::Homestead => SpecId::HOMESTEAD,
-        EvmVersion::TangerineWhistle => SpecId::TANGERINE,
-        EvmVersion::SpuriousDragon => SpecId::SPURIOUS_DRAGON,
-        EvmVersion::Byzantium => SpecId::BYZANTIUM,
-        EvmVersion::Constantinople | EvmVersion::Petersburg => SpecId::PETERSBURG,
-        EvmVersion::Istanbul => SpecId::ISTANBUL,
-        EvmVersion::Berlin => SpecId::BERLIN,
-        EvmVersion::London => SpecId::LONDON,
-        EvmVersion::Paris => SpecId::MERGE,
-        EvmVersion::Shanghai => SpecId::SHANGHAI,
-        EvmVersion::Cancun => SpecId::CANCUN,
-        EvmVersion::Prague => SpecId::PRAGUE,
-        _ => SpecId::OSAKA,
-    };
+    let specification: SpecId = fork.revm_name().parse().expect("revm has every fork");
     Context::mainnet()
         .with_db(InMemoryDB::default())
         .modify_cfg_chained(|configuration| {

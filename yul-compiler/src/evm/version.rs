@@ -77,6 +77,26 @@ impl EvmVersion {
         }
     }
 
+    /// The name that parses as the fork's `SpecId` in revm.
+    pub const fn revm_name(self) -> &'static str {
+        match self {
+            Self::Homestead => "Homestead",
+            Self::TangerineWhistle => "Tangerine",
+            Self::SpuriousDragon => "Spurious",
+            Self::Byzantium => "Byzantium",
+            // The two began in the same block, so revm has only the second.
+            Self::Constantinople | Self::Petersburg => "Petersburg",
+            Self::Istanbul => "Istanbul",
+            Self::Berlin => "Berlin",
+            Self::London => "London",
+            Self::Paris => "Merge",
+            Self::Shanghai => "Shanghai",
+            Self::Cancun => "Cancun",
+            Self::Prague => "Prague",
+            Self::Osaka => "Osaka",
+        }
+    }
+
     pub(crate) fn has_push0(self) -> bool {
         self >= Self::Shanghai
     }

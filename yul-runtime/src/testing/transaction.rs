@@ -175,22 +175,7 @@ fn block_environment(block: &Block) -> BlockEnv {
 }
 
 fn specification(fork: EvmVersion) -> SpecId {
-    match fork {
-        EvmVersion::Homestead => SpecId::HOMESTEAD,
-        EvmVersion::TangerineWhistle => SpecId::TANGERINE,
-        EvmVersion::SpuriousDragon => SpecId::SPURIOUS_DRAGON,
-        EvmVersion::Byzantium => SpecId::BYZANTIUM,
-        // The two began in the same block, so revm has only the second.
-        EvmVersion::Constantinople | EvmVersion::Petersburg => SpecId::PETERSBURG,
-        EvmVersion::Istanbul => SpecId::ISTANBUL,
-        EvmVersion::Berlin => SpecId::BERLIN,
-        EvmVersion::London => SpecId::LONDON,
-        EvmVersion::Paris => SpecId::MERGE,
-        EvmVersion::Shanghai => SpecId::SHANGHAI,
-        EvmVersion::Cancun => SpecId::CANCUN,
-        EvmVersion::Prague => SpecId::PRAGUE,
-        _ => SpecId::OSAKA,
-    }
+    fork.revm_name().parse().expect("revm has every fork")
 }
 
 #[cfg(test)]
@@ -198,10 +183,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_new_fork_does_not_fall_back_to_osaka() {
-        for &fork in EvmVersion::ALL {
-            let is_osaka = specification(fork) == SpecId::OSAKA;
-            assert_eq!(is_osaka, fork == EvmVersion::Osaka, "{fork}");
-        }
+    fn revm_has_every_fork_in_the_same_order() {
+        let specifications = EvmVersion::ALL.iter().map(|&fork| specification(fork));
+        assert!(specifications.is_sorted());
+        assert_eq!(specification(EvmVersion::Osaka), SpecId::OSAKA);
     }
 }

@@ -133,7 +133,9 @@ impl Chain {
         let result = Context::mainnet()
             .with_db(&mut self.accounts)
             .modify_cfg_chained(|configuration| {
-                configuration.set_spec_and_mainnet_gas_params(SpecId::OSAKA);
+                let fork = yul_compiler::EvmVersion::default().revm_name();
+                let specification: SpecId = fork.parse().expect("revm has every fork");
+                configuration.set_spec_and_mainnet_gas_params(specification);
                 configuration.disable_nonce_check = true;
                 // Builds without the optimizer may be too large for the real chain.
                 configuration.limit_contract_code_size = Some(usize::MAX);
