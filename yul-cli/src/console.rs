@@ -16,7 +16,7 @@ impl From<String> for Failure {
     }
 }
 
-/// Writes to standard output. A reader that has gone, such as `head`, wants no more: no failure.
+/// Writes to standard output. It is no failure if the reader, such as `head`, has closed the pipe.
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut output = std::io::stdout().lock();
     let written: io::Result<()> = output.write_all(text.as_bytes());

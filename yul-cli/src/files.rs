@@ -12,7 +12,7 @@ use crate::console;
 /// What solc calls standard input.
 const STDIN_NAME: &str = "<stdin>";
 
-/// Well above the compiler's own limit in any encoding, so that only an endless stream meets it.
+/// Well above the compiler's own limit in any encoding, so that only an endless stream reaches it.
 const MAX_INPUT_BYTES: u64 = 256 << 20;
 
 /// One file of the command line.

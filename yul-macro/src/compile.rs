@@ -43,7 +43,7 @@ impl Build {
         };
         Some(Self {
             source,
-            has_unknown_names: extensions.stand_ins > 0,
+            has_unknown_names: extensions.placeholders > 0,
             constants: extensions.constants,
             artifact,
         })

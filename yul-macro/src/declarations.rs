@@ -10,7 +10,7 @@ use crate::tokens::{Attribute, as_group, flattened, is_punct, is_word};
 
 const CODE: &str = "abi_declaration";
 
-/// alloy encodes no longer tuples.
+/// The longest tuple that alloy can encode.
 const MOST_PARAMETERS: usize = 24;
 
 pub(crate) struct Declarations {
@@ -19,7 +19,7 @@ pub(crate) struct Declarations {
     pub has_errors: bool,
     /// The tokens of each declaration that `sol!` will accept. Even after an error these get their
     /// bindings, so that their uses add no errors.
-    pub sound: Vec<Vec<TokenTree>>,
+    pub valid: Vec<Vec<TokenTree>>,
 }
 
 impl Declarations {
@@ -32,7 +32,7 @@ impl Declarations {
         let has_conditions: bool = refuse_conditions(&tokens, report);
 
         let is_last = |t: &TokenTree| is_punct(t, ';') || as_group(t, Delimiter::Brace).is_some();
-        let mut sound = Vec::new();
+        let mut valid = Vec::new();
         let (mut taken, mut start) = (0, 0);
         for declaration in tokens.split_inclusive(is_last) {
             taken += declaration.len();
@@ -41,10 +41,10 @@ impl Declarations {
             if has_conditions {
                 break;
             } else if !errors.iter().any(|error| range.contains(&error.span.start)) {
-                sound.push(declaration.to_vec());
+                valid.push(declaration.to_vec());
             } else if declaration.iter().any(defines_type) {
                 // Any other declaration may need this type.
-                sound.clear();
+                valid.clear();
                 break;
             }
         }
@@ -52,7 +52,7 @@ impl Declarations {
             interface,
             source,
             has_errors: !errors.is_empty() || has_conditions,
-            sound,
+            valid,
         }
     }
 }

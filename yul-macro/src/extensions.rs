@@ -16,7 +16,7 @@ pub(crate) struct Extensions<'a> {
     /// Each `const!`: its name in the text, and its expression.
     pub constants: Vec<(String, Vec<TokenTree>)>,
     /// How many names were not found.
-    pub stand_ins: usize,
+    pub placeholders: usize,
 }
 
 /// The argument to write, and the error to report.
@@ -31,7 +31,7 @@ impl<'a> Extensions<'a> {
             interface,
             is_incomplete,
             constants: Vec::new(),
-            stand_ins: 0,
+            placeholders: 0,
         }
     }
 
@@ -39,7 +39,8 @@ impl<'a> Extensions<'a> {
     pub fn constant(&mut self, expression: TokenStream) -> Argument {
         let expression: TokenStream = with_visible_groups(expression);
         let mut name: String = expression.to_string();
-        // One name lets the optimizer see one value, but `line!()` and `$crate` depend on the place.
+        // Equal expressions share a name, so that the optimizer sees one value. But `line!()` and
+        // `$crate` may differ from use to use.
         if name.contains(['!', '$']) {
             name += &format!(" #{}", self.constants.len());
         }
@@ -68,10 +69,10 @@ impl<'a> Extensions<'a> {
         let (signature, error) = match look_up(items, name, kinds, noun) {
             Ok(item) => (item.signature(), None),
             Err(error) => {
-                // Each stands for itself, so that no two cases look alike.
-                self.stand_ins += 1;
-                let stand_in: String = format!("unknown{}()", self.stand_ins);
-                (stand_in, Some(error).filter(|_| !self.is_incomplete))
+                // Each placeholder differs, so that no duplicate case is reported.
+                self.placeholders += 1;
+                let placeholder: String = format!("unknown{}()", self.placeholders);
+                (placeholder, Some(error).filter(|_| !self.is_incomplete))
             }
         };
         let literal: String = yul_string(signature.as_bytes());

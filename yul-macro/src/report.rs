@@ -91,7 +91,7 @@ pub(crate) fn compile_error(place: Place, message: &str) -> TokenStream {
 }
 
 /// The one warning that a macro can cause with a text of its own on stable Rust is a deprecation.
-/// That of a macro has the shortest preamble, and covers the whole path that names it.
+/// A deprecated macro gets rustc's shortest preamble, and its whole path is underlined.
 fn warning(place: Place, code: &str, message: &str) -> TokenStream {
     let module: Ident = Ident::new("yul", place.first);
     let name: Ident = Ident::new(code, place.last);

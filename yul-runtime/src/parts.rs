@@ -64,7 +64,7 @@ pub const fn reference(name: &'static str, offsets: &'static [usize]) -> Referen
     Reference { name, offsets }
 }
 
-/// Stands in a module that has errors, so that its uses add none.
+/// The `ARTIFACT` of a module that has errors, so that its uses cause no further ones.
 pub const NO_ARTIFACT: Artifact = {
     const NO_CODE: Code = Code {
         bytes: &[],

@@ -157,7 +157,7 @@ impl<const BITS: usize, const LIMBS: usize> Value<alloy_primitives::Uint<BITS, L
     }
 }
 
-/// No type has this trait: it only gives the error for an unfit `const!` its words.
+/// No type has this trait: it supplies the error message for a `const!` of the wrong type.
 #[diagnostic::on_unimplemented(
     message = "`const!` cannot take a `{Self}`",
     label = "this is no word",
@@ -165,7 +165,7 @@ impl<const BITS: usize, const LIMBS: usize> Value<alloy_primitives::Uint<BITS, L
 )]
 pub trait Word {}
 
-/// No type has this trait: it only gives the error for an unfit link entry its words.
+/// No type has this trait: it supplies the error message for a link entry of the wrong type.
 #[diagnostic::on_unimplemented(
     message = "a library's address cannot be a `{Self}`",
     label = "this is no address",

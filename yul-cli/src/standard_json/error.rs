@@ -21,7 +21,7 @@ pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -
     if diagnostic.severity == Severity::Warning {
         entry["severity"] = "warning".into();
     }
-    // Tools take solc's heading apart, so it stands in place of ours above the source.
+    // Tools parse the first line, so it has solc's form and not ours.
     let shown: String = diagnostic.render_in(file, lines, false);
     let excerpt: &str = shown.split_once('\n').map_or("", |(_, rest)| rest);
     let message: &str = &diagnostic.message;

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::comments::{self, Signature};
+use super::comments::{self, CaseSignature};
 use super::writes::{WriteAnalysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
 use crate::sema::{self, tree};
@@ -17,21 +17,21 @@ const UNDECLARED_CASE: &str = "undeclared_case";
 pub const WARNINGS: &[&str] = &[MAY_WRITE_STATE, SIGNATURE_COMMENT, UNDECLARED_CASE];
 
 /// The cases of the `switch` by which a contract's run-time code picks a function. The default has
-/// none, and claims nothing.
+/// no cases, and reports none as missing.
 #[derive(Clone, Debug, Default)]
 pub struct Dispatcher {
     /// The first `switch`'s expression, if it is certain that there are no cases but these.
     complete_at: Option<Span>,
-    cases: Vec<Case>,
+    cases: Vec<AnalyzedCase>,
     /// Selectors that may be served without a case.
     compared: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]
-struct Case {
+struct AnalyzedCase {
     selector: u32,
     label: Span,
-    signature: Signature,
+    signature: CaseSignature,
     writes: Writes,
 }
 
@@ -61,7 +61,7 @@ impl Dispatcher {
         let code = &root.runtime_object().code;
         let search = dispatcher::search(code);
         let mut analysis = WriteAnalysis::new(code);
-        let cases = search.entries.iter().map(|entry| Case {
+        let cases = search.entries.iter().map(|entry| AnalyzedCase {
             selector: entry.selector,
             label: entry.case.value_span,
             signature: comments::signature(source, entry.previous_end, entry.case, entry.selector),
@@ -79,7 +79,7 @@ impl Dispatcher {
     pub fn interface(&self) -> Interface {
         let mut seen = FxHashSet::default();
         let items = self.cases.iter().filter_map(|case| match &case.signature {
-            Signature::Proved(item) if seen.insert(case.selector) => Some(item.clone()),
+            CaseSignature::Proved(item) if seen.insert(case.selector) => Some(item.clone()),
             _ => None,
         });
         Interface {
@@ -97,11 +97,11 @@ impl Dispatcher {
             .collect();
         let by_selector: FxHashMap<u32, &Item> = functions.iter().copied().collect();
         for case in &self.cases {
-            if let Signature::Wrong(commented) = &case.signature {
+            if let CaseSignature::Wrong(commented) = &case.signature {
                 findings.on_code.push(case.wrong_comment(commented));
             }
             match (by_selector.get(&case.selector), &case.signature) {
-                (Some(function), Signature::Proved(named))
+                (Some(function), CaseSignature::Proved(named))
                     if named.signature() != function.signature() =>
                 {
                     findings.on_code.push(case.collision(named, function));
@@ -111,7 +111,7 @@ impl Dispatcher {
                     findings.on_declarations.extend(broken);
                 }
                 (None, _) if declared.is_some() => findings.on_code.push(case.undeclared()),
-                (None, Signature::Proved(function)) => {
+                (None, CaseSignature::Proved(function)) => {
                     let broken: Option<Diagnostic> = case.check_mutability(function, &mut findings);
                     findings.on_code.extend(broken);
                 }
@@ -144,7 +144,7 @@ fn missing(function: &Item, switch: Span) -> Diagnostic {
         ))
 }
 
-impl Case {
+impl AnalyzedCase {
     fn wrong_comment(&self, commented: &Item) -> Diagnostic {
         let (signature, right) = (commented.signature(), commented.selector_number());
         let message: String = format!(
@@ -171,7 +171,7 @@ impl Case {
             "no declared function has the selector {:#010x}",
             self.selector
         );
-        if let Signature::Proved(item) = &self.signature {
+        if let CaseSignature::Proved(item) = &self.signature {
             message += &format!(" of `{}`", item.signature());
         }
         Diagnostic::warning(UNDECLARED_CASE, self.label, message)

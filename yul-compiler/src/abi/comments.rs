@@ -1,7 +1,7 @@
 //! Finds the signature that the source gives for a dispatcher's case.
 //!
 //! A signature is taken from anywhere in the comments around the case, because its hash proves that
-//! it belongs there. It is called wrong only where a comment can hardly be anything else.
+//! it belongs there. A comment is reported as wrong only if it holds a signature and nothing else.
 
 use rustc_hash::FxHashMap;
 
@@ -13,7 +13,7 @@ use crate::sema::tree::Case;
 
 /// What the source says of one case.
 #[derive(Clone, Debug)]
-pub(super) enum Signature {
+pub(super) enum CaseSignature {
     /// A function that has the case's selector.
     Proved(Item),
     /// A signature comment for some other selector.
@@ -28,7 +28,12 @@ struct Comment<'a> {
 }
 
 /// `previous_end` is the end of the previous case, or of the `switch`'s expression.
-pub(super) fn signature(source: &str, previous_end: u32, case: &Case, selector: u32) -> Signature {
+pub(super) fn signature(
+    source: &str,
+    previous_end: u32,
+    case: &Case,
+    selector: u32,
+) -> CaseSignature {
     let (label, body) = (case.value_span, case.body.span);
     let (mut above, keyword) = comments_at(source, previous_end as usize);
     let (mut beside, _) = comments_at(source, (keyword + "case".len()).min(source.len()));
@@ -46,7 +51,7 @@ pub(super) fn signature(source: &str, previous_end: u32, case: &Case, selector: 
     found.extend(signatures_in(label_text, label));
     found.retain(|item| item.selector_number() == selector);
     if let Some(item) = found.into_iter().min_by_key(vagueness) {
-        return Signature::Proved(item);
+        return CaseSignature::Proved(item);
     }
 
     // A comment on the line of the previous case belongs to that case.
@@ -57,10 +62,10 @@ pub(super) fn signature(source: &str, previous_end: u32, case: &Case, selector: 
     nearest
         .chain(trailing)
         .find_map(|comment| whole_signature(comment.text, label))
-        .map_or(Signature::Missing, Signature::Wrong)
+        .map_or(CaseSignature::Missing, CaseSignature::Wrong)
 }
 
-/// Of two spellings of one signature, the one that tells more comes first.
+/// Sorts a signature with results or parameter names before one without.
 fn vagueness(item: &Item) -> (bool, bool) {
     let named: bool = item.inputs.iter().any(|input| !input.name.is_empty());
     (item.outputs.is_none(), !named)

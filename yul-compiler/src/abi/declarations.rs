@@ -21,7 +21,7 @@ const TOPICS: usize = 4;
 impl Interface {
     /// Reads what the body of a Solidity `interface` holds, without comments, and a `constructor`.
     ///
-    /// Gives the declarations that are sound, and the errors in the others in source order.
+    /// Gives the valid declarations, and the errors in the others in source order.
     pub fn parse(text: &str) -> (Self, Vec<Diagnostic>) {
         let mut reader: Reader<'_> = Reader::new(text);
         let mut errors: Vec<Diagnostic> = index_definitions(&mut reader);

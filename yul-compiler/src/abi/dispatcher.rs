@@ -21,7 +21,7 @@ const MAX_CALL_DEPTH: usize = 8;
 const ARGUMENT_BITS: usize = 224;
 
 /// One case of a dispatcher.
-pub(super) struct Entry<'a> {
+pub(super) struct SelectorCase<'a> {
     pub selector: u32,
     pub case: &'a Case,
     /// Where the previous case, or the `switch`'s expression, ends.
@@ -30,10 +30,10 @@ pub(super) struct Entry<'a> {
 
 /// What the search found.
 #[derive(Default)]
-pub(super) struct Search<'a> {
+pub(super) struct Dispatches<'a> {
     /// The expression of each dispatching `switch`.
     pub switches: Vec<&'a Expression>,
-    pub entries: Vec<Entry<'a>>,
+    pub entries: Vec<SelectorCase<'a>>,
     /// Selectors that the code compares with outside a `switch`.
     pub compared: Vec<u32>,
     /// Whether some code was not searched.
@@ -41,7 +41,7 @@ pub(super) struct Search<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Value {
+enum AbstractValue {
     Constant(U256),
     /// `calldataload(0)`
     FirstWord,
@@ -50,16 +50,16 @@ enum Value {
     Unknown,
 }
 
-pub(super) fn search(code: &Code) -> Search<'_> {
+pub(super) fn search(code: &Code) -> Dispatches<'_> {
     let mut tracker: SelectorTracker<'_> = SelectorTracker {
         code,
-        values: vec![Value::Unknown; code.variables.len()],
+        values: vec![AbstractValue::Unknown; code.variables.len()],
         declared_under: vec![0; code.variables.len()],
         conditions: 0,
         call_depth: 0,
         steps: 0,
         selector_in_memory: None,
-        search: Search::default(),
+        search: Dispatches::default(),
     };
     tracker.block(&code.body);
     tracker.search
@@ -67,7 +67,7 @@ pub(super) fn search(code: &Code) -> Search<'_> {
 
 struct SelectorTracker<'a> {
     code: &'a Code,
-    values: Vec<Value>,
+    values: Vec<AbstractValue>,
     /// For each variable, `conditions` where it was declared.
     declared_under: Vec<usize>,
     /// How many branches and loops enclose the current statement.
@@ -76,7 +76,7 @@ struct SelectorTracker<'a> {
     steps: usize,
     /// The address of the word that `calldatacopy(address + 28, 0, 4)` has just filled.
     selector_in_memory: Option<U256>,
-    search: Search<'a>,
+    search: Dispatches<'a>,
 }
 
 impl<'a> SelectorTracker<'a> {
@@ -101,14 +101,17 @@ impl<'a> SelectorTracker<'a> {
         match &statement.kind {
             StatementKind::Block(block) => self.block(block),
             StatementKind::Let(variables, value) => {
-                let value: Option<Value> =
+                let value: Option<AbstractValue> =
                     value.as_ref().map(|value| self.single(value, variables));
                 for &variable in variables {
-                    self.declare(variable, value.unwrap_or(Value::Constant(U256::ZERO)));
+                    self.declare(
+                        variable,
+                        value.unwrap_or(AbstractValue::Constant(U256::ZERO)),
+                    );
                 }
             }
             StatementKind::Assign(variables, value) => {
-                let value: Value = self.single(value, variables);
+                let value: AbstractValue = self.single(value, variables);
                 for &variable in variables {
                     self.assign(variable, value);
                 }
@@ -124,7 +127,7 @@ impl<'a> SelectorTracker<'a> {
                 default,
             } => {
                 match self.evaluate(value) {
-                    Value::Selector(shift) => self.record(value, cases, shift),
+                    AbstractValue::Selector(shift) => self.record(value, cases, shift),
                     _ => cases.iter().for_each(|case| self.branch(&case.body)),
                 }
                 default.iter().for_each(|body| self.branch(body));
@@ -149,7 +152,7 @@ impl<'a> SelectorTracker<'a> {
         let mut previous_end: u32 = value.span.end;
         for case in cases {
             if let Some(selector) = selector_in(case.value, shift) {
-                self.search.entries.push(Entry {
+                self.search.entries.push(SelectorCase {
                     selector,
                     case,
                     previous_end,
@@ -159,41 +162,44 @@ impl<'a> SelectorTracker<'a> {
         }
     }
 
-    fn declare(&mut self, variable: VariableId, value: Value) {
+    fn declare(&mut self, variable: VariableId, value: AbstractValue) {
         self.values[variable.0 as usize] = value;
         self.declared_under[variable.0 as usize] = self.conditions;
     }
 
-    fn assign(&mut self, variable: VariableId, value: Value) {
+    fn assign(&mut self, variable: VariableId, value: AbstractValue) {
         let index: usize = variable.0 as usize;
         let is_certain: bool = self.declared_under[index] == self.conditions;
-        // `if gt(calldatasize(), 3) { s := … }` leaves zero only where there is no selector.
-        let guards_size: bool = self.values[index] == Value::Constant(U256::ZERO)
-            && matches!(value, Value::Selector(_));
+        // After `let s := 0 if gt(calldatasize(), 3) { s := … }`, `s` still counts as the selector:
+        // it stays zero only in a call that has none.
+        let guards_size: bool = self.values[index] == AbstractValue::Constant(U256::ZERO)
+            && matches!(value, AbstractValue::Selector(_));
         self.values[index] = if is_certain || guards_size {
             value
         } else {
-            Value::Unknown
+            AbstractValue::Unknown
         };
     }
 
     /// The value for each of `targets`, which is known only if there is one.
-    fn single(&mut self, expression: &'a Expression, targets: &[VariableId]) -> Value {
+    fn single(&mut self, expression: &'a Expression, targets: &[VariableId]) -> AbstractValue {
         match (self.evaluate(expression), targets) {
             (value, [_]) => value,
-            _ => Value::Unknown,
+            _ => AbstractValue::Unknown,
         }
     }
 
-    fn evaluate(&mut self, expression: &'a Expression) -> Value {
+    fn evaluate(&mut self, expression: &'a Expression) -> AbstractValue {
         self.steps += 1;
         let (callee, arguments) = match &expression.kind {
-            ExpressionKind::Literal(word) => return Value::Constant(*word),
+            ExpressionKind::Literal(word) => return AbstractValue::Constant(*word),
             ExpressionKind::Variable(variable) => return self.values[variable.0 as usize],
-            ExpressionKind::Symbol(_) | ExpressionKind::MemoryGuard(_) => return Value::Unknown,
+            ExpressionKind::Symbol(_) | ExpressionKind::MemoryGuard(_) => {
+                return AbstractValue::Unknown;
+            }
             ExpressionKind::Call(callee, arguments) => (callee, arguments),
         };
-        let operands: Vec<Value> = arguments.iter().map(|a| self.evaluate(a)).collect();
+        let operands: Vec<AbstractValue> = arguments.iter().map(|a| self.evaluate(a)).collect();
         match callee {
             Callee::Opcode(opcode) => self.builtin(*opcode, &operands),
             Callee::Function(id) if self.call_depth < MAX_CALL_DEPTH => {
@@ -202,26 +208,28 @@ impl<'a> SelectorTracker<'a> {
                     self.declare(parameter, operand);
                 }
                 for &result in &function.results {
-                    self.declare(result, Value::Constant(U256::ZERO));
+                    self.declare(result, AbstractValue::Constant(U256::ZERO));
                 }
                 self.call_depth += 1;
                 self.block(&function.body);
                 self.call_depth -= 1;
                 let result: Option<&VariableId> = function.results.first();
-                result.map_or(Value::Unknown, |result| self.values[result.0 as usize])
+                result.map_or(AbstractValue::Unknown, |result| {
+                    self.values[result.0 as usize]
+                })
             }
             Callee::Function(_) => {
                 self.search.is_cut_short = true;
-                Value::Unknown
+                AbstractValue::Unknown
             }
             Callee::U256ToBool | Callee::SetImmutable(_) | Callee::Verbatim { .. } => {
-                Value::Unknown
+                AbstractValue::Unknown
             }
         }
     }
 
-    fn builtin(&mut self, opcode: Opcode, operands: &[Value]) -> Value {
-        use Value::{Constant, FirstWord, Selector, Unknown};
+    fn builtin(&mut self, opcode: Opcode, operands: &[AbstractValue]) -> AbstractValue {
+        use AbstractValue::{Constant, FirstWord, Selector, Unknown};
         let mask = |shift: usize| from_u64(u32::MAX.into()) << shift;
         if opcode.memory_ranges().iter().any(|range| range.written) {
             self.selector_in_memory = None;
@@ -271,9 +279,9 @@ impl<'a> SelectorTracker<'a> {
     }
 }
 
-fn fold(opcode: Opcode, operands: &[Value]) -> Option<U256> {
+fn fold(opcode: Opcode, operands: &[AbstractValue]) -> Option<U256> {
     let constants = operands.iter().map(|operand| match operand {
-        Value::Constant(word) => Some(*word),
+        AbstractValue::Constant(word) => Some(*word),
         _ => None,
     });
     word::fold(opcode, &constants.collect::<Option<Vec<U256>>>()?)

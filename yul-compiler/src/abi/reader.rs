@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Mutability, Parameter, Type};
 use crate::{Diagnostic, Span};
 
-/// Types are read by recursion on the caller's stack. No real ABI nests half as deep.
+/// Types are read by recursion on the caller's stack. This bounds it, far above any real ABI.
 const MAX_TYPE_DEPTH: usize = 32;
 
 /// A struct is written out at each use, so a few lines can describe a type of any size.

@@ -24,12 +24,12 @@ pub(super) enum Writes {
     Always(Write),
 }
 
-/// The kinds of path that reach a place.
+/// The paths that reach a point of the code, told apart only by whether they have written.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Paths {
-    /// Whether one has written nothing.
+    /// Whether some path has written nothing.
     clean: bool,
-    /// A write on one of the others.
+    /// A write on some path, if any path has one.
     written: Option<Write>,
 }
 

@@ -25,7 +25,7 @@ pub const WARNINGS: &[&str] = &[
     "unused_variable",
 ];
 
-/// How grave a [`Diagnostic`] is.
+/// Whether a [`Diagnostic`] stops the compilation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Severity {
@@ -39,7 +39,7 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
-    /// How grave it is.
+    /// Whether it is an error or a warning.
     pub severity: Severity,
     /// Its kind, in snake case. A warning's code is its name in `#![allow(…)]`.
     pub code: &'static str,
@@ -49,7 +49,7 @@ pub struct Diagnostic {
     pub span: Span,
     /// Other places that matter, each with its reason.
     pub notes: Vec<(Span, String)>,
-    /// The cure.
+    /// How to fix it.
     pub help: Option<String>,
 }
 
@@ -84,7 +84,7 @@ impl Diagnostic {
         .with_help("this is a bug in the Yul compiler; please report it with this source")
     }
 
-    /// Adds the cure.
+    /// Adds how to fix it.
     #[must_use]
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());

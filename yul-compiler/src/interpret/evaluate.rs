@@ -19,7 +19,7 @@ pub(super) struct Loop<'a> {
 
 pub(super) enum Task<'a> {
     Statements(&'a [Statement]),
-    /// Ends the declarations after the first so many.
+    /// Ends a scope, and keeps this many declarations.
     EndScope(usize),
     Evaluate(&'a Expression),
     Apply(&'a Callee),

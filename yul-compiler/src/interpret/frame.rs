@@ -35,7 +35,7 @@ pub(super) struct Request {
 pub(super) enum RequestKind {
     Call {
         code_address: Address,
-        /// `delegatecall` only shows the value that its own frame got.
+        /// `delegatecall` moves no ether: its callee only sees the value of the calling frame.
         moves_value: bool,
         /// Where the caller wants the output in its memory.
         output: Range<usize>,
@@ -56,7 +56,7 @@ pub(super) struct Frame<'a> {
     /// Evaluated expressions. As on the EVM's stack, a call's first argument is on top.
     pub operands: Vec<U256>,
     pub variables: Vec<U256>,
-    /// What each declaration in scope has hidden: the variable's value in an outer activation.
+    /// For each variable in scope, the value that it had in an outer call of the same function.
     pub hidden: Vec<(VariableId, U256)>,
     pub memory: Vec<u8>,
     pub memory_limit: usize,

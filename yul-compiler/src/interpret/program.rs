@@ -18,13 +18,13 @@ pub struct Program {
     object: Object,
     pub(super) fork: EvmVersion,
     /// By object number.
-    pub(super) layouts: Vec<Layout>,
+    pub(super) layouts: Vec<ObjectLayout>,
     bytes: Vec<u8>,
 }
 
 /// Where things are in one object's bytes.
 #[derive(Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct ObjectLayout {
     /// Indices into `children`, from the outermost object down.
     path: Vec<usize>,
     size: usize,
@@ -33,7 +33,7 @@ pub(super) struct Layout {
     children: Vec<(Range<usize>, Option<usize>)>,
 }
 
-impl Layout {
+impl ObjectLayout {
     pub fn immutable_offset(&self, name: &str) -> Option<usize> {
         let index = self.immutables.iter().position(|other| other == name)?;
         Some(HEADER_BYTES + 32 * index)
@@ -93,9 +93,14 @@ impl Program {
     }
 }
 
-fn lay_out(object: &Object, path: Vec<usize>, layouts: &mut Vec<Layout>, bytes: &mut Vec<u8>) {
+fn lay_out(
+    object: &Object,
+    path: Vec<usize>,
+    layouts: &mut Vec<ObjectLayout>,
+    bytes: &mut Vec<u8>,
+) {
     let (number, start) = (layouts.len(), bytes.len());
-    layouts.push(Layout::default());
+    layouts.push(ObjectLayout::default());
     let mut immutables = Vec::new();
     object.code.for_each_expression(&mut |expression| {
         if let ExpressionKind::Symbol(Symbol::Immutable(name)) = &expression.kind {
@@ -124,7 +129,7 @@ fn lay_out(object: &Object, path: Vec<usize>, layouts: &mut Vec<Layout>, bytes: 
         children.push((offset..bytes.len() - start, child_number));
     }
     bytes.extend(metadata);
-    layouts[number] = Layout {
+    layouts[number] = ObjectLayout {
         path,
         size: bytes.len() - start,
         immutables,

@@ -90,7 +90,7 @@ pub struct Receipt {
     pub steps: u64,
 }
 
-/// What a failing call takes back, but for the log.
+/// The state that a failing call rolls back. Logs are rolled back separately.
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
     pub accounts: BTreeMap<Address, Account>,

@@ -90,7 +90,7 @@ impl Builtin {
 
 impl Meaning {
     pub fn of(name: &str, fork: EvmVersion) -> Self {
-        // Most names in a large source are generated, and are settled here without a comparison.
+        // No opcode has a longer name, so the long names of generated code need no look-up.
         if name.len() > "returndatacopy".len() && !name.starts_with("verbatim") {
             return Self::Free;
         }

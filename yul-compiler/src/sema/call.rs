@@ -91,12 +91,12 @@ impl Checker<'_> {
                 let symbol: Symbol = Symbol::Constant(name.clone());
                 (ExpressionKind::Symbol(symbol), Some(1))
             }
-            syntax::Expression::Invalid(parts, _) => self.loose_parts(parts),
+            syntax::Expression::Invalid(parts, _) => self.check_parts(parts),
         }
     }
 
-    /// Checks what can be checked of expressions whose role is not known.
-    fn loose_parts(&mut self, parts: &[syntax::Expression]) -> Counted {
+    /// Reports the errors within the parts of a malformed expression.
+    fn check_parts(&mut self, parts: &[syntax::Expression]) -> Counted {
         for part in parts {
             if !matches!(part, syntax::Expression::Literal(_)) {
                 self.expression(part);
@@ -133,11 +133,10 @@ impl Checker<'_> {
         let name = call.callee;
         let index: usize = name.id.0 as usize;
         match (self.scopes.bindings[index], self.meanings[index]) {
-            (Binding::Function(_), _) | (Binding::None, Meaning::Builtin(_)) if call.is_damaged => {
-            }
+            (Binding::Function(_), _) | (Binding::None, Meaning::Builtin(_)) if call.has_error => {}
             (Binding::Function(signature), _) => return self.function_call(call, signature),
             (Binding::None, Meaning::Builtin(builtin)) => return self.builtin_call(call, builtin),
-            (Binding::Damaged | Binding::Assumed, _) => {}
+            (Binding::Invalid | Binding::Assumed, _) => {}
             (Binding::Variable(_), _) => {
                 let message: String = format!("{} is a variable, not a function", self.quote(name));
                 let error: Diagnostic = Diagnostic::error("not_a_function", name.span, message);
@@ -165,7 +164,7 @@ impl Checker<'_> {
                 );
             }
         }
-        self.loose_parts(&call.arguments)
+        self.check_parts(&call.arguments)
     }
 
     fn other_fork(&self, opcode: Opcode, span: Span) -> Diagnostic {
@@ -207,7 +206,7 @@ impl Checker<'_> {
                 error.help = (builtin.parameters()).map(|list| format!("write `{name}({list})`"));
             }
             self.report(self.with_declaration(error, call.callee));
-            self.loose_parts(&call.arguments);
+            self.check_parts(&call.arguments);
         }
         given == wanted
     }
@@ -223,7 +222,7 @@ impl Checker<'_> {
     }
 
     fn function_call(&mut self, call: &Call, signature: Signature) -> Counted {
-        match self.place.function {
+        match self.context.function {
             Some(caller) => self.code.usage.callees[caller.0 as usize].push(signature.id),
             None => self.code.usage.roots.push(signature.id),
         }
@@ -275,7 +274,7 @@ impl Checker<'_> {
                 let name: String = name_from_bytes(self.string_argument(call, 1)?);
                 self.code
                     .immutables_set
-                    .push((name.clone(), self.place.function));
+                    .push((name.clone(), self.context.function));
                 return Some(ExpressionKind::Call(Callee::SetImmutable(name), arguments));
             }
             Builtin::Verbatim { outputs, .. } => {

@@ -3,7 +3,7 @@
 //! After an error the walk goes on with a placeholder, and the checked tree is thrown away.
 
 use super::builtin::{Builtin, Meaning};
-use super::object::Directory;
+use super::object::NameTree;
 use super::scope::Scopes;
 use super::tree::{Function, FunctionId, Variable};
 use super::types::{TypedBuiltin, Typing};
@@ -13,7 +13,7 @@ use crate::syntax::tree::{Name, Type};
 use crate::syntax::{NameId, Names, Parsed};
 use crate::{Diagnostic, EvmVersion, Span, U256};
 
-/// The errors that stay errors wherever a missing or surplus brace belongs.
+/// The errors that do not depend on scopes, and so are reported even if braces do not match.
 const LOCAL_ERRORS: [&str; 11] = [
     "argument_count",
     "duplicate_target",
@@ -37,18 +37,18 @@ pub(super) struct Checker<'a> {
     pub scopes: Scopes,
     pub speller: Speller,
     pub errors: Errors,
-    /// Whether the scopes are the ones that the author meant.
+    /// Whether all braces matched, so that the scopes can be trusted.
     pub is_well_nested: bool,
     pub warnings: Warnings,
     pub typing: Typing,
     pub code: CodeState,
-    pub place: Place,
+    pub context: Context,
 }
 
 /// What is gathered from one object's code.
 #[derive(Default)]
 pub(super) struct CodeState {
-    pub directory: Directory,
+    pub name_tree: NameTree,
     pub functions: Vec<Function>,
     pub variables: Vec<Variable>,
     /// By function: the types of its parameters, then of its results.
@@ -73,9 +73,9 @@ pub(super) struct Usage {
     pub observes_memory_size: bool,
 }
 
-/// Where the walk is.
+/// What encloses the statement that is being checked.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Place {
+pub(super) struct Context {
     pub function: Option<FunctionId>,
     /// Variables below this index were declared outside the function.
     pub first_variable: u32,
@@ -117,7 +117,7 @@ impl<'a> Checker<'a> {
             warnings,
             typing: Typing::default(),
             code: CodeState::default(),
-            place: Place::default(),
+            context: Context::default(),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::Span;
 use crate::evm::Effects;
 
 #[derive(Default)]
-pub(super) struct Flow {
+pub(super) struct FlowFacts {
     /// By function: whether a chain of calls leads to it from the object's top-level code.
     pub is_called: Vec<bool>,
     pub unreachable: Vec<Unreachable>,
@@ -32,7 +32,7 @@ pub(super) struct Load {
 
 struct Reachability<'a> {
     usage: &'a Usage,
-    flow: Flow,
+    flow: FlowFacts,
     /// By function.
     returns: Box<[bool]>,
     /// Whether the function being walked has a `leave` that may run.
@@ -41,12 +41,12 @@ struct Reachability<'a> {
     breaks: bool,
 }
 
-pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
+pub(super) fn analyze(code: &Code, usage: &Usage) -> FlowFacts {
     let mut is_seen: Vec<bool> = vec![false; code.functions.len()];
     let called: Vec<usize> = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
     let mut reachability = Reachability {
         usage,
-        flow: Flow::default(),
+        flow: FlowFacts::default(),
         returns: vec![true; code.functions.len()].into(),
         leaves: false,
         breaks: false,
@@ -54,6 +54,7 @@ pub(super) fn analyze(code: &Code, usage: &Usage) -> Flow {
     reachability.flow.is_called = is_seen.clone();
     reachability.functions(code, &called);
     reachability.block(&code.body);
+    // The other functions are walked for their warnings only: their loads never run.
     let live_loads: usize = reachability.flow.loads.len();
     let all = (0..code.functions.len() as u32).map(FunctionId);
     reachability.functions(code, &callees_first(usage, all, &mut is_seen));
@@ -86,8 +87,9 @@ fn callees_first(
     order
 }
 
-/// Whether evaluating `expression` does nothing but give its value, as with `pop(add(x, 1))`.
-fn is_inert(expression: &Expression, usage: &Usage) -> bool {
+/// Whether `expression` has no effect, as with `pop(add(x, 1))`. An immutable that is loaded only
+/// there does not reach the bytecode, and need not be set.
+fn is_removable(expression: &Expression, usage: &Usage) -> bool {
     match &expression.kind {
         ExpressionKind::Call(Callee::Opcode(opcode), arguments) => {
             let effects: Effects = opcode.facts().effects;
@@ -95,7 +97,9 @@ fn is_inert(expression: &Expression, usage: &Usage) -> bool {
                 usage.observes_memory_size && effects.intersects(Effects::READ_MEMORY);
             effects.is_removable()
                 && !grows_memory
-                && arguments.iter().all(|argument| is_inert(argument, usage))
+                && arguments
+                    .iter()
+                    .all(|argument| is_removable(argument, usage))
         }
         ExpressionKind::Call(..) => false,
         _ => true,
@@ -133,11 +137,13 @@ impl Reachability<'_> {
             StatementKind::Let(_, None) => true,
             StatementKind::Let(variables, Some(value)) => {
                 let is_dropped: bool =
-                    !self.usage.is_read[variables[0].0 as usize] && is_inert(value, self.usage);
+                    !self.usage.is_read[variables[0].0 as usize] && is_removable(value, self.usage);
                 is_dropped || self.expression(value)
             }
             StatementKind::Assign(_, value) => self.expression(value),
-            StatementKind::Expression(call) => is_inert(call, self.usage) || self.expression(call),
+            StatementKind::Expression(call) => {
+                is_removable(call, self.usage) || self.expression(call)
+            }
             StatementKind::Block(block) => self.block(block),
             StatementKind::If(condition, body) => {
                 let completes: bool = self.expression(condition);

@@ -13,19 +13,19 @@ use crate::{Diagnostic, Span};
 
 /// What `datasize` and `dataoffset` can name in an object or, if it is empty, in a data section.
 #[derive(Default)]
-pub(super) struct Directory {
+pub(super) struct NameTree {
     name: String,
     /// By index into the object's children.
-    children: Vec<Directory>,
+    children: Vec<NameTree>,
     indices: FxHashMap<String, usize>,
     /// Whether a name in it had an error, so that any path may have been meant.
-    is_damaged: bool,
+    has_error: bool,
 }
 
 /// A checked object, with what its parent needs to know of it.
 struct Finished {
     object: Object,
-    directory: Directory,
+    name_tree: NameTree,
     loads: Vec<Load>,
 }
 
@@ -57,19 +57,19 @@ impl Checker<'_> {
             Some(name) => (self.item_name(name), name.span),
             None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
         };
-        let mut directory = Directory {
-            is_damaged: name.is_none(),
+        let mut name_tree = NameTree {
+            has_error: name.is_none(),
             name: name.unwrap_or_default(),
-            ..Directory::default()
+            ..NameTree::default()
         };
-        let (children, child_loads) = self.children(&written.children, &mut directory, name_span);
+        let (children, child_loads) = self.children(&written.children, &mut name_tree, name_span);
 
-        self.code.directory = directory;
+        self.code.name_tree = name_tree;
         let body = self.block(&written.code);
-        self.explain_unknown_names();
+        self.note_late_declarations();
         let state: CodeState = std::mem::take(&mut self.code);
         let CodeState {
-            directory, usage, ..
+            name_tree, usage, ..
         } = state;
         let code = Code {
             body,
@@ -90,23 +90,23 @@ impl Checker<'_> {
             loads = flow.loads;
         }
         let object = Object {
-            name: directory.name.clone(),
+            name: name_tree.name.clone(),
             name_span,
             code,
             children,
         };
         Finished {
             object,
-            directory,
+            name_tree,
             loads,
         }
     }
 
-    /// Checks an object's children and enters them in its directory. Also gives what each loads.
+    /// Checks an object's children and enters them in its name tree. Also gives what each loads.
     fn children(
         &mut self,
         written: &[syntax::Child],
-        directory: &mut Directory,
+        name_tree: &mut NameTree,
         parent: Span,
     ) -> (Vec<Child>, Vec<Vec<Load>>) {
         let mut children = Vec::with_capacity(written.len());
@@ -118,12 +118,12 @@ impl Checker<'_> {
                     let finished: Finished = self.object(object);
                     let span: Span = finished.object.name_span;
                     loads.push(finished.loads);
-                    (Child::Object(finished.object), finished.directory, span)
+                    (Child::Object(finished.object), finished.name_tree, span)
                 }
                 syntax::Child::Data { name, value } => {
-                    let entry = Directory {
+                    let entry = NameTree {
                         name: self.item_name(name).unwrap_or_default(),
-                        ..Directory::default()
+                        ..NameTree::default()
                     };
                     let data = Child::Data {
                         name: entry.name.clone(),
@@ -133,10 +133,10 @@ impl Checker<'_> {
                 }
             };
             spans.push(span);
-            let first: usize = *directory.indices.entry(entry.name.clone()).or_insert(index);
+            let first: usize = *name_tree.indices.entry(entry.name.clone()).or_insert(index);
             if entry.name.is_empty() {
-                directory.is_damaged = true;
-            } else if first != index || entry.name == directory.name {
+                name_tree.has_error = true;
+            } else if first != index || entry.name == name_tree.name {
                 let other: Span = if first == index { parent } else { spans[first] };
                 let message: String = format!("the name {} is already taken", quoted(&entry.name));
                 self.report(
@@ -146,7 +146,7 @@ impl Checker<'_> {
                 );
             }
             children.push(child);
-            directory.children.push(entry);
+            name_tree.children.push(entry);
         }
         (children, loads)
     }
@@ -164,27 +164,27 @@ impl Checker<'_> {
     /// Resolves the argument of `datasize` or `dataoffset`.
     pub(super) fn data_path(&mut self, written: &[u8], span: Span) -> Option<Vec<usize>> {
         let written: String = name_from_bytes(written);
-        let top: &Directory = &self.code.directory;
+        let top: &NameTree = &self.code.name_tree;
         let mut path = Vec::new();
         if written == top.name && !written.contains('.') {
             return Some(path);
         }
-        let mut directory: &Directory = top;
+        let mut name_tree: &NameTree = top;
         let missing: Option<&str> = written.split('.').find(|part| {
-            let index: Option<&usize> = directory.indices.get(*part);
+            let index: Option<&usize> = name_tree.indices.get(*part);
             if let Some(&index) = index {
                 path.push(index);
-                directory = &directory.children[index];
+                name_tree = &name_tree.children[index];
             }
             index.is_none()
         });
         let Some(missing) = missing else {
             return Some(path);
         };
-        if directory.is_damaged || self.errors.is_full() {
+        if name_tree.has_error || self.errors.is_full() {
             return None;
         }
-        let names = directory.children.iter().map(|child| child.name.as_str());
+        let names = name_tree.children.iter().map(|child| child.name.as_str());
         let help: String = if written.ends_with(".metadata") {
             "`.metadata` cannot be reached from code".to_owned()
         } else if written == top.name || top.indices.contains_key(&written) {

@@ -16,9 +16,9 @@ pub(super) enum Binding {
     None,
     Variable(VariableId),
     Function(Signature),
-    /// Its declaration had an error, so any use of it passes.
-    Damaged,
-    /// It was assigned to without a declaration. Any use passes, and so does a declaration.
+    /// Its declaration had an error, so its uses get no further errors.
+    Invalid,
+    /// It was assigned to without a declaration. Later uses or a declaration get no further error.
     Assumed,
 }
 
@@ -36,8 +36,8 @@ pub(super) struct Scopes {
     declared_at: Box<[Option<Span>]>,
     /// The visible declarations, outermost first, each with the binding that it replaced.
     stack: Vec<(NameId, Binding)>,
-    /// Errors about unknown names, by index, which a later declaration would explain.
-    unexplained: Vec<(NameId, usize)>,
+    /// The errors about unknown names, by index. Each gets a note if its name is declared later.
+    unknown_names: Vec<(NameId, usize)>,
 }
 
 impl Scopes {
@@ -46,7 +46,7 @@ impl Scopes {
             bindings: vec![Binding::None; names].into(),
             declared_at: vec![None; names].into(),
             stack: Vec::new(),
-            unexplained: Vec::new(),
+            unknown_names: Vec::new(),
         }
     }
 
@@ -70,10 +70,10 @@ impl Checker<'_> {
         let replaced: Binding = self.scopes.bindings[index];
         if let Some(error) = self.reserved_name(name) {
             self.report(error);
-            binding = Binding::Damaged;
+            binding = Binding::Invalid;
         } else if !matches!(replaced, Binding::None | Binding::Assumed) {
             self.report_redeclaration(name);
-            binding = Binding::Damaged;
+            binding = Binding::Invalid;
         } else {
             self.scopes.declared_at[index] = Some(name.span);
         }
@@ -119,7 +119,7 @@ impl Checker<'_> {
         let message: String = format!("{} is already declared", self.quote(name));
         let mut error: Diagnostic = Diagnostic::error("shadowed_name", name.span, message);
         let help: &str = match self.scopes.bindings[name.id.0 as usize] {
-            Binding::Variable(variable) if variable.0 < self.place.first_variable => {
+            Binding::Variable(variable) if variable.0 < self.context.first_variable => {
                 "rename one: not even a function may reuse the name of a variable around it"
             }
             Binding::Function(_) => "rename one: a function is visible in its whole block",
@@ -135,7 +135,7 @@ impl Checker<'_> {
     pub(super) fn variable(&mut self, name: Name, is_assigned: bool) -> Option<VariableId> {
         let index: usize = name.id.0 as usize;
         let kind: &str = match self.scopes.bindings[index] {
-            Binding::Variable(variable) if variable.0 >= self.place.first_variable => {
+            Binding::Variable(variable) if variable.0 >= self.context.first_variable => {
                 return Some(variable);
             }
             Binding::Variable(_) => {
@@ -146,7 +146,7 @@ impl Checker<'_> {
                 self.report(self.with_declaration(error, name));
                 return None;
             }
-            Binding::Damaged | Binding::Assumed => return None,
+            Binding::Invalid | Binding::Assumed => return None,
             Binding::Function(_) => "function",
             Binding::None if matches!(self.meanings[index], Meaning::Builtin(_)) => "builtin",
             Binding::None => {
@@ -177,7 +177,7 @@ impl Checker<'_> {
 
     /// Whether a name without a declaration deserves an error of its own.
     fn is_surely_unknown(&self, name: Name) -> bool {
-        self.is_well_nested && !self.errors.is_full() && !self.names.is_doubtful(name.id)
+        self.is_well_nested && !self.errors.is_full() && !self.names.may_be_declared(name.id)
     }
 
     fn report_unknown_variable(&mut self, name: Name, is_assigned: bool) {
@@ -247,13 +247,13 @@ impl Checker<'_> {
         if let Some(span) = self.scopes.declared_at[name.id.0 as usize] {
             self.report(error.with_note(span, "one is declared here, but not visible from there"));
         } else if let Some(index) = self.errors.push(error) {
-            self.scopes.unexplained.push((name.id, index));
+            self.scopes.unknown_names.push((name.id, index));
         }
     }
 
     /// Points each error about an unknown name at a declaration that came too late for it.
-    pub(super) fn explain_unknown_names(&mut self) {
-        for (name, index) in std::mem::take(&mut self.scopes.unexplained) {
+    pub(super) fn note_late_declarations(&mut self) {
+        for (name, index) in std::mem::take(&mut self.scopes.unknown_names) {
             if let Some(span) = self.scopes.declared_at[name.0 as usize] {
                 let error: &mut Diagnostic = self.errors.get_mut(index);
                 let note: &str = "one is declared here, but not visible from there";
@@ -265,7 +265,7 @@ impl Checker<'_> {
 
     /// The visible function or variable whose name is nearest to `wrong`.
     fn similar_name(&mut self, wrong: &str, is_function: bool) -> Option<String> {
-        let (names, fork, first) = (self.names, self.fork, self.place.first_variable);
+        let (names, fork, first) = (self.names, self.fork, self.context.first_variable);
         let declared = self.scopes.stack.iter().rev().map(|&(name, _)| {
             let fits: bool = match self.scopes.bindings[name.0 as usize] {
                 Binding::Variable(variable) => !is_function && variable.0 >= first,

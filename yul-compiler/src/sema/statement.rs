@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::checker::{Checker, LoopPart, Place};
+use super::checker::{Checker, Context, LoopPart};
 use super::scope::{Binding, Signature};
 use super::tree::{Block, Case, Function, FunctionId, Statement, StatementKind, VariableId};
 use crate::diagnostic::{counted, quoted};
@@ -84,15 +84,15 @@ impl Checker<'_> {
         let types = names.map(|name| name.annotation.unwrap_or(Type::U256));
         self.code.function_types.push(types.collect());
         self.code.usage.callees.push(Vec::new());
-        let binding: Binding = match function.is_damaged {
-            true => Binding::Damaged,
+        let binding: Binding = match function.has_error {
+            true => Binding::Invalid,
             false => Binding::Function(signature),
         };
         self.declare(function.name, binding);
     }
 
     fn define_function(&mut self, function: &syntax::Function, id: FunctionId, span: Span) {
-        if self.place.loop_part == Some(LoopPart::Init) {
+        if self.context.loop_part == Some(LoopPart::Init) {
             let message: &str = "a function cannot be defined in a loop's init block";
             self.report(
                 Diagnostic::error(
@@ -103,18 +103,18 @@ impl Checker<'_> {
                 .with_help("move it before the `for`"),
             );
         }
-        let inside = Place {
+        let inside = Context {
             function: Some(id),
             first_variable: self.code.variables.len() as u32,
             loop_part: None,
         };
-        let outside: Place = std::mem::replace(&mut self.place, inside);
+        let outside: Context = std::mem::replace(&mut self.context, inside);
         let scope: usize = self.scopes.open();
         let parameters: Vec<VariableId> = self.declare_variables(&function.parameters, false);
         let results: Vec<VariableId> = self.declare_variables(&function.results, true);
         let body: Block = self.block_in_open_scope(&function.body);
         self.scopes.close(scope);
-        self.place = outside;
+        self.context = outside;
         let defined: &mut Function = &mut self.code.functions[id.0 as usize];
         (defined.parameters, defined.results, defined.body) = (parameters, results, body);
     }
@@ -191,15 +191,15 @@ impl Checker<'_> {
 
     fn for_loop(&mut self, parts: &syntax::For) -> StatementKind {
         let scope: usize = self.scopes.open();
-        let outer: Option<LoopPart> = self.place.loop_part.replace(LoopPart::Init);
+        let outer: Option<LoopPart> = self.context.loop_part.replace(LoopPart::Init);
         let init: Block = self.block_in_open_scope(&parts.init);
         self.expect_type(&parts.condition, 0, Type::Bool);
         let condition = self.value(&parts.condition);
-        self.place.loop_part = Some(LoopPart::Post);
+        self.context.loop_part = Some(LoopPart::Post);
         let post: Block = self.block(&parts.post);
-        self.place.loop_part = Some(LoopPart::Body);
+        self.context.loop_part = Some(LoopPart::Body);
         let body: Block = self.block(&parts.body);
-        self.place.loop_part = outer;
+        self.context.loop_part = outer;
         self.scopes.close(scope);
         StatementKind::For {
             init,
@@ -210,7 +210,7 @@ impl Checker<'_> {
     }
 
     fn loop_exit(&mut self, kind: StatementKind, span: Span) -> StatementKind {
-        let place: &str = match self.place.loop_part {
+        let place: &str = match self.context.loop_part {
             Some(LoopPart::Body) => return kind,
             Some(LoopPart::Init) => "in a loop's init block",
             Some(LoopPart::Post) => "in a loop's post block",
@@ -224,7 +224,7 @@ impl Checker<'_> {
     }
 
     fn leave(&mut self, span: Span) -> StatementKind {
-        if self.place.function.is_none() {
+        if self.context.function.is_none() {
             let message: &str = "`leave` cannot stand outside a function";
             self.report(
                 Diagnostic::error("outside_function", span, message)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::checker::Usage;
-use super::flow::Flow;
+use super::flow::FlowFacts;
 use super::tree::Code;
 use crate::diagnostic::quoted;
 use crate::evm::Opcode;
@@ -91,7 +91,7 @@ impl Warnings {
         });
     }
 
-    pub fn unused_and_unreachable(&mut self, code: &Code, usage: &Usage, flow: &Flow) {
+    pub fn unused_and_unreachable(&mut self, code: &Code, usage: &Usage, flow: &FlowFacts) {
         if self.is_generated {
             return;
         }

@@ -41,15 +41,15 @@ impl Parser<'_> {
     fn call(&mut self, callee: Name) -> Expression {
         let opening = self.descend();
         let mut arguments = Vec::new();
-        let mut is_sound: bool = true;
+        let mut is_valid: bool = true;
         while !self.at(TokenKind::CloseParenthesis) {
             let argument: Expression = self.expression();
             // What the error swallowed may have been any number of arguments.
-            is_sound &= !matches!(
+            is_valid &= !matches!(
                 argument,
                 Expression::Invalid(..)
                     | Expression::Call(Call {
-                        is_damaged: true,
+                        has_error: true,
                         ..
                     })
                     | Expression::Literal(Literal {
@@ -65,11 +65,11 @@ impl Parser<'_> {
                     self.report(error.with_help("remove the comma before it"));
                 }
             } else if !self.at(TokenKind::CloseParenthesis) {
-                if is_sound {
+                if is_valid {
                     let error: Diagnostic = self.unexpected("`,` or `)`");
                     self.report(error.with_note(opening, "the arguments start here"));
                 }
-                is_sound = false;
+                is_valid = false;
                 if !self.find_argument() {
                     break;
                 }
@@ -82,7 +82,7 @@ impl Parser<'_> {
             callee,
             arguments,
             span,
-            is_damaged: !is_sound,
+            has_error: !is_valid,
         })
     }
 

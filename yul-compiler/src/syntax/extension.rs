@@ -92,7 +92,7 @@ impl Parser<'_> {
             _ => "a Rust expression can stand only in Yul that is written inside `yul! { … }`",
         };
         let message: String = format!("`{extension}!` takes a string here");
-        self.complain("extension_argument", &message, help);
+        self.report_here("extension_argument", &message, help);
         None
     }
 }

@@ -17,7 +17,7 @@ pub(super) struct Lexer<'a> {
     /// Whether the rest of the text was given up. Only `End` follows, and no further error.
     pub is_stopped: bool,
     /// Whether an unclosed string may have swallowed a brace.
-    pub lost_a_brace: bool,
+    pub may_have_lost_brace: bool,
 }
 
 /// Whether a byte can continue an identifier.
@@ -41,7 +41,7 @@ impl<'a> Lexer<'a> {
             comments: Vec::new(),
             errors: Errors::default(),
             is_stopped: false,
-            lost_a_brace: false,
+            may_have_lost_brace: false,
         }
     }
 

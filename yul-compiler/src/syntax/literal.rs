@@ -78,7 +78,7 @@ fn invalid_number(text: &str, span: Span) -> Diagnostic {
         return Diagnostic::error("number_too_large", span, "this number exceeds 256 bits")
             .with_help("the largest word is 2**256 - 1, which is `not(0)`");
     }
-    let cure: &str = if is_decimal(text) {
+    let help: &str = if is_decimal(text) {
         "remove the leading zeros: Yul has no octal numbers"
     } else if text.contains('_') {
         "remove the `_`: Yul has no digit separators"
@@ -94,7 +94,7 @@ fn invalid_number(text: &str, span: Span) -> Diagnostic {
         "a number is decimal, or hexadecimal after `0x`; a name cannot start with a digit"
     };
     let message: String = format!("{} is not a valid number", quoted(text));
-    Diagnostic::error("invalid_number", span, message).with_help(cure)
+    Diagnostic::error("invalid_number", span, message).with_help(help)
 }
 
 /// How many of the bytes after a backslash cannot end the string.
@@ -163,13 +163,13 @@ fn escape(rest: &[u8], value: &mut Vec<u8>) -> Option<usize> {
 fn invalid_escape(source: &str, backslash: usize) -> Diagnostic {
     let letter: Option<char> = source[backslash + 1..].chars().next();
     let span: Span = Span::new(backslash, backslash + 1 + letter.map_or(0, char::len_utf8));
-    let cure: &str = match letter {
+    let help: &str = match letter {
         Some('x') => r"`\x` takes exactly two hex digits, as in `\x0a`",
         Some('u') => r"`\u` takes exactly four hex digits, as in `\u00e9`",
         _ => r#"the escapes are `\\`, `\"`, `\'`, `\n`, `\r`, `\t`, `\xNN` and `\uNNNN`"#,
     };
     let message: String = format!("{} is not a valid escape", quoted(span.text(source)));
-    Diagnostic::error("invalid_escape", span, message).with_help(cure)
+    Diagnostic::error("invalid_escape", span, message).with_help(help)
 }
 
 /// The bytes of such a character would depend on how the file was saved.
@@ -213,7 +213,7 @@ pub(super) fn hex_string(source: &str, span: Span) -> Outcome<Vec<u8>> {
 
 fn invalid_hex_string(digits: &str, span: Span) -> Diagnostic {
     let foreign = digits.matches(|c: char| !c.is_ascii_hexdigit() && c != '_');
-    let (message, cure) = match { foreign }.next() {
+    let (message, help) = match { foreign }.next() {
         Some(_) if digits.starts_with("0x") => {
             ("a hex string has no `0x`".to_owned(), "remove the prefix")
         }
@@ -230,7 +230,7 @@ fn invalid_hex_string(digits: &str, span: Span) -> Diagnostic {
             "a single `_` may stand between two bytes",
         ),
     };
-    Diagnostic::error("invalid_hex_string", span, message).with_help(cure)
+    Diagnostic::error("invalid_hex_string", span, message).with_help(help)
 }
 
 /// The name of an object, an immutable, a library or a constant, as text.

@@ -151,7 +151,7 @@ impl Parser<'_> {
             TokenKind::Case | TokenKind::Default => {
                 let message: String = format!("this `{}` belongs to no `switch`", self.text());
                 let help: &str = "a case follows `switch <value>` or another case directly";
-                self.complain("case_outside_switch", &message, help);
+                self.report_here("case_outside_switch", &message, help);
                 let value: Expression = Expression::Invalid(Vec::new(), first);
                 return Some(StatementKind::Switch(value, self.cases()));
             }
@@ -161,7 +161,7 @@ impl Parser<'_> {
                 self.lone_value(literal.span);
             }
             TokenKind::CloseParenthesis => {
-                self.complain(
+                self.report_here(
                     "unmatched_parenthesis",
                     "this `)` closes nothing",
                     "remove it",
@@ -210,7 +210,7 @@ impl Parser<'_> {
         match (word, self.next.kind) {
             ("else" | "elif" | "elseif", next) if next == OpenBrace || !self.next.starts_line => {
                 let help: &str = "use `switch <condition> case 0 { … } default { … }`";
-                self.complain("no_else", "Yul has no `else`", help);
+                self.report_here("no_else", "Yul has no `else`", help);
                 self.advance();
                 if !matches!(next, If | OpenBrace) {
                     self.skip_statement();
@@ -219,7 +219,7 @@ impl Parser<'_> {
             }
             ("while", next) if next.starts_expression() => return Some(self.while_loop()),
             ("loop", OpenBrace) => {
-                self.complain(
+                self.report_here(
                     "foreign_keyword",
                     "Yul has no `loop`",
                     "write `for { } true { } { … }`",
@@ -229,14 +229,14 @@ impl Parser<'_> {
             }
             ("emit", Identifier) if !self.next.starts_line => {
                 let help: &str = "store the data in memory, and call one of `log0` to `log4`";
-                self.complain("foreign_keyword", "Yul has no `emit`", help);
+                self.report_here("foreign_keyword", "Yul has no `emit`", help);
                 self.advance();
                 self.skip_statement();
                 return None;
             }
             ("assembly" | "unchecked", OpenBrace) => {
                 let message: String = format!("`{word}` is Solidity, not Yul");
-                self.complain(
+                self.report_here(
                     "solidity_source",
                     &message,
                     "leave it out: a block needs no keyword",
@@ -259,7 +259,7 @@ impl Parser<'_> {
             }
             ("fn" | "func" | "def", Identifier) => {
                 let message: String = format!("Yul has no `{word}`");
-                self.complain("foreign_keyword", &message, "write `function`");
+                self.report_here("foreign_keyword", &message, "write `function`");
                 return self.function();
             }
             (_, Identifier)
@@ -268,7 +268,7 @@ impl Parser<'_> {
             {
                 let message: String =
                     format!("a variable is declared with `let`, not {}", quoted(word));
-                self.complain("foreign_keyword", &message, "write `let name := value`");
+                self.report_here("foreign_keyword", &message, "write `let name := value`");
                 return self.declaration();
             }
             (_, Operator) => return Some(StatementKind::Expression(self.expression())),
@@ -284,7 +284,7 @@ impl Parser<'_> {
                 _ => format!("write `{word}(…)`"),
             };
             let message: String = format!("the builtin `{word}` must be called");
-            self.complain("not_called", &message, &help);
+            self.report_here("not_called", &message, &help);
             self.advance();
         } else {
             let name: Span = self.token.span;
@@ -297,13 +297,13 @@ impl Parser<'_> {
 
     pub(super) fn while_loop(&mut self) -> StatementKind {
         let help: &str = "write `for { } <condition> { } { … }`";
-        self.complain("no_while", "Yul has no `while`", help);
+        self.report_here("no_while", "Yul has no `while`", help);
         self.advance();
         let condition: Expression = self.expression();
         self.loop_around_block(condition)
     }
 
-    /// Reads the next block as a loop's body, in which `break` is at home.
+    /// Reads the next block as a loop's body, so that `break` is allowed in it.
     pub(super) fn loop_around_block(&mut self, condition: Expression) -> StatementKind {
         StatementKind::For(Box::new(For {
             init: Block::default(),
@@ -329,7 +329,7 @@ impl Parser<'_> {
     pub(super) fn parenthesis_before_names(&mut self) -> bool {
         if self.at(TokenKind::OpenParenthesis) {
             let message: &str = "a list of names does not stand in parentheses here";
-            self.complain("parenthesized", message, "remove this `(` and its `)`");
+            self.report_here("parenthesized", message, "remove this `(` and its `)`");
         }
         self.eat(TokenKind::OpenParenthesis)
     }
@@ -340,7 +340,7 @@ impl Parser<'_> {
         if is_solidity_type(word) {
             let message: String =
                 format!("{} cannot stand before a parameter's name", quoted(word));
-            self.complain(
+            self.report_here(
                 "foreign_keyword",
                 &message,
                 "remove it: every value is one word",
@@ -374,7 +374,7 @@ impl Parser<'_> {
                 None => "write `not(a)` for `~a`".to_owned(),
             },
         };
-        self.complain(
+        self.report_here(
             "no_operators",
             &format!("Yul has no operator `{operator}`"),
             &help,
@@ -384,7 +384,7 @@ impl Parser<'_> {
             let is_postfix: bool = matches!(self.text(), "++" | "--");
             self.advance();
             if !is_postfix {
-                self.blamed = Some(self.token.span.start);
+                self.last_error_at = Some(self.token.span.start);
                 parts.push(self.operand());
             }
         }
@@ -398,7 +398,7 @@ impl Parser<'_> {
         match (self.token.kind, self.text()) {
             (TokenKind::OpenParenthesis, _) => {
                 let message: &str = "Yul has no parentheses around expressions";
-                self.complain("parenthesized", message, "remove this `(` and its `)`");
+                self.report_here("parenthesized", message, "remove this `(` and its `)`");
                 self.descend();
                 parts.push(self.expression());
                 self.eat(TokenKind::CloseParenthesis);
@@ -411,7 +411,7 @@ impl Parser<'_> {
                     _ => "not(a)",
                 };
                 let help: String = format!("write `{call}` for `{operator}a`");
-                self.complain(
+                self.report_here(
                     "no_operators",
                     &format!("Yul has no operator `{operator}`"),
                     &help,
@@ -419,7 +419,7 @@ impl Parser<'_> {
                 while self.at(TokenKind::Bang) || self.at(TokenKind::Operator) {
                     self.advance();
                 }
-                self.blamed = Some(self.token.span.start);
+                self.last_error_at = Some(self.token.span.start);
                 parts.push(self.operand());
             }
             _ => self.expected("an expression"),
@@ -434,7 +434,7 @@ impl Parser<'_> {
         }
         if self.text() == "[" {
             let help: &str = "read with `mload`, `sload` or `calldataload` at a computed position";
-            self.complain("no_operators", "Yul has no indexing", help);
+            self.report_here("no_operators", "Yul has no indexing", help);
             while !self.at_boundary() && !self.token.starts_line {
                 if self.advance().span.text(self.source) == "]" {
                     break;

@@ -34,7 +34,7 @@ pub(crate) struct Parsed<'a> {
     pub origins: SourceOrigins,
     pub names: Names<'a>,
     pub errors: Errors,
-    /// Whether the nesting of blocks is the author's. If not, checking scopes would only report
+    /// Whether all braces matched. If not, checking scopes would only report
     /// follow-on errors.
     pub is_well_nested: bool,
     /// Whether it nests past the limit, which is reported without further delay.

@@ -9,17 +9,17 @@ use super::token::TokenKind;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NameId(pub u32);
 
-struct Entry<'a> {
+struct NameEntry<'a> {
     text: &'a str,
     hash: u64,
     kind: TokenKind,
-    is_doubtful: bool,
+    may_be_declared: bool,
     is_declared: bool,
 }
 
-/// The identifiers of one source.
+/// The identifiers of one source, each stored once.
 pub(crate) struct Names<'a> {
-    entries: Vec<Entry<'a>>,
+    entries: Vec<NameEntry<'a>>,
     /// Open addressing: a power of two long, at most half full of indices into `entries`.
     slots: Box<[u32]>,
 }
@@ -49,12 +49,12 @@ impl<'a> Names<'a> {
     }
 
     /// Whether the name occurs in text that the parser could not read, which may have declared it.
-    pub fn is_doubtful(&self, name: NameId) -> bool {
-        self.entries[name.0 as usize].is_doubtful
+    pub fn may_be_declared(&self, name: NameId) -> bool {
+        self.entries[name.0 as usize].may_be_declared
     }
 
-    pub(super) fn doubt(&mut self, name: NameId) {
-        self.entries[name.0 as usize].is_doubtful = true;
+    pub(super) fn mark_may_be_declared(&mut self, name: NameId) {
+        self.entries[name.0 as usize].may_be_declared = true;
     }
 
     /// Whether the source has a function or a variable of this name, in any scope.
@@ -70,9 +70,9 @@ impl<'a> Names<'a> {
     pub(super) fn intern(&mut self, text: &'a str, hash: u64) -> (NameId, TokenKind) {
         let mask: usize = self.slots.len() - 1;
         let mut slot: usize = (hash >> 32) as usize & mask;
-        let entries: &[Entry<'_>] = self.entries.as_slice();
+        let entries: &[NameEntry<'_>] = self.entries.as_slice();
         while self.slots[slot] != EMPTY {
-            let entry: &Entry<'_> = &entries[self.slots[slot] as usize];
+            let entry: &NameEntry<'_> = &entries[self.slots[slot] as usize];
             if entry.hash == hash && entry.text == text {
                 return (NameId(self.slots[slot]), entry.kind);
             }
@@ -81,11 +81,11 @@ impl<'a> Names<'a> {
         let name: NameId = NameId(entries.len() as u32);
         let kind: TokenKind = TokenKind::of_word(text);
         self.slots[slot] = name.0;
-        self.entries.push(Entry {
+        self.entries.push(NameEntry {
             text,
             hash,
             kind,
-            is_doubtful: false,
+            may_be_declared: false,
             is_declared: false,
         });
         if self.entries.len() * 2 > mask {

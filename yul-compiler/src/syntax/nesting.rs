@@ -28,7 +28,8 @@ pub(super) fn skim(source: &str) -> Option<Span> {
     let mut lexer: Lexer<'_> = Lexer::new(source);
     let (bytes, length): (&[u8], usize) = (source.as_bytes(), source.len());
     let (mut position, mut depth): (usize, usize) = (0, 0);
-    // The parentheses of an extension are no level. Those of parameters are as deep as the body.
+    // As in the parser, an extension's parentheses do not count as nesting. A parameter list does
+    // count here, which is harmless: the function's body is just as deep.
     let mut in_extension: bool = false;
     while position < length {
         match bytes[position] {

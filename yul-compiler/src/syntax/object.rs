@@ -36,7 +36,7 @@ impl<'a> Parser<'a> {
         Parsed {
             origins,
             root,
-            is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.lost_a_brace,
+            is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.may_have_lost_brace,
             is_too_deep: self.is_too_deep,
             has_annotation: self.has_annotation,
             has_bool_annotation: self.has_bool_annotation,
@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
             object.code = self.block();
         } else {
             let message: &str = "an object must start with its `code` block";
-            self.complain("missing_code", message, "write `code { … }` first");
+            self.report_here("missing_code", message, "write `code { … }` first");
         }
         self.object_items(&mut object, has_code);
         self.close_brace(opening);

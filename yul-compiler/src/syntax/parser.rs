@@ -1,4 +1,4 @@
-//! The parser's state, and the moves that every rule of the grammar shares.
+//! The parser's state, and the operations that every rule of the grammar shares.
 //!
 //! A syntax error stands on the first token that cannot continue the program, as in solc and rustc.
 
@@ -16,8 +16,8 @@ pub(super) struct Parser<'a> {
     pub token: Token,
     pub next: Token,
     pub previous_end: u32,
-    /// The start of the last token that was blamed, which is not blamed again.
-    pub blamed: Option<u32>,
+    /// Where the last error starts, so that one token gets only one.
+    pub last_error_at: Option<u32>,
     pub is_well_nested: bool,
     pub is_too_deep: bool,
     /// Blocks whose `}` starts a line. Their indentation shows where a missing brace belongs.
@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
             next: lexer.next_token(),
             lexer,
             previous_end: 0,
-            blamed: None,
+            last_error_at: None,
             is_well_nested: true,
             is_too_deep: false,
             closed_blocks: Vec::new(),
@@ -62,7 +62,7 @@ impl<'a> Parser<'a> {
     pub fn skip(&mut self) {
         let token: Token = self.advance();
         if token.kind == TokenKind::Identifier {
-            self.lexer.names.doubt(token.name);
+            self.lexer.names.mark_may_be_declared(token.name);
         }
     }
 
@@ -98,14 +98,14 @@ impl<'a> Parser<'a> {
     }
 
     pub fn report(&mut self, error: Diagnostic) {
-        if self.blamed != Some(error.span.start) {
-            self.blamed = Some(error.span.start);
+        if self.last_error_at != Some(error.span.start) {
+            self.last_error_at = Some(error.span.start);
             self.lexer.report(error);
         }
     }
 
     /// Reports an error on the current token.
-    pub fn complain(&mut self, code: &'static str, message: &str, help: &str) {
+    pub fn report_here(&mut self, code: &'static str, message: &str, help: &str) {
         self.report(Diagnostic::error(code, self.token.span, message).with_help(help));
     }
 
@@ -164,7 +164,7 @@ impl<'a> Parser<'a> {
                 return None;
             }
             let message: String = format!("`{}` is a keyword, and cannot be a name", self.text());
-            self.complain("reserved_name", &message, "choose another name");
+            self.report_here("reserved_name", &message, "choose another name");
         }
         let token: Token = self.advance();
         self.lexer.names.mark_declared(token.name);
@@ -192,7 +192,7 @@ impl<'a> Parser<'a> {
         if annotation.is_none() {
             let message: String = format!("Yul has no type {}", quoted(name));
             let help: &str = "remove the annotation: the only types are `u256` and `bool`";
-            self.complain("unknown_type", &message, help);
+            self.report_here("unknown_type", &message, help);
         }
         self.advance();
         self.has_annotation = true;

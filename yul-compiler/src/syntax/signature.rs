@@ -5,7 +5,7 @@
 use crate::diagnostic::quoted;
 
 /// Why a signature is not canonical.
-pub(super) struct Fault {
+pub(super) struct NotCanonical {
     pub message: String,
     pub help: String,
 }
@@ -20,8 +20,8 @@ enum After {
     Type,
 }
 
-fn fault(message: impl Into<String>, help: impl Into<String>) -> Result<(), Fault> {
-    Err(Fault {
+fn not_canonical(message: impl Into<String>, help: impl Into<String>) -> Result<(), NotCanonical> {
+    Err(NotCanonical {
         message: message.into(),
         help: help.into(),
     })
@@ -32,16 +32,16 @@ fn split_word(text: &str) -> (&str, &str) {
     text.split_at(text.find(is_outside).unwrap_or(text.len()))
 }
 
-pub(super) fn check(signature: &str) -> Result<(), Fault> {
+pub(super) fn check(signature: &str) -> Result<(), NotCanonical> {
     if signature.contains(char::is_whitespace) {
-        return fault("a signature holds no spaces and no parameter names", FORM);
+        return not_canonical("a signature holds no spaces and no parameter names", FORM);
     }
     let (name, rest) = split_word(signature);
     if name.is_empty() || name.starts_with(|c: char| c.is_ascii_digit()) {
-        return fault("a signature starts with a name", FORM);
+        return not_canonical("a signature starts with a name", FORM);
     }
     let Some(mut rest) = rest.strip_prefix('(') else {
-        return fault(
+        return not_canonical(
             "a signature has its types in parentheses after the name",
             FORM,
         );
@@ -68,14 +68,14 @@ pub(super) fn check(signature: &str) -> Result<(), Fault> {
             (Some('['), After::Type) => {
                 let (size, tail) = split_word(&rest[1..]);
                 if !tail.starts_with(']') || !(size.is_empty() || number(size).is_some()) {
-                    return fault("this signature has a malformed array type", FORM);
+                    return not_canonical("this signature has a malformed array type", FORM);
                 }
                 length = size.len() + 2;
                 After::Type
             }
-            (None, _) => return fault("this signature lacks a `)`", FORM),
+            (None, _) => return not_canonical("this signature lacks a `)`", FORM),
             (Some(_), _) => {
-                return fault(
+                return not_canonical(
                     format!("this signature is malformed at {}", quoted(rest)),
                     FORM,
                 );
@@ -86,7 +86,7 @@ pub(super) fn check(signature: &str) -> Result<(), Fault> {
     if rest.is_empty() {
         return Ok(());
     }
-    fault("a signature ends after its parameters", FORM)
+    not_canonical("a signature ends after its parameters", FORM)
 }
 
 /// A decimal number without leading zeros.
@@ -95,7 +95,7 @@ fn number(digits: &str) -> Option<u128> {
     digits.parse().ok().filter(|_| !is_padded)
 }
 
-fn check_type(name: &str) -> Result<(), Fault> {
+fn check_type(name: &str) -> Result<(), NotCanonical> {
     let is_width = |digits| number(digits).is_some_and(|n| n % 8 == 0 && (8..=256).contains(&n));
     let (family, size) = name.split_at(
         name.find(|c: char| c.is_ascii_digit())
@@ -121,7 +121,7 @@ fn check_type(name: &str) -> Result<(), Fault> {
               `address`; `keccak!` hashes any text"
             .to_owned(),
     };
-    fault(
+    not_canonical(
         format!("{} is not a canonical ABI type", quoted(name)),
         help,
     )

@@ -49,7 +49,7 @@ impl Parser<'_> {
             self.advance();
         } else if self.is_well_nested && !self.lexer.is_stopped {
             self.is_well_nested = false;
-            if !self.lexer.lost_a_brace {
+            if !self.lexer.may_have_lost_brace {
                 self.report(self.unclosed_block(opening));
             }
         }
@@ -111,7 +111,7 @@ impl Parser<'_> {
         if self.at(TokenKind::Assign) || self.at(TokenKind::Equals) {
             let message: &str = "only a variable can be assigned to";
             let help: &str = "memory is written by `mstore`, and storage by `sstore`";
-            self.complain("not_a_variable", message, help);
+            self.report_here("not_a_variable", message, help);
             self.advance();
             let span: Span = call.span();
             let parts: Vec<Expression> = vec![call, self.expression()];
@@ -173,7 +173,7 @@ impl Parser<'_> {
         self.advance();
         let name: Option<Name> = self.name();
         let (mut parameters, mut results) = (Vec::new(), Vec::new());
-        let is_sound: bool = name.is_some() && self.parameters(&mut parameters) && {
+        let is_valid: bool = name.is_some() && self.parameters(&mut parameters) && {
             if self.eat(TokenKind::Arrow) {
                 self.typed_names(&mut results)
             } else if self.at(TokenKind::OpenBrace) {
@@ -183,11 +183,11 @@ impl Parser<'_> {
                 false
             }
         };
-        if !is_sound {
+        if !is_valid {
             while !self.at_boundary() {
                 self.skip();
             }
-            self.blamed = Some(self.token.span.start);
+            self.last_error_at = Some(self.token.span.start);
         }
         let body: Block = self.block();
         Some(StatementKind::Function(Box::new(Function {
@@ -195,7 +195,7 @@ impl Parser<'_> {
             parameters,
             results,
             body,
-            is_damaged: !is_sound,
+            has_error: !is_valid,
         })))
     }
 
@@ -229,7 +229,7 @@ impl Parser<'_> {
             && matches!(self.next.kind, TokenKind::Case | TokenKind::Default);
         let opening: Option<Span> = is_braced.then(|| {
             let message: &str = "the cases of a `switch` do not stand in braces";
-            self.complain("braced_switch", message, "remove this `{` and its `}`");
+            self.report_here("braced_switch", message, "remove this `{` and its `}`");
             self.descend()
         });
         let cases: Vec<Case> = self.cases();
@@ -271,13 +271,13 @@ impl Parser<'_> {
             };
             if self.at(TokenKind::Colon) {
                 let help: &str = "the body follows in braces, as in `case 0 { … }`";
-                self.complain("case_colon", "a case takes no `:`", help);
+                self.report_here("case_colon", "a case takes no `:`", help);
                 self.advance();
-                self.blamed = Some(self.token.span.start);
+                self.last_error_at = Some(self.token.span.start);
             }
             if self.at(TokenKind::Comma) {
                 let help: &str = "give each value a case, and move what they share into a function";
-                self.complain("unexpected_token", "a case has only one value", help);
+                self.report_here("unexpected_token", "a case has only one value", help);
             }
             let body: Block = self.block();
             let span: Span = self.since(keyword);
@@ -293,7 +293,7 @@ impl Parser<'_> {
         match self.expression() {
             Expression::Literal(literal) => literal,
             Expression::Invalid(_, span) => Literal::invalid(span),
-            Expression::Call(call) if call.is_damaged => Literal::invalid(call.span),
+            Expression::Call(call) if call.has_error => Literal::invalid(call.span),
             other => {
                 let message: &str = "a case's value must be a literal";
                 self.report(

@@ -11,11 +11,11 @@ const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‟', '‘', '’', '«',
 /// How far the partner of a curly quote is sought, so that a line of them takes linear time.
 const QUOTE_REACH: usize = 400;
 
-/// What a character is called, and the cure for it.
+/// What a character is called, and how to fix it.
 pub(super) fn describe(character: char) -> (String, &'static str) {
     const RETYPE: &str = "replace it with an ordinary space";
     const DELETE: &str = "delete it";
-    let (name, cure) = match character {
+    let (name, help) = match character {
         '\u{a0}' | '\u{202f}' | '\u{2007}' => ("a no-break space", RETYPE),
         '\u{2000}'..='\u{200a}' | '\u{205f}' | '\u{3000}' => ("a typographic space", RETYPE),
         '\u{200b}'..='\u{200d}' | '\u{2060}' => ("a zero-width character", DELETE),
@@ -43,7 +43,7 @@ pub(super) fn describe(character: char) -> (String, &'static str) {
             return (name, "outside comments, Yul is written in ASCII");
         }
     };
-    (format!("{name} (U+{:04X})", character as u32), cure)
+    (format!("{name} (U+{:04X})", character as u32), help)
 }
 
 fn is_line_separator(character: char) -> bool {
@@ -88,10 +88,10 @@ impl Lexer<'_> {
             return Some((TokenKind::InvalidLiteral, end));
         }
         end = self.source.len() - self.source[end..].trim_start_matches(character).len();
-        let (what, cure) = describe(character);
+        let (what, help) = describe(character);
         let message: String = format!("{what} cannot stand in Yul code");
         let span: Span = Span::new(start, end);
-        self.report(Diagnostic::error("invalid_character", span, message).with_help(cure));
+        self.report(Diagnostic::error("invalid_character", span, message).with_help(help));
         match character {
             // What follows is no text, and each further error would say the same.
             '\0' => self.stop(),
@@ -113,9 +113,9 @@ impl Lexer<'_> {
         }
         let text: &str = &self.source[start..end];
         let known: usize = self.names.len();
-        // These are all errors, and errors are few, so one hash serves them all.
+        // Each of these names is an error, and errors are limited, so they can share one hash.
         *name = self.names.intern(text, 0).0;
-        self.names.doubt(*name);
+        self.names.mark_may_be_declared(*name);
         if name.0 as usize == known {
             let message: String = format!("the name {} holds {what}", quoted(text));
             self.report(
@@ -139,7 +139,7 @@ impl Lexer<'_> {
             self.report(curly_quotes(Span::new(start, end)));
             return (TokenKind::InvalidLiteral, end);
         }
-        self.lost_a_brace |= text.contains(['{', '}']);
+        self.may_have_lost_brace |= text.contains(['{', '}']);
         let message: &str = "this string does not end on its line";
         self.report(
             Diagnostic::error("unclosed_string", Span::new(start, end), message)
@@ -162,10 +162,10 @@ impl Lexer<'_> {
                 _ if is_line && is_line_separator(character) => {
                     let start: usize = span.start as usize + offset;
                     let span: Span = Span::new(start, start + character.len_utf8());
-                    let (what, cure) = describe(character);
+                    let (what, help) = describe(character);
                     let message: String = format!("this comment holds {what}");
                     let error: Diagnostic = Diagnostic::error("invalid_character", span, message);
-                    return self.report(error.with_help(cure));
+                    return self.report(error.with_help(help));
                 }
                 _ => {}
             }

@@ -70,8 +70,8 @@ pub(crate) struct Function {
     pub parameters: Vec<Name>,
     pub results: Vec<Name>,
     pub body: Block,
-    /// Whether the header had an error, so that the counts of parameters and results say nothing.
-    pub is_damaged: bool,
+    /// Whether the header had an error, so that the counts of parameters and results may be wrong.
+    pub has_error: bool,
 }
 
 #[derive(Debug)]
@@ -106,8 +106,8 @@ pub(crate) struct Call {
     pub callee: Name,
     pub arguments: Vec<Expression>,
     pub span: Span,
-    /// Whether the arguments had an error, so that their number says nothing.
-    pub is_damaged: bool,
+    /// Whether the arguments had an error, so that their number may be wrong.
+    pub has_error: bool,
 }
 
 /// A literal. Its span leaves out a type annotation.

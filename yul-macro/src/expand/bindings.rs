@@ -13,7 +13,7 @@ use crate::tokens::{Attribute, as_group, comma_separated, flattened, is_word};
 /// What `sol!` derives by itself under `all_derives`.
 const DERIVED: [&str; 6] = ["Clone", "Debug", "Default", "Eq", "Hash", "PartialEq"];
 
-/// The standard library compares and prints no longer tuples.
+/// The longest tuple that the standard library can compare and print.
 const LONGEST_TUPLE: usize = 12;
 
 /// Rust's keywords that `sol!` does not turn into raw names, because Solidity reserves them too.
@@ -24,7 +24,7 @@ const RESERVED: [&str; 13] = [
 
 /// The bindings for an `abi` block.
 pub(super) fn declared(input: &Input, abi: &Declarations) -> TokenStream {
-    let declarations = abi.sound.iter().map(|tokens| with_derives(tokens));
+    let declarations = abi.valid.iter().map(|tokens| with_derives(tokens));
     sol(input, declarations.collect())
 }
 

@@ -50,7 +50,7 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
         _ => {
             let (conditions, uses) = (&module.conditions, values::uses(input, build.as_ref()));
             (
-                stand_ins(input),
+                placeholders(input),
                 quote!(#conditions const _: () = { #uses };),
             )
         }
@@ -97,7 +97,7 @@ fn check(
 }
 
 /// After an error the constants still exist, so that their uses add no errors.
-fn stand_ins(input: &Input) -> TokenStream {
+fn placeholders(input: &Input) -> TokenStream {
     let runtime: &TokenStream = &input.runtime;
     quote! {
         pub const BYTECODE: &[u8] = &[];

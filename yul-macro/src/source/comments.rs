@@ -80,7 +80,7 @@ fn block_comment(text: &str) -> Option<&str> {
     }
 }
 
-/// Blanks what could end a Yul comment early, or make it an annotation or an error.
+/// Replaces with spaces what could end a Yul comment early, or make it an annotation or an error.
 fn harmless(character: char) -> char {
     match character {
         '*' | '@' => ' ',

@@ -19,7 +19,7 @@ pub(super) fn transcribe(
     extensions: &mut Extensions,
     report: &mut Report,
 ) -> Source {
-    let mut writer: Writer<'_, '_> = Writer {
+    let mut writer: Transcriber<'_, '_> = Transcriber {
         layout: Layout::default(),
         keeps_comments: braces.is_some(),
         yul: Some((extensions, report)),
@@ -41,7 +41,7 @@ pub(super) fn transcribe(
 
 /// Writes the declarations of an `abi` block as text, without their attributes.
 pub(crate) fn transcribe_declarations(tokens: &[TokenTree]) -> (Source, Vec<u32>) {
-    let mut writer: Writer<'_, '_> = Writer {
+    let mut writer: Transcriber<'_, '_> = Transcriber {
         layout: Layout::default(),
         keeps_comments: false,
         yul: None,
@@ -50,7 +50,7 @@ pub(crate) fn transcribe_declarations(tokens: &[TokenTree]) -> (Source, Vec<u32>
     (writer.finish(), ends)
 }
 
-struct Writer<'a, 'b> {
+struct Transcriber<'a, 'b> {
     layout: Layout,
     keeps_comments: bool,
     /// `None` in an `abi` block.
@@ -65,7 +65,7 @@ struct Open {
     has_excerpt: bool,
 }
 
-impl Writer<'_, '_> {
+impl Transcriber<'_, '_> {
     fn finish(self) -> Source {
         Source {
             text: self.layout.text,

@@ -8,7 +8,7 @@ use std::{fmt, format, ptr, vec};
 
 use super::Place;
 use super::recording::Recording;
-use super::walk::{Position, Walk};
+use super::walk::{CallStack, Position};
 use crate::Location;
 
 /// Deeper calls are drawn as if the function at this depth had made them, which keeps the profile
@@ -77,9 +77,9 @@ impl Gas {
 
 impl Profile {
     pub(super) fn of(recording: &Recording) -> Self {
-        let mut builder = Builder {
+        let mut builder = ProfileBuilder {
             recording,
-            nodes: vec![Node::default()],
+            nodes: vec![CallNode::default()],
             children: HashMap::new(),
             sent: HashMap::new(),
             roots: vec![0; recording.messages.len()],
@@ -187,9 +187,9 @@ impl fmt::Display for Profile {
     }
 }
 
-/// A function in the tree of calls. Node 0 stands above the transaction.
+/// A function in the tree of calls. CallNode 0 stands above the transaction.
 #[derive(Default)]
-struct Node {
+struct CallNode {
     parent: usize,
     depth: usize,
     name: String,
@@ -206,12 +206,12 @@ struct Reading {
 }
 
 /// Reads the positions of one object.
-struct Reader<'a> {
-    walk: Walk<'a>,
+struct PositionReader<'a> {
+    walk: CallStack<'a>,
     readings: HashMap<Position, Option<Rc<Reading>>>,
 }
 
-impl Reader<'_> {
+impl PositionReader<'_> {
     fn read(&mut self, position: Position) -> Option<Rc<Reading>> {
         let Self { walk, readings } = self;
         let reading = readings.entry(position).or_insert_with(|| {
@@ -243,27 +243,27 @@ impl Reader<'_> {
     }
 }
 
-struct Builder<'a> {
+struct ProfileBuilder<'a> {
     recording: &'a Recording,
-    nodes: Vec<Node>,
+    nodes: Vec<CallNode>,
     children: HashMap<(usize, String), usize>,
     /// The message that each calling step sent.
     sent: HashMap<(usize, usize), usize>,
     /// For each message, the node that sent it.
     roots: Vec<usize>,
     /// Kept from message to message, since a loop may call one contract many times.
-    readers: Vec<Reader<'a>>,
+    readers: Vec<PositionReader<'a>>,
     profile: Profile,
 }
 
-impl Builder<'_> {
+impl ProfileBuilder<'_> {
     fn child(&mut self, mut parent: usize, name: &str) -> usize {
         if self.nodes[parent].depth > DEEPEST_STACK {
             parent = self.nodes[parent].parent;
         }
         let known = self.children.entry((parent, name.to_owned()));
         *known.or_insert_with(|| {
-            self.nodes.push(Node {
+            self.nodes.push(CallNode {
                 parent,
                 depth: self.nodes[parent].depth + 1,
                 name: name.to_owned(),
@@ -284,11 +284,11 @@ impl Builder<'_> {
         let objects = recording.objects(index);
         let mut reader = objects.first().map(|&object| {
             let is_same =
-                |reader: &Reader<'_>| ptr::eq(reader.walk.object.bytecode, object.bytecode);
+                |reader: &PositionReader<'_>| ptr::eq(reader.walk.object.bytecode, object.bytecode);
             match self.readers.iter().position(is_same) {
                 Some(known) => self.readers.swap_remove(known),
-                None => Reader {
-                    walk: Walk::new(object),
+                None => PositionReader {
+                    walk: CallStack::new(object),
                     readings: HashMap::new(),
                 },
             }

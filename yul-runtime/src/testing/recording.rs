@@ -134,7 +134,7 @@ impl Recorder {
         if outcome.result.is_ok_or_revert() {
             message.gas_used -= outcome.gas.remaining();
         } else if !message.steps.is_empty() {
-            // A halt forfeits what is left; the instruction that halted bears it.
+            // A halt consumes all remaining gas, which is charged to the instruction that halted.
             message.gas_after_steps = 0;
         }
         self.running.pop();

@@ -7,11 +7,11 @@ use std::{fmt, format, vec};
 use super::Reason;
 use super::program::Object;
 use super::recording::Recording;
-use super::walk::{Inlined, Position, Walk};
+use super::walk::{CallStack, Inlined, Position};
 use crate::Location;
 
 /// Where [`SourceMap::candidates`](yul_compiler::source_map::SourceMap::candidates) cuts its list.
-/// What all of so long a list have in common need not hold for the rest.
+/// A list of this length may be incomplete, so frames that all of it shares are not certain.
 const CANDIDATE_LIMIT: usize = 1024;
 /// The most candidates that are printed for one shared instruction.
 const SHOWN_CANDIDATES: usize = 12;
@@ -104,7 +104,7 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
     };
     let (mut readings, mut is_whole) = (Vec::new(), true);
     for object in recording.objects(index) {
-        let mut walk = Walk::new(object);
+        let mut walk = CallStack::new(object);
         steps.iter().for_each(|step| walk.step(step.offset));
         let sites = walk.callers.iter().rev().map(|caller| caller.site);
         let positions: Vec<Position> = walk.position.into_iter().chain(sites).collect();
@@ -141,7 +141,7 @@ fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame>
 /// All that one running function's position may stand for, the likeliest first.
 type Level<'a> = Vec<Inlined<'a>>;
 
-fn candidates<'a>(walk: &mut Walk<'a>, position: Position) -> Level<'a> {
+fn candidates<'a>(walk: &mut CallStack<'a>, position: Position) -> Level<'a> {
     let mut chains = walk.candidates(position.origin).to_vec();
     if !chains.is_empty() {
         chains[..=walk.likeliest(position)].rotate_right(1);

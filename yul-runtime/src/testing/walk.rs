@@ -31,16 +31,16 @@ pub(super) struct Position {
     entered_by: Option<Span>,
 }
 
-/// A function that waits for the one it called.
+/// A function on the call stack, below the running one.
 #[derive(Clone, Copy)]
 pub(super) struct Caller {
     pub site: Position,
     is_tail: bool,
-    /// Its [`Walk::after`] and [`Walk::entered_by`], to go on with.
+    /// Its [`CallStack::after`] and [`CallStack::entered_by`], to go on with.
     hints: (Option<Guess>, Option<Span>),
 }
 
-pub(super) struct Walk<'a> {
+pub(super) struct CallStack<'a> {
     pub object: Object<'a>,
     /// Outermost first.
     pub callers: Vec<Caller>,
@@ -57,7 +57,7 @@ pub(super) struct Walk<'a> {
     guesses: HashMap<Position, usize>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> CallStack<'a> {
     pub fn new(object: Object<'a>) -> Self {
         let mut calls: BTreeMap<_, Vec<&Call>> = BTreeMap::new();
         for call in &object.bytecode.source_map.calls {
@@ -172,7 +172,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Greater for a place that lies in the same inlined calls as `before`, and soon after it.
+/// A score that is higher for a place that lies in the same inlined calls as `before`, and soon after it.
 fn closeness(before: &Inlined<'_>, place: &Inlined<'_>) -> (usize, bool, Reverse<u32>) {
     let mut pairs = before.iter().rev().zip(place.iter().rev());
     let common = pairs.clone().take_while(|(a, b)| a == b).count();

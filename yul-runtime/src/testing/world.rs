@@ -80,7 +80,7 @@ impl Directory {
     pub fn name(&self, address: Address) -> String {
         match (self.names.get(&address), address.0.0) {
             (Some(name), _) => name.clone(),
-            // The precompiles are down here.
+            // Low addresses belong to the precompiles.
             (None, [zeros @ .., high, low]) if zeros == [0; 18] => {
                 std::format!("address {:#04x}", u16::from_be_bytes([high, low]))
             }

@@ -3,7 +3,7 @@ use yul_runtime::testing::Chain;
 use super::{assert_bare_revert, word};
 
 yul_runtime::yul! {
-    mod typed {
+    mod verifier {
         abi {
             function requirePoint(uint256 x, uint256 y) external pure;
             function choose(uint256 first, uint256 a, uint256 b) external pure returns (uint256);
@@ -16,9 +16,9 @@ yul_runtime::yul! {
 
 #[test]
 fn accepts_a_point_on_the_curve_and_no_other() {
-    let contract = Chain::new().deploy(typed::ARTIFACT).unwrap();
+    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
     let check = |x, y| {
-        contract.call(typed::requirePointCall {
+        contract.call(verifier::requirePointCall {
             x: word(x),
             y: word(y),
         })
@@ -29,9 +29,9 @@ fn accepts_a_point_on_the_curve_and_no_other() {
 
 #[test]
 fn computes_with_bools_and_with_bits() {
-    let contract = Chain::new().deploy(typed::ARTIFACT).unwrap();
+    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
     for (first, chosen) in [(1, 0b1100), (0, 0b1010)] {
-        let call = typed::chooseCall {
+        let call = verifier::chooseCall {
             first: word(first),
             a: word(0b1100),
             b: word(0b1010),
@@ -39,15 +39,17 @@ fn computes_with_bools_and_with_bits() {
         assert_eq!(contract.view(call).unwrap(), word(chosen));
     }
     for number in 0..8u64 {
-        let odd = contract.view(typed::parityCall(word(number))).unwrap();
+        let odd = contract.view(verifier::parityCall(word(number))).unwrap();
         assert_eq!(odd, number.count_ones() % 2 == 1);
     }
 }
 
 #[test]
 fn an_unused_conversion_still_halts_above_one() {
-    let contract = Chain::new().deploy(typed::ARTIFACT).unwrap();
-    contract.call(typed::requireFlagCall(word(1))).unwrap();
-    let failure = contract.call(typed::requireFlagCall(word(2))).unwrap_err();
+    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
+    contract.call(verifier::requireFlagCall(word(1))).unwrap();
+    let failure = contract
+        .call(verifier::requireFlagCall(word(2)))
+        .unwrap_err();
     assert!(failure.to_string().contains("invalid"), "{failure}");
 }

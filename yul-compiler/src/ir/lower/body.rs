@@ -1,6 +1,6 @@
 //! Lowers the statements and expressions of one function.
 
-use super::Shared;
+use super::ModuleLowering;
 use super::join::Join;
 use crate::evm::{Opcode, word};
 use crate::ir::{Block, Edge, Function, FunctionId, Operation, Terminator, Value, Values};
@@ -10,8 +10,8 @@ use crate::sema::tree::{
 use crate::source_map::Origin;
 use crate::{Span, U256};
 
-pub(super) struct Body<'s, 'a> {
-    pub shared: &'s mut Shared<'a>,
+pub(super) struct FunctionLowering<'s, 'a> {
+    pub shared: &'s mut ModuleLowering<'a>,
     pub function: Function,
     /// Where code goes; `None` where nothing can reach it.
     pub block: Option<Block>,
@@ -20,8 +20,8 @@ pub(super) struct Body<'s, 'a> {
     loops: Vec<[Join; 2]>,
 }
 
-impl<'s, 'a> Body<'s, 'a> {
-    pub fn new(shared: &'s mut Shared<'a>, source: Option<tree::FunctionId>) -> Self {
+impl<'s, 'a> FunctionLowering<'s, 'a> {
+    pub fn new(shared: &'s mut ModuleLowering<'a>, source: Option<tree::FunctionId>) -> Self {
         let function: Function = shared.module.functions[Self::id(source)].clone();
         let span: Span = function.name_span;
         let mut body = Self {
@@ -228,6 +228,7 @@ impl<'s, 'a> Body<'s, 'a> {
             self.block = Some(block);
             self.statements(body);
             self.jump_to(&mut end, origin);
+            // The next case starts from the values before the `switch`.
             self.write_all(&variables, &before);
         }
         if default.is_none() {
@@ -254,7 +255,8 @@ impl<'s, 'a> Body<'s, 'a> {
         span: Span,
     ) {
         let origin: Origin = self.origin(span);
-        let variables: Vec<VariableId> = self.assigned_in([post, body]);
+        // An expression cannot assign, so only these two blocks can change a variable in the loop.
+        let variables = self.assigned_in([post, body]);
         let header: Block = self.function.add_block(origin);
         self.jump_to_header(header, &variables, origin);
         self.block = Some(header);

@@ -1,6 +1,6 @@
 //! Points where control flow meets, and the block parameters that they need.
 
-use super::body::Body;
+use super::body::FunctionLowering;
 use crate::ir::{Block, Edge, Terminator, Value, Values};
 use crate::sema::tree::{self, StatementKind, VariableId};
 use crate::source_map::Origin;
@@ -14,7 +14,7 @@ pub(super) struct Join {
     edges: Vec<(Block, usize, Values)>,
 }
 
-impl Body<'_, '_> {
+impl FunctionLowering<'_, '_> {
     /// The variables, of those declared so far, that `blocks` assign to.
     pub fn assigned_in<'t>(
         &self,

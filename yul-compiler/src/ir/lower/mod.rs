@@ -14,7 +14,7 @@ use super::{
 use crate::sema::tree::{self, Symbol};
 use crate::source_map::Origins;
 use crate::{Span, U256};
-use body::Body;
+use body::FunctionLowering;
 
 /// How to lower an object.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,7 @@ impl Lowering {
 }
 
 /// What the functions of one object share while they are lowered.
-struct Shared<'a> {
+struct ModuleLowering<'a> {
     code: &'a tree::Code,
     module: Module,
     /// The value that each variable holds at the point being lowered, once it is declared.
@@ -65,7 +65,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
         ));
         origins.function_names.push(function.name.clone());
     }
-    let mut shared = Shared {
+    let mut shared = ModuleLowering {
         code,
         module: Module {
             functions,
@@ -86,11 +86,11 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
         guards_differ: false,
     };
     match lowering.entry {
-        Some(entry) => Body::new(&mut shared, None).lower_harness(entry),
-        None => Body::new(&mut shared, None).lower_top_level(),
+        Some(entry) => FunctionLowering::new(&mut shared, None).lower_harness(entry),
+        None => FunctionLowering::new(&mut shared, None).lower_top_level(),
     }
     while let Some(function) = shared.waiting.pop() {
-        Body::new(&mut shared, Some(function)).lower_function(function);
+        FunctionLowering::new(&mut shared, Some(function)).lower_function(function);
     }
     // The harness writes its results from offset 0 on, so it keeps no guard's promise.
     if shared.guards_differ || lowering.entry.is_some() {
@@ -99,7 +99,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
     shared.module
 }
 
-impl<'a> Shared<'a> {
+impl<'a> ModuleLowering<'a> {
     fn callee(&mut self, function: tree::FunctionId) -> FunctionId {
         if !std::mem::replace(&mut self.called[function.0 as usize], true) {
             self.waiting.push(function);
@@ -119,6 +119,7 @@ impl<'a> Shared<'a> {
     }
 
     fn verbatim(&mut self, code: &'a [u8], outputs: usize) -> VerbatimId {
+        // Its bytes may hold `MSIZE`.
         self.module.observes_memory_size = true;
         *self.verbatims.entry((code, outputs)).or_insert_with(|| {
             let code: Vec<u8> = code.to_vec();
@@ -130,6 +131,8 @@ impl<'a> Shared<'a> {
     fn guard(&mut self, size: U256) -> U256 {
         self.guards_differ |= self.module.memory_guard.is_some_and(|other| other != size);
         self.module.memory_guard = Some(size);
+        // The reserved bytes lie between `size` and this value, and the program promises not to
+        // touch them.
         size.saturating_add(U256::from(self.module.reserved_bytes))
     }
 }
