@@ -1,8 +1,8 @@
 //! Turns ordered blocks into bytes, with the shortest push for every address.
 
-use super::{Exit, Item, Label, Op, Program, Target, Via, byte};
+use super::{Exit, Item, Label, Op, Program, Target, Via};
 use crate::U256;
-use crate::evm::{Opcode, word};
+use crate::evm::{Opcode, byte, word};
 use crate::ir::{Arena, SymbolId};
 use crate::source_map::{Call, Instruction, SourceMap};
 
@@ -304,8 +304,8 @@ fn push(code: &mut Vec<u8>, value: &U256, bytes: usize) {
 fn write_fixed(code: &mut Vec<u8>, program: &Program, op: Op) {
     match op {
         Op::Opcode(opcode) => code.push(opcode as u8),
-        Op::Dup(depth) => code.push(byte::DUP0 + depth),
-        Op::Swap(depth) => code.push(byte::SWAP0 + depth),
+        Op::Dup(depth) => code.push(byte::DUP1 + (depth - 1)),
+        Op::Swap(depth) => code.push(byte::SWAP1 + (depth - 1)),
         Op::Verbatim(id) => code.extend(&program.verbatims[id].code),
         Op::Word(word) => push(
             code,

@@ -5,8 +5,9 @@
 //! a branch, if that can fall into its other target instead. The passes that share or repeat code
 //! ask this too, so they price a jump only where there would be one.
 
-use super::program::{JUMP_GAS, References};
+use super::program::References;
 use super::{Block, Exit, Label, Program, inversion};
+use crate::cost::instructions::BARE_JUMP_GAS;
 use crate::ir::Arena;
 
 /// How many branches may give way to each other in turn.
@@ -204,10 +205,10 @@ impl Chains {
     pub fn final_jump(&self, program: &Program, label: Label) -> (f32, f32) {
         let block: &Block = &program.blocks[label];
         match (&block.exit, self.next[label]) {
-            (Exit::Jump(_), None) => (program.jump_bytes(), JUMP_GAS),
+            (Exit::Jump(_), None) => (program.jump_bytes(), BARE_JUMP_GAS),
             (Exit::Branch(_), None) => (
                 program.jump_bytes(),
-                JUMP_GAS * block.share(0).min(block.share(1)),
+                BARE_JUMP_GAS * block.share(0).min(block.share(1)),
             ),
             _ => (0.0, 0.0),
         }

@@ -9,19 +9,17 @@
 
 use super::chains::{Chains, exit_costs};
 use super::{Block, Label, Program};
+use crate::cost::instructions::DUPLICATION_DISCOUNT;
+use crate::cost::prices::JUMPDEST_GAS;
 use crate::ir::CostModel;
 
 /// However high `runs` is, one jump does not justify repeating more instructions than this.
 const LONGEST_COPY: usize = 32;
 
-/// The bytes of a copy are certain, and its gas rests on guessed frequencies. On real contracts,
-/// the copies that pay only at the full estimate add four times the share that they save.
-const TRUST: f32 = 0.4;
-
 /// Copies what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
     let cost: CostModel = program.cost;
-    program.cost.bytes_per_gas *= TRUST;
+    program.cost.bytes_per_gas *= DUPLICATION_DISCOUNT;
     let chains = Chains::new(program);
     let mut changed: bool = false;
     for &label in &chains.references.reachable {
@@ -65,7 +63,7 @@ fn best_copy(
     let mut frequency: f32 = block.frequency * block.share(index);
     let costs: [f32; 3] = exit_costs(program, from, block.frequency);
     let mut gain: f32 = costs[2] - costs[index] - chains.gain(program, from, chains.next[from])
-        + program.cost.cost(0.0, 1.0, frequency);
+        + program.cost.cost(0.0, JUMPDEST_GAS, frequency);
     if count == 2 && chains.previous[label].is_some() {
         gain += program.landing_cost((program.blocks[label].frequency - frequency).max(0.0));
     }

@@ -11,9 +11,11 @@
 
 use std::collections::BTreeMap;
 
-use super::program::{JUMP_GAS, REACH};
 use super::stack::{Footprint, over_added_slots};
 use super::{Block, Exit, Item, Label, Op, Program};
+use crate::cost::instructions::BARE_JUMP_GAS;
+use crate::cost::prices::SHUFFLE_GAS;
+use crate::evm::byte::REACH;
 
 const MOST_PARAMETERS: usize = 3;
 const LONGEST_ENDING: usize = 48;
@@ -131,17 +133,18 @@ fn gain(program: &Program, members: &[Label], length: usize, parameters: &[usize
         (members.len() - 1) as f32,
         frequencies().fold(0.0, f32::max),
     );
-    let jumps: f32 = program
-        .cost
-        .cost(guests * program.jump_bytes(), JUMP_GAS, total - hottest)
-        + program.landing_cost(total);
+    let jumps: f32 = program.cost.cost(
+        guests * program.jump_bytes(),
+        BARE_JUMP_GAS,
+        total - hottest,
+    ) + program.landing_cost(total);
     let own: f32 = parameters
         .iter()
         .map(|&position| program.bytes(items[position].op))
         .sum();
     let shared: f32 = guests * (program.bytes_of(items) - own)
         - jumps
-        - program.cost.cost(fetches, 3.0 * fetches, total);
+        - program.cost.cost(fetches, SHUFFLE_GAS * fetches, total);
     let anyway: f32 = guests * program.bytes_of(&items[last + 1..]) - jumps;
     Some(shared - anyway.max(0.0))
 }
@@ -164,8 +167,8 @@ fn body(items: &[Item], parameters: &[usize]) -> Option<Vec<Item>> {
                 (own.height == 1).then_some(Op::Swap(1))
             }
             Some(index) => {
-                let depth = u8::try_from(own.height as usize + index - gone + 1).ok();
-                Some(Op::Dup(depth.filter(|&depth| depth <= REACH)?))
+                let depth = own.height as usize + index - gone + 1;
+                Some(Op::Dup((depth <= REACH).then_some(depth as u8)?))
             }
         };
         body.extend(op.map(|op| Item::new(op, item.origin)));

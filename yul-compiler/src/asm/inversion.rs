@@ -5,9 +5,10 @@
 //! PUSH 5; LT    =>  PUSH 6; GT        not (5 < x)  is  6 > x
 //! ```
 
-use super::constant::{push_price, word_price};
 use super::{Block, Exit, Item, Label, Op, Program};
 use crate::U256;
+use crate::cost::constants::{push_price, word_price};
+use crate::cost::instructions::SHUFFLE;
 use crate::evm::Opcode;
 
 /// How far back to look for the push of a comparison's constant.
@@ -29,8 +30,8 @@ enum Negation {
 /// The bytes and the gas that inverting the branch of `label` adds.
 pub(super) fn price(program: &Program, label: Label) -> (f32, f32) {
     match negation(program, &program.blocks[label].items) {
-        Negation::AddIsZero => (1.0, 3.0),
-        Negation::DropIsZero => (-1.0, -3.0),
+        Negation::AddIsZero => SHUFFLE,
+        Negation::DropIsZero => (-SHUFFLE.0, -SHUFFLE.1),
         Negation::Replace(_) => (0.0, 0.0),
         Negation::Shift { added_bytes, .. } => (added_bytes, 0.0),
     }

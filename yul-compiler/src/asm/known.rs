@@ -12,8 +12,9 @@
 //! instructions, so it sees spills too, and it takes a computed jump to reach every label that is
 //! pushed. No pass may move or share code after it.
 
-use super::program::{REACH, WordId};
+use super::program::WordId;
 use super::{Exit, Item, Label, Op, Program, Via};
+use crate::evm::byte::REACH;
 use crate::evm::{Effects, Opcode, RangeLength, word};
 use crate::ir::Arena;
 
@@ -124,7 +125,7 @@ impl State {
             _ => {
                 let slots: &[Option<WordId>] = &self.slots;
                 let mut depth: usize = 1;
-                while depth <= slots.len() && depth <= REACH as usize {
+                while depth <= slots.len() && depth <= REACH {
                     if matches!(slots[slots.len() - depth], Some(WordId(other)) if other == id.0) {
                         return Some(Op::Dup(depth as u8));
                     }

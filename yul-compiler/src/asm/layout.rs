@@ -8,10 +8,9 @@ use super::assemble::pushed_targets;
 use super::chains::{Chains, exit_costs};
 use super::program::SHORT_RANGE;
 use super::{Block, Exit, Label, Op, Program, inversion};
+use crate::cost::COLD_FREQUENCY;
 use crate::ir::Arena;
 
-/// Code that runs less often than this leads to a revert.
-const COLD_FREQUENCY: f32 = 1.0 / 64.0;
 /// How many blocks all the trials of cuts may visit, which bounds the work on large programs.
 const CUT_BUDGET: usize = 6000;
 /// A cut costs at least a byte, so it cannot pay for a block that fewer pushes name.

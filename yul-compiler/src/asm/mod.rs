@@ -22,8 +22,7 @@ pub(crate) mod tests;
 mod thread;
 
 pub(crate) use assemble::{Assembled, TableOverflow, assemble};
-pub(crate) use constant::word_price;
-pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, Via, byte};
+pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, Via};
 
 /// The optimizing passes raise the stack by fewer slots than this: the pops that a halting block
 /// drops, return addresses of outlined code, and the parts of a computed constant.

@@ -11,15 +11,16 @@
 
 use std::collections::BinaryHeap;
 
-use super::program::{JUMP_GAS, REACH, References};
+use super::program::References;
 use super::repeats::{self, Repeat};
 use super::stack::{Footprint, ignores_stack, over_added_slots, pass_over_slot};
 use super::{Block, Exit, Item, Label, Op, Program, Target, Via};
+use crate::cost::instructions::{BARE_JUMP_GAS, SUBROUTINE_GAS};
+use crate::cost::prices::SHUFFLE_GAS;
 use crate::evm::Opcode;
+use crate::evm::byte::REACH;
 use crate::ir::Arena;
 
-/// Two pushes, two jumps and two `JUMPDEST`s.
-const CALL_GAS: f32 = 24.0;
 /// Code in which a call costs more bytes than this is not searched.
 const DEAREST_CALL: f32 = 400.0;
 /// How many instructions may be left off either end of a run, to spare it swaps.
@@ -158,7 +159,7 @@ impl Text {
             while !std::mem::replace(&mut is_listed[label], true) {
                 let block: &Block = &program.blocks[label];
                 let is_dear: bool =
-                    program.cost.cost(0.0, CALL_GAS, block.frequency) > DEAREST_CALL;
+                    program.cost.cost(0.0, SUBROUTINE_GAS, block.frequency) > DEAREST_CALL;
                 if is_dear {
                     text.separate((label, 0));
                     break;
@@ -229,8 +230,7 @@ impl Text {
                 }
                 footprint.step(op);
                 let (taken, left) = (footprint.taken, footprint.height + footprint.taken);
-                if skipped + index + MOST_TRIMMED + 1 < ops.len()
-                    || taken.max(left) > i32::from(REACH)
+                if skipped + index + MOST_TRIMMED + 1 < ops.len() || taken.max(left) > REACH as i32
                 {
                     continue;
                 }
@@ -265,7 +265,7 @@ impl Text {
             let saved: f32 = bytes
                 - program.cost.cost(
                     call_bytes(program),
-                    CALL_GAS + 3.0 * candidate.swaps,
+                    SUBROUTINE_GAS + SHUFFLE_GAS * candidate.swaps,
                     frequency,
                 );
             if start >= free && saved > 0.0 {
@@ -278,7 +278,9 @@ impl Text {
             }
         }
         // One call falls into the subroutine.
-        gain += program.cost.cost(program.jump_bytes(), JUMP_GAS, hottest);
+        gain += program
+            .cost
+            .cost(program.jump_bytes(), BARE_JUMP_GAS, hottest);
         (if chosen.len() > 1 { gain } else { 0.0 }, chosen)
     }
 

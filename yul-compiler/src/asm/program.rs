@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::constant::{push_price, word_price};
 use crate::U256;
+use crate::cost::constants::{push_price, word_price};
+use crate::cost::instructions::BARE_JUMP_GAS;
+use crate::cost::prices::JUMPDEST_GAS;
 use crate::evm::Opcode;
 use crate::ir::{Arena, CostModel, SymbolId, Verbatim, VerbatimId, index_type};
 use crate::source_map::{Origin, Origins};
@@ -17,23 +19,6 @@ index_type!(
     WordId
 );
 
-/// The opcodes that are not Yul builtins.
-pub(crate) mod byte {
-    pub const JUMP: u8 = 0x56;
-    pub const JUMPI: u8 = 0x57;
-    pub const JUMPDEST: u8 = 0x5b;
-    /// `PUSHn` is this plus `n`.
-    pub const PUSH0: u8 = 0x5f;
-    /// `DUPn` is this plus `n`.
-    pub const DUP0: u8 = 0x7f;
-    /// `SWAPn` is this plus `n`.
-    pub const SWAP0: u8 = 0x8f;
-}
-
-/// The gas of `PUSH label; JUMP`, without the `JUMPDEST` that it lands on.
-pub(super) const JUMP_GAS: f32 = 11.0;
-/// The deepest `DUP` and `SWAP`.
-pub(super) const REACH: u8 = 16;
 /// Addresses below this take one byte.
 pub(super) const SHORT_RANGE: u32 = 256;
 
@@ -340,12 +325,12 @@ impl Program {
 
     /// The cost of a jump that is taken `frequency` times.
     pub(super) fn jump_cost(&self, frequency: f32) -> f32 {
-        self.cost.cost(self.jump_bytes(), JUMP_GAS, frequency)
+        self.cost.cost(self.jump_bytes(), BARE_JUMP_GAS, frequency)
     }
 
     /// The cost of a `JUMPDEST` that is passed `frequency` times.
     pub(super) fn landing_cost(&self, frequency: f32) -> f32 {
-        self.cost.cost(1.0, 1.0, frequency)
+        self.cost.cost(1.0, JUMPDEST_GAS, frequency)
     }
 
     /// Sets `label_bytes` by the share of the code that short addresses reach.

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::chains::Chains;
 use super::tail_merge::shareable_ending;
 use super::{Block, Label, Op, Program};
+use crate::cost::prices::JUMPDEST_GAS;
 use crate::ir::Arena;
 
 /// How many blocks ahead a fingerprint sees.
@@ -191,7 +192,7 @@ impl Merger {
                     gain -= program.landing_cost(program.blocks[host].frequency);
                 }
                 if !self.lands[guest] {
-                    gain -= program.cost.cost(0.0, 1.0, block.frequency);
+                    gain -= program.cost.cost(0.0, JUMPDEST_GAS, block.frequency);
                 }
             }
         }

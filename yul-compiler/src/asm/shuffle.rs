@@ -8,14 +8,14 @@
 //! and pops are then fixed, so the search is for the fewest swaps. Nothing in a window writes, so
 //! loads may change places. If an opcode follows that has a mirror image, its operands may too.
 
-use super::program::REACH;
 use super::stack::Footprint;
 use super::{Item, Op};
+use crate::evm::byte::REACH;
 use crate::evm::{Effects, Opcode};
 
 const LONGEST_WINDOW: usize = 8;
 /// A window reaches no deeper than `SWAP16` after all its pops, and then has room for its pushes.
-const MOST_SLOTS: usize = REACH as usize + 1 + 2 * LONGEST_WINDOW;
+const MOST_SLOTS: usize = REACH + 1 + 2 * LONGEST_WINDOW;
 /// How many stacks the search may visit for one window.
 const MOST_VISITS: u32 = 200;
 
@@ -280,7 +280,7 @@ impl Search {
                 .iter()
                 .rposition(|&other| other as usize == name);
             let step: Move = match (copy.map(|index| self.height - index), self.pushes[name]) {
-                (Some(depth), _) if depth <= REACH as usize => Move::Dup(depth as u8),
+                (Some(depth), _) if depth <= REACH => Move::Dup(depth as u8),
                 (None, Some(push)) => push,
                 _ => continue,
             };
@@ -298,7 +298,7 @@ impl Search {
     }
 
     fn try_swaps(&mut self, swaps: usize) -> bool {
-        for depth in 1..self.height.min(REACH as usize + 1) {
+        for depth in 1..self.height.min(REACH + 1) {
             let (top, index) = (self.height - 1, self.height - 1 - depth);
             let is_placed: bool = index < self.goal_height && self.stack[index] == self.goal[index];
             if !is_placed && self.stack[index] != self.stack[top] {

@@ -1,7 +1,7 @@
 //! What a run of instructions does to the stack, and how it makes room for more slots below it.
 
-use super::program::REACH;
 use super::{Exit, Item, Label, Op, Program};
+use crate::evm::byte::REACH;
 
 /// How many jumps to follow on the way to a halt.
 const MOST_JUMPS: usize = 4;
@@ -45,7 +45,7 @@ impl Footprint {
 /// `op` as it must be written once `added` slots lie below the top `above` ones. It is `None` if
 /// that is out of reach. `op` must not take any slot from below those.
 pub(super) fn over_added_slots(op: Op, above: i32, added: u8) -> Option<Op> {
-    let deeper = |depth: u8| (depth + added <= REACH).then_some(depth + added);
+    let deeper = |depth: u8| (depth + added <= REACH as u8).then_some(depth + added);
     match op {
         Op::Dup(depth) if depth as i32 > above => deeper(depth).map(Op::Dup),
         Op::Swap(depth) if depth as i32 >= above => deeper(depth).map(Op::Swap),

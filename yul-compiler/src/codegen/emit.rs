@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Target as Goal;
 use super::names::Names;
 use super::plan::{Convention, Plan, Step};
 use super::prepare::{COPY, Prepared};
-use super::{Target as Goal, placeholder_width};
 use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
+use crate::cost::constants::placeholder_width;
 use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::analysis::Liveness;
-use crate::cost::Frequencies;
+use crate::cost::{Frequencies, edge_frequency};
 use crate::ir::{Arena, Block, Cfg, Function, Terminator, Value};
 
 /// A join that floats hides the junk below its values from later blocks, which then cannot bound
@@ -74,29 +74,6 @@ impl Flow {
 
     /// How often the edge `index` out of `block` is taken.
     pub fn edge_frequency(&self, function: &Function, block: Block, index: usize) -> f32 {
-        let edges = function.blocks[block].terminator.edges();
-        let (target, total): (Block, f32) = (edges[index].target, self.frequency(block));
-        let own = |target: Block| -> Option<f32> {
-            let is_known: bool = !self.is_join(target);
-            let is_cold: bool = self.frequencies.cold[target] && !self.frequencies.cold[block];
-            let share: f32 = if is_known { 1.0 } else { 1.0 / 512.0 };
-            (is_known || is_cold).then_some(self.frequency(target).min(total * share))
-        };
-        match edges {
-            [_] => total,
-            [_, _] => {
-                let other: Block = edges[1 - index].target;
-                let rest = || own(other).map(|taken| (total - taken).max(total / 8.0));
-                let stays = |to: Block| self.cfg.loops().depth(to) >= self.cfg.loops().depth(block);
-                own(target)
-                    .or_else(rest)
-                    .unwrap_or(match (stays(target), stays(other)) {
-                        (true, false) => total * 0.875,
-                        (false, true) => total * 0.125,
-                        _ => total * 0.5,
-                    })
-            }
-            _ => own(target).unwrap_or(total / edges.len() as f32),
-        }
+        edge_frequency(function, &self.cfg, &self.frequencies, block, index)
     }
 }

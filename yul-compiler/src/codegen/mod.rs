@@ -23,8 +23,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use prepare::Resolved;
 
 use crate::asm::{self, Assembled, Label, Program, TableOverflow};
-use crate::ir::{Arena, CostModel, Definition, FunctionId, Module, SymbolId};
-use crate::sema::tree::Symbol;
+use crate::ir::{Arena, FunctionId, Module, SymbolId};
 use crate::{Diagnostic, Span};
 use check::Footprint;
 use placement::Placement;
@@ -198,32 +197,6 @@ impl Scheduled {
             footprints,
             spill_bytes,
         })
-    }
-}
-
-/// The bytes and the gas of pushing a constant or a symbol in code that runs `frequency` times.
-fn literal_price(
-    literal: &Definition,
-    symbols: &Arena<SymbolId, (Symbol, Span)>,
-    cost: &CostModel,
-    frequency: f32,
-) -> (u32, u32) {
-    match literal {
-        Definition::Constant(word) => asm::word_price(word, cost, frequency),
-        Definition::Symbol(id) => match &symbols[*id].0 {
-            Symbol::DataOffset(_) | Symbol::DataSize(_) => (2, 3),
-            other => (1 + u32::from(placeholder_width(other)), 3),
-        },
-        Definition::Parameter(_) | Definition::Result(_) => unreachable!("it is no literal"),
-    }
-}
-
-/// The bytes of the place that a symbol's value is written to later.
-fn placeholder_width(symbol: &Symbol) -> u8 {
-    if matches!(symbol, Symbol::Library(_)) {
-        20
-    } else {
-        32
     }
 }
 

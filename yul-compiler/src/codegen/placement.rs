@@ -2,15 +2,12 @@
 
 use super::{Scheduled, Target, prepare, title, trespass};
 use crate::analysis::CallGraph;
-use crate::asm::byte;
+use crate::cost::instructions::HIGHEST_SPILL_BASE;
 use crate::diagnostic::quoted;
-use crate::evm::{Opcode, word};
+use crate::evm::{Opcode, byte, word};
 use crate::ir::{Function, FunctionId, Module, Operation};
 use crate::{Diagnostic, Span, opt};
 
-/// Touching a word grows memory up to it, in every call that spills. Above this address, which
-/// takes 45,000 gas to reach, moving the program's memory is the lesser harm.
-const HIGHEST_BASE: u64 = 128 << 10;
 /// A refusal names no more variables than this.
 const MOST_NAMED: usize = 24;
 
@@ -50,13 +47,15 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
     let guard: Option<u64> = (module.memory_guard.as_ref().and_then(word::small))
         .filter(|&size| size <= u64::from(u32::MAX) && !reads_size && is_kept(module, target));
     match (guard, verbatim) {
-        (Some(size), _) if size <= HIGHEST_BASE || verbatim.is_some() => {
+        (Some(size), _) if size <= HIGHEST_SPILL_BASE || verbatim.is_some() => {
             Placement::Guarded(size as usize)
         }
         (_, Some(span)) => Placement::Nowhere(span),
         _ if reads_size => Placement::Relocated,
         _ => match opt::memory_bound(&prepare::resolved_copy(module, target.resolved)) {
-            Some(bound @ ..=HIGHEST_BASE) => Placement::Above(bound.next_multiple_of(32) as usize),
+            Some(bound @ ..=HIGHEST_SPILL_BASE) => {
+                Placement::Above(bound.next_multiple_of(32) as usize)
+            }
             _ => Placement::Relocated,
         },
     }
@@ -80,16 +79,12 @@ enum Reach {
 
 /// Bytes that are no opcode today may be one in a later fork.
 fn reach(code: &[u8]) -> Reach {
-    let (mut offset, mut reach): (usize, Reach) = (0, Reach::Stack);
-    while let Some(&first) = code.get(offset) {
-        offset += 1;
+    let mut reach = Reach::Stack;
+    for byte::Decoded { byte: first, .. } in byte::decode(code) {
         match Opcode::from_byte(first) {
             Some(Opcode::MSize) => return Reach::MemorySize,
             Some(opcode) if opcode.memory_ranges().is_empty() => {}
-            None if (byte::PUSH0..=byte::DUP0).contains(&first) => {
-                offset += usize::from(first - byte::PUSH0)
-            }
-            None if (byte::DUP0..=byte::SWAP0 + 16).contains(&first) => {}
+            None if (byte::PUSH0..=byte::SWAP16).contains(&first) => {}
             None if [byte::JUMP, byte::JUMPI, byte::JUMPDEST].contains(&first) => {}
             _ => reach = Reach::Memory,
         }

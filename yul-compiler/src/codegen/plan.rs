@@ -5,9 +5,6 @@ use crate::ir::{Arena, Block, Inst, Value};
 /// A slot whose contents nothing needs.
 pub(super) const JUNK: Value = Value(u32::MAX);
 
-/// The deepest `DUP` and the deepest `SWAP`.
-pub(super) const REACH: usize = 16;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
     /// Pushes a constant or a symbol.

@@ -2,7 +2,7 @@
 
 use super::plan::Step;
 use super::*;
-use crate::ir::{Block, Lowering, lower};
+use crate::ir::{Block, CostModel, Lowering, lower};
 use crate::{EvmVersion, sema};
 
 fn schedule(source: &str) -> Scheduled {

@@ -27,6 +27,11 @@ impl CostModel {
         }
     }
 
+    /// [`cost`](Self::cost) for a pair of bytes and gas.
+    pub fn of(&self, (bytes, gas): (f32, f32), frequency: f32) -> f32 {
+        self.cost(bytes, gas, frequency)
+    }
+
     /// The cost of code of `bytes` that takes `gas` and runs `frequency` times in a call.
     pub fn cost(&self, bytes: f32, gas: f32, frequency: f32) -> f32 {
         bytes + gas * frequency * self.bytes_per_gas

@@ -10,3 +10,18 @@ pub(crate) const CROWDED_FOR_MEMORY: usize = 10;
 pub(crate) const CROWDED_FOR_INVARIANTS: usize = 11;
 /// From here on no slot of storage is carried round a loop.
 pub(crate) const CROWDED_FOR_CARRYING: usize = 12;
+
+// The back end's, in slots.
+
+/// From this many live values on, no constant or argument is given a slot ahead of its use.
+pub(crate) const CROWDED_FOR_COPIES: usize = 10;
+/// How many constants may have such a slot at once.
+pub(crate) const MOST_HOISTED_CONSTANTS: u8 = 4;
+/// Above this span of slots that must stay in reach, junk among them starts to count.
+pub(crate) const COMFORTABLE_SPAN: usize = 12;
+/// An expression that piles up more operands than this would put the variables out of reach.
+pub(crate) const TALLEST_TREE: u32 = 7;
+/// More junk than this is removed even where it is in nobody's way, to keep the stack low.
+pub(crate) const MOST_JUNK: usize = 24;
+/// One function keeps no more than this many of the EVM's 1,024 slots.
+pub(crate) const TALLEST_FRAME: usize = 384;

@@ -1,5 +1,6 @@
 //! Facts about the target machine: its forks, its opcodes and its arithmetic.
 
+pub(crate) mod byte;
 mod effects;
 mod opcode;
 mod version;

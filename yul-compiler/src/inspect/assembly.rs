@@ -10,10 +10,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::opcodes::{Decoded, decode};
+use super::opcodes::mnemonic;
 use super::{all_objects, hex};
 use crate::driver::Built;
 use crate::evm::Opcode;
+use crate::evm::byte::{Decoded, decode};
 use crate::source::Lines;
 use crate::source_map::{Frame, Origin, SourceMap};
 use crate::{Bytecode, EvmVersion};
@@ -59,7 +60,7 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
         while let Some(part) = parts.next() {
             let offset: usize = start + part.offset;
             let shown: String = match open.binary_search_by_key(&(offset + 1), |place| place.0) {
-                Ok(found) => format!("{} {}", part.mnemonic(fork), open[found].1),
+                Ok(found) => format!("{} {}", mnemonic(part.byte, fork), open[found].1),
                 Err(_) => with_immediate(&part, fork),
             };
             let _ = match remarks.join("; ") {
@@ -97,8 +98,8 @@ fn call_remarks(map: &SourceMap, source: &str) -> BTreeMap<usize, Vec<String>> {
 
 fn with_immediate(part: &Decoded<'_>, fork: EvmVersion) -> String {
     match part.immediate {
-        [] => part.mnemonic(fork),
-        bytes => format!("{} 0x{}", part.mnemonic(fork), hex(bytes)),
+        [] => mnemonic(part.byte, fork),
+        bytes => format!("{} 0x{}", mnemonic(part.byte, fork), hex(bytes)),
     }
 }
 

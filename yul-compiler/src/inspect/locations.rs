@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::opcodes::{JUMP, decode};
+use crate::evm::byte::{JUMP, decode};
 use crate::source_map::{Frame, Instruction, SourceMap};
 use crate::syntax::SourceOrigins;
 use crate::{Bytecode, Span};

@@ -2,7 +2,8 @@
 
 use super::machine::{self, Input};
 use super::{runs, text};
-use crate::asm::{Program, assemble, constant, word_price};
+use crate::asm::{Program, assemble, constant};
+use crate::cost::constants::word_price;
 use crate::ir::CostModel;
 use crate::{EvmVersion, U256};
 

@@ -1,7 +1,7 @@
 //! Runs bytecode, and records what it does. Unlike the reference interpreter, it counts gas and
 //! tells the offset of each step.
 
-use crate::asm::byte;
+use crate::evm::byte::{self, immediate_width};
 use crate::evm::{Opcode, word};
 use crate::{EvmVersion, U256};
 
@@ -37,21 +37,10 @@ pub fn random(state: &mut u64) -> u64 {
     *state >> 33
 }
 
-fn immediate_bytes(byte: u8) -> usize {
-    match byte {
-        byte::PUSH0..=byte::DUP0 => usize::from(byte - byte::PUSH0),
-        _ => 0,
-    }
-}
-
 /// Panics if the code fails in any way but by `revert` or `invalid`.
 pub fn run(code: &[u8], mut input: Input) -> Run {
-    let starts = std::iter::successors(Some(0), |&at| {
-        Some(at + 1 + immediate_bytes(*code.get(at)?))
-    });
-    let landings: Vec<usize> = starts
-        .filter(|&at| code.get(at) == Some(&byte::JUMPDEST))
-        .collect();
+    let landings = byte::decode(code).filter(|it| it.byte == byte::JUMPDEST);
+    let landings: Vec<usize> = landings.map(|it| it.offset).collect();
     let (mut run, mut stack, mut memory) = (Run::default(), Vec::<U256>::new(), Vec::<u8>::new());
     let (mut next, mut returned) = (0, 0);
     loop {
@@ -59,7 +48,7 @@ pub fn run(code: &[u8], mut input: Input) -> Run {
         run.steps.push(next);
         run.highest_stack = run.highest_stack.max(stack.len());
         let (at, height) = (next, stack.len());
-        next += 1 + immediate_bytes(code[at]);
+        next += 1 + immediate_width(code[at]);
         run.gas += match code[at] {
             byte::PUSH0 => {
                 assert!(input.fork.has_push0());
@@ -71,11 +60,11 @@ pub fn run(code: &[u8], mut input: Input) -> Run {
                 3
             }
             dup @ 0x80..=0x8f => {
-                stack.push(stack[height - usize::from(dup - byte::DUP0)]);
+                stack.push(stack[height - 1 - usize::from(dup - byte::DUP1)]);
                 3
             }
             swap @ 0x90..=0x9f => {
-                stack.swap(height - 1, height - 1 - usize::from(swap - byte::SWAP0));
+                stack.swap(height - 1, height - 2 - usize::from(swap - byte::SWAP1));
                 3
             }
             byte::JUMPDEST => 1,

@@ -10,19 +10,15 @@ use rustc_hash::FxHashMap;
 use super::COPY;
 use crate::Span;
 use crate::codegen::flow::Flow;
-use crate::codegen::literal_price;
+use crate::cost::constants::literal_price;
+use crate::cost::instructions::{BURIED_POP, LEAST_HOISTING_GAIN, SHUFFLE};
+use crate::cost::stack::{CROWDED_FOR_COPIES, MOST_HOISTED_CONSTANTS};
 use crate::ir::{
     Arena, Block, CostModel, Definition, Dominators, Function, Inst, SymbolId, Terminator, Value,
     Values,
 };
 use crate::sema::tree::Symbol;
 
-/// No copy is made where this many values are live already.
-const CROWDED: usize = 10;
-/// How many constants may be held at once.
-const MOST_HELD: u8 = 4;
-/// A hold must gain this many bytes: it can also cost a shuffle, or spoil a shared ending.
-const LEAST_GAIN: f32 = 3.0;
 /// A hold is moved out of, or ahead of, no more loops than this.
 const MOST_LOOPS_LEFT: usize = 6;
 /// How many holds are tried in one function, best first.
@@ -80,7 +76,7 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
                 continue;
             }
             let pays: bool = is_branch
-                && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED
+                && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED_FOR_COPIES
                 && flow.cfg.loops().depth(target) >= flow.cfg.loops().depth(block)
                 && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
             let mut arguments: Values = edge.arguments.clone();
@@ -156,7 +152,8 @@ impl Constants<'_> {
             let has_room = |&block: &Block| {
                 let live: usize = self.flow.liveness.live_in[block].len()
                     + self.function.blocks[block].parameters.len();
-                held[block] < MOST_HELD && live + usize::from(held[block]) < CROWDED
+                held[block] < MOST_HOISTED_CONSTANTS
+                    && live + usize::from(held[block]) < CROWDED_FOR_COPIES
             };
             if region.iter().all(has_room) {
                 region.iter().for_each(|&block| held[block] += 1);
@@ -205,11 +202,11 @@ impl Constants<'_> {
     fn cheapest_place(&self, constant: Value, block: Block) -> (f32, Block) {
         let price = |place: Block| -> f32 {
             let (bytes, gas) = if self.flow.is_exact[place] {
-                (2.0, 5.0)
+                BURIED_POP
             } else {
                 (0.0, 0.0)
             };
-            LEAST_GAIN
+            LEAST_HOISTING_GAIN
                 + self.push_cost(constant, place)
                 + self.cost.cost(bytes, gas, self.flow.frequency(place))
         };
@@ -244,7 +241,7 @@ impl Constants<'_> {
             while parent > 0 && !self.dominators.dominates(nodes[parent].block, block) {
                 parent = nodes[parent].parent;
             }
-            let duplicate: f32 = self.cost.cost(1.0, 3.0, self.flow.frequency(block));
+            let duplicate: f32 = self.cost.of(SHUFFLE, self.flow.frequency(block));
             let saving: f32 = count as f32 * (self.push_cost(constant, block) - duplicate);
             nodes.push(Node {
                 block,

@@ -3,17 +3,17 @@
 use super::beam::{Decision, State};
 use super::homes::Home;
 use super::machine::{Attempt, MARK, Stuck};
-use super::roots::COMFORTABLE_SPAN;
+use super::roots::MARGIN_SWAPS;
 use super::transfer::{Arrangement, Cleaning};
 use super::trees::Root;
 use super::{Scheduler, orders};
 use crate::codegen::plan::{JUNK, Step};
+use crate::cost::instructions::{SHUFFLE, SPLIT_EDGE};
+use crate::cost::stack::COMFORTABLE_SPAN;
 use crate::ir::{Block, Edge, Function, Terminator, Value};
 
 /// Layouts are looked up in a list, so the beam is committed before that gets long.
 const MOST_UNCOMMITTED_JOINS: usize = 12;
-/// The bytes and the gas of the block and the jump that steps on a branch's edge to a join need.
-const DETOUR: (f32, f32) = (5.0, 12.0);
 /// How many of a loop's parameters are tried on top.
 const MOST_LIFTED: usize = 3;
 
@@ -51,10 +51,11 @@ impl Scheduler<'_, '_> {
             let frequency: f32 = flow
                 .frequency(block)
                 .max(flow.frequency(edges[index].target));
-            self.beam.margin = self
-                .beam
-                .margin
-                .max(self.context.module.cost.cost(3.0, 9.0, frequency));
+            self.beam.margin = self.beam.margin.max(self.context.module.cost.cost(
+                MARGIN_SWAPS,
+                MARGIN_SWAPS * SHUFFLE.1,
+                frequency,
+            ));
         }
         self.beam.width = self.width;
         self.advance(|this, state| this.propose_exits(block, followed, state));
@@ -361,7 +362,7 @@ impl Scheduler<'_, '_> {
         }
         state.cost += machine.cost(frequency);
         if is_join && edges.len() > 1 && !machine.steps.is_empty() {
-            state.cost += self.context.module.cost.cost(DETOUR.0, DETOUR.1, frequency);
+            state.cost += self.context.module.cost.of(SPLIT_EDGE, frequency);
         }
         self.beam
             .add_steps(state, block, Some(index), &machine.steps);

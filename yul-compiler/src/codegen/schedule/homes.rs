@@ -2,18 +2,13 @@
 
 use super::Context;
 use super::trees::{Trees, is_repeated};
-use crate::codegen::literal_price;
+use crate::cost::constants::literal_price;
+use crate::cost::instructions::{
+    CHEAP_RECOMPUTATION_BYTES, LOOP_SPILL_PENALTY, MOST_RECOMPUTED_GAS, SHUFFLE, SPILL_ACCESS,
+    SPILL_PENALTY,
+};
 use crate::ir::{Arena, Definition, Inst, Operation, Value};
 
-/// A value that is recomputed in up to this many bytes is not worth a shuffle to keep in reach.
-const CHEAP_BYTES: u32 = 6;
-/// Only opcodes of up to this much gas are recomputed.
-const RECOMPUTED_GAS: u32 = 5;
-/// The first value in memory may cost the object its relocation, so any other way is preferred.
-const MEMORY_PENALTY: f32 = 100.0;
-
-/// A loop may run far longer than it is taken to, and a wrong guess costs more in that direction.
-const LOOP_BIAS: f32 = 8.0;
 /// A join with more parameters takes them all in memory: evicting them one by one is too slow.
 const MOST_STACKED_PARAMETERS: usize = 96;
 
@@ -32,7 +27,7 @@ pub(super) struct Residence {
     /// The instruction that can compute it anywhere, because its operands are literals.
     pub recipe: Option<Inst>,
     /// The bytes and the gas of pushing a literal.
-    pub price: (u32, u32),
+    pub price: (f32, f32),
     /// Whether losing reach of it is costly.
     pub is_precious: bool,
 }
@@ -52,7 +47,7 @@ impl Homes {
         let on_stack = Residence {
             home: Home::Stack,
             recipe: None,
-            price: (0, 0),
+            price: (0.0, 0.0),
             is_precious: true,
         };
         let mut values: Arena<Value, Residence> = Arena::filled(on_stack, function.values.len());
@@ -61,7 +56,7 @@ impl Homes {
             let frequency: f32 = context.flow.frequency(block);
             let note = |values: &mut Arena<Value, Residence>, value: Value| {
                 if matches!(values[value].home, Home::Stack) && function.is_literal(value) {
-                    let price = literal_price(
+                    let (bytes, gas) = literal_price(
                         &function.values[value],
                         &module.symbols,
                         &module.cost,
@@ -69,7 +64,7 @@ impl Homes {
                     );
                     values[value] = Residence {
                         home: Home::Literal,
-                        price,
+                        price: (bytes as f32, gas as f32),
                         ..on_stack
                     };
                 }
@@ -79,7 +74,7 @@ impl Homes {
                 .for_each_use(|value| note(&mut values, value));
             for &inst in &function.blocks[block].insts {
                 let data = &function.insts[inst];
-                let (mut bytes, mut is_closed): (u32, bool) = (1, true);
+                let (mut bytes, mut is_closed): (f32, bool) = (1.0, true);
                 for &argument in &data.arguments {
                     note(&mut values, argument);
                     bytes += values[argument].price.0;
@@ -87,7 +82,7 @@ impl Homes {
                 }
                 if let (true, Operation::Opcode(opcode)) = (is_closed, data.operation)
                     && opcode.facts().effects.is_pure()
-                    && opcode.facts().gas <= RECOMPUTED_GAS
+                    && opcode.facts().gas <= MOST_RECOMPUTED_GAS
                 {
                     values[data.results[0]] = Residence {
                         home: if is_repeated(function, inst) {
@@ -96,8 +91,11 @@ impl Homes {
                             Home::Stack
                         },
                         recipe: Some(inst),
-                        price: (bytes, 3 * data.arguments.len() as u32 + opcode.facts().gas),
-                        is_precious: bytes > CHEAP_BYTES,
+                        price: (
+                            bytes,
+                            SHUFFLE.1 * data.arguments.len() as f32 + opcode.facts().gas as f32,
+                        ),
+                        is_precious: bytes > CHEAP_RECOMPUTATION_BYTES,
                     };
                 }
             }
@@ -158,13 +156,14 @@ impl Homes {
     /// A value that is used seldom and lives long makes the most room for its cost.
     fn weigh(&mut self, context: &Context<'_>) {
         let (function, flow, cost) = (context.function, context.flow, &context.module.cost);
+        let over_dup = |(bytes, gas): (f32, f32)| (bytes - SHUFFLE.0, gas - SHUFFLE.1);
         self.weights = Arena::filled(0.0, function.values.len());
         let mut extents: Arena<Value, (u32, u32)> =
             Arena::filled((u32::MAX, 0), function.values.len());
         let mut position: u32 = 0;
         for &block in &flow.cfg.order {
             let bias: f32 = if flow.cfg.loops().innermost(block).is_some() {
-                LOOP_BIAS
+                LOOP_SPILL_PENALTY
             } else {
                 1.0
             };
@@ -172,12 +171,8 @@ impl Homes {
             let mut touch = |value: Value, position: u32| {
                 let residence: &Residence = &self.values[value];
                 self.weights[value] += match residence.recipe {
-                    Some(_) => cost.cost(
-                        residence.price.0 as f32 - 1.0,
-                        residence.price.1 as f32 - 3.0,
-                        frequency,
-                    ),
-                    None => cost.cost(3.0, 3.0, frequency) * MEMORY_PENALTY,
+                    Some(_) => cost.of(over_dup(residence.price), frequency),
+                    None => cost.of(over_dup(SPILL_ACCESS), frequency) * SPILL_PENALTY,
                 };
                 extents[value] = (extents[value].0.min(position), position);
             };
@@ -202,7 +197,10 @@ impl Homes {
             }
         }
         self.weights[flow.return_address] =
-            2.0 * cost.cost(3.0, 3.0, flow.frequency(crate::ir::Function::ENTRY)) * MEMORY_PENALTY;
+            2.0 * cost.of(
+                over_dup(SPILL_ACCESS),
+                flow.frequency(crate::ir::Function::ENTRY),
+            ) * SPILL_PENALTY;
         extents[flow.return_address] = (0, position);
         for value in function.values.indices() {
             if !matches!(function.values[value], Definition::Constant(_)) {

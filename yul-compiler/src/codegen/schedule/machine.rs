@@ -2,7 +2,9 @@
 
 use super::Context;
 use super::homes::{Home, Homes};
-use crate::codegen::plan::{JUNK, REACH, Step};
+use crate::codegen::plan::{JUNK, Step};
+use crate::cost::instructions::{POP, SHUFFLE, SPILL_ACCESS};
+use crate::evm::byte::REACH;
 use crate::ir::Value;
 
 /// A slot that holds a label, a jump table or a branch's condition.
@@ -25,8 +27,8 @@ pub(super) struct Machine<'a> {
     /// Bottom first.
     pub stack: Vec<Value>,
     pub steps: Vec<Step>,
-    bytes: u32,
-    gas: u32,
+    bytes: f32,
+    gas: f32,
     /// Spilled values whose memory has been overwritten, so that only the stack has them.
     pub stale: Vec<Value>,
 }
@@ -38,8 +40,8 @@ impl<'a> Machine<'a> {
             homes: Homes::new(context),
             stack: Vec::new(),
             steps: Vec::new(),
-            bytes: 0,
-            gas: 0,
+            bytes: 0.0,
+            gas: 0.0,
             stale: Vec::new(),
         }
     }
@@ -49,7 +51,7 @@ impl<'a> Machine<'a> {
         self.stack.extend_from_slice(stack);
         self.steps.clear();
         self.stale.clear();
-        (self.bytes, self.gas) = (0, 0);
+        (self.bytes, self.gas) = (0.0, 0.0);
     }
 
     /// The cost of the steps so far, but for the instructions that every schedule has.
@@ -57,7 +59,7 @@ impl<'a> Machine<'a> {
         self.context
             .module
             .cost
-            .cost(self.bytes as f32, self.gas as f32, frequency)
+            .cost(self.bytes, self.gas, frequency)
     }
 
     /// Runs `attempt`, and undoes it if it fails.
@@ -70,7 +72,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn take(&mut self, step: Step, bytes: u32, gas: u32) {
+    fn take(&mut self, step: Step, (bytes, gas): (f32, f32)) {
         self.steps.push(step);
         self.bytes += bytes;
         self.gas += gas;
@@ -95,7 +97,7 @@ impl<'a> Machine<'a> {
 
     pub fn pop(&mut self) {
         self.stack.pop();
-        self.take(Step::Pop, 1, 2);
+        self.take(Step::Pop, POP);
     }
 
     pub fn pop_junk(&mut self) {
@@ -113,7 +115,7 @@ impl<'a> Machine<'a> {
         }
         if depth > 0 {
             (stack[top], stack[top - depth]) = (stack[top - depth], stack[top]);
-            self.take(Step::Swap(depth as u8), 1, 3);
+            self.take(Step::Swap(depth as u8), SHUFFLE);
         }
         Ok(())
     }
@@ -121,7 +123,7 @@ impl<'a> Machine<'a> {
     /// Pushes a slot that is no value.
     pub fn push_other(&mut self, step: Step, slot: Value) {
         self.stack.push(slot);
-        self.take(step, 1, 2);
+        self.take(step, POP);
     }
 
     /// Pushes `value`, from wherever it lives.
@@ -136,18 +138,16 @@ impl<'a> Machine<'a> {
             Home::Stack | Home::Memory => self.depth_of(value),
         };
         match (depth, residence.home, residence.recipe) {
-            (Some(depth @ ..REACH), ..) => self.take(Step::Dup(depth as u8 + 1), 1, 3),
-            (_, Home::Literal, _) => {
-                self.take(Step::Push(value), residence.price.0, residence.price.1)
-            }
+            (Some(depth @ ..REACH), ..) => self.take(Step::Dup(depth as u8 + 1), SHUFFLE),
+            (_, Home::Literal, _) => self.take(Step::Push(value), residence.price),
             (_, _, Some(inst)) => {
                 for &argument in self.context.function.insts[inst].arguments.iter().rev() {
                     self.steps.push(Step::Push(argument));
                 }
-                self.take(Step::Execute(inst), residence.price.0, residence.price.1);
+                self.take(Step::Execute(inst), residence.price);
             }
             (_, Home::Memory, _) if !self.stale.contains(&value) => {
-                self.take(Step::Load(value), 4, 6)
+                self.take(Step::Load(value), SPILL_ACCESS)
             }
             (Some(depth), ..) => return Err(Stuck::Deep(self.stack.len() - 1 - depth)),
             (None, ..) => return Err(Stuck::Unfit),
@@ -159,7 +159,7 @@ impl<'a> Machine<'a> {
     /// Moves the top of the stack to the spill slot of `value`.
     pub fn store(&mut self, value: Value) {
         self.stack.pop();
-        self.take(Step::Store(value), 4, 6);
+        self.take(Step::Store(value), SPILL_ACCESS);
     }
 
     /// Turns each copy of `value` into junk.

@@ -6,19 +6,16 @@ use super::machine::{Attempt, Stuck};
 use super::transfer::Cleaning;
 use super::trees::{Root, dying_bit};
 use super::{Scheduler, orders};
-use crate::codegen::plan::{JUNK, REACH};
+use crate::codegen::plan::JUNK;
+use crate::cost::instructions::{POP, SHUFFLE};
+use crate::cost::stack::{COMFORTABLE_SPAN, MOST_JUNK, TALLEST_FRAME};
+use crate::evm::byte::REACH;
 use crate::ir::{Arena, Block, Function, Value};
 
-/// Above this span of slots that must stay in reach, junk among them starts to count.
-pub(super) const COMFORTABLE_SPAN: usize = 12;
-/// More junk than this is removed even where it costs nothing, to keep the stack low.
-const MOST_JUNK: usize = 24;
-/// One function keeps no more than this many of the EVM's 1,024 slots.
-const TALLEST_FRAME: usize = 384;
 /// How many dying values are tried on top, by a swap.
 const MOST_LIFTED: usize = 3;
 /// A state is dropped when it is this many swaps behind the best, or half a wide beam's width.
-const MARGIN_SWAPS: f32 = 3.0;
+pub(super) const MARGIN_SWAPS: f32 = 3.0;
 
 /// What happens before a root is evaluated.
 #[derive(Clone, Copy)]
@@ -92,8 +89,8 @@ impl Scheduler<'_, '_> {
     pub(super) fn run_roots(&mut self, block: Block) {
         let context = self.context;
         let frequency: f32 = context.flow.frequency(block);
-        self.beam.margin = MARGIN_SWAPS.max(self.width as f32 / 2.0)
-            * context.module.cost.cost(1.0, 3.0, frequency);
+        self.beam.margin =
+            MARGIN_SWAPS.max(self.width as f32 / 2.0) * context.module.cost.of(SHUFFLE, frequency);
         for root in &self.trees.roots[block] {
             match self.trees.nodes[root.node].inst {
                 Some(inst) => {
@@ -322,6 +319,6 @@ impl Scheduler<'_, '_> {
             let excess: usize = (stack.len() - floor).saturating_sub(COMFORTABLE_SPAN);
             pops += 0.5 * excess.min(self.machine.junk_from(floor)) as f32;
         }
-        pops * self.context.module.cost.cost(1.0, 2.0, frequency)
+        pops * self.context.module.cost.of(POP, frequency)
     }
 }

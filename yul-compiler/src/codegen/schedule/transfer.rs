@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::homes::Home;
 use super::machine::{Attempt, Machine};
-use crate::codegen::plan::{JUNK, REACH};
+use crate::codegen::plan::JUNK;
+use crate::evm::byte::REACH;
 use crate::ir::{Block, Edge, Value};
 
 /// Which junk to remove.

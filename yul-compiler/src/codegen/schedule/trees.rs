@@ -4,15 +4,15 @@
 //! where it is wanted. What remains is a row of roots, whose results are the stack's variables.
 
 use super::Context;
+use crate::analysis::count_uses;
 use crate::codegen::plan::Convention;
 use crate::codegen::prepare::COPY;
+use crate::cost::stack::TALLEST_TREE;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Block, Function, Inst, Operation, Terminator, Value};
 
 /// How many roots a tree may move past.
 const LONGEST_MOVE: usize = 24;
-/// A tree that piles up more operands than this would put the variables out of reach.
-const TALLEST: u32 = 7;
 /// Only trees of up to this many instructions move past other roots.
 const LARGEST_MOVED: u32 = 24;
 /// A tree of this many instructions stays a root. Walks over trees recurse, and a row of
@@ -108,7 +108,7 @@ pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>
         trees: Trees {
             nodes: Vec::new(),
             roots: Arena::default(),
-            uses: Arena::filled(0, count),
+            uses: count_uses(function),
             is_inner: Arena::filled(false, count),
             tail_calls,
         },
@@ -122,16 +122,6 @@ pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>
         .roots
         .items
         .resize_with(function.blocks.len(), Vec::new);
-    for &block in &context.flow.cfg.order {
-        for &inst in &function.blocks[block].insts {
-            for &argument in &function.insts[inst].arguments {
-                builder.trees.uses[argument] += 1;
-            }
-        }
-        function.blocks[block]
-            .terminator
-            .for_each_use(|value| builder.trees.uses[value] += 1);
-    }
     for &block in &context.flow.cfg.order {
         builder.block(block);
     }
@@ -265,7 +255,7 @@ impl Builder<'_> {
                 [_, _] if mirrors => own,
                 _ => own + index.min(3) as u32,
             };
-            let fits: bool = needs <= TALLEST && self.trees.nodes[child].size < LARGEST;
+            let fits: bool = needs <= TALLEST_TREE && self.trees.nodes[child].size < LARGEST;
             if fits && self.take_root(child, &operands[..index], position) {
                 is_free = stays_free;
                 effects |= child_effects;

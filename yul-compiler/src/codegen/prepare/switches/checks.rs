@@ -13,16 +13,10 @@
 
 use super::{Case, Lowering, Method};
 use crate::U256;
+use crate::cost::instructions::{JOINED_GUARD, MASKING_GUARD, OWN_GUARD};
 use crate::evm::Opcode;
 use crate::ir::{Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value};
 use crate::source_map::Origin;
-
-/// `CALLVALUE; OR` in a check that is there already.
-const JOINED_GUARD: (f32, f32) = (2.0, 5.0);
-/// `CALLVALUE; PUSH; JUMPI`.
-const OWN_GUARD: (f32, f32) = (4.0, 15.0);
-/// `CALLVALUE; ISZERO; MUL`.
-const MASK: (f32, f32) = (3.0, 10.0);
 
 fn is_pure(function: &Function, block: Block) -> bool {
     function.blocks[block].insts.iter().all(|&inst| {
@@ -141,9 +135,7 @@ impl Lowering<'_> {
         let Some(guard) = self.guard(cfg, block) else {
             return;
         };
-        let price = |(bytes, gas): (f32, f32), cases: usize| {
-            self.cost.cost(bytes, gas, self.share * cases as f32)
-        };
+        let price = |code, cases: usize| self.cost.of(code, self.share * cases as f32);
         let mut in_cases: f32 = 0.0;
         for case in &*cases {
             let ends_row: bool = match method {
@@ -160,7 +152,7 @@ impl Lowering<'_> {
             }
         }
         let can_mask: bool = cases.first().is_some_and(|case| !case.value.is_zero());
-        let masks: bool = can_mask && in_cases > price(MASK, cases.len());
+        let masks: bool = can_mask && in_cases > price(MASKING_GUARD, cases.len());
         if !masks && in_cases > price(OWN_GUARD, cases.len()) {
             return;
         }

@@ -2,18 +2,11 @@
 
 use super::Case;
 use crate::U256;
+use crate::cost::instructions::{INDEX_STEP, JOINED_TEST, TABLE, TEST};
 use crate::evm::{Opcode, word};
 use crate::ir::CostModel;
 
 const TABLE_ENTRIES: u64 = 16;
-/// `DUP1; PUSH; EQ; PUSH; JUMPI`, without the constant's own bytes.
-const TEST: (f32, f32) = (6.5, 22.0);
-/// What a row's last test saves by joining its case's first check: all but `PUSH; XOR; OR`.
-const JOINED_TEST: (f32, f32) = (3.5, 13.0);
-/// `PUSH table; DUP2; …; SHR; PUSH2 0xffff; AND; JUMP; JUMPDEST`, without the entries.
-const TABLE: (f32, f32) = (8.0, 24.0);
-/// An opcode with a one-byte constant.
-const STEP: (f32, f32) = (3.0, 6.0);
 /// Fewer cases than this are always compared in a row.
 const FEWEST_FOR_TABLE: usize = 3;
 const FEWEST_TO_SPLIT: usize = 5;
@@ -140,9 +133,11 @@ impl Chooser<'_> {
             {
                 let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
-                let bytes: f32 =
-                    TEST.0 * tests + TABLE.0 + STEP.0 * steps + (entry_bytes * entries) as f32;
-                let gas: f32 = TEST.1 * tests + TABLE.1 + STEP.1 * steps;
+                let bytes: f32 = TEST.0 * tests
+                    + TABLE.0
+                    + INDEX_STEP.0 * steps
+                    + (entry_bytes * entries) as f32;
+                let gas: f32 = TEST.1 * tests + TABLE.1 + INDEX_STEP.1 * steps;
                 consider(price(bytes, gas), Method::Dense { range, needs_check });
             }
         }
@@ -220,10 +215,10 @@ impl Chooser<'_> {
                 Some(_) => (2.0, 0.0),
             };
             let buckets = hash.buckets() as f32;
-            let bytes: f32 = TABLE.0 + STEP.0 * steps + entry_bytes as f32 * buckets;
+            let bytes: f32 = TABLE.0 + INDEX_STEP.0 * steps + entry_bytes as f32 * buckets;
             let table: f32 = self.cost.cost(
                 bytes,
-                (TABLE.1 + STEP.1 * steps + division) * count,
+                (TABLE.1 + INDEX_STEP.1 * steps + division) * count,
                 self.share,
             );
             let most_rows: f32 = count.min(buckets);

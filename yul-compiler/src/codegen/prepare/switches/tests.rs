@@ -173,7 +173,7 @@ fn the_last_test_and_the_guard_share_a_branch_with_the_check() {
     assert_eq!(
         run.steps
             .iter()
-            .filter(|&&at| code[at] == crate::asm::byte::JUMPI)
+            .filter(|&&at| code[at] == crate::evm::byte::JUMPI)
             .count(),
         2
     );
