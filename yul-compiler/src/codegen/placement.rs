@@ -1,12 +1,12 @@
 //! Finds memory for the spill area that the program cannot see.
 
 use super::{Scheduled, Target, prepare, title, trespass};
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, memory_bound};
 use crate::cost::instructions::HIGHEST_SPILL_BASE;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, byte, word};
 use crate::ir::{Function, FunctionId, Module, Operation};
-use crate::{Diagnostic, Span, opt};
+use crate::{Diagnostic, Span};
 
 /// A refusal names no more variables than this.
 const MOST_NAMED: usize = 24;
@@ -52,7 +52,7 @@ pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
         }
         (_, Some(span)) => Placement::Nowhere(span),
         _ if reads_size => Placement::Relocated,
-        _ => match opt::memory_bound(&prepare::resolved_copy(module, target.resolved)) {
+        _ => match memory_bound(&prepare::resolved_copy(module, target.resolved)) {
             Some(bound @ ..=HIGHEST_SPILL_BASE) => {
                 Placement::Above(bound.next_multiple_of(32) as usize)
             }

@@ -3,6 +3,8 @@
 //! Costs are counted in bytes. Only IEEE 754's basic operations are used on them, which give the
 //! same result everywhere.
 
+use super::LOOP_TURNS;
+use super::prices::{FOLDED_HASH_BYTES, FOLDED_HASH_GAS};
 use crate::EvmVersion;
 use crate::ir::CostModel;
 
@@ -13,18 +15,21 @@ const DEPOSIT_GAS_PER_BYTE: f32 = 200.0;
 const INIT_GAS_PER_BYTE: f32 = 64.0;
 
 impl CostModel {
-    pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {
+    pub fn new(fork: EvmVersion, bytes_per_gas: f32) -> Self {
+        let pays = |frequency: f32| FOLDED_HASH_GAS * frequency * bytes_per_gas > FOLDED_HASH_BYTES;
         Self {
             fork,
-            bytes_per_gas: runs.max(1) as f32 / DEPOSIT_GAS_PER_BYTE,
+            bytes_per_gas,
+            folds_hashes: [pays(0.5), pays(LOOP_TURNS / 2.0)],
         }
     }
 
+    pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {
+        Self::new(fork, runs.max(1) as f32 / DEPOSIT_GAS_PER_BYTE)
+    }
+
     pub fn for_constructor(fork: EvmVersion) -> Self {
-        Self {
-            fork,
-            bytes_per_gas: 1.0 / INIT_GAS_PER_BYTE,
-        }
+        Self::new(fork, 1.0 / INIT_GAS_PER_BYTE)
     }
 
     /// [`cost`](Self::cost) for a pair of bytes and gas.

@@ -80,9 +80,9 @@ impl Builder<'_> {
         reports.begin_object(object);
         reports.after_pass(options, "lower", &module);
         if attempt.runs_passes {
-            opt::optimize(&mut module, options.steps.as_ref(), &mut |pass, module| {
-                reports.after_pass(options, pass, module)
-            });
+            let mut show = |pass: &str, module: &Module| reports.after_pass(options, pass, module);
+            let observe = options.inspect.ir_after.as_ref().map(|_| &mut show as _);
+            opt::optimize(&mut module, options.steps.as_ref(), observe);
         }
         module
     }

@@ -1,6 +1,6 @@
 //! Small questions about a function, and small edits to it, that several passes share.
 
-use super::{Block, Function, Inst, Operation, Terminator, Value};
+use super::{Arena, Block, Function, Inst, Operation, Terminator, Value};
 use crate::U256;
 use crate::evm::Opcode;
 use crate::source_map::{Origin, Origins};
@@ -30,6 +30,34 @@ impl Function {
     pub fn may_return(&self) -> bool {
         let mut blocks = self.blocks.items.iter();
         blocks.any(|block| matches!(block.terminator, Terminator::Return(_)))
+    }
+
+    /// Whether `block` is just `revert(0, 0)`.
+    pub fn is_bare_revert(&self, block: Block) -> bool {
+        let data = &self.blocks[block];
+        let [inst] = *data.insts.as_slice() else {
+            return false;
+        };
+        let inst = &self.insts[inst];
+        let is_zero = |&value: &Value| self.as_constant(value).is_some_and(|word| word.is_zero());
+        data.parameters.is_empty()
+            && inst.operation == Operation::Opcode(Opcode::Revert)
+            && inst.arguments.iter().all(is_zero)
+    }
+
+    /// Takes `insts` out of their blocks, and says whether there were any.
+    pub fn remove_insts(&mut self, insts: &[Inst]) -> bool {
+        if insts.is_empty() {
+            return false;
+        }
+        let mut is_gone = Arena::filled(false, self.insts.len());
+        for &inst in insts {
+            is_gone[inst] = true;
+        }
+        for block in &mut self.blocks.items {
+            block.insts.retain(|&inst| !is_gone[inst]);
+        }
+        true
     }
 
     /// An opcode with one result, which is in no block yet.

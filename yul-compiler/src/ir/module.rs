@@ -31,6 +31,8 @@ pub(crate) struct CostModel {
     pub fork: EvmVersion,
     /// How many bytes it is worth to save one gas in every call.
     pub bytes_per_gas: f32,
+    /// Whether a hash of constants is worth its bytes as a constant: outside loops, and in one.
+    pub folds_hashes: [bool; 2],
 }
 
 /// The functions of one object, and the tables that they share.

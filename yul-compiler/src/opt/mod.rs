@@ -17,7 +17,6 @@ mod steps;
 mod trials;
 
 use changes::Changes;
-pub(crate) use memory::memory_bound;
 use passes::{PASSES, Run};
 use steps::Step;
 pub use steps::{InvalidSteps, Steps};
@@ -30,12 +29,14 @@ const MAX_ROUNDS: u32 = 12;
 /// How many repeats all brackets share, so that nesting them cannot take exponential time.
 const MAX_REPEATS: u32 = 120;
 
-/// Runs `steps`, or the standard sequence, and calls `observe` after each pass with its name.
-/// Says whether anything changed.
+/// Is given the name of each pass, and the module after it.
+type Observe<'a> = dyn FnMut(&str, &Module) + 'a;
+
+/// Runs `steps`, or the standard sequence. Says whether anything changed.
 pub(crate) fn optimize(
     module: &mut Module,
     steps: Option<&Steps>,
-    observe: &mut dyn FnMut(&str, &Module),
+    observe: Option<&mut Observe<'_>>,
 ) -> bool {
     let calls = CallGraph::new(module);
     infer_effects(module, &calls);
@@ -54,22 +55,34 @@ pub(crate) fn optimize(
     runner.changes.now() != start
 }
 
-struct Runner<'a> {
+struct Runner<'a, 'o> {
     module: &'a mut Module,
     changes: Changes,
     /// By pass, the clock of `changes` when it last ran.
     last_runs: Vec<u64>,
     repeats_left: u32,
-    observe: &'a mut dyn FnMut(&str, &Module),
+    observe: Option<&'a mut Observe<'o>>,
 }
 
-impl Runner<'_> {
+impl Runner<'_, '_> {
     fn run(&mut self, steps: &[Step]) {
-        for step in steps {
-            match step {
-                Step::Pass(index) => self.run_pass(*index),
-                Step::Repeat(inner) => self.repeat(inner),
+        let first_of_row = |index: usize| match PASSES[index].run {
+            Run::Joint(_, position) => index - position,
+            _ => index,
+        };
+        let run_as_one = |first: &Step, second: &Step| {
+            matches!((first, second), (&Step::Pass(first), &Step::Pass(second))
+                if first < second && first_of_row(first) == first_of_row(second))
+        };
+        for group in steps.chunk_by(run_as_one) {
+            let mut passes = Vec::new();
+            for step in group {
+                match step {
+                    Step::Pass(index) => passes.push(*index),
+                    Step::Repeat(inner) => self.repeat(inner),
+                }
             }
+            self.run_passes(&passes);
         }
     }
 
@@ -84,13 +97,33 @@ impl Runner<'_> {
         }
     }
 
-    fn run_pass(&mut self, index: usize) {
-        let pass = &PASSES[index];
-        let last_run = self.last_runs[index];
-        let start = self.changes.now();
+    /// Runs one pass, or several joint ones as one.
+    fn run_passes(&mut self, indices: &[usize]) {
+        let Some(&last) = indices.last() else {
+            return;
+        };
+        let (pass, last_run, start) = (&PASSES[last], self.last_runs[last], self.changes.now());
         match pass.run {
+            Run::Joint(run, _) => {
+                let mut chosen = [false; 3];
+                for &index in indices {
+                    if let Run::Joint(_, position) = PASSES[index].run {
+                        chosen[position] = true;
+                    }
+                    // The state between two joint passes exists only for whoever wants to see it.
+                    if let Some(observe) = self.observe.as_mut().filter(|_| index != last) {
+                        let mut copy = self.module.clone();
+                        run(&mut copy, &mut Changes::new(self.module), chosen);
+                        observe(PASSES[index].name, &copy);
+                    }
+                }
+                if indices.iter().any(|&index| self.last_runs[index] != start) {
+                    run(self.module, &mut self.changes, chosen);
+                }
+            }
             _ if start == last_run => {}
-            Run::Function(run) => {
+            Run::Module(run) => run(self.module, &mut self.changes),
+            Run::Function(run) | Run::Compound(run, _) => {
                 for id in self.module.functions.indices() {
                     if self.changes.since(last_run, id)
                         && self.module.functions[id].blocks.len() > 0
@@ -100,13 +133,14 @@ impl Runner<'_> {
                         self.changes.mark(id);
                     }
                 }
-                self.last_runs[index] = self.changes.now();
             }
-            Run::Module(run) => {
-                run(self.module, &mut self.changes);
+        }
+        for &index in indices {
+            self.last_runs[index] = match pass.run {
+                Run::Function(_) | Run::Compound(..) => self.changes.now(),
                 // What it changed in one function may give it more to do in another.
-                self.last_runs[index] = start;
-            }
+                Run::Module(_) | Run::Joint(..) => start,
+            };
         }
         if VALIDATE
             && self.changes.now() != start
@@ -114,7 +148,12 @@ impl Runner<'_> {
         {
             panic!("the pass {} left invalid IR: {fault}", pass.name);
         }
-        (self.observe)(pass.name, self.module);
+        if let Some(observe) = &mut self.observe {
+            observe(pass.name, self.module);
+            if let Run::Compound(_, parts) = pass.run {
+                parts.iter().for_each(|part| observe(part, self.module));
+            }
+        }
     }
 }
 

@@ -21,7 +21,19 @@ pub(super) enum Run {
     Function(fn(&mut Function, &mut Module) -> bool),
     /// Runs if anything changed since it last ran, and marks each function that it changes or adds.
     Module(fn(&mut Module, &mut Changes)),
+    /// As `Module`, for one of a few passes that need the same dear analysis. They stand in a row in
+    /// the table, and this one has the given position among them. Those that stand in that order in a
+    /// sequence too run as one, on one analysis.
+    Joint(fn(&mut Module, &mut Changes, Chosen), usize),
+    /// As `Function`, for a pass that is made of the named ones.
+    Compound(
+        fn(&mut Function, &mut Module) -> bool,
+        &'static [&'static str],
+    ),
 }
+
+/// By position, which of the [`Run::Joint`] passes are to run.
+pub(super) type Chosen = [bool; 3];
 
 const fn pass(name: &'static str, letters: &'static str, run: Run) -> Pass {
     Pass { name, letters, run }
@@ -32,7 +44,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("expressions", "cs", Run::Function(scalar::expressions::run)),
     pass("control-flow", "nt", Run::Function(flow::control_flow::run)),
     pass("dead-code", "ru", Run::Function(dead_code::run)),
-    pass("simplify", "", Run::Function(scalar::simplify::run)),
+    pass("simplify", "", Run::Compound(scalar::simplify::run, &["control-flow", "expressions", "dead-code"])),
     pass("thread-jumps", "", Run::Function(flow::threading::run)),
     pass("equal-blocks", "", Run::Function(flow::equal_blocks::run)),
     pass("equal-cases", "", Run::Function(flow::equal_cases::run)),
@@ -45,13 +57,18 @@ pub(super) const PASSES: &[Pass] = &[
     pass("sink", "", Run::Function(scalar::sink::run)),
     pass("recompute", "m", Run::Function(scalar::recompute::run)),
     pass("evaluate-calls", "", Run::Function(calls::evaluate::run)),
-    pass("ranges", "CELU", Run::Module(ranges::run)),
+    pass("ranges", "CELU", Run::Joint(ranges::run, 0)),
+    pass("output", "CELU", Run::Joint(ranges::run, 1)),
+    pass("failures", "CELU", Run::Joint(ranges::run, 2)),
     pass("loop-ranges", "", Run::Module(ranges::run_after_loops)),
-    pass("demanded-bits", "", Run::Function(ranges::demanded::run)),
-    pass("dead-stores", "S", Run::Module(memory::dead_stores::run)),
+    pass("demanded-bits", "", Run::Function(scalar::demanded_bits::run)),
+    pass("dead-stores", "S", Run::Joint(memory::run, 0)),
+    pass("buffers", "S", Run::Joint(memory::run, 1)),
+    pass("first-store", "S", Run::Joint(memory::run, 2)),
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
     pass("invariants", "M", Run::Module(loops::invariants::run)),
-    pass("induction", "", Run::Module(loops::induction::run)),
+    pass("copies", "", Run::Joint(loops::induction::run, 0)),
+    pass("induction", "", Run::Joint(loops::induction::run, 1)),
     pass("carried-slots", "", Run::Module(loops::carried::run)),
     pass("rotation", "", Run::Module(loops::rotation::run)),
     pass("unrolling", "", Run::Module(loops::unrolling::run)),
@@ -76,13 +93,13 @@ pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
 /// because they hide facts from the rest.
 pub(super) const STANDARD: &str = "
     {dead-functions} {inline-small} {equal-functions} {signatures} {inline-single} {simplify}
-    {evaluate-calls} {thread-jumps} {simplify} {sink} {ranges} {simplify} {unrolling}
+    {evaluate-calls} {thread-jumps} {simplify} {sink} {ranges} {output} {failures} {simplify} {unrolling}
     {dead-functions} {inline-hot} {specialize} {inline-single} {simplify}
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
-    {ranges} {demanded-bits} {simplify} {unrolling} {simplify} {trials}
+    {ranges} {output} {failures} {demanded-bits} {simplify} {unrolling} {simplify} {trials}
 
-    {induction} {simplify} {rotation} {simplify} {carried-slots} {loop-ranges} {simplify}
-    {dead-stores} {dead-slots} {simplify} {invariants}
+    {copies} {induction} {simplify} {rotation} {simplify} {carried-slots} {loop-ranges} {simplify}
+    {dead-stores} {buffers} {first-store} {dead-slots} {simplify} {invariants}
 
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}

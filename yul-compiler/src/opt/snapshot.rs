@@ -20,7 +20,7 @@ pub(super) fn after_with(cost: CostModel, steps: &str, source: &str) -> String {
     let steps: Steps = format!("{steps}:")
         .parse()
         .expect("the test's steps are valid");
-    optimize(&mut module, Some(&steps), &mut |_, _| {});
+    optimize(&mut module, Some(&steps), None);
     ir::print_module(&module)
 }
 

@@ -15,14 +15,14 @@ use super::changes::Changes;
 use super::steps::Steps;
 use crate::analysis::CallGraph;
 use crate::cost::estimate::{inst_count, object_cost, part_count};
-use crate::ir::{Function, FunctionId, Module};
+use crate::ir::{CostModel, Function, FunctionId, Module};
 
 /// What finds the gain of a trial.
 const FOLLOW_UP: &str =
-    "{inline-single} {simplify} {ranges} {simplify} {unrolling} {dead-functions}
-    {signatures} {simplify} {ranges} {simplify} {dead-stores} {simplify} :";
+    "{inline-single} {simplify} {ranges} {output} {failures} {simplify} {unrolling} {dead-functions}
+    {signatures} {simplify} {ranges} {output} {failures} {simplify} {dead-stores} {buffers} {first-store} {simplify} :";
 /// Twice, for a loop that the first round lays bare.
-const UNROLLING: &str = "{simplify} {ranges} {unrolling} {simplify} {ranges} {unrolling} :";
+const UNROLLING: &str = "{simplify} {ranges} {output} {failures} {unrolling} {simplify} {ranges} {output} {failures} {unrolling} :";
 /// The late passes that share the most, without which every copy of a check looks dear.
 const SHARING: &str =
     "{equal-blocks} {dispatch} {simplify} {merge-checks} {share-exits} {inline-single} :";
@@ -85,7 +85,7 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
 /// Says whether `steps` changed anything.
 fn apply(module: &mut Module, steps: &str) -> bool {
     let steps: Steps = steps.parse().expect("the sequence is valid");
-    super::optimize(module, Some(&steps), &mut |_, _| {})
+    super::optimize(module, Some(&steps), None)
 }
 
 fn final_cost(module: &mut Module) -> f32 {
@@ -148,7 +148,7 @@ fn force_inlining(module: &mut Module, wanted: &dyn Fn(FunctionId) -> bool) -> b
 
 fn unroll_boldly(module: &mut Module) -> bool {
     let cost = module.cost;
-    module.cost.bytes_per_gas = cost.bytes_per_gas.max(BOLD_BYTES_PER_GAS);
+    module.cost = CostModel::new(cost.fork, cost.bytes_per_gas.max(BOLD_BYTES_PER_GAS));
     let changed = apply(module, UNROLLING);
     module.cost = cost;
     changed

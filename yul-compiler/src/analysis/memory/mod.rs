@@ -1,3 +1,8 @@
-//! Memory: the rules for changing its accesses.
+//! Memory and storage: where an instruction touches them, what they hold, and what may be changed.
 
-mod model;
+mod access;
+mod contents;
+pub(crate) mod model;
+
+pub(crate) use access::{Access, Accesses, TOUCH_MEMORY, words};
+pub(crate) use contents::{Contents, FREE_POINTER, FREE_POINTER_WORD, Held, Space, byte_run};

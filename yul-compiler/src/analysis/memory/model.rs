@@ -1,8 +1,43 @@
 //! What a pass may do to accesses of memory. Every guard about memory asks this model.
 
+use super::{Access, FREE_POINTER};
 use crate::U256;
+use crate::analysis::values::{Knowledge, SIZE_WIDTH, Term};
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Module, Operation};
+use crate::ir::{Module, Operation, Value};
+
+/// An access that ends below this is no way to run out of gas: a mebibyte costs two million.
+pub(crate) const AFFORDABLE: u64 = 1 << 20;
+/// An access that ends beyond this costs over 500 million gas.
+pub(crate) const UNAFFORDABLE: u64 = 1 << 24;
+/// No access that a run pays for goes beyond this.
+pub(crate) const MEMORY_END: u64 = 1 << SIZE_WIDTH;
+/// A pointer with lengths added to it, as the analysis widens it, has at most this many bits.
+const POINTER_WIDTH: u32 = 128;
+
+impl Access {
+    pub fn is_affordable(&self) -> bool {
+        self.end < AFFORDABLE
+    }
+
+    /// Whether it is sure to be so far out that it may be meant to fail.
+    pub fn is_far_out(&self) -> bool {
+        self.start >= AFFORDABLE
+    }
+
+    /// Whether its operands are known to be small. Any other may be meant to run out of gas.
+    pub fn is_bounded(&self) -> bool {
+        self.end < MEMORY_END
+    }
+}
+
+/// Whether `offset` is small, or a pointer to allocated memory. Code may choose any other offset to
+/// run out of gas on purpose.
+pub(crate) fn is_allocated(known: &Knowledge, offset: Value) -> bool {
+    known.fact(offset).max().width() <= POINTER_WIDTH
+        || matches!(known.definition(known.term(offset).base), Some((Opcode::MLoad, &[address]))
+            if known.term(address) == Term::constant(FREE_POINTER as i64))
+}
 
 /// The rules for one object.
 #[derive(Clone, Copy)]

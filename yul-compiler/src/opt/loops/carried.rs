@@ -11,12 +11,13 @@
 //! write must be to a slot that is known to differ. Only a run that reverts can gain a load.
 
 use super::survey::{Survey, block_on, edge_of, surveys};
+use crate::analysis::Pressure;
+use crate::analysis::propagation::{Observer, Propagator, propagate};
+use crate::analysis::values::{Fact, are_distinct};
 use crate::cost::stack::CROWDED_FOR_CARRYING;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Replacements, Value};
 use crate::opt::changes::Changes;
-use crate::opt::memory::Pressure;
-use crate::opt::ranges::{Fact, analyze, are_distinct};
 
 /// Loops with more loads or more stores are left alone, for each is held against each.
 const MAX_ACCESSES: usize = 16;
@@ -30,7 +31,22 @@ struct Carried {
     others: Vec<Inst>,
 }
 
-pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+/// For each `sload` and `sstore` in a loop, the slots that it may touch.
+#[derive(Clone, Default)]
+struct Keys(Vec<(Inst, Fact)>);
+
+impl Observer for Keys {
+    fn before(&mut self, at: &Propagator, inst: Inst) {
+        let data = &at.known.function.insts[inst];
+        if let Operation::Opcode(Opcode::SLoad | Opcode::SStore) = data.operation
+            && at.is_in_loop()
+        {
+            self.0.push((inst, at.known.fact(data.arguments[0])));
+        }
+    }
+}
+
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let mut found = Vec::new();
     for (id, survey) in surveys(module) {
         let mut candidates = Vec::new();
@@ -51,16 +67,16 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     if found.is_empty() {
         return;
     }
-    let functions = analyze(module);
+    let functions = propagate(module, Keys::default());
     for (id, survey, mut candidates) in found {
-        let (function, Some(reached)) = (&mut module.functions[id], &functions[id]) else {
+        let (function, Some(Keys(seen))) = (&mut module.functions[id], &functions[id]) else {
             continue;
         };
         let mut keys = Arena::filled(Fact::ANY, function.insts.len());
-        for &(inst, key) in &reached.findings.keys {
+        for &(inst, key) in seen {
             keys[inst] = key;
         }
-        let mut pressure = Pressure::new(function, &survey.cfg);
+        let mut pressure = Pressure::new(function);
         candidates.retain(|it: &Carried| {
             it.others
                 .iter()

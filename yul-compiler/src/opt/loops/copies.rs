@@ -10,7 +10,7 @@
 //! for that alone. From memory, a loop differs from `mcopy` if the target starts within the source,
 //! so a test for that comes first, and the loop stays for such runs.
 
-use super::counted::{Counted, Variable, set_test, times};
+use super::counted::{Counted, Limit, Variable, set_test, times};
 use super::survey::{Survey, block_on};
 use crate::U256;
 use crate::cost::LOOP_TURNS;
@@ -19,7 +19,6 @@ use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, Edge, Function, Inst, Module, Operation, Predecessor, Terminator, Value, Values,
 };
-use crate::opt::ranges::{Limit, is_bare_revert};
 
 const WORD: U256 = word::from_u64(32);
 /// A longer loop is no copy.
@@ -50,7 +49,7 @@ impl Copy {
                 return None;
             };
             let passes = edges.iter().position(|edge| *edge == into_latch)?;
-            if !check.parameters.is_empty() || !is_bare_revert(function, edges[1 - passes].target) {
+            if !check.parameters.is_empty() || !function.is_bare_revert(edges[1 - passes].target) {
                 return None;
             }
             insts.extend(&check.insts);
@@ -261,7 +260,7 @@ mod tests {
 
     snapshot!(
         call_data_is_copied_at_once,
-        "{simplify}{induction}{simplify}",
+        "{simplify}{copies}{induction}{simplify}",
         "{
             let source := and(calldataload(0), 0xffff)
             let end := add(source, shl(5, and(calldataload(32), 0xffff)))
@@ -276,7 +275,7 @@ mod tests {
 
     snapshot!(
         a_check_of_each_word_stays_in_the_loop,
-        "{simplify}{induction}{simplify}",
+        "{simplify}{copies}{induction}{simplify}",
         "{
             let end := and(calldataload(0), 0xffff)
             let target := 128
@@ -292,7 +291,7 @@ mod tests {
 
     snapshot!(
         memory_is_copied_at_once_unless_it_overlaps,
-        "{simplify}{induction}{simplify}",
+        "{simplify}{copies}{induction}{simplify}",
         "{
             let source := calldataload(0)
             let target := calldataload(32)
@@ -308,7 +307,7 @@ mod tests {
 
     snapshot!(
         a_checked_copy_stays_a_loop_beside_msize,
-        "{simplify}{induction}{simplify}",
+        "{simplify}{copies}{induction}{simplify}",
         "{
             let to := calldataload(0)
             let end := and(calldataload(32), 0xffff)

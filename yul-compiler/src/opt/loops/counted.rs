@@ -2,6 +2,7 @@
 
 use super::survey::Survey;
 use crate::U256;
+use crate::analysis::propagation::{Observer, Propagator};
 use crate::evm::Opcode;
 use crate::ir::{Block, Function, Predecessor, Terminator, Value};
 
@@ -79,6 +80,41 @@ impl Counted {
     pub fn counts_turns(&self, function: &Function) -> bool {
         let counter = &self.variables[self.counter];
         counter.step == Some(U256::ONE) && function.as_constant(counter.start) == Some(&U256::ZERO)
+    }
+}
+
+/// What is known of the value that a loop's variable runs up to.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    /// It is below 2^`width`.
+    pub width: u32,
+    /// Whether the variable starts at or below it.
+    pub starts_below: bool,
+}
+
+/// The limit of each loop whose header goes on while one of its variables is less than some value.
+#[derive(Clone, Default)]
+pub(super) struct Limits(pub Vec<(Block, Limit)>);
+
+impl Observer for Limits {
+    fn terminator(&mut self, at: &Propagator, _: &[usize]) {
+        let (known, blocks) = (&at.known, &at.known.function.blocks);
+        if let Terminator::Branch(condition, _) = blocks[at.block].terminator
+            && at.cfg.is_loop_header(at.block)
+            && let Some((Opcode::Lt, &[variable, limit])) = known.function.as_opcode(condition)
+            && let Some(index) = blocks[at.block]
+                .parameters
+                .iter()
+                .position(|&it| it == variable)
+        {
+            let from = at.cfg.predecessors(at.block)[0];
+            let start = blocks[from.block].terminator.edges()[from.edge].arguments[index];
+            let limit = Limit {
+                width: known.fact(limit).max().width(),
+                starts_below: known.is_ordered(start, 0, limit),
+            };
+            self.0.push((at.block, limit));
+        }
     }
 }
 

@@ -13,21 +13,23 @@
 //! Loops that only copy words are left to [`super::copies`].
 
 use super::copies;
-use super::counted::{Counted, set_test, times};
+use super::counted::{Counted, Limit, Limits, set_test, times};
 use super::survey::{Survey, block_on, edge_of, surveys};
 use crate::U256;
 use crate::analysis::count_uses;
+use crate::analysis::propagation::propagate;
 use crate::evm::{Opcode, word};
 use crate::ir::{Arena, Block, Definition, Function, Module, Operation, Value};
 use crate::opt::changes::Changes;
-use crate::opt::ranges::{Limit, analyze};
+use crate::opt::passes::Chosen;
 
 /// How many sums in a row an index is followed through.
 const MAX_TERMS: usize = 3;
 /// A counter with more values derived from it stays, which bounds the work for each instruction.
 const MAX_INDICES: usize = 32;
 
-pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+/// The two passes over counted loops.
+pub(crate) fn run(module: &mut Module, changes: &mut Changes, chosen: Chosen) {
     let mut found = Vec::new();
     for (id, survey) in surveys(module) {
         let headers = survey.cfg.loops().headers.iter();
@@ -41,17 +43,17 @@ pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
     if found.is_empty() {
         return;
     }
-    let functions = analyze(module);
+    let functions = propagate(module, Limits::default());
     for (id, survey, loops) in found {
-        let Some(reached) = &functions[id] else {
+        let Some(Limits(seen)) = &functions[id] else {
             continue;
         };
         let mut limits = Arena::filled(None, module.functions[id].blocks.len());
-        for &(header, limit) in &reached.findings.limits {
+        for &(header, limit) in seen {
             limits[header] = Some(limit);
         }
         if module.edit(id, |function, module| {
-            reduce(function, module, &survey, loops, &limits)
+            reduce(function, module, &survey, loops, &limits, chosen)
         }) {
             changes.mark(id);
         }
@@ -64,6 +66,7 @@ fn reduce(
     survey: &Survey,
     loops: Vec<Counted>,
     limits: &Arena<Block, Option<Limit>>,
+    [copies, induction, _]: Chosen,
 ) -> bool {
     // By value, at least its uses. A value that seems unused may lose its meaning, so each change
     // adds its own: the length of a copy may be made from parts of an outer loop's index.
@@ -79,9 +82,10 @@ fn reduce(
             continue;
         };
         let first_new: usize = function.insts.len();
-        if copies::replace(function, module, survey, &counted, limit, &uses) {
+        if copies && copies::replace(function, module, survey, &counted, limit, &uses) {
             changed = true;
-        } else if limit.starts_below
+        } else if induction
+            && limit.starts_below
             && let Some(indices) =
                 indices(function, survey, &counted, &members[counted.header], &uses)
         {

@@ -10,14 +10,14 @@
 //! and if the first turn makes it before anything else can happen, so that no run gains an access.
 
 use super::survey::{Survey, block_on, for_each_function};
+use crate::analysis::Pressure;
 use crate::cost::prices::{LOOP_VALUE_BYTES, LOOP_VALUE_GAS, OPERAND_GAS, SHUFFLE_GAS};
 use crate::cost::stack::CROWDED_FOR_INVARIANTS;
 use crate::evm::Effects;
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
 use crate::opt::changes::Changes;
-use crate::opt::memory::Pressure;
 
-pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     for_each_function(module, changes, hoist);
 }
 
@@ -35,7 +35,7 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
             effects[outer] = effects[outer] | effects[*header];
         }
     }
-    let mut pressure = Pressure::new(function, &survey.cfg);
+    let mut pressure = Pressure::new(function);
     // The loop that each value has been moved out of.
     let mut left: Arena<Value, Option<Block>> = Arena::filled(None, function.values.len());
     let mut changed = false;

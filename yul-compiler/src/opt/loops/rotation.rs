@@ -30,7 +30,7 @@ struct Rotation {
     children: Vec<(Block, Vec<Value>)>,
 }
 
-pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     for_each_function(module, changes, rotate);
 }
 

@@ -29,7 +29,7 @@ const MAX_GROWTH: f32 = 64.0;
 /// A path is held to run at most this often: the estimates of deep nests are not worth much code.
 const MAX_ENTRIES: f32 = 2.0;
 
-pub(in crate::opt) fn run(module: &mut Module, changes: &mut Changes) {
+pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     for_each_function(module, changes, unroll);
 }
 

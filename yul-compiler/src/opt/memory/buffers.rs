@@ -8,38 +8,30 @@
 //! The stores just before it must make up all of the input, and nothing may read the old place or
 //! the new one afterwards, before writing it.
 
-use super::Access;
-use super::access::{AFFORDABLE, TOUCH_MEMORY};
-use super::dead_stores::Accesses;
-use super::intervals::Intervals;
+use crate::analysis::later::Place;
+use crate::analysis::memory::TOUCH_MEMORY;
 use crate::evm::Opcode;
-use crate::ir::{Function, Inst, Module, Operation};
+use crate::ir::{Inst, Module, Operation};
 
 /// Longer inputs stay, which bounds the work for each.
 const MAX_WORDS: u64 = 8;
 /// How many instructions back its stores are sought.
 const LOOK_BACK: usize = 64;
 
-/// If the last of `insts` is such a reader, gives it and its stores, each with its new address.
-/// `later` is what may be read after it.
-pub(super) fn moves(
-    module: &Module,
-    function: &Function,
-    insts: &[Inst],
-    accesses: &Accesses,
-    later: &Intervals,
-) -> Option<Vec<(Inst, u64)>> {
+/// If the instruction at `place` is such a reader, gives it and its stores, each with its new address.
+pub(super) fn moves(module: &Module, place: &Place) -> Option<Vec<(Inst, u64)>> {
     use Opcode::{Keccak256, Log0, Log1, Log2, Log3, Log4, MStore, Return, Revert};
-    let (&reader, before) = insts.split_last()?;
+    let (function, later) = (place.function, &place.future.reads);
+    let (&reader, before) = place.insts.split_last()?;
     let Operation::Opcode(Keccak256 | Log0 | Log1 | Log2 | Log3 | Log4 | Return | Revert) =
         function.insts[reader].operation
     else {
         return None;
     };
-    let input: Access = accesses[reader]?[0]?;
+    let input = place.table.of(reader)?[0]?;
     let length = input.longest;
     if input.start == 0
-        || input.end >= AFFORDABLE
+        || !input.is_affordable()
         || input.shortest != length
         || !(1..=32 * MAX_WORDS).contains(&length)
         || !module
@@ -57,7 +49,7 @@ pub(super) fn moves(
         if !module.effects(operation).intersects(TOUCH_MEMORY) {
             continue;
         }
-        let address = accesses[inst]?[0]?.address;
+        let address = place.table.of(inst)?[0]?.address;
         let offset = (address.offset - input.address.offset) as u64;
         if operation != Operation::Opcode(MStore)
             || !address.shares_base(input.address)
@@ -81,7 +73,7 @@ mod tests {
 
     snapshot!(
         an_input_moves_unless_either_place_is_read_later,
-        "{simplify}{dead-stores}",
+        "{simplify}{buffers}",
         "{
             mstore(128, caller())
             log0(128, 32)

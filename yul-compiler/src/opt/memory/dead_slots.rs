@@ -12,7 +12,6 @@
 //! In a static call the first store fails, with no data. So it stays before a revert that may have
 //! some, unless an earlier store has shown that the call is not static.
 
-use super::dead_stores::remove;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Block, Cfg, Function, Inst, Module, Operation, Terminator, Value};
 
@@ -22,7 +21,7 @@ const MAX_OVERWRITES: usize = 16;
 /// The slots of one space whose values do not matter. `None` stands for all.
 type Unseen = Option<Vec<Value>>;
 
-pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool {
+pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let mut changed = false;
     for (load, store) in [
         (Opcode::SLoad, Opcode::SStore),
@@ -35,7 +34,7 @@ pub(in crate::opt) fn run(function: &mut Function, module: &mut Module) -> bool 
                 let silent = find(function, module, &cfg, (load, store), true);
                 keep_first_stores(function, &cfg, store, &mut dead, &silent);
             }
-            changed |= remove(function, &dead);
+            changed |= function.remove_insts(&dead);
         }
     }
     changed

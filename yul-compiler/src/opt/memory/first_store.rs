@@ -9,21 +9,22 @@
 //!
 //! The store passes only code that leaves memory alone, and ends up on every path that may read it.
 
-use super::access::{AFFORDABLE, TOUCH_MEMORY};
-use super::future::Future;
+use crate::analysis::later::Future;
+use crate::analysis::memory::TOUCH_MEMORY;
+use crate::analysis::memory::model::AFFORDABLE;
 use crate::cost::Frequencies;
 use crate::cost::estimate::operand_bytes;
 use crate::cost::prices::FIRST_STORE_GAS;
 use crate::evm::{Opcode, word};
-use crate::ir::{Arena, Block, Cfg, Function, Inst, Module, Operation};
+use crate::ir::{Arena, Block, Function, Inst, Module, Operation};
 
 /// `futures` holds what may be read from the start of each block on. Says whether it moved.
 pub(super) fn sink(
     function: &mut Function,
     module: &Module,
-    cfg: &Cfg,
     futures: &Arena<Block, Future>,
 ) -> bool {
+    let cfg = function.cfg();
     let touches = |inst: &&Inst| {
         module
             .effects(function.insts[**inst].operation)
@@ -112,7 +113,7 @@ mod tests {
 
     snapshot!(
         only_the_case_that_allocates_sets_the_pointer,
-        "{simplify}{dead-stores}",
+        "{simplify}{first-store}",
         "{
             mstore(64, 128)
             switch calldataload(0)

@@ -9,65 +9,40 @@
 //!
 //! What is skipped computes and writes memory, none of which such a `revert` shows.
 
-use super::{Bits, Rewrite, Walk, transfer};
+use crate::analysis::propagation::Propagator;
+use crate::analysis::values::{Bits, transfer};
 use crate::evm::Opcode;
-use crate::ir::{Block, Edge, Function, Operation, Terminator, Value};
+use crate::ir::{Block, Operation, Terminator, Value};
 
 /// Longer blocks are not looked through.
 const MAX_SKIPPED: usize = 12;
 
-impl Walk<'_, '_> {
-    /// Looks at the edge of `block` with this index, while what it teaches is known.
-    pub(super) fn skip_to_failure(&mut self, block: Block, index: usize, edge: &Edge) {
-        let function = self.known.function;
-        let join = &function.blocks[edge.target];
-        let Terminator::Branch(condition, onward) = &join.terminator else {
-            return;
-        };
-        let Some((opcode, &[a, b])) = function.as_opcode(*condition) else {
-            return;
-        };
-        let passed = |value: Value| match join.parameters.iter().position(|&it| it == value) {
-            Some(position) => Some(self.known.fact(edge.arguments[position])),
-            None => function.is_literal(value).then(|| self.known.fact(value)),
-        };
-        let (Some(first), Some(second)) = (passed(a), passed(b)) else {
-            return;
-        };
-        let fact = transfer::result(opcode, &[first, second]);
-        let taken = &onward[fact.is_zero() as usize];
-        let is_hidden = |operation: Operation| {
-            matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()
-                || opcode == Opcode::MStore && self.module.memory().may_change_accesses())
-        };
-        if (fact.is_zero() || !fact.holds(Bits::ZERO))
-            && is_bare_revert(function, taken.target)
-            && join.insts.len() <= MAX_SKIPPED
-            && join
-                .insts
-                .iter()
-                .all(|&inst| is_hidden(function.insts[inst].operation))
-        {
-            self.record(Rewrite::Redirect(block, index, taken.target));
-        }
-    }
-}
-
-/// Whether `block` is just `revert(0, 0)`.
-pub(in crate::opt) fn is_bare_revert(function: &Function, block: Block) -> bool {
-    let data = &function.blocks[block];
-    let [inst] = *data.insts.as_slice() else {
-        return false;
+/// The `revert` that the current block's edge with this index is sure to lead to.
+pub(super) fn certain_revert(at: &Propagator, index: usize) -> Option<Block> {
+    let (known, function) = (&at.known, at.known.function);
+    let edge = &function.blocks[at.block].terminator.edges()[index];
+    let join = &function.blocks[edge.target];
+    let Terminator::Branch(condition, onward) = &join.terminator else {
+        return None;
     };
-    let inst = &function.insts[inst];
-    let is_zero = |&value: &Value| {
-        function
-            .as_constant(value)
-            .is_some_and(|word| word.is_zero())
+    let (opcode, &[a, b]) = function.as_opcode(*condition)? else {
+        return None;
     };
-    data.parameters.is_empty()
-        && inst.operation == Operation::Opcode(Opcode::Revert)
-        && inst.arguments.iter().all(is_zero)
+    let passed = |value: Value| match join.parameters.iter().position(|&it| it == value) {
+        Some(position) => Some(known.fact(edge.arguments[position])),
+        None => function.is_literal(value).then(|| known.fact(value)),
+    };
+    let fact = transfer::result(opcode, &[passed(a)?, passed(b)?]);
+    let taken = onward[fact.is_zero() as usize].target;
+    let is_hidden = |operation: Operation| {
+        matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()
+            || opcode == Opcode::MStore && at.module.memory().may_change_accesses())
+    };
+    let is_certain = (fact.is_zero() || !fact.holds(Bits::ZERO))
+        && function.is_bare_revert(taken)
+        && join.insts.len() <= MAX_SKIPPED
+        && (join.insts.iter()).all(|&inst| is_hidden(function.insts[inst].operation));
+    is_certain.then_some(taken)
 }
 
 #[cfg(test)]
@@ -76,7 +51,7 @@ mod tests {
 
     snapshot!(
         short_return_data_reverts_at_once,
-        "{simplify}{ranges}{simplify}",
+        "{simplify}{ranges}{failures}{simplify}",
         "{
             pop(staticcall(gas(), caller(), 0, 0, 0, 32))
             let n := 32
@@ -89,7 +64,7 @@ mod tests {
 
     snapshot!(
         no_store_is_skipped_beside_msize,
-        "{simplify}{ranges}{simplify}",
+        "{simplify}{ranges}{failures}{simplify}",
         "{
             let n := 32
             if lt(calldataload(32), 32) { n := calldataload(32) }

@@ -1,54 +1,52 @@
-//! Ranges: finds what every value, and every word of memory and storage, can be, and drops the
-//! masks, checks, loads and stores that this makes needless.
+//! Drops the masks, checks, loads and stores that are needless, given what every value, and every
+//! word of memory and storage, can be.
 //!
 //! ```text
 //! if lt(calldatasize(), 68) { revert(0, 0) }        if lt(calldatasize(), 68) { revert(0, 0) }
 //! if lt(calldatasize(), 36) { revert(0, 0) }   =>   sstore(caller(), 1)
 //! sstore(and(caller(), sub(shl(160, 1), 1)), 1)
+//!
+//! mstore(64, 128)                                   mstore(64, 128)
+//! mstore(mload(64), x)                         =>   mstore(128, x)
+//! sstore(k, add(sload(k), 1))                       let v := add(sload(k), 1)  sstore(k, v)
+//! log1(128, 32, sload(k))                           log1(128, 32, v)
 //! ```
 //!
-//! Ranges and memory are one analysis because each needs the other: a store misses the free-memory
-//! pointer only if its address has a lower bound, which came from that pointer.
-//!
-//! Every fact holds in all runs that reach its place. Beyond the meaning of each opcode, this rests
-//! on gas being a 64-bit number, which bounds sizes and the turns of a loop.
+//! Each rewrite rests on a fact that holds in all runs that reach its place.
 
-mod assume;
-mod bits;
-pub(super) mod demanded;
-mod fact;
 mod failures;
-mod identities;
-mod knowledge;
-mod order;
-mod program;
-#[cfg(test)]
-mod properties;
+mod output;
 mod rewrite;
-mod rounds;
-mod transfer;
-mod walk;
-
-pub(super) use bits::Bits;
-pub(super) use fact::Fact;
-pub(super) use failures::is_bare_revert;
-pub(super) use knowledge::{Knowledge, Term};
-pub(super) use program::{Limit, Reached, analyze};
-pub(super) use rewrite::{Operand, Rewrite};
-pub(super) use transfer::{SIZE_WIDTH, are_distinct};
-pub(super) use walk::Walk;
+mod simpler;
+#[cfg(test)]
+mod tests;
 
 use super::changes::Changes;
-use crate::evm::Effects;
-use crate::ir::{FunctionId, Module, Restraint};
+use super::passes::Chosen;
+use crate::analysis::memory::TOUCH_MEMORY;
+use crate::analysis::propagation::{Observer, Propagator, Redundancy, Step, propagate};
+use crate::analysis::values::{Bits, Term};
+use crate::evm::{Effects, Opcode};
+use crate::ir::{Inst, Module, Operation, Restraint, Value};
+use output::OutputMover;
+use rewrite::{Operand, Rewrite};
+use simpler::Simplifier;
 
-pub(super) fn run(module: &mut Module, changes: &mut Changes) {
-    for (index, reached) in analyze(module).items.into_iter().enumerate() {
-        let id = FunctionId(index as u32);
-        if let Some(reached) = reached
+/// The three passes that need to know what holds at each place.
+pub(super) fn run(module: &mut Module, changes: &mut Changes, chosen: Chosen) {
+    let [ranges, output, failures] = chosen;
+    let finder = Finder {
+        ranges,
+        output: output.then(OutputMover::default),
+        failures,
+        rewrites: Vec::new(),
+    };
+    let finders = propagate(module, finder);
+    for (id, finder) in finders.indices().zip(finders.items) {
+        if let Some(Finder { rewrites, .. }) = finder
             && module.functions[id].restraint != Restraint::AsWritten
             && module.edit(id, |function, module| {
-                rewrite::apply(function, module, reached)
+                rewrite::apply(function, module, rewrites)
             })
         {
             changes.mark(id);
@@ -62,67 +60,132 @@ pub(super) fn run_after_loops(module: &mut Module, changes: &mut Changes) {
         .effects
         .intersects(Effects::DIVERGE)
     {
-        run(module, changes);
+        run(module, changes, [true; 3]);
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use crate::opt::snapshot::snapshot;
+/// Gathers the rewrites of the chosen passes for one function.
+#[derive(Clone)]
+struct Finder {
+    ranges: bool,
+    output: Option<OutputMover>,
+    failures: bool,
+    rewrites: Vec<Rewrite>,
+}
 
-    snapshot!(
-        implied_checks_and_masks_go,
-        "{simplify}{ranges}{simplify}",
-        "{
-            if lt(calldatasize(), 68) { revert(0, 0) }
-            if slt(sub(calldatasize(), 4), 32) { invalid() }
-            let x := calldataload(4)
-            if gt(x, 255) { revert(0, 0) }
-            if lt(add(x, 1), x) { invalid() }
-            sstore(and(x, 0xff), and(x, 0x7f))
-        }"
-    );
+impl Observer for Finder {
+    fn block(&mut self, at: &Propagator) {
+        if let Some(output) = &mut self.output {
+            output.clear();
+        }
+        if self.ranges {
+            self.constants(at, &at.known.function.blocks[at.block].parameters);
+        }
+    }
 
-    snapshot!(
-        a_sum_that_may_wrap_keeps_its_check,
-        "{simplify}{ranges}{simplify}",
-        "{
-            let x := calldataload(0)
-            let y := calldataload(32)
-            if lt(x, y) { sstore(lt(x, add(x, 1)), lt(x, add(x, 2))) }
-        }"
-    );
+    fn before(&mut self, at: &Propagator, inst: Inst) {
+        if let Some(output) = &mut self.output {
+            output.before(at);
+        }
+        if self.ranges {
+            self.constant_operands(at, inst);
+        }
+    }
 
-    snapshot!(
-        a_rotated_loop_keeps_the_length_of_its_array,
-        "{simplify}{rotation}{simplify}{loop-ranges}{simplify}",
-        "{
-            mstore(0, 5)
-            let items := keccak256(0, 32)
-            for { let i } lt(i, sload(5)) { i := add(i, 1) } { sstore(add(items, i), 1) }
-        }"
-    );
+    fn after(&mut self, at: &Propagator, inst: Inst, step: &Step) {
+        if self.ranges {
+            self.inst(at, inst, step);
+            self.constants(at, &at.known.function.insts[inst].results);
+        }
+        if let Some(output) = &mut self.output {
+            // A store that changes nothing is out of the way only if it is being removed.
+            let is_gone =
+                self.ranges && matches!(step.redundancy, Some(Redundancy::ChangesNothing));
+            output.after(at, inst, step, is_gone, &mut self.rewrites);
+        }
+    }
 
-    snapshot!(
-        facts_hold_for_every_call_of_a_function,
-        "{simplify}{ranges}{simplify}",
-        "{
-            function store(x) { sstore(lt(x, 256), lt(x, 16)) }
-            store(and(calldataload(0), 15))
-            store(and(calldataload(32), 255))
-        }"
-    );
+    fn terminator(&mut self, at: &Propagator, taken: &[usize]) {
+        let edges = at.known.function.blocks[at.block].terminator.edges();
+        if self.ranges && taken.len() < edges.len() {
+            self.rewrites.push(Rewrite::Edges(at.block, taken.to_vec()));
+        }
+    }
 
-    snapshot!(
-        a_counter_cannot_overflow_but_a_square_can,
-        "{simplify}{ranges}{simplify}",
-        "{
-            let square := 2
-            for { let i } sload(i) { i := add(i, 1) } {
-                if eq(i, not(0)) { invalid() }
-                square := mul(square, square)
-                if iszero(square) { revert(0, 0) }
+    fn edge(&mut self, at: &Propagator, index: usize) {
+        if self.failures
+            && let Some(revert) = failures::certain_revert(at, index)
+        {
+            self.rewrites
+                .push(Rewrite::Redirect(at.block, index, revert));
+        }
+    }
+}
+
+impl Finder {
+    fn inst(&mut self, at: &Propagator, inst: Inst, step: &Step) {
+        let (known, data) = (&at.known, &at.known.function.insts[inst]);
+        let Operation::Opcode(opcode) = data.operation else {
+            return;
+        };
+        // The offset of an empty range means nothing, and zero is the cheapest.
+        for (range, access) in opcode
+            .memory_ranges()
+            .iter()
+            .zip(step.accesses.iter().flatten())
+        {
+            if access.is_empty() && known.term(data.arguments[range.offset]) != Term::constant(0) {
+                self.rewrites
+                    .push(Rewrite::Operand(inst, range.offset, Bits::ZERO));
             }
-        }"
-    );
+        }
+        let effects = opcode.facts().effects;
+        self.rewrites
+            .extend(match (step.redundancy, data.arguments.as_slice()) {
+                (Some(Redundancy::Equals(same)), _) => Some(Rewrite::Equal(data.results[0], same)),
+                (Some(Redundancy::Repeats(earlier)), _) => Some(Rewrite::Reuse(inst, earlier)),
+                (Some(Redundancy::ChangesNothing), _) => {
+                    let may_go = !effects.intersects(TOUCH_MEMORY)
+                        || at.module.memory().may_change_accesses();
+                    may_go.then_some(Rewrite::Remove(inst))
+                }
+                (Some(Redundancy::StoresWord(word)), _) => {
+                    let operands = [Operand::Value(data.arguments[0]), Operand::Constant(word)];
+                    Some(Rewrite::Operation(inst, Opcode::MStore, operands))
+                }
+                (None, &[a, b])
+                    if effects.is_pure() && !known.fact(data.results[0]).is_constant() =>
+                {
+                    let simpler = Simplifier { known, cfg: at.cfg }.simpler(opcode, [a, b]);
+                    simpler.map(|(opcode, operands)| Rewrite::Operation(inst, opcode, operands))
+                }
+                (None, _) => None,
+            });
+    }
+
+    fn constants(&mut self, at: &Propagator, mut values: &[Value]) {
+        while let [value, rest @ ..] = values {
+            if let Some(word) = at.known.entry(*value).fact.constant() {
+                self.rewrites.push(Rewrite::Constant(*value, word));
+            }
+            values = rest;
+        }
+    }
+
+    /// Finds the operands that a branch has shown to be a byte-sized constant.
+    fn constant_operands(&mut self, at: &Propagator, inst: Inst) {
+        let arguments = at.known.function.insts[inst].arguments.as_slice();
+        let mut index = 0;
+        while index < arguments.len() {
+            let entry = at.known.entry(arguments[index]);
+            if entry.fact.is_constant()
+                && !entry.term.is_constant()
+                && entry.fact.start.width() <= 8
+            {
+                self.rewrites
+                    .push(Rewrite::Operand(inst, index, entry.fact.start));
+            }
+            index += 1;
+        }
+    }
 }

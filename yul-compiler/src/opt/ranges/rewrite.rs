@@ -1,26 +1,26 @@
-//! Applies what the analysis found.
+//! Applies the rewrites that were found for a function.
 
-use super::{Bits, Reached};
+use crate::analysis::Pressure;
 use crate::analysis::count_uses;
+use crate::analysis::values::Bits;
 use crate::cost::stack::{COMFORTABLE, CROWDED_FOR_MEMORY};
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
     Value,
 };
-use crate::opt::memory::Pressure;
 
 /// A constant with more significant bits takes more code than the load or parameter that held it.
 const SHORT_CONSTANT_WIDTH: u32 = 64;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::opt) enum Operand {
+pub(super) enum Operand {
     Value(Value),
     Constant(Bits),
 }
 
-#[derive(Debug)]
-pub(in crate::opt) enum Rewrite {
+#[derive(Clone, Debug)]
+pub(super) enum Rewrite {
     /// The value is always this constant.
     Constant(Value, Bits),
     /// The first value always equals the second, which it was computed from.
@@ -44,8 +44,7 @@ fn is_short(word: Bits) -> bool {
 }
 
 /// Says whether the function changed.
-pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) -> bool {
-    let rewrites = reached.findings.rewrites;
+pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewrite>) -> bool {
     if rewrites.is_empty() {
         return false;
     }
@@ -104,8 +103,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, reached: Reached) 
                         } else {
                             COMFORTABLE
                         };
-                        let cfg = &reached.cfg;
-                        let pressure = pressure.get_or_insert_with(|| Pressure::new(function, cfg));
+                        let pressure = pressure.get_or_insert_with(|| Pressure::new(function));
                         pressure.try_reuse(earlier, result, limit)
                     }
                 };

@@ -1,6 +1,7 @@
 //! Passes over the values of one function.
 
 mod builder;
+pub(super) mod demanded_bits;
 pub(super) mod expressions;
 mod numbering;
 pub(super) mod recompute;
