@@ -105,11 +105,14 @@ pub struct Views {
     #[arg(long, value_name = "PASS", value_parser = pass_name)]
     pub ir_after: Option<String>,
     /// The control-flow graph for Graphviz, and nothing else
-    #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "sizes"])]
+    #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "sizes", "strategies"])]
     pub cfg_dot: bool,
     /// Bytes by function
     #[arg(long)]
     pub sizes: bool,
+    /// The strategies that were tried for each object, and what stopped each
+    #[arg(long)]
+    pub strategies: bool,
 }
 
 #[derive(Debug, Args)]

@@ -25,6 +25,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.inspect.ir_after = views.ir_after.clone();
     options.inspect.graph = views.cfg_dot;
     options.inspect.sizes = views.sizes;
+    options.inspect.strategies = views.strategies;
 
     let inputs: BTreeMap<String, Input> =
         Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
@@ -68,9 +69,10 @@ fn lay_out(name: &str, artifact: Artifact, bin: bool, arguments: &Arguments) -> 
     let tree: Option<String> =
         (reports.syntax_tree).map(|tree| json::lay_out(tree, arguments.formatting.indent()));
     // Our own views come first, so that they leave the end of the output as scripts know it.
-    let sections: [(&str, Option<String>); 6] = [
+    let sections: [(&str, Option<String>); 7] = [
         ("\nSSA form:\n", reports.ir),
         ("\nBytes by function:\n", reports.sizes),
+        ("\nStrategies:\n", reports.strategies),
         ("\nPretty printed source:\n", reports.optimized_yul),
         ("\nBinary representation:\n", hex),
         ("AST:\n\n", tree),

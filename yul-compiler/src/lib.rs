@@ -22,15 +22,14 @@ mod evm;
 pub mod inspect;
 pub mod interpret;
 mod ir;
-pub mod link;
 mod opt;
 mod options;
 mod sema;
 pub mod source;
-pub mod source_map;
 mod syntax;
+mod verify;
 
-pub use artifact::{Artifact, Bytecode, Reference};
+pub use artifact::{Artifact, Bytecode, Reference, link, source_map};
 pub use diagnostic::{Diagnostic, Severity};
 pub use driver::compile;
 pub use evm::{EvmVersion, UnknownEvmVersion};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::inspect::Requests;
+use crate::artifact::Requests;
 use crate::{EvmVersion, Steps};
 
 /// The settings of one compilation. The default optimizes for 200 runs on the newest fork.

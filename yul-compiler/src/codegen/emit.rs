@@ -2,15 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Target as Goal;
+use super::Scheduled;
 use super::names::Names;
 use super::plan::{Convention, Plan, Step};
-use super::prepare::{COPY, Prepared};
+use super::prepare::COPY;
 use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
 use crate::cost::constants::placeholder_width;
 use crate::evm::{Opcode, word};
 use crate::ir::{
-    Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
+    Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, SymbolId, Terminator,
+    Value,
 };
 use crate::sema::tree::Symbol;
 use crate::source_map::Origin;
@@ -22,7 +23,7 @@ struct Emitter<'a> {
     plan: &'a Plan,
     conventions: &'a Arena<FunctionId, Convention>,
     entries: &'a Arena<FunctionId, Label>,
-    goal: &'a Goal<'a>,
+    data: &'a FxHashMap<SymbolId, u32>,
     spill_base: usize,
     /// Where instructions go.
     label: Label,
@@ -33,13 +34,20 @@ struct Emitter<'a> {
     names: Option<Names<'a>>,
 }
 
-pub(super) fn emit(
-    prepared: &Prepared,
-    plans: &Arena<FunctionId, Plan>,
-    conventions: &Arena<FunctionId, Convention>,
-    goal: &Goal<'_>,
+/// `data` has for each `dataoffset` symbol the index of its piece among those after the code. With
+/// `names_stacks`, each instruction gets a note of the stack after it.
+pub(crate) fn emit(
+    scheduled: &Scheduled,
+    data: &FxHashMap<SymbolId, u32>,
     spill_base: usize,
+    names_stacks: bool,
 ) -> Program {
+    let Scheduled {
+        prepared,
+        plans,
+        conventions,
+        ..
+    } = scheduled;
     let module: &Module = &prepared.module;
     let mut program = Program::new(
         module.cost,
@@ -67,13 +75,12 @@ pub(super) fn emit(
             plan: &plans[id],
             conventions,
             entries: &entries,
-            goal,
+            data,
             spill_base,
             label: entries[id],
             continuations: FxHashMap::default(),
             pushes: Arena::filled(None, function.values.len()),
-            names: goal
-                .names_stacks
+            names: names_stacks
                 .then(|| Names::new(module, function, conventions, flow.return_address)),
         };
         for &block in &flow.cfg.order {
@@ -274,7 +281,7 @@ impl Emitter<'_> {
         *self.pushes[literal].get_or_insert_with(|| match self.function.values[literal] {
             Definition::Constant(word) => self.program.word(word),
             Definition::Symbol(id) => match &self.module.symbols[id].0 {
-                Symbol::DataOffset(_) => Op::DataOffset(self.goal.data[&id]),
+                Symbol::DataOffset(_) => Op::DataOffset(self.data[&id]),
                 Symbol::DataSize(_) => Op::OwnSize,
                 other => Op::Placeholder(id, placeholder_width(other)),
             },

@@ -6,11 +6,11 @@ use crate::analysis::Liveness;
 use crate::cost::{Frequencies, edge_frequency};
 use crate::ir::{Arena, Block, Cfg, Function, Terminator, Value};
 
-/// A join that floats hides the junk below its values from later blocks, which then cannot bound
+/// A join that hides_junk hides the junk below its values from later blocks, which then cannot bound
 /// it. So a path passes only this many.
 const MOST_FLOATING_JOINS: u8 = 6;
 
-pub(super) struct Flow {
+pub(crate) struct Flow {
     pub cfg: Rc<Cfg>,
     /// In one run of the object.
     pub frequencies: Frequencies,
@@ -20,7 +20,7 @@ pub(super) struct Flow {
     /// Whether the stack's height matters: the block is in a loop, or can reach a return.
     pub is_exact: Arena<Block, bool>,
     /// Whether the block is a join that accepts any junk below the values that it needs.
-    pub floats: Arena<Block, bool>,
+    pub hides_junk: Arena<Block, bool>,
 }
 
 impl Flow {
@@ -37,14 +37,14 @@ impl Flow {
                 returning.extend(cfg.predecessors(block).iter().map(|edge| edge.block));
             }
         }
-        let mut floats: Arena<Block, bool> = Arena::filled(false, count);
+        let mut hides_junk: Arena<Block, bool> = Arena::filled(false, count);
         let mut passed: Arena<Block, u8> = Arena::filled(0, count);
         for &block in &cfg.order {
             is_exact[block] |= loops.innermost(block).is_some();
             let edges = function.blocks[block].terminator.edges();
             if !is_exact[block] && cfg.predecessors(block).len() > 1 {
-                floats[block] = edges.is_empty() || passed[block] < MOST_FLOATING_JOINS;
-                passed[block] += u8::from(floats[block]);
+                hides_junk[block] = edges.is_empty() || passed[block] < MOST_FLOATING_JOINS;
+                passed[block] += u8::from(hides_junk[block]);
             }
             for edge in edges {
                 passed[edge.target] = passed[edge.target].max(passed[block]);
@@ -56,7 +56,7 @@ impl Flow {
             return_address,
             liveness: Liveness::exact(function, return_address),
             is_exact,
-            floats,
+            hides_junk,
         }
     }
 

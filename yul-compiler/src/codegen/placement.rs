@@ -1,6 +1,6 @@
 //! Finds memory for the spill area that the program cannot see.
 
-use super::{Scheduled, Target, prepare, title, trespass};
+use super::{Resolved, Scheduled, guard_violations, prepare, title};
 use crate::analysis::{CallGraph, memory_bound};
 use crate::cost::instructions::HIGHEST_SPILL_BASE;
 use crate::diagnostic::quoted;
@@ -12,7 +12,7 @@ use crate::{Diagnostic, Span};
 const MOST_NAMED: usize = 24;
 
 #[derive(Clone, Copy)]
-pub(super) enum Placement {
+pub(crate) enum Placement {
     /// From the literal of `memoryguard` on.
     Guarded(usize),
     /// From this address on, which is above every access.
@@ -23,49 +23,51 @@ pub(super) enum Placement {
     Nowhere(Span),
 }
 
-pub(super) fn choose(module: &Module, target: &Target<'_>) -> Placement {
-    let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
-    for id in CallGraph::new(module).bottom_up {
-        let function: &Function = &module.functions[id];
-        for &block in &function.cfg().order {
-            for &inst in &function.blocks[block].insts {
-                match function.insts[inst].operation {
-                    Operation::Opcode(Opcode::MSize) => reads_size = true,
-                    Operation::Verbatim(id) => {
-                        let reach: Reach = reach(&module.verbatims[id].code);
-                        reads_size |= reach == Reach::MemorySize;
-                        if reach != Reach::Stack && verbatim.is_none() {
-                            verbatim = Some(module.origins.span(function.insts[inst].origin));
+impl Placement {
+    /// `as_written` gives the module as it was before the optimizer.
+    pub fn choose(module: &Module, resolved: &Resolved, as_written: &dyn Fn() -> Module) -> Self {
+        let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
+        for id in CallGraph::new(module).bottom_up {
+            let function: &Function = &module.functions[id];
+            for &block in &function.cfg().order {
+                for &inst in &function.blocks[block].insts {
+                    match function.insts[inst].operation {
+                        Operation::Opcode(Opcode::MSize) => reads_size = true,
+                        Operation::Verbatim(id) => {
+                            let reach: Reach = reach(&module.verbatims[id].code);
+                            reads_size |= reach == Reach::MemorySize;
+                            if reach != Reach::Stack && verbatim.is_none() {
+                                verbatim = Some(module.origins.span(function.insts[inst].origin));
+                            }
                         }
+                        _ => {}
                     }
-                    _ => {}
                 }
             }
         }
-    }
-    // A spill would show in `msize`, which only relocation can make up for.
-    let guard: Option<u64> = (module.memory_guard.as_ref().and_then(word::small))
-        .filter(|&size| size <= u64::from(u32::MAX) && !reads_size && is_kept(module, target));
-    match (guard, verbatim) {
-        (Some(size), _) if size <= HIGHEST_SPILL_BASE || verbatim.is_some() => {
-            Placement::Guarded(size as usize)
-        }
-        (_, Some(span)) => Placement::Nowhere(span),
-        _ if reads_size => Placement::Relocated,
-        _ => match memory_bound(&prepare::resolved_copy(module, target.resolved)) {
-            Some(bound @ ..=HIGHEST_SPILL_BASE) => {
-                Placement::Above(bound.next_multiple_of(32) as usize)
+        // Passes lay some constant addresses bare and turn others into parameters, so a broken promise
+        // is looked for before and after them.
+        let is_kept = || {
+            !guard_violations::any(module, resolved)
+                && !guard_violations::any(&as_written(), resolved)
+        };
+        // A spill would show in `msize`, which only relocation can make up for.
+        let guard: Option<u64> = (module.memory_guard.as_ref().and_then(word::small))
+            .filter(|&size| size <= u64::from(u32::MAX) && !reads_size && is_kept());
+        match (guard, verbatim) {
+            (Some(size), _) if size <= HIGHEST_SPILL_BASE || verbatim.is_some() => {
+                Placement::Guarded(size as usize)
             }
-            _ => Placement::Relocated,
-        },
+            (_, Some(span)) => Placement::Nowhere(span),
+            _ if reads_size => Placement::Relocated,
+            _ => match memory_bound(&prepare::resolved_copy(module, resolved)) {
+                Some(bound @ ..=HIGHEST_SPILL_BASE) => {
+                    Placement::Above(bound.next_multiple_of(32) as usize)
+                }
+                _ => Placement::Relocated,
+            },
+        }
     }
-}
-
-/// Whether the promise of `memoryguard` is kept, for all that can be seen. Passes lay some constant
-/// addresses bare and turn others into parameters, so the code is searched before and after them.
-fn is_kept(module: &Module, target: &Target<'_>) -> bool {
-    !trespass::is_in(module, target.resolved)
-        && !trespass::is_in(&(target.as_written)(), target.resolved)
 }
 
 /// What raw code may get at.
@@ -92,66 +94,85 @@ fn reach(code: &[u8]) -> Reach {
     reach
 }
 
-/// The function that spills most.
-fn most_crowded(scheduled: &Scheduled) -> FunctionId {
-    let functions = scheduled.prepared.calls.bottom_up.iter().copied();
-    functions
-        .max_by_key(|&id| scheduled.plans[id].spilled.len())
-        .unwrap_or(Module::MAIN)
-}
-
-pub(super) fn relocation_warning(scheduled: &Scheduled) -> Diagnostic {
-    let function: &Function = &scheduled.prepared.module.functions[most_crowded(scheduled)];
-    let message: String = format!(
-        "{} has more live values than the stack can reach, so all memory is moved up to make room \
-         for them, which costs gas on each access",
-        title(function)
-    );
-    let help: &str = if scheduled.prepared.module.memory_guard.is_some() {
-        "`memoryguard` is of no use if the code calls `msize`, uses fixed addresses above its \
-         size, or gives a size above 128 KiB"
-    } else {
-        "take the start of free memory from `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`"
-    };
-    Diagnostic::warning("memory_relocation", function.name_span, message).with_help(help)
-}
-
-pub(super) fn refusal(scheduled: &Scheduled, verbatim: Span) -> Diagnostic {
-    let (module, id) = (&scheduled.prepared.module, most_crowded(scheduled));
-    let function: &Function = &module.functions[id];
-    let mut variables: Vec<u32> = scheduled.plans[id]
-        .crowd
-        .iter()
-        .filter_map(|&value| function.names[value])
-        .collect();
-    variables.sort_unstable();
-    variables.dedup();
-    let mut names: Vec<String> = variables
-        .iter()
-        .take(MOST_NAMED)
-        .map(|&index| quoted(&module.variable_names[index as usize]))
-        .collect();
-    if variables.len() > MOST_NAMED {
-        names.push(format!("and {} more", variables.len() - MOST_NAMED));
+impl Scheduled {
+    /// The place of the name of each function that spills.
+    pub fn spilling_functions(&self) -> Vec<Span> {
+        let functions = self
+            .prepared
+            .module
+            .functions
+            .items
+            .iter()
+            .zip(&self.plans.items);
+        let spilling = functions.filter(|(_, plan)| !plan.spilled.is_empty());
+        let mut names: Vec<Span> = spilling.map(|(function, _)| function.name_span).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
     }
-    let live: String = if names.is_empty() {
-        String::new()
-    } else {
-        format!(" ({})", names.join(", "))
-    };
-    let message: String = format!(
-        "{} has more live values than the stack can reach{live}, and `verbatim` code may use any \
+
+    /// The function that spills most.
+    fn most_crowded(&self) -> FunctionId {
+        let functions = self.prepared.calls.bottom_up.iter().copied();
+        functions
+            .max_by_key(|&id| self.plans[id].spilled.len())
+            .unwrap_or(Module::MAIN)
+    }
+
+    pub fn relocation_warning(&self) -> Diagnostic {
+        let function: &Function = &self.prepared.module.functions[self.most_crowded()];
+        let message: String = format!(
+            "{} has more live values than the stack can reach, so all memory is moved up to make room \
+         for them, which costs gas on each access",
+            title(function)
+        );
+        let help: &str = if self.prepared.module.memory_guard.is_some() {
+            "`memoryguard` is of no use if the code calls `msize`, uses fixed addresses above its \
+         size, or gives a size above 128 KiB"
+        } else {
+            "take the start of free memory from `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`"
+        };
+        Diagnostic::warning("memory_relocation", function.name_span, message).with_help(help)
+    }
+
+    /// The error for spills beside the `verbatim` block at this place.
+    pub fn refusal(&self, verbatim: Span) -> Diagnostic {
+        let (module, id) = (&self.prepared.module, self.most_crowded());
+        let function: &Function = &module.functions[id];
+        let mut variables: Vec<u32> = self.plans[id]
+            .crowd
+            .iter()
+            .filter_map(|&value| function.names[value])
+            .collect();
+        variables.sort_unstable();
+        variables.dedup();
+        let mut names: Vec<String> = variables
+            .iter()
+            .take(MOST_NAMED)
+            .map(|&index| quoted(&module.variable_names[index as usize]))
+            .collect();
+        if variables.len() > MOST_NAMED {
+            names.push(format!("and {} more", variables.len() - MOST_NAMED));
+        }
+        let live: String = if names.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", names.join(", "))
+        };
+        let message: String = format!(
+            "{} has more live values than the stack can reach{live}, and `verbatim` code may use any \
          memory that they could be moved to",
-        title(function)
-    );
-    let help: &str = if module.memory_guard.is_some() {
-        "`memoryguard` is of no use if the code calls `msize` or uses fixed addresses above its \
+            title(function)
+        );
+        let help: &str = if module.memory_guard.is_some() {
+            "`memoryguard` is of no use if the code calls `msize` or uses fixed addresses above its \
          size; do without those, or keep fewer values live at once"
-    } else {
-        "call `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`, and keep all memory use \
+        } else {
+            "call `memoryguard`, as in `mstore(0x40, memoryguard(0x80))`, and keep all memory use \
          below its size or from its result on; or keep fewer values live at once"
-    };
-    Diagnostic::error("stack_too_deep", function.name_span, message)
-        .with_note(verbatim, "this may touch memory")
-        .with_help(help)
+        };
+        Diagnostic::error("stack_too_deep", function.name_span, message)
+            .with_note(verbatim, "this may touch memory")
+            .with_help(help)
+    }
 }

@@ -3,10 +3,10 @@
 use crate::ir::{Arena, Block, Inst, Value};
 
 /// A slot whose contents nothing needs.
-pub(super) const JUNK: Value = Value(u32::MAX);
+pub(crate) const JUNK: Value = Value(u32::MAX);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// Pushes a constant or a symbol.
     Push(Value),
     /// Pushes any word.
@@ -31,7 +31,7 @@ pub(super) enum Step {
 
 /// How a function is called. The return address lies below the arguments.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Convention {
+pub(crate) struct Convention {
     /// Whether it can return, and so takes a return address.
     pub returns: bool,
     /// The parameters' indices, from the bottom of the stack up.
@@ -41,7 +41,7 @@ pub(super) struct Convention {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct BlockPlan {
+pub(crate) struct BlockPlan {
     /// The top of the stack on entry, bottom first. Junk may lie below it where the function can
     /// no longer return.
     pub entry: Vec<Value>,
@@ -52,7 +52,7 @@ pub(super) struct BlockPlan {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub blocks: Arena<Block, BlockPlan>,
     /// The values that live in memory.
     pub spilled: Vec<Value>,

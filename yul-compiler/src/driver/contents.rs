@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Built;
 use crate::analysis::CallGraph;
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
+use crate::inspect::Built;
 use crate::ir::{Arena, Definition, Function, Module, Operation, SymbolId, Value};
 use crate::sema::ambiguous_immutable;
 use crate::sema::tree::{Child, Symbol};

@@ -1,32 +1,18 @@
 //! Runs the pipeline over an object and everything in it.
 
-mod attempt;
+mod back_end;
 mod contents;
 mod deployment;
 mod harness;
 mod object;
+mod strategy;
 
-use crate::inspect::Reports;
-use crate::sema::{self, Checked, tree};
+use crate::inspect::{Built, Recorder};
+use crate::sema::{self, Checked};
 use crate::syntax::with_deep_stack;
-use crate::{Artifact, Bytecode, Diagnostic, Options, ir};
+use crate::{Artifact, Diagnostic, Options};
 use harness::Entry;
-use object::{Builder, Role};
-
-/// One compiled object, with what the views need.
-pub(crate) struct Built<'a> {
-    pub object: &'a tree::Object,
-    /// After the optimizer, and before anything that the back end adds.
-    pub module: ir::Module,
-    pub bytecode: Bytecode,
-    /// By index into `object.children`: `None` for data, and for objects that were not compiled.
-    pub children: Vec<Option<Built<'a>>>,
-    /// For each of the source map's instructions the running function's stack after it, bottom
-    /// first, where known. Empty unless assembly was asked for.
-    pub stacks: Vec<Option<Vec<String>>>,
-    /// The index of the child that the object deploys.
-    pub deployed: Option<usize>,
-}
+use object::{ObjectCompiler, Role};
 
 /// Compiles a Yul object or a bare block.
 ///
@@ -45,9 +31,9 @@ fn build_artifact(
     checked: &Checked,
 ) -> Result<Artifact, Diagnostic> {
     let (root, warnings) = (&checked.object, checked.warnings.clone());
-    let mut builder = Builder {
+    let mut compiler = ObjectCompiler {
         options,
-        reports: Reports::default(),
+        recorder: Recorder::new(&options.inspect),
         warnings,
     };
     let entry: Option<Entry<'_>> = options
@@ -56,18 +42,18 @@ fn build_artifact(
         .map(|name| harness::find(root, name))
         .transpose()?;
     let mut built: Built<'_> = match entry {
-        Some(entry) => builder.build(entry.object, Role::Harness(entry.function))?,
-        None => builder.build(root, Role::Outermost)?,
+        Some(entry) => compiler.build(entry.object, Role::Harness(entry.function))?,
+        None => compiler.build(root, Role::Outermost)?,
     };
     if let (None, [load, ..]) = (entry, &built.bytecode.immutable_references[..]) {
         return Err(sema::outermost_immutable(&load.name, load.span));
     }
-    let Builder {
-        mut reports,
+    let ObjectCompiler {
+        recorder,
         mut warnings,
         ..
-    } = builder;
-    reports.finish(source, checked, options, &built);
+    } = compiler;
+    let reports = recorder.finish(source, checked, options.evm_version, &built);
     warnings.sort_by_key(|warning| warning.span);
     let deployed: Option<Built<'_>> = built
         .deployed

@@ -1,10 +1,10 @@
 //! Compiles one object, and the sub-objects that its code needs.
 
-use super::attempt::Attempt;
+use super::back_end::{BackEnd, Generated};
 use super::contents::{Contents, Uses};
-use super::{Built, deployment};
-use crate::codegen::{self, Failure, Generated, Target};
-use crate::inspect::Reports;
+use super::deployment;
+use super::strategy::{Obstacle, Search, Tuning};
+use crate::inspect::{Built, Recorder};
 use crate::ir::{self, CostModel, Lowering, Module};
 use crate::sema::tree::{self, Child, Object, Symbol};
 use crate::{Bytecode, Diagnostic, Options, opt};
@@ -21,13 +21,13 @@ pub(super) enum Role {
     Harness(tree::FunctionId),
 }
 
-pub(super) struct Builder<'a> {
+pub(super) struct ObjectCompiler<'a> {
     pub options: &'a Options,
-    pub reports: Reports,
+    pub recorder: Recorder<'a>,
     pub warnings: Vec<Diagnostic>,
 }
 
-impl Builder<'_> {
+impl ObjectCompiler<'_> {
     pub fn build<'t>(&mut self, object: &'t Object, role: Role) -> Result<Built<'t>, Diagnostic> {
         let fork = self.options.evm_version;
         let entry: Option<tree::FunctionId> = if let Role::Harness(entry) = role {
@@ -43,23 +43,32 @@ impl Builder<'_> {
         } else {
             CostModel::for_runtime(fork, self.options.runs)
         };
-        let lowering = |attempt: &Attempt| Lowering {
+        let lowering = |tuning: &Tuning| Lowering {
             cost,
             entry,
-            reserved_bytes: attempt.reserved_bytes,
+            reserved_bytes: tuning.reserved_bytes,
         };
-        let mut attempt = Attempt::first(self.options.optimize);
+        let mut search = Search::new(self.options.optimize);
         let mut built = Built {
             object,
-            module: self.module(object, lowering(&attempt), &attempt),
+            module: self.module(object, lowering(&search.tuning), &search.tuning),
             bytecode: Bytecode::default(),
             children: object.children.iter().map(|_| None).collect(),
             stacks: Vec::new(),
             deployed,
+            strategies: Vec::new(),
         };
-        while let Err(failure) = self.generate(&mut built, lowering(&attempt), &attempt)? {
-            attempt.follow(failure)?;
-            built.module = self.module(object, lowering(&attempt), &attempt);
+        loop {
+            let outcome = self.generate(&mut built, lowering(&search.tuning), &search.tuning)?;
+            let (Ok(text) | Err(text)) = outcome
+                .as_ref()
+                .map(String::clone)
+                .map_err(Obstacle::to_string);
+            built.strategies.push((search.name, text));
+            let Err(obstacle) = outcome else { break };
+            if search.overcome(obstacle)? {
+                built.module = self.module(object, lowering(&search.tuning), &search.tuning);
+            }
         }
         let size: usize = built.bytecode.bytes.len();
         self.warnings.extend(match role {
@@ -73,27 +82,31 @@ impl Builder<'_> {
         Ok(built)
     }
 
-    fn module(&mut self, object: &Object, lowering: Lowering, attempt: &Attempt) -> Module {
-        let (options, reports) = (self.options, &mut self.reports);
+    fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
         let mut module: Module = ir::lower(object, lowering);
-        attempt.restrain(&mut module);
-        reports.begin_object(object);
-        reports.after_pass(options, "lower", &module);
-        if attempt.runs_passes {
-            let mut show = |pass: &str, module: &Module| reports.after_pass(options, pass, module);
-            let observe = options.inspect.ir_after.as_ref().map(|_| &mut show as _);
-            opt::optimize(&mut module, options.steps.as_ref(), observe);
+        tuning.restrain(&mut module);
+        self.recorder.begin_object(object);
+        self.recorder.after_pass("lower", &module);
+        if tuning.runs_passes {
+            let mut show = |pass: &str, module: &Module| self.recorder.after_pass(pass, module);
+            let observe = self
+                .options
+                .inspect
+                .ir_after
+                .as_ref()
+                .map(|_| &mut show as _);
+            opt::optimize(&mut module, self.options.steps.as_ref(), observe);
         }
         module
     }
 
-    /// Fills in `built`'s bytecode. The outer error is a sub-object's, which no retry can cure.
+    /// Fills in `built`'s bytecode, and describes it. No strategy can cure the outer error.
     fn generate(
         &mut self,
         built: &mut Built<'_>,
         lowering: Lowering,
-        attempt: &Attempt,
-    ) -> Result<Result<(), Failure>, Diagnostic> {
+        tuning: &Tuning,
+    ) -> Result<Result<String, Obstacle>, Diagnostic> {
         let uses = Uses::new(&built.module);
         let mut paths: Vec<Vec<usize>> = Vec::from_iter(built.deployed.map(|index| vec![index]));
         for &symbol in &uses.symbols {
@@ -111,28 +124,27 @@ impl Builder<'_> {
         }
         let contents = Contents::new(built, &uses)?;
         contents.check_size(built)?;
-        let target = Target {
-            resolved: &contents.resolved,
-            data_offsets: &contents.offsets,
-            data: &contents.indices,
-            as_written: &|| ir::lower(built.object, lowering),
-            optimize: attempt.optimizes_back_end,
-            is_resigned: attempt.is_resigned,
-            may_overflow: attempt.may_overflow,
+        let back_end = BackEnd {
+            built,
+            contents: &contents,
+            lowering,
+            tuning,
             names_stacks: self.options.inspect.assembly,
         };
         let Generated {
-            mut assembled,
+            bytecode,
+            stacks,
             warnings,
-        } = match codegen::generate(&built.module, &target) {
+            summary,
+            ..
+        } = match back_end.generate() {
             Ok(generated) => generated,
-            Err(failure) => return Ok(Err(failure)),
+            Err(obstacle) => return Ok(Err(obstacle)),
         };
         self.warnings.extend(warnings);
-        let stacks: Vec<Option<Vec<String>>> = std::mem::take(&mut assembled.stacks);
-        (built.bytecode, built.stacks) = (contents.join(built, assembled), stacks);
+        (built.bytecode, built.stacks) = (bytecode, stacks);
         built.bytecode.link_libraries(&self.options.libraries);
-        Ok(Ok(()))
+        Ok(Ok(summary))
     }
 
     /// Compiles each object on `path` that is not compiled yet.

@@ -12,9 +12,9 @@ use std::ops::Range;
 
 use super::opcodes::mnemonic;
 use super::{all_objects, hex};
-use crate::driver::Built;
 use crate::evm::Opcode;
 use crate::evm::byte::{Decoded, decode};
+use crate::inspect::Built;
 use crate::source::Lines;
 use crate::source_map::{Frame, Origin, SourceMap};
 use crate::{Bytecode, EvmVersion};

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::all_objects;
 use crate::analysis::CallGraph;
-use crate::driver::Built;
+use crate::inspect::Built;
 use crate::ir::{Function, FunctionId, Module, Printer, Terminator};
 
 pub(super) fn print(root: &Built<'_>) -> String {

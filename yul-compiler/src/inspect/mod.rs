@@ -1,6 +1,6 @@
 //! Views of the compiler's work.
 //!
-//! Ask for them in [`Options::inspect`], and read them from
+//! Ask for them in [`Options::inspect`](crate::Options::inspect), and read them from
 //! [`Artifact::reports`](crate::Artifact::reports). A view that is not asked for costs nothing.
 //!
 //! ```
@@ -19,113 +19,92 @@ mod sizes;
 mod syntax_json;
 mod yul;
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
+pub use crate::artifact::{Reports, Requests};
 pub use opcodes::opcodes;
 
 use crate::abi::Dispatcher;
-use crate::driver::Built;
 use crate::sema::{Checked, tree};
-use crate::{EvmVersion, Options, ir};
+use crate::{Bytecode, EvmVersion, ir};
 use locations::Locations;
 
-/// Which views to make.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Requests {
-    /// Assembly, annotated with offsets, source lines and the stack's contents.
-    pub assembly: bool,
-    /// The source as plain Yul: an object, with extensions expanded and no type annotations.
-    pub plain_source: bool,
-    /// The optimized program, as plain Yul.
-    pub optimized_yul: bool,
-    /// The syntax tree, as solc's JSON.
-    pub syntax_tree: bool,
-    /// Source maps in solc's format, which follow `@use-src` and `@src` comments.
-    pub source_maps: bool,
-    /// The SSA form after each run of the pass of this name. `lower` is the form before the first
-    /// pass, `final` the form after the last, and `all` each form that differs from the one before.
-    pub ir_after: Option<String>,
-    /// The control-flow graph, for Graphviz.
-    pub graph: bool,
-    /// Bytes by function.
-    pub sizes: bool,
-    /// The run-time code's dispatcher, from which its ABI can be read and checked.
-    pub dispatcher: bool,
-    /// The number that stands for this source in solc's `start:length:source` locations.
-    pub source_id: usize,
+/// One compiled object, with what the views need.
+pub(crate) struct Built<'a> {
+    pub object: &'a tree::Object,
+    /// After the optimizer, and before anything that the back end adds.
+    pub module: ir::Module,
+    pub bytecode: Bytecode,
+    /// By index into `object.children`: `None` for data, and for objects that were not compiled.
+    pub children: Vec<Option<Built<'a>>>,
+    /// For each of the source map's instructions the running function's stack after it, bottom
+    /// first, where known. Empty unless assembly was asked for.
+    pub stacks: Vec<Option<Vec<String>>>,
+    /// The index of the child that the object deploys.
+    pub deployed: Option<usize>,
+    /// The name of each strategy that was tried, with what came of it.
+    pub strategies: Vec<(&'static str, String)>,
 }
 
-/// The views that were asked for. Only the formats that are solc's are meant for programs to read.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Reports {
-    /// See [`Requests::assembly`].
-    pub assembly: Option<String>,
-    /// See [`Requests::plain_source`].
-    pub plain_source: Option<String>,
-    /// See [`Requests::optimized_yul`].
-    pub optimized_yul: Option<String>,
-    /// See [`Requests::syntax_tree`].
-    pub syntax_tree: Option<String>,
-    /// See [`Requests::source_maps`]. By name: the outermost object and those directly in it.
-    pub source_maps: BTreeMap<String, String>,
-    /// See [`Requests::ir_after`].
-    pub ir: Option<String>,
-    /// See [`Requests::graph`].
-    pub graph: Option<String>,
-    /// See [`Requests::sizes`].
-    pub sizes: Option<String>,
-    /// See [`Requests::dispatcher`].
-    pub dispatcher: Option<Dispatcher>,
+/// Gathers the views that were asked for, while the compiler works.
+pub(crate) struct Recorder<'a> {
+    requests: &'a Requests,
+    reports: Reports,
     /// The name of the object that is being optimized.
     object: String,
     /// Its SSA form as it was last shown.
     last_form: String,
 }
 
-impl Reports {
+impl<'a> Recorder<'a> {
+    pub fn new(requests: &'a Requests) -> Self {
+        Self {
+            requests,
+            reports: Reports::default(),
+            object: String::new(),
+            last_form: String::new(),
+        }
+    }
+
     /// Called before an object is optimized. Spilling can make the compiler start an object again.
-    pub(crate) fn begin_object(&mut self, object: &tree::Object) {
+    pub fn begin_object(&mut self, object: &tree::Object) {
         self.object.clone_from(&object.name);
         self.last_form.clear();
     }
 
     /// Called after lowering, with the name `lower`, and after each pass.
-    pub(crate) fn after_pass(&mut self, options: &Options, pass: &str, module: &ir::Module) {
-        let wanted: Option<&str> = options.inspect.ir_after.as_deref();
+    pub fn after_pass(&mut self, pass: &str, module: &ir::Module) {
+        let wanted: Option<&str> = self.requests.ir_after.as_deref();
         if wanted != Some(pass) && wanted != Some("all") {
             return;
         }
         let form: String = ir::print_module(module);
         if wanted == Some(pass) || form != self.last_form {
-            let text: &mut String = self.ir.get_or_insert_default();
+            let text = self.reports.ir.get_or_insert_default();
             let _ = writeln!(text, "// object {:?} after {pass}\n{form}", self.object);
             self.last_form = form;
         }
     }
 
     /// Called once, with the outermost object.
-    pub(crate) fn finish(
-        &mut self,
+    pub fn finish(
+        self,
         source: &str,
         checked: &Checked,
-        options: &Options,
+        fork: EvmVersion,
         built: &Built<'_>,
-    ) {
-        let requests: &Requests = &options.inspect;
-        let fork: EvmVersion = options.evm_version;
-        self.last_form = String::new();
-        self.assembly = (requests.assembly).then(|| assembly::print(source, built, fork));
-        self.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
-        self.dispatcher = requests
+    ) -> Reports {
+        let (requests, mut reports) = (self.requests, self.reports);
+        reports.assembly = (requests.assembly).then(|| assembly::print(source, built, fork));
+        reports.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
+        reports.dispatcher = requests
             .dispatcher
             .then(|| Dispatcher::in_tree(source, &checked.object));
-        self.graph = requests.graph.then(|| graph::print(built));
-        self.sizes = requests.sizes.then(|| sizes::print(built));
+        reports.graph = requests.graph.then(|| graph::print(built));
+        reports.sizes = requests.sizes.then(|| sizes::print(built));
+        reports.strategies = requests.strategies.then(|| strategies(built));
         if let Some(pass) = &requests.ir_after {
-            let text: &mut String = self.ir.get_or_insert_default();
+            let text: &mut String = reports.ir.get_or_insert_default();
             if pass == "final" {
                 for built in all_objects(built) {
                     let form: String = ir::print_module(&built.module);
@@ -139,17 +118,30 @@ impl Reports {
             origins: &checked.origins,
             source_id: requests.source_id,
         };
-        self.plain_source = (requests.plain_source).then(|| plain_source::print(source, checked));
-        self.syntax_tree =
+        reports.plain_source =
+            (requests.plain_source).then(|| plain_source::print(source, checked));
+        reports.syntax_tree =
             (requests.syntax_tree).then(|| syntax_json::print(source, &checked.syntax, &locations));
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {
                 let map: String = locations.source_map(&built.bytecode);
-                self.source_maps.insert(built.object.name.clone(), map);
+                reports.source_maps.insert(built.object.name.clone(), map);
             }
         }
+        reports
     }
+}
+
+fn strategies(root: &Built<'_>) -> String {
+    let mut text = String::new();
+    for built in all_objects(root) {
+        let _ = writeln!(text, "object {:?}", built.object.name);
+        for (name, outcome) in &built.strategies {
+            let _ = writeln!(text, "    {name:<17}{outcome}");
+        }
+    }
+    text
 }
 
 /// `root` and every compiled object in it, in source order.

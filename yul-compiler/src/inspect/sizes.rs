@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use super::all_objects;
 use crate::Bytecode;
-use crate::driver::Built;
+use crate::inspect::Built;
 use crate::source_map::{Frame, SourceMap};
 
 #[derive(Clone, Copy, Default)]

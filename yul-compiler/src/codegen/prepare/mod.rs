@@ -8,7 +8,7 @@
 //!   no cases.
 
 mod branches;
-mod holds;
+mod copies;
 mod relocate;
 mod switches;
 mod symbols;
@@ -16,6 +16,7 @@ mod symbols;
 pub(crate) use symbols::Resolved;
 pub(super) use symbols::resolved_copy;
 
+use super::Settings;
 use super::flow::Flow;
 use crate::analysis::{CallGraph, infer_effects};
 use crate::cost::{Frequencies, function_frequencies};
@@ -28,40 +29,13 @@ pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
 
 /// The bytes of an address in a jump table: in short code, below 64 KiB, and beyond. Each is a power
 /// of two, so that a shift finds an entry.
-pub(super) const NARROW_ENTRY: usize = 1;
-pub(super) const USUAL_ENTRY: usize = 2;
-pub(super) const WIDE_ENTRY: usize = 4;
+pub(crate) const NARROW_ENTRY: usize = 1;
+pub(crate) const USUAL_ENTRY: usize = 2;
+pub(crate) const WIDE_ENTRY: usize = 4;
 /// With more instructions the code passes 64 KiB, and an attempt with usual entries would be wasted.
 const MOST_INSTS_FOR_USUAL_ENTRIES: usize = 1 << 15;
 
-/// What the back end may do.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Freedom {
-    pub optimize: bool,
-    /// The bytes of each address in a jump table; `None` forbids tables.
-    pub table_entry_bytes: Option<usize>,
-    /// Whether to keep junk and constants off the stack, because its height is short.
-    pub is_frugal: bool,
-    /// Whether a long search is worth it to do without spills, because memory for them is dear.
-    pub dreads_spills: bool,
-    /// How many bytes to move the program's memory up by.
-    pub relocation: usize,
-}
-
-impl Freedom {
-    /// All of it.
-    pub fn new(optimize: bool) -> Self {
-        Self {
-            optimize,
-            table_entry_bytes: optimize.then_some(USUAL_ENTRY),
-            is_frugal: false,
-            dreads_spills: false,
-            relocation: 0,
-        }
-    }
-}
-
-pub(super) struct Prepared {
+pub(crate) struct Prepared {
     pub module: Module,
     pub calls: CallGraph,
     pub table_entry_bytes: usize,
@@ -77,7 +51,7 @@ impl Prepared {
     }
 }
 
-pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Freedom) -> Prepared {
+pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Settings) -> Prepared {
     branches::cut_after_final_calls(&mut module);
     let calls = CallGraph::new(&module);
     infer_effects(&mut module, &calls);
@@ -86,8 +60,8 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
         symbols::resolve(&mut module.functions[id], resolved);
     }
     let calls = CallGraph::new(&module);
-    if freedom.relocation > 0 {
-        relocate::run(&mut module, &calls, freedom.relocation);
+    if settings.relocation > 0 {
+        relocate::run(&mut module, &calls, settings.relocation);
     }
     infer_effects(&mut module, &calls);
 
@@ -106,8 +80,8 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
             .sum::<usize>();
         frequencies[id] = Some(Frequencies::new(&module, &module.functions[id]));
     }
-    if size > MOST_INSTS_FOR_USUAL_ENTRIES && freedom.table_entry_bytes == Some(USUAL_ENTRY) {
-        freedom.table_entry_bytes = Some(WIDE_ENTRY);
+    if size > MOST_INSTS_FOR_USUAL_ENTRIES && settings.table_entry_bytes == USUAL_ENTRY {
+        settings.table_entry_bytes = WIDE_ENTRY;
     }
     let entries: Arena<FunctionId, f32> = function_frequencies(&module, &calls, |id, block| {
         frequencies[id]
@@ -127,12 +101,13 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
                 &mut frequencies,
                 &mut module.origins,
                 &module.cost,
-                freedom,
+                settings,
             );
             let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
             let mut flow = Flow::new(function, frequencies, return_address);
-            let constants: bool = freedom.optimize && !freedom.is_frugal && !calls.is_recursive(id);
-            holds::insert(
+            let constants: bool =
+                settings.optimize && !settings.keeps_stack_low && !calls.is_recursive(id);
+            copies::insert(
                 function,
                 &mut flow,
                 &module.symbols,
@@ -145,19 +120,19 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut freedom: Free
     Prepared {
         module,
         calls,
-        table_entry_bytes: freedom.table_entry_bytes.unwrap_or(0),
+        table_entry_bytes: settings.table_entry_bytes,
         flows,
     }
 }
 
 /// Appends instructions to one block.
-struct Builder<'a> {
+struct InstBuilder<'a> {
     function: &'a mut Function,
     block: Block,
     origin: Origin,
 }
 
-impl Builder<'_> {
+impl InstBuilder<'_> {
     fn number(&mut self, number: u64) -> Value {
         self.function.constant(crate::evm::word::from_u64(number))
     }

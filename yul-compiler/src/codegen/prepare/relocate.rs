@@ -19,7 +19,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Builder;
+use super::InstBuilder;
 use crate::analysis::CallGraph;
 use crate::evm::{MemoryRange, Opcode, word};
 use crate::ir::{Block, Cfg, Function, Inst, Module, Operation, Value, drop_unused};
@@ -56,7 +56,7 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
             for inst in std::mem::take(&mut function.blocks[block].insts) {
                 let origin = function.insts[inst].origin;
                 relocation.relocate(
-                    &mut Builder {
+                    &mut InstBuilder {
                         function,
                         block,
                         origin,
@@ -75,7 +75,7 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
     if reads_size {
         let function: &mut Function = &mut module.functions[Module::MAIN];
         let (block, origin) = (Function::ENTRY, function.blocks[Function::ENTRY].origin);
-        let mut builder = Builder {
+        let mut builder = InstBuilder {
             function,
             block,
             origin,
@@ -106,7 +106,7 @@ fn split(function: &Function, value: Value) -> (Value, u64) {
 
 impl Relocation {
     /// Rewrites `inst`, and appends what must run before it.
-    fn relocate(&mut self, builder: &mut Builder<'_>, inst: Inst) {
+    fn relocate(&mut self, builder: &mut InstBuilder<'_>, inst: Inst) {
         let Operation::Opcode(opcode) = builder.function.insts[inst].operation else {
             return;
         };
@@ -125,7 +125,7 @@ impl Relocation {
         }
     }
 
-    fn moved(&mut self, builder: &mut Builder<'_>, inst: Inst, range: &MemoryRange) -> Value {
+    fn moved(&mut self, builder: &mut InstBuilder<'_>, inst: Inst, range: &MemoryRange) -> Value {
         let arguments: &[Value] = &builder.function.insts[inst].arguments;
         let offset: Value = arguments[range.offset];
         let length: Option<U256> = builder.function.constant_length(range, arguments);
@@ -159,7 +159,7 @@ impl Relocation {
     }
 
     /// A bound on how many bits `value` takes in the builder's block. 256 or more says nothing.
-    fn bits(&self, builder: &Builder<'_>, value: Value, depth: usize) -> usize {
+    fn bits(&self, builder: &InstBuilder<'_>, value: Value, depth: usize) -> usize {
         if let Some(word) = builder.function.as_constant(value) {
             return word.bit_len();
         }

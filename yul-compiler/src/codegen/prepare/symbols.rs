@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Builder;
+use super::InstBuilder;
 use crate::evm::{Opcode, word};
 use crate::ir::{Definition, Function, Inst, Module, Operation, SymbolId, Value};
 
@@ -44,7 +44,7 @@ pub(super) fn resolve(function: &mut Function, resolved: &Resolved) {
                 continue;
             };
             let (base, value, origin) = (data.arguments[0], data.arguments[1], data.origin);
-            let mut builder = Builder {
+            let mut builder = InstBuilder {
                 function,
                 block,
                 origin,

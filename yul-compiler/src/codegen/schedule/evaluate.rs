@@ -9,7 +9,7 @@ use super::trees::{Node, Operand, Root, Trees, dying_bit};
 use crate::codegen::plan::Step;
 use crate::ir::{Operation, Value};
 
-struct Walk<'w, 'a> {
+struct Evaluation<'w, 'a> {
     machine: &'w mut Machine<'a>,
     trees: &'w Trees,
     dying: &'w [Value],
@@ -35,14 +35,14 @@ impl Machine<'_> {
             }
         }
         let claims_end: usize = self.stack.len();
-        let mut walk = Walk {
+        let mut evaluation = Evaluation {
             machine: self,
             trees,
             dying: &root.dying,
             claim: claims_end - claims,
             claims_end,
         };
-        walk.node(&trees.nodes[root.node])?;
+        evaluation.node(&trees.nodes[root.node])?;
         for &value in &root.dying {
             self.forget(value);
         }
@@ -56,7 +56,7 @@ impl Machine<'_> {
     }
 }
 
-impl Walk<'_, '_> {
+impl Evaluation<'_, '_> {
     fn operand(&mut self, operand: Operand) -> Attempt {
         match operand {
             Operand::Value(value) => return self.machine.produce(value),

@@ -139,7 +139,7 @@ impl Scheduler<'_, '_> {
         let (edge, other): (&Edge, &Edge) = (&edges[index], &edges[1 - index]);
         let Some(layout) = self
             .layout(state, edge.target)
-            .filter(|layout| !layout.is_empty() || !flow.floats[edge.target])
+            .filter(|layout| !layout.is_empty() || !flow.hides_junk[edge.target])
         else {
             return false;
         };
@@ -296,7 +296,7 @@ impl Scheduler<'_, '_> {
             all.extend([Cleaning::Top, Cleaning::All].map(Arrangement::cleaned));
         }
         if flow.cfg.loops().innermost(edge.target) == Some(edge.target)
-            && self.context.freedom.optimize
+            && self.context.settings.optimize
         {
             let (plain, count) = (all[0], edge.arguments.len());
             all.extend((count > 1).then_some(Arrangement {
@@ -337,7 +337,7 @@ impl Scheduler<'_, '_> {
                 if is_join && span > COMFORTABLE_SPAN + 1 && arrangement.cleaning != Cleaning::All {
                     arrangement.cleaning = Cleaning::Crowd;
                 }
-                if is_join && self.context.freedom.is_frugal {
+                if is_join && self.context.settings.keeps_stack_low {
                     arrangement.cleaning = Cleaning::All;
                 }
                 machine.lay_out(edge, arrangement)

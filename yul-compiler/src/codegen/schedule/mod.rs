@@ -23,7 +23,7 @@ mod trees;
 
 use super::flow::Flow;
 use super::plan::{Convention, Plan, Step};
-use super::prepare::{Freedom, Prepared};
+use super::{Prepared, Settings};
 use crate::analysis::CallGraph;
 use crate::ir::{Arena, Block, Function, FunctionId, Inst, Module, Operation, Terminator, Value};
 use beam::{Beam, State};
@@ -46,7 +46,7 @@ pub(super) struct Context<'a> {
     pub id: FunctionId,
     pub function: &'a Function,
     pub flow: &'a Flow,
-    pub freedom: Freedom,
+    pub settings: Settings,
 }
 
 impl Context<'_> {
@@ -94,7 +94,7 @@ pub(super) fn schedule(
     prepared: &Prepared,
     conventions: &Arena<FunctionId, Convention>,
     id: FunctionId,
-    freedom: Freedom,
+    settings: Settings,
 ) -> (Plan, Convention) {
     let (module, calls, flow) = (&prepared.module, &prepared.calls, prepared.flow(id));
     let function: &Function = &module.functions[id];
@@ -105,19 +105,19 @@ pub(super) fn schedule(
         id,
         function,
         flow,
-        freedom,
+        settings,
     };
-    let is_plain: bool = calls.is_recursive(id) || !freedom.optimize && !freedom.dreads_spills;
+    let is_plain: bool = calls.is_recursive(id) || !settings.optimize && !settings.searches_widely;
     let mut results: Option<Vec<usize>> = is_plain.then(|| conventions[id].results.clone());
     let trees: Trees = trees::build(&context, tail_calls(&context, &mut results));
 
     let search = |width: usize| search(&context, &trees, &results, is_plain, width);
-    let plain: (Plan, Convention) = search(WIDTHS[usize::from(freedom.optimize)]);
+    let plain: (Plan, Convention) = search(WIDTHS[usize::from(settings.optimize)]);
     let may_avoid: bool =
-        freedom.dreads_spills && (1..=MOST_AVOIDED_SPILLS).contains(&plain.0.spilled.len());
+        settings.searches_widely && (1..=MOST_AVOIDED_SPILLS).contains(&plain.0.spilled.len());
     let wide = WIDE_SEARCHES
         .into_iter()
-        .filter(|_| may_avoid && freedom.relocation == 0);
+        .filter(|_| may_avoid && settings.relocation == 0);
     wide.map(search)
         .find(|(plan, _)| plan.spilled.is_empty())
         .unwrap_or(plain)
@@ -169,7 +169,7 @@ fn tail_calls(
         .cfg
         .order
         .iter()
-        .filter(|_| context.freedom.optimize)
+        .filter(|_| context.settings.optimize)
     {
         let data = &function.blocks[block];
         if let (Terminator::Return(values), Some(&last)) = (&data.terminator, data.insts.last())

@@ -122,7 +122,7 @@ impl Scheduler<'_, '_> {
         }
         // Junk under a recursive call is repeated at every level.
         let must_clean: bool =
-            junk > MOST_JUNK || self.context.freedom.is_frugal || root.across.is_some();
+            junk > MOST_JUNK || self.context.settings.keeps_stack_low || root.across.is_some();
         let mut found: bool = false;
         if !must_clean {
             let floor: usize = self.machine.deepest_precious();

@@ -179,14 +179,14 @@ impl Machine<'_> {
         if let Some(depth) = lifted.and_then(|parameter| self.depth_of(parameter)) {
             self.swap(depth)?;
         }
-        if self.context.flow.floats[edge.target] {
+        if self.context.flow.hides_junk[edge.target] {
             let hidden: usize = self.stack.iter().take_while(|&&slot| slot == JUNK).count();
             self.stack.drain(..hidden);
         }
         Ok(())
     }
 
-    /// The stacks that would meet `layout` over `edge`, likeliest first: one, unless it floats.
+    /// The stacks that would meet `layout` over `edge`, likeliest first: one, unless it hides_junk.
     pub fn targets(&self, edge: &Edge, layout: &[Value]) -> Vec<Vec<Value>> {
         let parameters: &[Value] = &self.context.function.blocks[edge.target].parameters;
         let mut wanted: Vec<Value> = layout.to_vec();
@@ -198,7 +198,7 @@ impl Machine<'_> {
                 *slot = edge.arguments[index];
             }
         }
-        if !self.context.flow.floats[edge.target] {
+        if !self.context.flow.hides_junk[edge.target] {
             return vec![wanted];
         }
         let height: usize = self.stack.len();
@@ -222,7 +222,7 @@ impl Machine<'_> {
 
     /// Shuffles the stack to the `layout` that the edge's target has.
     pub fn meet(&mut self, edge: &Edge, layout: &[Value], frequency: f32) -> Attempt {
-        if layout.is_empty() && self.context.flow.floats[edge.target] {
+        if layout.is_empty() && self.context.flow.hides_junk[edge.target] {
             return Ok(());
         }
         let targets: Vec<Vec<Value>> = self.targets(edge, layout);

@@ -87,7 +87,7 @@ pub(super) fn is_repeated(function: &Function, inst: Inst) -> bool {
         if opcode.facts().inputs == 0 && opcode.facts().effects.is_pure())
 }
 
-struct Builder<'a> {
+struct TreeBuilder<'a> {
     context: &'a Context<'a>,
     trees: Trees,
     /// The position in the current block of each value's last use; `u32::MAX` if it lives on.
@@ -103,7 +103,7 @@ struct Builder<'a> {
 pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>>) -> Trees {
     let function: &Function = context.function;
     let count: usize = function.values.len();
-    let mut builder = Builder {
+    let mut builder = TreeBuilder {
         context,
         trees: Trees {
             nodes: Vec::new(),
@@ -128,7 +128,7 @@ pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>
     builder.trees
 }
 
-impl Builder<'_> {
+impl TreeBuilder<'_> {
     fn live_out(&self, block: Block) -> Vec<Value> {
         let (function, flow) = (self.context.function, self.context.flow);
         let mut values: Vec<Value> = Vec::new();

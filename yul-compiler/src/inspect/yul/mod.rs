@@ -25,7 +25,7 @@ mod tree;
 mod variables;
 
 use super::hex;
-use crate::driver::Built;
+use crate::inspect::Built;
 use crate::ir::{Arena, Block, Function, FunctionId, Module};
 use crate::sema::tree::Child;
 use expressions::Code;

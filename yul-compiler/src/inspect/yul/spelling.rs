@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Expression, Statement};
 use crate::analysis::CallGraph;
-use crate::driver::Built;
 use crate::evm::Opcode;
+use crate::inspect::Built;
 use crate::inspect::hex;
 use crate::ir::{Definition, Function, FunctionId, Module, Operation, SymbolId, Value};
 use crate::sema::tree::{Child, Code, Object, Symbol, VariableId};

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::driver::Built;
 use crate::evm::{Opcode, word};
+use crate::inspect::Built;
 use crate::interpret::{Interpreter, Message, Program};
 use crate::ir::{self, Block, CostModel, Definition, Edge, Function, Module};
 use crate::ir::{Operation, Terminator, Value};
@@ -161,6 +161,7 @@ fn as_yul(function: &Function) -> String {
         children: Vec::new(),
         stacks: Vec::new(),
         deployed: None,
+        strategies: Vec::new(),
     })
 }
 

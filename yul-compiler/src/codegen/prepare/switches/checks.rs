@@ -11,7 +11,7 @@
 //! Only pure instructions stand between the branches that are joined, so running them on the way
 //! to the failure costs some gas and changes nothing else.
 
-use super::{Case, Lowering, Method};
+use super::{Case, Method, SwitchLowering};
 use crate::U256;
 use crate::cost::instructions::{JOINED_GUARD, MASKING_GUARD, OWN_GUARD};
 use crate::evm::Opcode;
@@ -50,7 +50,7 @@ struct Guard {
     opcode: Opcode,
 }
 
-impl Lowering<'_> {
+impl SwitchLowering<'_> {
     /// Makes `check` fail also where `value` is not zero.
     pub(super) fn join(&mut self, check: Block, value: Value) {
         let Terminator::Branch(mut fails, mut edges) =

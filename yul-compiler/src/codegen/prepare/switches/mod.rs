@@ -5,6 +5,7 @@
 //! bits of the value, and leads to a short row of comparisons: it suits function selectors.
 
 use crate::analysis::count_uses;
+use crate::codegen::Settings;
 use crate::cost::Frequencies;
 
 mod checks;
@@ -12,7 +13,7 @@ mod method;
 #[cfg(test)]
 mod tests;
 
-use super::{Builder, Freedom};
+use super::InstBuilder;
 use crate::U256;
 use crate::evm::{Opcode, word};
 use crate::ir::{Arena, Block, BlockData, CostModel, Edge, Function, Terminator, Value};
@@ -35,7 +36,7 @@ impl Case {
     }
 }
 
-struct Lowering<'a> {
+struct SwitchLowering<'a> {
     function: &'a mut Function,
     frequencies: &'a mut Frequencies,
     origins: &'a mut Origins,
@@ -56,7 +57,7 @@ pub(super) fn lower(
     frequencies: &mut Frequencies,
     origins: &mut Origins,
     cost: &CostModel,
-    freedom: Freedom,
+    settings: Settings,
 ) {
     let is_switch = |block: &BlockData| matches!(block.terminator, Terminator::Switch { .. });
     if !function.blocks.items.iter().any(is_switch) {
@@ -83,7 +84,7 @@ pub(super) fn lower(
         };
         let default: Edge = edges.pop().expect("a switch has a default");
         let known: Range = known_range(function, value);
-        let joins: bool = freedom.optimize && frequencies.cold[default.target];
+        let joins: bool = settings.optimize && frequencies.cold[default.target];
         let mut cases: Vec<Case> = (cases.into_iter().zip(edges).enumerate())
             .map(|(index, (value, edge))| Case {
                 value,
@@ -109,15 +110,14 @@ pub(super) fn lower(
         let checked: usize = cases.iter().filter(|case| case.check.is_some()).count();
         let chooser = Chooser {
             cost,
-            entry_bytes: freedom
-                .table_entry_bytes
-                .filter(|_| Opcode::Shr.exists_in(cost.fork)),
+            entry_bytes: (settings.optimize && Opcode::Shr.exists_in(cost.fork))
+                .then_some(settings.table_entry_bytes),
             share,
             joinable: checked as f32 / cases.len().max(1) as f32,
         };
         let fits: bool = cases.last().is_none_or(|case| case.value <= known.highest);
         let (_, method) = chooser.choose(&cases, if fits { known } else { ANY });
-        let mut lowering = Lowering {
+        let mut lowering = SwitchLowering {
             origin: function.blocks[block].origin,
             share,
             is_cold: frequencies.cold[block],
@@ -163,7 +163,7 @@ fn known_range(function: &Function, value: Value) -> Range {
     }
 }
 
-impl Lowering<'_> {
+impl SwitchLowering<'_> {
     /// A new block that `cases` of the cases pass.
     fn add_block(&mut self, cases: usize) -> Block {
         self.frequencies.blocks.push(self.share * cases as f32);
@@ -177,8 +177,8 @@ impl Lowering<'_> {
         *own = self.origins.shared(*own, origin);
     }
 
-    fn builder(&mut self, block: Block) -> Builder<'_> {
-        Builder {
+    fn builder(&mut self, block: Block) -> InstBuilder<'_> {
+        InstBuilder {
             function: self.function,
             block,
             origin: self.origin,
@@ -262,7 +262,7 @@ impl Lowering<'_> {
             );
         }
         let shift: u32 = self.entry_bits.ilog2();
-        let mut builder: Builder<'_> = self.builder(table);
+        let mut builder: InstBuilder<'_> = self.builder(table);
         let shift: Value = builder.number(shift.into());
         let value: Value = builder.value(Opcode::Shl, shift, index);
         self.end(
@@ -277,7 +277,7 @@ impl Lowering<'_> {
 
     fn build_hashed(&mut self, block: Block, hash: Hash, cases: &[&Case]) {
         let mut value: Value = self.value;
-        let mut builder: Builder<'_> = self.builder(block);
+        let mut builder: InstBuilder<'_> = self.builder(block);
         if let Some((opcode, number)) = hash.first {
             let number: Value = builder.number(number);
             value = match opcode {

@@ -1,35 +1,37 @@
 //! The stack checker must reject plans that are wrong.
 
-use super::plan::Step;
-use super::*;
-use crate::ir::{Block, CostModel, Lowering, lower};
-use crate::{EvmVersion, sema};
+use crate::codegen::plan::{Plan, Step};
+use crate::codegen::{self, Resolved, Scheduled, Settings};
+use crate::ir::{Arena, Block, CostModel, FunctionId, Lowering, Module, lower};
+use crate::{EvmVersion, sema, verify};
 
 fn schedule(source: &str) -> Scheduled {
     let fork = EvmVersion::default();
     let object = sema::check(source, fork).ok().unwrap().object;
     let module = lower(&object, Lowering::new(CostModel::for_runtime(fork, 200)));
-    let freedom = Freedom::new(true);
-    Scheduled::new(&module, &Resolved::default(), freedom)
-        .ok()
-        .unwrap()
+    codegen::schedule(&module, &Resolved::default(), Settings::new(true))
 }
 
-fn fault(scheduled: &Scheduled, edit: impl FnOnce(&mut Arena<FunctionId, Plan>)) -> Option<String> {
-    let mut plans = scheduled.plans.clone();
-    edit(&mut plans);
-    check::check(&scheduled.prepared, &plans, &scheduled.conventions).err()
+fn fault(
+    scheduled: &mut Scheduled,
+    edit: impl FnOnce(&mut Arena<FunctionId, Plan>),
+) -> Option<String> {
+    let plans = scheduled.plans.clone();
+    edit(&mut scheduled.plans);
+    let fault = verify::stack(scheduled).err();
+    scheduled.plans = plans;
+    fault
 }
 
 /// Applies `edit` at each step of function `id` in turn, and counts the edits made and rejected.
 fn rejections(
-    scheduled: &Scheduled,
+    scheduled: &mut Scheduled,
     id: FunctionId,
     edit: impl Fn(&mut Vec<Step>, usize) -> bool,
 ) -> (usize, usize) {
     let (mut made, mut rejected) = (0, 0);
     for block in scheduled.plans[id].blocks.indices() {
-        let plan = &scheduled.plans[id].blocks[block];
+        let plan = scheduled.plans[id].blocks[block].clone();
         for (list, steps) in [&plan.steps].into_iter().chain(&plan.edges).enumerate() {
             for index in 0..steps.len() {
                 let mut edited = steps.clone();
@@ -75,7 +77,7 @@ fn crowded(name: &str, callee: &str) -> String {
 
 #[test]
 fn no_step_can_be_left_out() {
-    let (made, rejected) = rejections(&schedule(LOOP), FunctionId(1), |steps, index| {
+    let (made, rejected) = rejections(&mut schedule(LOOP), FunctionId(1), |steps, index| {
         steps.remove(index);
         true
     });
@@ -88,7 +90,7 @@ fn no_swap_or_dup_can_miss_by_one() {
     let source = "{ function f(a, b, c) -> r { sstore(b, c) sstore(c, a) r := sub(b, a) } sstore(0, f(gas(), gas(), gas())) }";
     let (made, rejected) =
         rejections(
-            &schedule(source),
+            &mut schedule(source),
             FunctionId(1),
             |steps, index| match &mut steps[index] {
                 Step::Dup(depth) | Step::Swap(depth) => {
@@ -104,8 +106,8 @@ fn no_swap_or_dup_can_miss_by_one() {
 
 #[test]
 fn a_load_cannot_pass_a_store() {
-    let scheduled = schedule("{ sstore(1, 2) sstore(3, sload(4)) }");
-    let found = fault(&scheduled, |plans| {
+    let mut scheduled = schedule("{ sstore(1, 2) sstore(3, sload(4)) }");
+    let found = fault(&mut scheduled, |plans| {
         plans[Module::MAIN].blocks[Block(0)].steps[..5].rotate_left(3);
     });
     assert!(found.unwrap().contains("out of turn"));
@@ -113,8 +115,8 @@ fn a_load_cannot_pass_a_store() {
 
 #[test]
 fn a_call_returns_to_the_latest_address_pushed_for_it() {
-    let scheduled = schedule("{ function f() { sstore(0, 1) } f() sstore(1, 2) }");
-    let (made, rejected) = rejections(&scheduled, Module::MAIN, |steps, index| {
+    let mut scheduled = schedule("{ function f() { sstore(0, 1) } f() sstore(1, 2) }");
+    let (made, rejected) = rejections(&mut scheduled, Module::MAIN, |steps, index| {
         let step = steps[index];
         steps.splice(index + 1..index + 1, [step, Step::Pop]);
         matches!(step, Step::Label(_))
@@ -124,19 +126,21 @@ fn a_call_returns_to_the_latest_address_pushed_for_it() {
 
 #[test]
 fn two_live_values_cannot_share_a_spill_slot() {
-    let scheduled = schedule(&format!("{{ f() {} }}", crowded("f", "")));
-    let found = fault(&scheduled, |plans| plans[FunctionId(1)].slots.items.fill(0));
+    let mut scheduled = schedule(&format!("{{ f() {} }}", crowded("f", "")));
+    let found = fault(&mut scheduled, |plans| {
+        plans[FunctionId(1)].slots.items.fill(0)
+    });
     assert!(found.unwrap().contains("expected"));
 }
 
 #[test]
 fn a_callee_cannot_use_its_callers_spill_slots() {
-    let scheduled = schedule(&format!(
+    let mut scheduled = schedule(&format!(
         "{{ f() {} {} }}",
         crowded("f", "g()"),
         crowded("g", "")
     ));
-    let found = fault(&scheduled, |plans| {
+    let found = fault(&mut scheduled, |plans| {
         let plan = &mut plans[FunctionId(1)];
         let lowest = plan
             .spilled

@@ -13,7 +13,7 @@ type Reserved = std::ops::Range<U256>;
 
 /// Whether some access has an offset that is a constant, or is computed from constants and the
 /// sizes of sub-objects, and overlaps the reserved bytes.
-pub(super) fn is_in(module: &Module, resolved: &Resolved) -> bool {
+pub(super) fn any(module: &Module, resolved: &Resolved) -> bool {
     let Some(size) = module.memory_guard.filter(|_| module.reserved_bytes > 0) else {
         return false;
     };
@@ -22,10 +22,10 @@ pub(super) fn is_in(module: &Module, resolved: &Resolved) -> bool {
     let functions = CallGraph::new(&module).bottom_up.into_iter();
     functions
         .map(|id| &module.functions[id])
-        .any(|function| trespasses(function, &reserved))
+        .any(|function| touches(function, &reserved))
 }
 
-fn trespasses(function: &Function, reserved: &Reserved) -> bool {
+fn touches(function: &Function, reserved: &Reserved) -> bool {
     let mut known: Arena<Value, Option<U256>> = Arena::default();
     for value in function.values.indices() {
         known.push(function.as_constant(value).copied());

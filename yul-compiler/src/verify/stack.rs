@@ -11,8 +11,8 @@
 //! - a loop does not grow the stack, and a return leaves exactly its results;
 //! - no spill slot is read after another value, or a callee, may have overwritten it.
 
-use super::plan::{Convention, JUNK, Plan, Step};
-use super::prepare::Prepared;
+use crate::codegen::Scheduled;
+use crate::codegen::plan::{Convention, JUNK, Plan, Step};
 use crate::evm::Effects;
 use crate::ir::{
     Arena, Block, Cfg, Edge, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
@@ -29,7 +29,7 @@ enum Symbol {
 
 /// What the checker learns of a function.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Footprint {
+pub(crate) struct Footprint {
     /// The most slots that it has on the stack itself, from its return address up.
     pub height: usize,
     /// Each call, with the most slots that lie below the callee's.
@@ -72,11 +72,13 @@ struct Checker<'a> {
 }
 
 /// Checks every function, and tells how much stack each takes.
-pub(super) fn check(
-    prepared: &Prepared,
-    plans: &Arena<FunctionId, Plan>,
-    conventions: &Arena<FunctionId, Convention>,
-) -> Result<Arena<FunctionId, Footprint>, String> {
+pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, Footprint>, String> {
+    let Scheduled {
+        prepared,
+        plans,
+        conventions,
+        ..
+    } = scheduled;
     let (module, calls) = (&prepared.module, &prepared.calls);
     let mut footprints: Arena<FunctionId, Footprint> =
         Arena::filled(Footprint::default(), module.functions.len());
@@ -156,8 +158,8 @@ impl Clock {
     }
 }
 
-fn ensure(holds: bool, fault: impl FnOnce() -> String) -> Proof {
-    if holds { Ok(()) } else { Err(fault()) }
+fn ensure(condition: bool, fault: impl FnOnce() -> String) -> Proof {
+    if condition { Ok(()) } else { Err(fault()) }
 }
 
 impl State {

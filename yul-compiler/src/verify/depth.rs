@@ -1,21 +1,26 @@
 //! Finds a chain of calls that needs more stack than the EVM has.
 
-use super::{Scheduled, title};
+use super::stack::Footprint;
 use crate::Diagnostic;
+use crate::codegen::{Scheduled, title};
 use crate::ir::{Arena, FunctionId, Module};
 
 const STACK_LIMIT: usize = 1024;
 
 /// A warning, if the deepest chain leaves fewer than `spare` slots free. No function stands twice in
 /// a chain: how deep a recursion goes is up to the program's input.
-pub(super) fn overflow(scheduled: &Scheduled, spare: usize) -> Option<Diagnostic> {
+pub(crate) fn overflow(
+    scheduled: &Scheduled,
+    footprints: &Arena<FunctionId, Footprint>,
+    spare: usize,
+) -> Option<Diagnostic> {
     let (module, calls) = (&scheduled.prepared.module, &scheduled.prepared.calls);
     // The slots that each function needs with all that it calls, and the callee that needs most.
     let mut needs: Arena<FunctionId, (usize, Option<FunctionId>)> =
         Arena::filled((0, None), module.functions.len());
     for &id in &calls.bottom_up {
-        needs[id].0 = scheduled.footprints[id].height;
-        for &(call, below) in &scheduled.footprints[id].calls {
+        needs[id].0 = footprints[id].height;
+        for &(call, below) in &footprints[id].calls {
             let callee: FunctionId = module.functions[id].callee(call);
             // A call that closes a cycle leads to a function that needs nothing yet.
             if callee != id && needs[callee].0 > 0 && below + needs[callee].0 > needs[id].0 {

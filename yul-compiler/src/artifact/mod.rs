@@ -1,10 +1,15 @@
 //! What a compilation gives.
 
+pub mod link;
+mod reports;
+pub mod source_map;
+
 use std::sync::Arc;
 
-use crate::inspect::Reports;
-use crate::source_map::SourceMap;
+pub use reports::{Reports, Requests};
+
 use crate::{Diagnostic, EvmVersion, Span};
+use source_map::SourceMap;
 
 /// A compiled Yul object.
 #[derive(Clone, Debug)]
