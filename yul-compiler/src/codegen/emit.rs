@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::Scheduled;
 use super::names::Names;
 use super::plan::{Convention, Plan, Step};
-use super::prepare::COPY;
 use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
 use crate::cost::constants::placeholder_width;
 use crate::evm::{Opcode, word};
@@ -124,7 +123,7 @@ impl Emitter<'_> {
                 _ => self.program.add_block(origin, frequencies[index]),
             });
         }
-        if let Terminator::Switch { .. } = data.terminator {
+        if let Terminator::JumpTable(..) = data.terminator {
             self.program.tables.push(targets.clone());
         }
 
@@ -149,13 +148,14 @@ impl Emitter<'_> {
                 }),
                 origin,
             ),
+            Terminator::Switch { .. } => unreachable!("each `switch` has been lowered"),
             Terminator::Jump(_) => self.end(Exit::Jump(targets[0].into()), origin),
             Terminator::Branch(..) => {
                 self.end(Exit::Branch([targets[0].into(), targets[1].into()]), origin);
                 let total: f32 = (frequencies[0] + frequencies[1]).max(f32::MIN_POSITIVE);
                 self.program.blocks[self.label].chance = frequencies[0] / total;
             }
-            Terminator::Switch { .. } => {
+            Terminator::JumpTable(..) => {
                 let mask: Op = self
                     .program
                     .word(word::from_u64((1 << (8 * self.program.entry_bytes)) - 1));
@@ -187,7 +187,7 @@ impl Emitter<'_> {
             Step::Execute(inst) => match self.function.insts[inst].operation {
                 Operation::Opcode(opcode) => opcode.halts(),
                 Operation::Call(callee) => !self.conventions[callee].returns,
-                Operation::SetImmutable(_) | Operation::Verbatim(_) => false,
+                Operation::SetImmutable(_) | Operation::Verbatim(_) | Operation::Copy => false,
             },
             Step::TailCall(_) => true,
             _ => false,
@@ -245,7 +245,7 @@ impl Emitter<'_> {
             }
             Step::Execute(inst) | Step::Mirrored(inst) | Step::TailCall(inst) => {
                 match self.function.insts[inst].operation {
-                    COPY => return,
+                    Operation::Copy => return,
                     Operation::Opcode(opcode) => match (step, opcode.mirrored()) {
                         (Step::Mirrored(_), Some(mirrored)) => Op::Opcode(mirrored),
                         _ => Op::Opcode(opcode),

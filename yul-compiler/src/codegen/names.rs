@@ -1,6 +1,7 @@
 //! Names the stack's slots after each step, for the annotated assembly.
 
 use super::plan::{Convention, JUNK, Step};
+use super::prepare::copied;
 use crate::ir::{Arena, Definition, Function, FunctionId, Module, Operation, Terminator, Value};
 use crate::sema::tree::Symbol;
 
@@ -43,6 +44,9 @@ impl<'a> Names<'a> {
         if let Some(variable) = self.function.names[value] {
             return self.module.variable_names[variable as usize].clone();
         }
+        if let Some(original) = copied(self.function, value) {
+            return self.name(original);
+        }
         match (&self.function.values[value], self.function.as_opcode(value)) {
             (Definition::Constant(word), _) if word.bit_len() <= 64 => format!("{word:#x}"),
             (Definition::Constant(word), _) => format!("{}…", &format!("{word:#x}")[..10]),
@@ -53,7 +57,6 @@ impl<'a> Names<'a> {
                     format!("{name:?}")
                 }
             },
-            (_, Some((crate::evm::Opcode::Pop, &[copied]))) => self.name(copied),
             (_, Some((opcode, _))) => {
                 let builtin = opcode.call_after_gas().unwrap_or(opcode);
                 format!("<{}>", builtin.name_in(self.module.cost.fork))
@@ -70,7 +73,7 @@ impl<'a> Names<'a> {
     pub fn leave(&mut self, terminator: &Terminator) {
         match terminator {
             Terminator::Branch(..) => self.drop(1),
-            Terminator::Switch { .. } => self.drop(2),
+            Terminator::JumpTable(..) => self.drop(2),
             _ => {}
         }
     }

@@ -13,7 +13,7 @@ pub(crate) enum Step {
     Filler,
     /// Pushes the address that this call returns to.
     Label(Inst),
-    /// Pushes the jump table of the block's `Switch`.
+    /// Pushes the jump table of the block's `JumpTable`.
     Table,
     Dup(u8),
     Swap(u8),

@@ -98,6 +98,7 @@ pub(crate) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) 
         Operation::Call(_) => CALL_BYTES + PASSING_BYTES * data.results.len() as f32,
         Operation::SetImmutable(_) => SET_IMMUTABLE_BYTES,
         Operation::Verbatim(id) => module.verbatims[id].code.len() as f32,
+        Operation::Copy => 0.0,
     }
 }
 
@@ -111,6 +112,7 @@ pub(crate) fn terminator_bytes(terminator: &Terminator) -> f32 {
             cases.iter().map(case).sum()
         }
         Terminator::Return(_) | Terminator::Unreachable => 0.0,
+        Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
     }
 }
 
@@ -130,6 +132,7 @@ pub(crate) fn block_cost(module: &Module, function: &Function, block: Block) -> 
         Terminator::Jump(_) => MEAN_JUMP_GAS,
         Terminator::Branch(..) | Terminator::Switch { .. } => BRANCH_GAS,
         Terminator::Return(_) | Terminator::Unreachable => 0.0,
+        Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
     };
     block.terminator.for_each_use(|value| {
         bytes += operand_bytes(function, value);

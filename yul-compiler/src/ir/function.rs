@@ -41,6 +41,9 @@ pub(crate) enum Operation {
     /// Takes the offset and the value. The symbol is an `Immutable`.
     SetImmutable(SymbolId),
     Verbatim(VerbatimId),
+    /// Gives its operand a second name, and so a stack slot of its own. It takes no instruction, and
+    /// only the back end makes it.
+    Copy,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +84,9 @@ pub(crate) enum Terminator {
         cases: Vec<U256>,
         edges: Vec<Edge>,
     },
+    /// Takes the edge whose address starts at this bit of a word that holds them all, the first
+    /// lowest. Only the back end makes it, in place of a `Switch`.
+    JumpTable(Value, Vec<Edge>),
     Return(Values),
     /// The block's last instruction halts, or calls a function that never returns. An opcode that
     /// halts stands nowhere else.
@@ -92,7 +98,7 @@ impl Terminator {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),
             Self::Branch(_, edges) => edges,
-            Self::Switch { edges, .. } => edges,
+            Self::Switch { edges, .. } | Self::JumpTable(_, edges) => edges,
             Self::Return(_) | Self::Unreachable => &[],
         }
     }
@@ -101,7 +107,7 @@ impl Terminator {
         match self {
             Self::Jump(edge) => std::slice::from_mut(edge),
             Self::Branch(_, edges) => edges,
-            Self::Switch { edges, .. } => edges,
+            Self::Switch { edges, .. } | Self::JumpTable(_, edges) => edges,
             Self::Return(_) | Self::Unreachable => &mut [],
         }
     }
@@ -109,7 +115,9 @@ impl Terminator {
     /// The values that it uses itself, without its edges' arguments.
     pub fn operands(&self) -> &[Value] {
         match self {
-            Self::Branch(value, _) | Self::Switch { value, .. } => std::slice::from_ref(value),
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, _) => {
+                std::slice::from_ref(value)
+            }
             Self::Return(values) => values,
             Self::Jump(_) | Self::Unreachable => &[],
         }
@@ -117,7 +125,9 @@ impl Terminator {
 
     pub fn operands_mut(&mut self) -> &mut [Value] {
         match self {
-            Self::Branch(value, _) | Self::Switch { value, .. } => std::slice::from_mut(value),
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, _) => {
+                std::slice::from_mut(value)
+            }
             Self::Return(values) => values,
             Self::Jump(_) | Self::Unreachable => &mut [],
         }

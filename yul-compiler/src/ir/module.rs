@@ -69,6 +69,7 @@ impl Module {
             Operation::Call(callee) => self.functions[callee].effects,
             Operation::SetImmutable(_) => Effects::WRITE_MEMORY,
             Operation::Verbatim(_) => Effects::ALL,
+            Operation::Copy => Effects::NONE,
         }
     }
 

@@ -119,6 +119,7 @@ impl<'a> Printer<'a> {
             Terminator::Return(values) if values.is_empty() => "leave".to_owned(),
             Terminator::Return(values) => format!("leave {}", self.list(values)),
             Terminator::Unreachable => return text,
+            Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
         };
         format!("{text}    {terminator}\n")
     }
@@ -141,6 +142,7 @@ impl<'a> Printer<'a> {
                 let digits: String = code.map(|byte| format!("{byte:02x}")).collect();
                 format!("verbatim[{digits}]")
             }
+            Operation::Copy => "copy".to_owned(),
         };
         let call = format!("{name}({})", self.list(&data.arguments));
         match data.results.as_slice() {

@@ -140,6 +140,7 @@ impl<'a> Checker<'a> {
             }
             Operation::SetImmutable(_) => (2, 0),
             Operation::Verbatim(id) => (data.arguments.len(), self.module.verbatims[id].outputs),
+            Operation::Copy => return Err("only the back end makes copies".to_owned()),
         };
         let found = (data.arguments.len(), data.results.len());
         require(found == expected, || {
@@ -199,6 +200,7 @@ impl<'a> Checker<'a> {
                 )
             }
             Terminator::Jump(_) | Terminator::Branch(..) => Ok(()),
+            Terminator::JumpTable(..) => Err("only the back end makes jump tables".to_owned()),
         }
     }
 }

@@ -65,6 +65,7 @@ impl<'a> Shaper<'a> {
                     Operation::Call(callee) => self.token(Tag::Call, callee.0),
                     Operation::SetImmutable(symbol) => self.token(Tag::SetImmutable, symbol.0),
                     Operation::Verbatim(code) => self.token(Tag::Verbatim, code.0),
+                    Operation::Copy => unreachable!("only the back end makes it"),
                 }
                 self.operands(&data.arguments);
                 self.define(&data.results);
@@ -78,6 +79,7 @@ impl<'a> Shaper<'a> {
                 }
                 Terminator::Return(_) => 3,
                 Terminator::Unreachable => 4,
+                Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
             };
             self.token(Tag::Terminator, kind);
             self.operands(data.terminator.operands());

@@ -274,7 +274,8 @@ impl Checker<'_> {
             }
             (_, Some(Step::TailCall(_))) => return Err("a tail call is no return".to_owned()),
             (Terminator::Branch(condition, _), _) => state.take(Symbol::Value(*condition))?,
-            (Terminator::Switch { value, .. }, _) => {
+            (Terminator::Switch { .. }, _) => return Err("a `switch` was not lowered".to_owned()),
+            (Terminator::JumpTable(value, _), _) => {
                 state.take(Symbol::Value(*value))?;
                 state.take(Symbol::Table)?;
             }

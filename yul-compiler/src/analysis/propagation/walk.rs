@@ -216,6 +216,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
                 step.accesses[0] = Some(Access::EVERYTHING);
                 self.unknown_code(Effects::ALL, &data.results);
             }
+            Operation::Copy => unreachable!("only the back end makes it"),
         }
         step
     }
@@ -308,6 +309,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
                 }
             }
             Terminator::Unreachable => {}
+            Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
         }
     }
 

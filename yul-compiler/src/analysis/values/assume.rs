@@ -25,6 +25,7 @@ impl Knowledge<'_> {
                 }
             },
             Terminator::Jump(_) | Terminator::Return(_) | Terminator::Unreachable => {}
+            Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
         }
     }
 

@@ -1,4 +1,4 @@
-//! Gives some values a stack slot ahead of their use, by a [`COPY`].
+//! Gives some values a stack slot ahead of their use, by an [`Operation::Copy`].
 //!
 //! - An argument that a branch passes straight to a join is pushed before the branch. The edge
 //!   then needs no code, and so no block and jump of its own.
@@ -7,15 +7,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::COPY;
 use crate::Span;
 use crate::codegen::flow::Flow;
 use crate::cost::constants::literal_price;
 use crate::cost::instructions::{BURIED_POP, LEAST_HOISTING_GAIN, SHUFFLE};
 use crate::cost::stack::{CROWDED_FOR_COPIES, MOST_HOISTED_CONSTANTS};
 use crate::ir::{
-    Arena, Block, CostModel, Definition, Dominators, Function, Inst, SymbolId, Terminator, Value,
-    Values,
+    Arena, Block, CostModel, Definition, Dominators, Function, Inst, Operation, SymbolId,
+    Terminator, Value, Values,
 };
 use crate::sema::tree::Symbol;
 
@@ -56,7 +55,7 @@ fn copy(function: &mut Function, block: Block, position: usize, value: Value) ->
         .insts
         .get(position)
         .map_or(data.origin, |&next| function.insts[next].origin);
-    let inst: Inst = function.add_inst(COPY, [value], 1, origin);
+    let inst: Inst = function.add_inst(Operation::Copy, [value], 1, origin);
     function.blocks[block].insts.insert(position, inst);
     let result: Value = function.insts[inst].results[0];
     function.names[result] = function.names[value];
@@ -298,7 +297,11 @@ impl Constants<'_> {
         for &block in &hold.users {
             for &inst in &function.blocks[block].insts {
                 let data = &mut function.insts[inst];
-                for argument in data.arguments.iter_mut().filter(|_| data.operation != COPY) {
+                for argument in data
+                    .arguments
+                    .iter_mut()
+                    .filter(|_| data.operation != Operation::Copy)
+                {
                     if *argument == hold.constant {
                         *argument = held;
                     }
@@ -306,4 +309,13 @@ impl Constants<'_> {
             }
         }
     }
+}
+
+/// The value that `value` is a copy of.
+pub(in crate::codegen) fn copied(function: &Function, value: Value) -> Option<Value> {
+    let Definition::Result(inst) = function.values[value] else {
+        return None;
+    };
+    let data = &function.insts[inst];
+    (data.operation == Operation::Copy).then(|| data.arguments[0])
 }

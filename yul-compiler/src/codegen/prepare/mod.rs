@@ -1,11 +1,7 @@
 //! Rewrites the IR into what the scheduler takes.
 //!
-//! Afterwards there is no `setimmutable`, no unused block parameter, and no code after a call that
-//! cannot return. Two things take on a meaning of their own:
-//!
-//! - [`COPY`] gives its one operand a second name, and so a stack slot of its own.
-//! - A `Switch` is a jump table. Its value is the bit offset of the edge's entry, and it has
-//!   no cases.
+//! Afterwards there is no `setimmutable`, no `Switch`, no unused block parameter, and no code after
+//! a call that cannot return. There may be copies and jump tables, which no earlier stage has.
 
 mod branches;
 mod copies;
@@ -13,6 +9,7 @@ mod relocate;
 mod switches;
 mod symbols;
 
+pub(super) use copies::copied;
 pub(crate) use symbols::Resolved;
 pub(super) use symbols::resolved_copy;
 
@@ -23,9 +20,6 @@ use crate::cost::{Frequencies, function_frequencies};
 use crate::evm::Opcode;
 use crate::ir::{Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, Value};
 use crate::source_map::Origin;
-
-/// The IR has no use for `pop`, so the back end borrows it. It emits no instruction.
-pub(super) const COPY: Operation = Operation::Opcode(Opcode::Pop);
 
 /// The bytes of an address in a jump table: in short code, below 64 KiB, and beyond. Each is a power
 /// of two, so that a shift finds an entry.

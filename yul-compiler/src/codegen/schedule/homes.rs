@@ -4,7 +4,7 @@ use super::Context;
 use super::trees::{Trees, is_repeated};
 use crate::cost::constants::literal_price;
 use crate::cost::instructions::{
-    CHEAP_RECOMPUTATION_BYTES, LOOP_SPILL_PENALTY, MOST_RECOMPUTED_GAS, SHUFFLE, SPILL_ACCESS,
+    CHEAP_RECOMPUTATION_BYTES, LOOP_SPILL_PENALTY, MOST_RECOMPUTED_GAS, POP, SHUFFLE, SPILL_ACCESS,
     SPILL_PENALTY,
 };
 use crate::ir::{Arena, Definition, Inst, Operation, Value};
@@ -80,10 +80,14 @@ impl Homes {
                     bytes += values[argument].price.0;
                     is_closed &= matches!(values[argument].home, Home::Literal);
                 }
-                if let (true, Operation::Opcode(opcode)) = (is_closed, data.operation)
-                    && opcode.facts().effects.is_pure()
-                    && opcode.facts().gas <= MOST_RECOMPUTED_GAS
-                {
+                let gas = match data.operation {
+                    Operation::Opcode(opcode) if opcode.facts().effects.is_pure() => {
+                        opcode.facts().gas
+                    }
+                    Operation::Copy => POP.1 as u32,
+                    _ => u32::MAX,
+                };
+                if is_closed && gas <= MOST_RECOMPUTED_GAS {
                     values[data.results[0]] = Residence {
                         home: if is_repeated(function, inst) {
                             Home::Recomputed
@@ -91,10 +95,7 @@ impl Homes {
                             Home::Stack
                         },
                         recipe: Some(inst),
-                        price: (
-                            bytes,
-                            SHUFFLE.1 * data.arguments.len() as f32 + opcode.facts().gas as f32,
-                        ),
+                        price: (bytes, SHUFFLE.1 * data.arguments.len() as f32 + gas as f32),
                         is_precious: bytes > CHEAP_RECOMPUTATION_BYTES,
                     };
                 }

@@ -6,9 +6,9 @@
 use super::Context;
 use crate::analysis::count_uses;
 use crate::codegen::plan::Convention;
-use crate::codegen::prepare::COPY;
+use crate::codegen::prepare::copied;
 use crate::cost::stack::TALLEST_TREE;
-use crate::evm::{Effects, Opcode};
+use crate::evm::Effects;
 use crate::ir::{Arena, Block, Function, Inst, Operation, Terminator, Value};
 
 /// How many roots a tree may move past.
@@ -31,7 +31,7 @@ pub(super) enum Operand {
 
 #[derive(Debug)]
 pub(super) struct Node {
-    /// `None` for the operands of a `Branch` or a `Switch`.
+    /// `None` for the operands of a `Branch` or a `JumpTable`.
     pub inst: Option<Inst>,
     /// From the bottom of the stack up.
     pub operands: Vec<Operand>,
@@ -183,7 +183,7 @@ impl TreeBuilder<'_> {
         }
         let operands: Vec<Operand> = match data.terminator {
             Terminator::Branch(condition, _) => vec![Operand::Value(condition)],
-            Terminator::Switch { value, .. } => vec![Operand::Table, Operand::Value(value)],
+            Terminator::JumpTable(value, _) => vec![Operand::Table, Operand::Value(value)],
             _ => Vec::new(),
         };
         if !operands.is_empty() {
@@ -307,7 +307,7 @@ impl TreeBuilder<'_> {
                 let is_sibling = |&result: &Value| {
                     self.trees.uses[result] == 1 && siblings.contains(&Operand::Value(result))
                 };
-                data.operation != COPY && !data.results.first().is_some_and(is_sibling)
+                data.operation != Operation::Copy && !data.results.first().is_some_and(is_sibling)
             });
         }
         false
@@ -324,10 +324,8 @@ impl TreeBuilder<'_> {
                     Operand::Value(value)
                         if self.last_use[value] < position
                             && !function.is_literal(value)
-                            && !matches!(
-                                function.as_opcode(value),
-                                Some((Opcode::Pop, _) | (_, []))
-                            )
+                            && copied(function, value).is_none()
+                            && !matches!(function.as_opcode(value), Some((_, [])))
                             && !dead.contains(&value) =>
                     {
                         dead.push(value);

@@ -116,6 +116,7 @@ impl<'a> Spelling<'a> {
             Operation::SetImmutable(symbol) => {
                 return set_immutable(self.immutable(symbol), arguments);
             }
+            Operation::Copy => unreachable!("only the back end makes it"),
         };
         Expression::Call(name, arguments)
     }

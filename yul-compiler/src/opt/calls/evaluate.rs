@@ -104,6 +104,7 @@ impl Machine<'_> {
                     Operation::Opcode(opcode) => vec![word::fold(opcode, &operands)?],
                     Operation::Call(callee) => self.call(callee, operands, depth + 1)?,
                     Operation::SetImmutable(_) | Operation::Verbatim(_) => return None,
+                    Operation::Copy => operands,
                 };
                 for (&result, word) in data.results.iter().zip(results) {
                     words[result] = Some(word);

@@ -151,6 +151,7 @@ fn trace(
                 )
             }
             Terminator::Return(_) | Terminator::Unreachable => return None,
+            Terminator::JumpTable(..) => unreachable!("only the back end makes it"),
         };
         if is_check {
             bytes += BRANCH_BYTES;

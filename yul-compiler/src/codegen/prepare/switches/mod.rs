@@ -265,14 +265,7 @@ impl SwitchLowering<'_> {
         let mut builder: InstBuilder<'_> = self.builder(table);
         let shift: Value = builder.number(shift.into());
         let value: Value = builder.value(Opcode::Shl, shift, index);
-        self.end(
-            table,
-            Terminator::Switch {
-                value,
-                cases: Vec::new(),
-                edges,
-            },
-        );
+        self.end(table, Terminator::JumpTable(value, edges));
     }
 
     fn build_hashed(&mut self, block: Block, hash: Hash, cases: &[&Case]) {
@@ -299,13 +292,6 @@ impl SwitchLowering<'_> {
                 edges.push(Edge::to(start));
             }
         }
-        self.end(
-            block,
-            Terminator::Switch {
-                value,
-                cases: Vec::new(),
-                edges,
-            },
-        );
+        self.end(block, Terminator::JumpTable(value, edges));
     }
 }
