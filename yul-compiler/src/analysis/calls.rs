@@ -23,7 +23,7 @@ pub(crate) struct CallGraph {
 impl CallGraph {
     /// Tarjan's algorithm, with its own stack: call chains can be very long.
     pub fn new(module: &Module) -> Self {
-        let count: usize = module.functions.len();
+        let count = module.functions.len();
         let mut graph = Self {
             bottom_up: Vec::new(),
             sites: Arena::filled(Vec::new(), count),
@@ -32,10 +32,10 @@ impl CallGraph {
             recursive: Arena::filled(false, count),
         };
         // A function's index in `open`, and the lowest index that it is known to reach.
-        let mut index: Arena<FunctionId, u32> = Arena::filled(UNSEEN, count);
-        let mut lowest: Arena<FunctionId, u32> = Arena::filled(UNSEEN, count);
-        let mut open: Vec<FunctionId> = Vec::new();
-        let mut path: Vec<(FunctionId, usize)> = vec![(Module::MAIN, 0)];
+        let mut index = Arena::filled(UNSEEN, count);
+        let mut lowest = Arena::filled(UNSEEN, count);
+        let mut open = Vec::new();
+        let mut path = vec![(Module::MAIN, 0)];
         while let Some((caller, next)) = path.pop() {
             if index[caller] == UNSEEN {
                 index[caller] = open.len() as u32;
@@ -44,7 +44,7 @@ impl CallGraph {
                 graph.sites[caller] = call_sites(&module.functions[caller]);
             }
             if let Some(&(_, inst)) = graph.sites[caller].get(next) {
-                let callee: FunctionId = module.functions[caller].callee(inst);
+                let callee = module.functions[caller].callee(inst);
                 if index[callee] == UNSEEN {
                     path.extend([(caller, next), (callee, 0)]);
                     continue;
@@ -84,9 +84,9 @@ impl CallGraph {
 }
 
 fn call_sites(function: &Function) -> Vec<(Block, Inst)> {
-    let mut sites: Vec<(Block, Inst)> = Vec::new();
-    let mut seen: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
-    let mut open: Vec<Block> = vec![Function::ENTRY];
+    let mut sites = Vec::new();
+    let mut seen = Arena::filled(false, function.blocks.len());
+    let mut open = vec![Function::ENTRY];
     while let Some(block) = open.pop() {
         let data = &function.blocks[block];
         for &inst in &data.insts {
@@ -112,7 +112,7 @@ pub(crate) fn infer_effects(module: &mut Module, calls: &CallGraph) {
         }
         let mut effects = Effects::NONE;
         for &member in members {
-            let function: &Function = &module.functions[member];
+            let function = &module.functions[member];
             if calls.is_recursive(member) {
                 effects |= Effects::DIVERGE;
             }

@@ -80,7 +80,7 @@ impl Liveness {
     /// that stay live across it. Gives the [`peak`](Self::peak).
     pub fn measure(&self, function: &Function, mut visit: impl FnMut(Inst, usize)) -> usize {
         // A value is live if it bears the current block's stamp.
-        let mut stamps: Arena<Value, u32> = Arena::filled(0, function.values.len());
+        let mut stamps = Arena::filled(0, function.values.len());
         let mut peak = 0;
         for &block in &self.cfg.order {
             let data = &function.blocks[block];

@@ -44,7 +44,7 @@ impl Pressure {
             }
         }
 
-        let mut changes: Vec<i32> = vec![0; position as usize + 1];
+        let mut changes = vec![0; position as usize + 1];
         for &block in &cfg.order {
             let data = &function.blocks[block];
             let mut position = this.loops[block].0;

@@ -25,7 +25,7 @@ pub(crate) fn inst_count(function: &Function) -> usize {
 /// The work of copying or measuring `function`: its instructions, edges, and values that are passed
 /// on or returned. A table written as a `switch` has many of the last two, and none of the first.
 pub(crate) fn part_count(function: &Function) -> usize {
-    let mut count: usize = inst_count(function);
+    let mut count = inst_count(function);
     for block in &function.blocks.items {
         count += block.terminator.edges().len();
         block.terminator.for_each_use(|_| count += 1);

@@ -27,7 +27,7 @@ impl Frequencies {
     pub fn new(module: &Module, function: &Function) -> Self {
         let cfg = function.cfg();
         let loops = cfg.loops();
-        let count: usize = function.blocks.len();
+        let count = function.blocks.len();
         let mut this = Self {
             blocks: Arena::filled(0.0, count),
             cold: Arena::filled(false, count),
@@ -37,7 +37,7 @@ impl Frequencies {
             this.cold[block] = match &data.terminator {
                 Terminator::Return(_) => false,
                 Terminator::Unreachable => data.insts.last().is_none_or(|&last| {
-                    let effects: Effects = module.effects(function.insts[last].operation);
+                    let effects = module.effects(function.insts[last].operation);
                     !effects.intersects(Effects::STOP)
                 }),
                 other => other.edges().iter().all(|edge| this.cold[edge.target]),
@@ -45,16 +45,16 @@ impl Frequencies {
         }
 
         this.blocks[Function::ENTRY] = 1.0;
-        let mut chances: Vec<f32> = Vec::new();
+        let mut chances = Vec::new();
         for &block in &cfg.order {
-            let is_header: bool = loops.innermost(block) == Some(block);
-            let around: Option<Block> = if is_header {
+            let is_header = loops.innermost(block) == Some(block);
+            let around = if is_header {
                 loops.parent(block)
             } else {
                 loops.innermost(block)
             };
-            let most: f32 = around.map_or(1.0, |header| this.blocks[header]);
-            let mut frequency: f32 = this.blocks[block].min(most);
+            let most = around.map_or(1.0, |header| this.blocks[header]);
+            let mut frequency = this.blocks[block].min(most);
             if !this.cold[block] {
                 frequency = frequency.max(most * WARM_FLOOR);
             }
@@ -89,10 +89,10 @@ impl Frequencies {
         chances: &mut Vec<f32>,
     ) {
         chances.clear();
-        let terminator: &Terminator = &function.blocks[block].terminator;
-        let mut total: f32 = 0.0;
+        let terminator = &function.blocks[block].terminator;
+        let mut total = 0.0;
         for edge in terminator.edges() {
-            let weight: f32 = if self.cold[edge.target] {
+            let weight = if self.cold[edge.target] {
                 COLD_CHANCE
             } else {
                 match loops.innermost(block) {
@@ -105,7 +105,7 @@ impl Frequencies {
             total += weight;
             chances.push(weight);
         }
-        let dispatches: bool = matches!(terminator, Terminator::Switch { .. })
+        let dispatches = matches!(terminator, Terminator::Switch { .. })
             && function.name.is_empty()
             && loops.innermost(block).is_none();
         if dispatches && total > 1.0 {
@@ -124,19 +124,19 @@ pub(crate) fn function_frequencies(
     calls: &CallGraph,
     blocks: impl Fn(FunctionId, Block) -> f32,
 ) -> Arena<FunctionId, f32> {
-    let mut entries: Arena<FunctionId, f32> = Arena::filled(0.0, module.functions.len());
+    let mut entries = Arena::filled(0.0, module.functions.len());
     entries[Module::MAIN] = 1.0;
     for &caller in calls.bottom_up.iter().rev() {
-        let turns: f32 = if calls.is_recursive(caller) {
+        let turns = if calls.is_recursive(caller) {
             LOOP_TURNS
         } else {
             1.0
         };
-        let frequency: f32 = (entries[caller] * turns).min(CEILING);
+        let frequency = (entries[caller] * turns).min(CEILING);
         entries[caller] = frequency;
         for &(block, inst) in &calls.sites[caller] {
             if let Operation::Call(callee) = module.functions[caller].insts[inst].operation {
-                let share: f32 = frequency * blocks(caller, block);
+                let share = frequency * blocks(caller, block);
                 entries[callee] = if calls.in_one_cycle(caller, callee) {
                     entries[callee].max((share / LOOP_TURNS).min(frequency))
                 } else {
@@ -166,8 +166,7 @@ pub(crate) struct ObjectFrequencies {
 impl ObjectFrequencies {
     /// Knows the functions that make calls, and those that are `wanted`.
     pub fn new(module: &Module, calls: &CallGraph, wanted: impl Fn(FunctionId) -> bool) -> Self {
-        let mut blocks: Arena<FunctionId, Arena<Block, Option<f32>>> =
-            Arena::filled(Arena::default(), module.functions.len());
+        let mut blocks = Arena::filled(Arena::default(), module.functions.len());
         for &id in &calls.bottom_up {
             if !calls.sites[id].is_empty() || wanted(id) {
                 let function = &module.functions[id];

@@ -10,7 +10,7 @@ use crate::ir::CostModel;
 
 /// What deploying one byte of run-time code costs: the code deposit.
 const DEPOSIT_GAS_PER_BYTE: f32 = 200.0;
-/// What a byte of constructor code is held to cost. It is 16 gas as call data and up to 40 under
+/// What a byte of constructor code is taken to cost. It is 16 gas as call data and up to 40 under
 /// EIP-7623's floor, but 200 where a factory holds it, and it counts against EIP-3860's limit.
 const INIT_GAS_PER_BYTE: f32 = 64.0;
 

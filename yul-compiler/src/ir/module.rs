@@ -73,18 +73,18 @@ impl Module {
         }
     }
 
-    /// Lends out one function beside the module, which meanwhile holds a stand-in with the same
+    /// Lends out one function beside the module, which meanwhile holds a placeholder with the same
     /// effects and no blocks.
     pub fn edit<T>(
         &mut self,
         id: FunctionId,
         work: impl FnOnce(&mut Function, &mut Self) -> T,
     ) -> T {
-        let slot: &mut Function = &mut self.functions[id];
-        let mut stand_in = Function::new(String::new(), slot.name_span, slot.result_count);
-        stand_in.effects = slot.effects;
-        let mut function: Function = std::mem::replace(slot, stand_in);
-        let outcome: T = work(&mut function, self);
+        let slot = &mut self.functions[id];
+        let mut placeholder = Function::new(String::new(), slot.name_span, slot.result_count);
+        placeholder.effects = slot.effects;
+        let mut function = std::mem::replace(slot, placeholder);
+        let outcome = work(&mut function, self);
         self.functions[id] = function;
         outcome
     }

@@ -33,8 +33,8 @@ fn mark(
 ) -> (Arena<Value, bool>, Vec<bool>) {
     let mut needed = Arena::filled(false, function.values.len());
     let mut kept = vec![false; function.insts.len()];
-    let mut positions: Arena<Value, u32> = Arena::filled(0, function.values.len());
-    let mut open: Vec<Value> = Vec::with_capacity(function.values.len());
+    let mut positions = Arena::filled(0, function.values.len());
+    let mut open = Vec::with_capacity(function.values.len());
     for &block in &cfg.order {
         let data = &function.blocks[block];
         for (position, &parameter) in data.parameters.iter().enumerate() {
@@ -72,6 +72,7 @@ fn mark(
 
 /// Drops the parameters of `block` that `keep` does not mark, and their arguments on every edge.
 pub(crate) fn retain_parameters(function: &mut Function, cfg: &Cfg, block: Block, keep: &[bool]) {
+    debug_assert_eq!(keep.len(), function.blocks[block].parameters.len());
     function.blocks[block].parameters.retain_marked(keep);
     for from in cfg.predecessors(block) {
         let edge = &mut function.blocks[from.block].terminator.edges_mut()[from.edge];

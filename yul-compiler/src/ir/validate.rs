@@ -11,14 +11,14 @@ use crate::evm::{Effects, Opcode};
 pub(crate) fn validate(module: &Module) -> Result<(), String> {
     let mut reached = Arena::filled(false, module.functions.len());
     let mut returns = Arena::filled(false, module.functions.len());
-    let mut final_callees: Vec<FunctionId> = Vec::new();
+    let mut final_callees = Vec::new();
     let mut open = vec![Module::MAIN];
     while let Some(id) = open.pop() {
         let function = &module.functions[id];
         let describe = |fault: String| format!("in function `{}`: {fault}", function.name);
-        let checker = Checker::new(module, function).map_err(describe)?;
-        checker.check().map_err(describe)?;
-        for &block in &checker.cfg.order {
+        let validator = Validator::new(module, function).map_err(describe)?;
+        validator.check().map_err(describe)?;
+        for &block in &validator.cfg.order {
             let data = &function.blocks[block];
             returns[id] |= matches!(data.terminator, Terminator::Return(_));
             for inst in &data.insts {
@@ -51,7 +51,7 @@ fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(fault()) }
 }
 
-struct Checker<'a> {
+struct Validator<'a> {
     module: &'a Module,
     function: &'a Function,
     cfg: Rc<Cfg>,
@@ -59,12 +59,12 @@ struct Checker<'a> {
     places: Arena<Value, Option<(Block, usize)>>,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> Validator<'a> {
     fn new(module: &'a Module, function: &'a Function) -> Result<Self, String> {
         require(function.blocks.len() > 0, || "it has no blocks".to_owned())?;
         let cfg = function.cfg();
         let mut places = Arena::filled(None, function.values.len());
-        let mut placed: Arena<Inst, bool> = Arena::filled(false, function.insts.len());
+        let mut placed = Arena::filled(false, function.insts.len());
         let mut define = |value: Value, definition: Definition, place: (Block, usize)| {
             let is_first = Option::replace(&mut places[value], place).is_none();
             require(is_first && function.values[value] == definition, || {
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
         require(found == expected, || {
             format!("it has {found:?} arguments and results, not {expected:?}")
         })?;
-        let missing: Effects = self
+        let missing = self
             .module
             .effects(data.operation)
             .without(self.function.effects);

@@ -17,11 +17,11 @@ pub(super) struct Pass {
 #[derive(Debug)]
 pub(super) enum Run {
     /// Runs on each function that changed since the pass last saw it, and says whether it changed
-    /// it. Meanwhile the module holds a stand-in for that function, with its effects and no blocks.
+    /// it. Meanwhile the module holds a placeholder for that function, with its effects and no blocks.
     Function(fn(&mut Function, &mut Module) -> bool),
     /// Runs if anything changed since it last ran, and marks each function that it changes or adds.
     Module(fn(&mut Module, &mut Changes)),
-    /// As `Module`, for one of a few passes that need the same dear analysis. They stand in a row in
+    /// As `Module`, for one of a few passes that need the same costly analysis. They stand in a row in
     /// the table, and this one has the given position among them. Those that stand in that order in a
     /// sequence too run as one, on one analysis.
     Joint(fn(&mut Module, &mut Changes, Chosen), usize),

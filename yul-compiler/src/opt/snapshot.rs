@@ -17,7 +17,7 @@ pub(super) fn after_with(cost: CostModel, steps: &str, source: &str) -> String {
     let checked = sema::check(source, cost.fork).expect("the test's Yul is valid");
     let mut module = ir::lower(&checked.object, Lowering::new(cost));
     ir::validate(&module).expect("lowering gives valid IR");
-    let steps: Steps = format!("{steps}:")
+    let steps = format!("{steps}:")
         .parse()
         .expect("the test's steps are valid");
     optimize(&mut module, Some(&steps), None);

@@ -95,7 +95,7 @@ fn parse(text: &str) -> Result<(Vec<Step>, bool), InvalidSteps> {
         InvalidSteps(format!("{cause} (at character {position})"))
     };
     let mut steps = Vec::new();
-    let mut open: Vec<(usize, Vec<Step>)> = Vec::new();
+    let mut open = Vec::new();
     let mut has_clean_up = false;
     let mut characters = text.char_indices();
     while let Some((offset, character)) = characters.next() {

@@ -21,9 +21,9 @@ use crate::ir::{CostModel, Function, FunctionId, Module};
 const FOLLOW_UP: &str =
     "{inline-single} {simplify} {ranges} {output} {failures} {simplify} {unrolling} {dead-functions}
     {signatures} {simplify} {ranges} {output} {failures} {simplify} {dead-stores} {buffers} {first-store} {simplify} :";
-/// Twice, for a loop that the first round lays bare.
+/// Twice: unrolling an inner loop may make the outer one innermost.
 const UNROLLING: &str = "{simplify} {ranges} {output} {failures} {unrolling} {simplify} {ranges} {output} {failures} {unrolling} :";
-/// The late passes that share the most, without which every copy of a check looks dear.
+/// The late passes that share the most, without which every copy of a check looks costly.
 const SHARING: &str =
     "{equal-blocks} {dispatch} {simplify} {merge-checks} {share-exits} {inline-single} :";
 /// The instructions of the object, summed over all trials. Five times as many gained 0.2% more gas
@@ -38,7 +38,7 @@ const MAX_COPIED_IN_ALL: usize = 200;
 /// Inlining everything may add this many bytes, as the inliner counts them.
 const MAX_GROWTH: f32 = 2_000.0;
 /// Gas is worth this many bytes at least while loops are unrolled on trial.
-const BOLD_BYTES_PER_GAS: f32 = 4.0;
+const EAGER_BYTES_PER_GAS: f32 = 4.0;
 /// Estimates that are closer than this tell nothing.
 const MIN_GAIN: f32 = 4.0;
 
@@ -103,7 +103,7 @@ fn has_loop(function: &Function) -> bool {
 
 /// The likeliest first. A function that cannot return is as good as shared wherever it stands.
 fn trials(module: &Module, calls: &CallGraph) -> Vec<Trial> {
-    let mut callees: Vec<FunctionId> = calls.bottom_up.clone();
+    let mut callees = calls.bottom_up.clone();
     callees.retain(|&id| {
         let callee = &module.functions[id];
         calls.call_count[id] > 1 && !calls.is_recursive(id) && callee.may_return()
@@ -115,7 +115,7 @@ fn trials(module: &Module, calls: &CallGraph) -> Vec<Trial> {
     let count = callees.len();
     // The inliner judges mere arithmetic well enough.
     callees.retain(|&id| copied(id) <= MAX_COPIED && !module.functions[id].effects.is_pure());
-    let mut trials: Vec<Trial> = Vec::new();
+    let mut trials = Vec::new();
     if count > 1 && total <= MAX_COPIED_IN_ALL {
         trials.push(Trial::Everything);
     }
@@ -133,8 +133,8 @@ impl Trial {
         match self {
             Self::Everything => force_inlining(module, &|_| true),
             Self::CallsOf(id) => force_inlining(module, &|callee| callee == id),
-            Self::Unrolling => unroll_boldly(module),
-            Self::Both => force_inlining(module, &|_| true) && unroll_boldly(module),
+            Self::Unrolling => unroll_eagerly(module),
+            Self::Both => force_inlining(module, &|_| true) && unroll_eagerly(module),
         }
     }
 }
@@ -146,9 +146,9 @@ fn force_inlining(module: &mut Module, wanted: &dyn Fn(FunctionId) -> bool) -> b
     changes.now() != before
 }
 
-fn unroll_boldly(module: &mut Module) -> bool {
+fn unroll_eagerly(module: &mut Module) -> bool {
     let cost = module.cost;
-    module.cost = CostModel::new(cost.fork, cost.bytes_per_gas.max(BOLD_BYTES_PER_GAS));
+    module.cost = CostModel::new(cost.fork, cost.bytes_per_gas.max(EAGER_BYTES_PER_GAS));
     let changed = apply(module, UNROLLING);
     module.cost = cost;
     changed
@@ -161,7 +161,7 @@ mod tests {
     use crate::opt::snapshot::after_with;
 
     #[test]
-    fn an_allocator_melts_away_but_a_hash_stays_a_call() {
+    fn an_allocator_folds_away_but_a_hash_stays_a_call() {
         let source = "{
             function allocate(size) -> at {
                 at := mload(64)

@@ -120,6 +120,7 @@ impl Future {
         if write.shortest == 0 {
             return;
         }
+        // Only the bytes that it is sure to write are hidden from what came before.
         if write.address.is_constant() {
             return self.reads.remove(write.start, write.start + write.shortest);
         }

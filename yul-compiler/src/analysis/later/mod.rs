@@ -207,6 +207,7 @@ fn step(operation: Operation, accesses: &Accesses, future: &mut Future) {
     for (range, access) in opcode.memory_ranges().iter().zip(accesses).rev() {
         match access {
             Some(access) if !range.written => future.read(access),
+            // A callee may return less than its output range holds.
             Some(access) if !is_message => future.write(access),
             _ => {}
         }

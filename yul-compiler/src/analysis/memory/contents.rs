@@ -4,7 +4,7 @@ use super::Access;
 use crate::analysis::values::{Bits, Fact, Knowledge, Term, are_distinct};
 use crate::ir::{Inst, Value};
 
-/// Every write is held against each known word, so only the latest few are kept.
+/// Every write is compared with each known word, so only the latest few are kept.
 const MAX_CELLS: usize = 24;
 const MAX_SLOTS: usize = 16;
 /// Where solc's code keeps the start of free memory.
@@ -15,13 +15,13 @@ const WHOLE: u32 = u32::MAX;
 
 /// A known word.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Held {
+pub(crate) struct KnownWord {
     pub term: Term,
     /// A value that equals it and can be used here.
     pub value: Option<Value>,
 }
 
-impl Held {
+impl KnownWord {
     pub fn of(known: &Knowledge, value: Value) -> Self {
         Self {
             term: known.term(value),
@@ -48,7 +48,7 @@ impl Held {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {
     pub access: Access,
-    pub held: Held,
+    pub content: KnownWord,
     /// Bit `n` is set if the byte at offset `n` still is the value's.
     pub intact: u32,
     origin: Inst,
@@ -56,7 +56,7 @@ pub(crate) struct Cell {
 
 impl Cell {
     fn is_like(&self, other: &Self) -> bool {
-        self.access.address == other.access.address && self.held.term == other.held.term
+        self.access.address == other.access.address && self.content.term == other.content.term
     }
 
     fn is_free_pointer(&self) -> bool {
@@ -77,7 +77,7 @@ pub(crate) enum Space {
 pub(crate) struct Slot {
     space: Space,
     key: Term,
-    pub held: Held,
+    pub content: KnownWord,
     /// Whether it is known from a store, which also shows that the call is not static.
     pub is_stored: bool,
     origin: Inst,
@@ -85,7 +85,9 @@ pub(crate) struct Slot {
 
 impl Slot {
     fn is_like(&self, other: &Self) -> bool {
-        self.key == other.key && self.held.term == other.held.term && self.space == other.space
+        self.key == other.key
+            && self.content.term == other.content.term
+            && self.space == other.space
     }
 }
 
@@ -129,7 +131,7 @@ impl Contents {
     /// Takes over what has been learnt of the free-memory pointer's value since it was stored.
     pub fn refresh(&mut self, known: &Knowledge) {
         if let Some(cell) = self.word_at(Term::constant(FREE_POINTER as i64)) {
-            let fact = cell.held.fact(known);
+            let fact = cell.content.fact(known);
             self.set_free_pointer(self.free_pointer().and(&fact));
         }
     }
@@ -145,13 +147,14 @@ impl Contents {
         None
     }
 
-    pub fn remember(&mut self, access: Access, held: Held, origin: Inst) {
+    pub fn remember(&mut self, access: Access, content: KnownWord, origin: Inst) {
+        debug_assert_eq!((access.shortest, access.longest), (32, 32));
         if self.cells.len() == MAX_CELLS {
             self.cells.remove(self.cells[0].is_free_pointer() as usize);
         }
         self.cells.push(Cell {
             access,
-            held,
+            content,
             intact: WHOLE,
             origin,
         });
@@ -181,7 +184,7 @@ impl Contents {
                 };
             }
         }
-        self.remember(access, Held::of(known, value), origin);
+        self.remember(access, KnownWord::of(known, value), origin);
     }
 
     /// Forgets what a write may change.
@@ -232,7 +235,7 @@ impl Contents {
         is_stored: bool,
         origin: Inst,
     ) {
-        let held = Held::of(known, value);
+        let content = KnownWord::of(known, value);
         if is_stored {
             let keys = known.fact_of(key);
             self.slots.retain(|slot| match slot.key.shares_base(key) {
@@ -240,7 +243,8 @@ impl Contents {
                 true => slot.key != key,
                 // If they are one slot after all, its value stays the same.
                 false => {
-                    slot.held.term == held.term || are_distinct(&known.fact_of(slot.key), &keys)
+                    slot.content.term == content.term
+                        || are_distinct(&known.fact_of(slot.key), &keys)
                 }
             });
         }
@@ -250,7 +254,7 @@ impl Contents {
         self.slots.push(Slot {
             space,
             key,
-            held,
+            content,
             is_stored,
             origin,
         });
@@ -277,7 +281,7 @@ impl Contents {
             let Some(twin) = other.cells.iter().find(|twin| twin.is_like(cell)) else {
                 return false;
             };
-            cell.held.join(&twin.held);
+            cell.content.join(&twin.content);
             cell.intact &= twin.intact;
             cell.access.start = cell.access.start.min(twin.access.start);
             cell.access.end = cell.access.end.max(twin.access.end);
@@ -287,7 +291,7 @@ impl Contents {
             let Some(twin) = other.slots.iter().find(|twin| twin.is_like(slot)) else {
                 return false;
             };
-            slot.held.join(&twin.held);
+            slot.content.join(&twin.content);
             slot.is_stored &= twin.is_stored;
             true
         });

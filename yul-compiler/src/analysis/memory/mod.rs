@@ -5,4 +5,4 @@ mod contents;
 pub(crate) mod model;
 
 pub(crate) use access::{Access, Accesses, TOUCH_MEMORY, words};
-pub(crate) use contents::{Contents, FREE_POINTER, FREE_POINTER_WORD, Held, Space, byte_run};
+pub(crate) use contents::{Contents, FREE_POINTER, FREE_POINTER_WORD, KnownWord, Space, byte_run};

@@ -11,14 +11,14 @@
 use super::{Propagator, Redundancy};
 use crate::U256;
 use crate::analysis::memory::model::MEMORY_END;
-use crate::analysis::memory::{Access, Accesses, FREE_POINTER, Held, Space, byte_run};
+use crate::analysis::memory::{Access, Accesses, FREE_POINTER, KnownWord, Space, byte_run};
 use crate::analysis::values::{Bits, Fact, Term};
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Inst, InstData, Value};
 
 /// The longest input of a hash that is followed: a bit for each byte fits in a `u128`.
 const MAX_HASHED: u64 = 128;
-/// How many of the latest hashes a new one is held against.
+/// How many of the latest hashes a new one is compared with.
 const HASHES_SEARCHED: usize = 32;
 
 /// Some bytes of a value, within a range that is read.
@@ -122,19 +122,19 @@ impl Propagator<'_, '_> {
             && self.is_clean(access)
     }
 
-    fn reuse(&mut self, result: Value, held: Held) -> Option<Redundancy> {
+    fn reuse(&mut self, result: Value, content: KnownWord) -> Option<Redundancy> {
         self.known
-            .define_as(result, held.fact(&self.known), held.term);
-        let is_base = held.term == Term::of(held.term.base)
-            && !held.term.is_constant()
-            && held.term.base != self.known.call_data_size();
-        let value = held.value.or(is_base.then_some(held.term.base));
+            .define_as(result, content.fact(&self.known), content.term);
+        let is_base = content.term == Term::of(content.term.base)
+            && !content.term.is_constant()
+            && content.term.base != self.known.call_data_size();
+        let value = content.value.or(is_base.then_some(content.term.base));
         value.map(Redundancy::Repeats)
     }
 
     fn load(&mut self, inst: Inst, access: Access, result: Value) -> Option<Redundancy> {
         if let Some(cell) = self.contents.word_at(access.address) {
-            return self.reuse(result, cell.held);
+            return self.reuse(result, cell.content);
         }
         let mut fact = Fact::ANY;
         if access.address == Term::constant(FREE_POINTER as i64) {
@@ -144,14 +144,14 @@ impl Propagator<'_, '_> {
         }
         self.known.define(result, fact);
         self.contents
-            .remember(access, Held::of(&self.known, result), inst);
+            .remember(access, KnownWord::of(&self.known, result), inst);
         None
     }
 
     fn store(&mut self, inst: Inst, access: Access, value: Value) -> Option<Redundancy> {
         let term = self.known.term(value);
         let is_there = match self.contents.word_at(access.address) {
-            Some(cell) => cell.held.term == term,
+            Some(cell) => cell.content.term == term,
             None => term == Term::constant(0) && self.constant_word(&access) == Some(Bits::ZERO),
         };
         if is_there && access.is_bounded() {
@@ -180,7 +180,7 @@ impl Propagator<'_, '_> {
         let copied = self
             .contents
             .word_at(source.address)
-            .and_then(|cell| cell.held.value);
+            .and_then(|cell| cell.content.value);
         match copied.filter(|&value| self.known.fact(value).constant() == Some(word)) {
             Some(value) => self.contents.store(&self.known, target, value, inst),
             None => self.contents.overwrite(&self.known, &target),
@@ -200,9 +200,10 @@ impl Propagator<'_, '_> {
     fn return_data_size(&mut self, inst: Inst, result: Value) {
         let place = (Space::ReturnData, Term::constant(0));
         match self.contents.slot(place.0, place.1) {
-            Some(slot) => self
-                .known
-                .define_as(result, slot.held.fact(&self.known), slot.held.term),
+            Some(slot) => {
+                self.known
+                    .define_as(result, slot.content.fact(&self.known), slot.content.term)
+            }
             None => self
                 .contents
                 .remember_slot(&self.known, place, result, false, inst),
@@ -212,7 +213,7 @@ impl Propagator<'_, '_> {
     fn load_slot(&mut self, inst: Inst, space: Space, data: &InstData) -> Option<Redundancy> {
         let (key, result) = (self.known.term(data.arguments[0]), data.results[0]);
         if let Some(slot) = self.contents.slot(space, key) {
-            return self.reuse(result, slot.held);
+            return self.reuse(result, slot.content);
         }
         self.contents
             .remember_slot(&self.known, (space, key), result, false, inst);
@@ -224,7 +225,7 @@ impl Propagator<'_, '_> {
         // After a mere load the store would still do something: fail, in a static call.
         if let Some(slot) = self.contents.slot(space, key)
             && slot.is_stored
-            && slot.held.term == self.known.term(value)
+            && slot.content.term == self.known.term(value)
         {
             return Some(Redundancy::ChangesNothing);
         }
@@ -238,7 +239,7 @@ impl Propagator<'_, '_> {
         let (pieces, length) = (self.pieces(access)?, access.longest);
         let mut latest = self.hashes.iter().rev().take(HASHES_SEARCHED);
         if let Some(earlier) = latest.find(|hash| hash.length == length && hash.pieces == pieces) {
-            return self.reuse(result, Held::of(&self.known, earlier.result));
+            return self.reuse(result, KnownWord::of(&self.known, earlier.result));
         }
         if let Some(bytes) = self.bytes(&pieces, length) {
             let hash = self.keccak(bytes);
@@ -264,7 +265,7 @@ impl Propagator<'_, '_> {
         }
         let length = read.longest as i64;
         let mut missing = u128::MAX.checked_shr(128 - length as u32).unwrap_or(0);
-        let mut pieces: Vec<Piece> = Vec::new();
+        let mut pieces = Vec::new();
         let mut cells = self.contents.cells.as_slice();
         while let [cell, rest @ ..] = cells {
             cells = rest;
@@ -277,8 +278,8 @@ impl Propagator<'_, '_> {
                 0.. => (bytes as u128) << offset,
                 _ => (bytes as u128) >> -offset,
             };
-            if bytes != 0 && cell.held.term != Term::constant(0) {
-                let value = cell.held.term;
+            if bytes != 0 && cell.content.term != Term::constant(0) {
+                let value = cell.content.term;
                 pieces.push(Piece {
                     offset,
                     bytes,

@@ -119,7 +119,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
     /// Visits `blocks`, which stand in the dominator tree's preorder.
     pub(super) fn visit(&mut self, blocks: &[Block]) {
         let outermost = (self.known.mark(), self.hashes.len());
-        let mut scopes: Vec<(Block, (Mark, usize))> = Vec::new();
+        let mut scopes = Vec::new();
         for &block in blocks {
             let Some(arrival) = self.arrivals.as_mut_slice()[block.0 as usize].take() else {
                 continue;
@@ -277,7 +277,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
             Terminator::Jump(_) => self.branch(block, terminator, &[0]),
             Terminator::Branch(condition, _) => {
                 let fact = self.known.fact(*condition);
-                let taken: &[usize] = match (fact.is_zero(), fact.holds(Bits::ZERO)) {
+                let taken: &[usize] = match (fact.is_zero(), fact.contains(Bits::ZERO)) {
                     (true, _) => &[1],
                     (_, false) => &[0],
                     _ => &[0, 1],
@@ -287,7 +287,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
             Terminator::Switch { value, cases, .. } => {
                 let fact = self.known.fact(*value);
                 let mut taken: Vec<usize> = (0..cases.len()).collect();
-                taken.retain(|&edge| fact.holds(Bits::from_word(&cases[edge])));
+                taken.retain(|&edge| fact.contains(Bits::from_word(&cases[edge])));
                 // The cases are distinct, so the default is out only if they fill the interval.
                 if Bits::new(taken.len() as u128) <= fact.end - fact.start {
                     taken.push(cases.len());
@@ -322,7 +322,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
 
     /// Takes what holds here along an edge.
     fn follow(&mut self, block: Block, terminator: &Terminator, index: usize) {
-        let edge: &Edge = &terminator.edges()[index];
+        let edge = &terminator.edges()[index];
         let cfg = self.cfg;
         let is_back_edge = cfg.is_back_edge(block, edge.target);
         let matters = match self.is_guessing {
@@ -332,6 +332,10 @@ impl<'p, 'm> Propagator<'p, 'm> {
         if !matters {
             return;
         }
+        debug_assert_eq!(
+            edge.arguments.len(),
+            self.known.function.blocks[edge.target].parameters.len()
+        );
         let mut arrival = Arrival {
             parameters: Vec::new(),
             contents: self.contents.clone(),

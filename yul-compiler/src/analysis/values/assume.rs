@@ -4,7 +4,7 @@ use super::{Bits, Fact, Knowledge, Term};
 use crate::evm::Opcode;
 use crate::ir::{Terminator, Value};
 
-/// How many instructions back a lesson is followed. solc's checks are at most this deep.
+/// How many instructions back an assumption is followed. solc's checks are at most this deep.
 const DEPTH: u32 = 6;
 
 impl Knowledge<'_> {
@@ -74,7 +74,7 @@ impl Knowledge<'_> {
     }
 
     fn narrow_operands(&mut self, opcode: Opcode, a: Value, b: Value, result: &Fact, depth: u32) {
-        let is_true = !result.holds(Bits::ZERO);
+        let is_true = !result.contains(Bits::ZERO);
         let (first, second) = (self.fact(a), self.fact(b));
         match opcode {
             Opcode::Lt | Opcode::SLt if is_true => self.order(opcode, a, 1, b, depth),

@@ -134,7 +134,7 @@ impl Fact {
         Self::new(self.start + amount, self.end + amount, !Bits::ones(zeros))
     }
 
-    pub fn holds(&self, word: Bits) -> bool {
+    pub fn contains(&self, word: Bits) -> bool {
         word - self.start <= self.end - self.start && word.is_within(self.mask)
     }
 

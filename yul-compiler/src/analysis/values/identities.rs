@@ -99,7 +99,7 @@ impl Knowledge<'_> {
                 let width = 8 * first.constant()?.capped(31) as u32 + 8;
                 Some(b).filter(|_| Fact::of_signed_width(width).covers(second))
             }
-            Opcode::Div if !second.holds(Bits::ZERO) => self.cofactor(a, b),
+            Opcode::Div if !second.contains(Bits::ZERO) => self.cofactor(a, b),
             Opcode::Shl | Opcode::Shr | Opcode::Sar => {
                 let (inner, &[count, value]) = self.function.as_opcode(b)? else {
                     return None;

@@ -149,7 +149,7 @@ impl Knowledge<'_> {
         mut fact: Fact,
     ) {
         let (left, right) = (self.term(a), self.term(b));
-        let mut ceiling: Option<Value> = None;
+        let mut ceiling = None;
         match opcode {
             Opcode::Add if right.is_constant() => {
                 return self.define_as(result, fact, left.plus(right.offset));
@@ -203,7 +203,7 @@ impl Knowledge<'_> {
                     }
                 }
             }
-            Opcode::Mod if !second.is_constant() && !second.holds(Bits::ZERO) => {
+            Opcode::Mod if !second.is_constant() && !second.contains(Bits::ZERO) => {
                 self.define(result, fact);
                 self.entry_mut(result).ceiling = Some(self.exact_term(b).plus(-1));
                 return;

@@ -53,7 +53,7 @@ impl Draws {
             word | self.word()
         };
         let fact = Fact::new(word - self.distance(), word + self.distance(), mask);
-        assert!(fact.holds(word), "{fact:x?} lost {word:x?}");
+        assert!(fact.contains(word), "{fact:x?} lost {word:x?}");
         fact
     }
 }
@@ -69,7 +69,7 @@ fn every_result_is_within_its_fact() {
             let result = Bits::from_word(&word::fold(opcode, &operands).unwrap());
             let fact = transfer::result(opcode, &facts);
             assert!(
-                fact.holds(result) && fact.min() <= result && result <= fact.max(),
+                fact.contains(result) && fact.min() <= result && result <= fact.max(),
                 "{opcode:?} of {words:x?} in {facts:x?} is not in {fact:x?}"
             );
         }
@@ -84,16 +84,24 @@ fn joining_and_meeting_lose_no_word() {
         let (first, second, apart) = (draws.around(word), draws.around(word), draws.around(other));
         let context = || format!("{word:x?} {other:x?} {first:x?} {second:x?} {apart:x?}");
         assert!(
-            first.meet(&second).is_some_and(|both| both.holds(word)),
+            first.meet(&second).is_some_and(|both| both.contains(word)),
             "{}",
             context()
         );
         assert!(!transfer::are_distinct(&first, &second), "{}", context());
         for either in [first.join(&apart), first.widen(&apart)] {
-            assert!(either.holds(word) && either.holds(other), "{}", context());
+            assert!(
+                either.contains(word) && either.contains(other),
+                "{}",
+                context()
+            );
         }
-        assert!(!apart.covers(&first) || apart.holds(word), "{}", context());
-        assert!(first.plus(other).holds(word + other), "{}", context());
-        assert!(first.flipped().holds(word ^ Bits::SIGN), "{}", context());
+        assert!(
+            !apart.covers(&first) || apart.contains(word),
+            "{}",
+            context()
+        );
+        assert!(first.plus(other).contains(word + other), "{}", context());
+        assert!(first.flipped().contains(word ^ Bits::SIGN), "{}", context());
     }
 }

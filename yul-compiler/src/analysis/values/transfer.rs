@@ -20,7 +20,7 @@ pub(crate) fn result(opcode: Opcode, operands: &[Fact]) -> Fact {
         return folded(opcode, operands).unwrap_or(fact);
     }
     match (opcode, operands) {
-        (Opcode::IsZero, [a]) => truth(a.is_zero(), !a.holds(Bits::ZERO)),
+        (Opcode::IsZero, [a]) => truth(a.is_zero(), !a.contains(Bits::ZERO)),
         (Opcode::Not, [a]) => Fact::between(!a.end, !a.start),
         (Opcode::Clz, [a]) => {
             let zeros = |word: Bits| Bits::new(256 - u128::from(word.width()));
@@ -104,8 +104,8 @@ pub(crate) fn truth(always: bool, never: bool) -> Fact {
 /// Whether no word is in both.
 pub(crate) fn are_distinct(a: &Fact, b: &Fact) -> bool {
     match (a.is_constant(), b.is_constant()) {
-        (true, _) => !b.holds(a.start),
-        (_, true) => !a.holds(b.start),
+        (true, _) => !b.contains(a.start),
+        (_, true) => !a.contains(b.start),
         _ => a.meet(b).is_none(),
     }
 }

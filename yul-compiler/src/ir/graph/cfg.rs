@@ -33,10 +33,10 @@ const UNREACHABLE: u32 = u32::MAX;
 
 impl Cfg {
     pub(super) fn new(function: &Function) -> Self {
-        let count: usize = function.blocks.len();
-        let mut position: Arena<Block, u32> = Arena::filled(UNREACHABLE, count);
-        let mut order: Vec<Block> = Vec::with_capacity(count);
-        let mut starts: Vec<u32> = vec![0; count + 2];
+        let count = function.blocks.len();
+        let mut position = Arena::filled(UNREACHABLE, count);
+        let mut order = Vec::with_capacity(count);
+        let mut starts = vec![0; count + 2];
         // Each entry is a block with the edges still to follow. The last is followed first, which
         // puts the first edge's target first in the order.
         let mut path = vec![(
@@ -59,7 +59,7 @@ impl Cfg {
         }
         order.reverse();
 
-        let mut total: u32 = 0;
+        let mut total = 0;
         for start in &mut starts {
             total += *start;
             *start = total;
@@ -68,11 +68,11 @@ impl Cfg {
             block: Function::ENTRY,
             edge: 0,
         };
-        let mut predecessors: Vec<Predecessor> = vec![unset; total as usize];
+        let mut predecessors = vec![unset; total as usize];
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
             for (edge, data) in function.blocks[block].terminator.edges().iter().enumerate() {
-                let next: &mut u32 = &mut starts[data.target.0 as usize + 1];
+                let next = &mut starts[data.target.0 as usize + 1];
                 predecessors[*next as usize] = Predecessor { block, edge };
                 *next += 1;
             }

@@ -42,14 +42,14 @@ impl Dominators {
         };
         for &block in &cfg.order[1..] {
             let predecessors = cfg.predecessors(block);
-            let mut parent: Block = predecessors[0].block;
+            let mut parent = predecessors[0].block;
             for other in &predecessors[1..] {
                 if !cfg.is_back_edge(other.block, block) {
                     parent = tree.common(parent, other.block);
                 }
             }
-            let above: Node = tree.nodes[parent];
-            let middle: Node = tree.nodes[above.leap];
+            let above = tree.nodes[parent];
+            let middle = tree.nodes[above.leap];
             let even = above.depth - middle.depth == middle.depth - tree.nodes[middle.leap].depth;
             tree.nodes[block] = Node {
                 parent,
@@ -62,10 +62,10 @@ impl Dominators {
             let Node { parent, size, .. } = tree.nodes[block];
             tree.nodes[parent].size += size;
         }
-        let mut placed: Arena<Block, u32> = Arena::filled(1, cfg.position.len());
+        let mut placed = Arena::filled(1, cfg.position.len());
         for &block in &cfg.order[1..] {
             let Node { parent, size, .. } = tree.nodes[block];
-            let first: u32 = tree.nodes[parent].first + placed[parent];
+            let first = tree.nodes[parent].first + placed[parent];
             placed[parent] += size;
             tree.nodes[block].first = first;
             tree.preorder[first as usize] = block;
@@ -90,7 +90,7 @@ impl Dominators {
 
     /// Whether every path to `block` passes `dominator`. A block dominates itself.
     pub fn dominates(&self, dominator: Block, block: Block) -> bool {
-        let above: &Node = &self.nodes[dominator];
+        let above = &self.nodes[dominator];
         self.nodes[block].first.wrapping_sub(above.first) < above.size
     }
 
@@ -100,9 +100,9 @@ impl Dominators {
             if self.nodes[first].depth < self.nodes[second].depth {
                 std::mem::swap(&mut first, &mut second);
             }
-            let (deep, other): (&Node, &Node) = (&self.nodes[first], &self.nodes[second]);
+            let (deep, other) = (&self.nodes[first], &self.nodes[second]);
             if deep.depth > other.depth {
-                let fits: bool = self.nodes[deep.leap].depth >= other.depth;
+                let fits = self.nodes[deep.leap].depth >= other.depth;
                 first = if fits { deep.leap } else { deep.parent };
             } else if deep.leap == other.leap {
                 (first, second) = (deep.parent, other.parent);

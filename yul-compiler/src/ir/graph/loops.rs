@@ -16,12 +16,12 @@ pub(crate) struct Loops {
 
 impl Loops {
     pub(super) fn new(cfg: &Cfg) -> Self {
-        let count: usize = cfg.position.len();
-        let mut headers: Vec<Block> = cfg.order.clone();
+        let count = cfg.position.len();
+        let mut headers = cfg.order.clone();
         headers.retain(|&block| cfg.is_loop_header(block));
-        let mut innermost: Arena<Block, Option<Block>> = Arena::filled(None, count);
-        let mut parent: Arena<Block, Option<Block>> = Arena::filled(None, count);
-        let mut open: Vec<Block> = Vec::new();
+        let mut innermost = Arena::filled(None, count);
+        let mut parent = Arena::filled(None, count);
+        let mut open = Vec::new();
         // Walk backwards from each loop's back edges, inner loops first, and step over those whole.
         for &header in headers.iter().rev() {
             innermost[header] = Some(header);
@@ -52,7 +52,7 @@ impl Loops {
                 );
             }
         }
-        let mut depth: Arena<Block, u32> = Arena::filled(0, count);
+        let mut depth = Arena::filled(0, count);
         let mut roots = Arena::filled(Block(0), count);
         for &header in &headers {
             roots[header] = parent[header].map_or(header, |outer| roots[outer]);
@@ -92,7 +92,7 @@ impl Loops {
 
     /// Whether the loop `header` holds `block`, at any depth.
     pub fn contains(&self, header: Block, block: Block) -> bool {
-        let mut around: Option<Block> = self.innermost[block];
+        let mut around = self.innermost[block];
         while let Some(inner) = around {
             if self.depth[inner] <= self.depth[header] {
                 return inner == header;

@@ -50,15 +50,15 @@ pub(super) fn body_cost(
     arguments: &[Option<U256>],
     frequency: &dyn Fn(Block) -> f32,
 ) -> BodyCost {
-    let mut walk = Walk {
+    let mut estimator = FoldingEstimator {
         module,
         function,
         known: Arena::default(),
     };
     if arguments.iter().any(Option::is_some) {
-        walk.known = Arena::filled(Known::Unset, function.values.len());
+        estimator.known = Arena::filled(Known::Unset, function.values.len());
         for (&parameter, argument) in function.parameters().iter().zip(arguments) {
-            walk.known[parameter] = argument.map_or(Known::Unknown, Known::Word);
+            estimator.known[parameter] = argument.map_or(Known::Unknown, Known::Word);
         }
     }
     let mut cost = BodyCost::default();
@@ -72,10 +72,10 @@ pub(super) fn body_cost(
         if cfg.is_loop_header(block) {
             data.parameters
                 .iter()
-                .for_each(|&parameter| walk.learn(parameter, None));
+                .for_each(|&parameter| estimator.learn(parameter, None));
         }
-        let (mut bytes, mut saved_gas) = walk.insts(data);
-        let edges = match walk.taken_edge(&data.terminator) {
+        let (mut bytes, mut saved_gas) = estimator.insts(data);
+        let edges = match estimator.taken_edge(&data.terminator) {
             Some(index) => {
                 saved_gas += BRANCH_GAS;
                 &data.terminator.edges()[index..=index]
@@ -83,20 +83,20 @@ pub(super) fn body_cost(
             None => {
                 bytes += estimate::terminator_bytes(&data.terminator);
                 if !matches!(data.terminator, Terminator::Return(_)) {
-                    bytes += walk.operands_bytes(data.terminator.operands());
+                    bytes += estimator.operands_bytes(data.terminator.operands());
                 }
                 data.terminator.edges()
             }
         };
         for edge in edges {
             reached[edge.target] = true;
-            bytes += walk.operands_bytes(&edge.arguments);
+            bytes += estimator.operands_bytes(&edge.arguments);
             for (&parameter, &argument) in function.blocks[edge.target]
                 .parameters
                 .iter()
                 .zip(&edge.arguments)
             {
-                walk.learn(parameter, walk.word(argument));
+                estimator.learn(parameter, estimator.word(argument));
             }
         }
         cost.bytes += bytes;
@@ -109,7 +109,7 @@ pub(super) fn body_cost(
             cost.shared_bytes += bytes;
         } else if block != Function::ENTRY && is_short_revert(function, data) {
             cost.shared_bytes +=
-                (bytes - SHARED_REVERT_BYTES - walk.parameter_bytes(data)).max(0.0);
+                (bytes - SHARED_REVERT_BYTES - estimator.parameter_bytes(data)).max(0.0);
         }
     }
     cost
@@ -146,14 +146,14 @@ pub(crate) fn is_closed(function: &Function, data: &BlockData) -> bool {
             .all(|&inst| function.insts[inst].arguments.iter().all(is_own))
 }
 
-struct Walk<'a> {
+struct FoldingEstimator<'a> {
     module: &'a Module,
     function: &'a Function,
     /// Empty if no argument is constant.
     known: Arena<Value, Known>,
 }
 
-impl Walk<'_> {
+impl FoldingEstimator<'_> {
     fn word(&self, value: Value) -> Option<U256> {
         match self.known.items.get(value.0 as usize)? {
             Known::Word(word) => Some(*word),

@@ -41,12 +41,12 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
             };
             steps_left += EXTRA_STEPS_PER_CALL;
             let allowed = steps_left.min(STEPS_PER_CALL);
-            let mut machine = Machine {
+            let mut evaluator = Evaluator {
                 module,
                 steps: allowed,
             };
-            let words = machine.call(callee, arguments, 0);
-            steps_left -= allowed - machine.steps;
+            let words = evaluator.call(callee, arguments, 0);
+            steps_left -= allowed - evaluator.steps;
             let Some(words) = words else {
                 return true;
             };
@@ -62,12 +62,12 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     changed
 }
 
-struct Machine<'a> {
+struct Evaluator<'a> {
     module: &'a Module,
     steps: usize,
 }
 
-impl Machine<'_> {
+impl Evaluator<'_> {
     fn spend(&mut self, steps: usize) -> Option<()> {
         self.steps = self.steps.checked_sub(steps)?;
         Some(())
@@ -84,7 +84,7 @@ impl Machine<'_> {
             .first()
             .filter(|_| depth < MAX_DEPTH)?;
         self.spend(function.values.len() / VALUES_PER_STEP)?;
-        let mut words: Arena<Value, Option<U256>> = Arena::filled(None, function.values.len());
+        let mut words = Arena::filled(None, function.values.len());
         let read = |words: &Arena<Value, Option<U256>>, values: &[Value]| -> Option<Vec<U256>> {
             values
                 .iter()

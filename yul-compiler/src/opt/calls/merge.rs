@@ -66,25 +66,25 @@ pub(crate) fn equal(module: &mut Module, changes: &mut Changes) {
     if calls.bottom_up.len() < 3 {
         return;
     }
-    let mut stand_ins: Arena<FunctionId, Option<FunctionId>> =
-        Arena::filled(None, module.functions.len());
+    let mut representatives = Arena::filled(None, module.functions.len());
     let mut seen: FxHashMap<_, (FunctionId, Vec<Block>)> = FxHashMap::default();
     let mut merged = false;
     for &id in &calls.bottom_up {
         let function = &mut module.functions[id];
         for &(_, inst) in &calls.sites[id] {
-            if let Some(stand_in) = stand_ins[function.callee(inst)] {
-                function.insts[inst].operation = Operation::Call(stand_in);
+            if let Some(kept) = representatives[function.callee(inst)] {
+                function.insts[inst].operation = Operation::Call(kept);
                 changes.mark(id);
             }
         }
+        // The callees of a function in a cycle are not all settled yet.
         if id == Module::MAIN || calls.is_recursive(id) {
             continue;
         }
         let (blocks, shape) = shape_of(module, id);
         if let Some((kept, kept_blocks)) = seen.get(&shape) {
             absorb(module, (*kept, kept_blocks), (id, &blocks));
-            stand_ins[id] = Some(*kept);
+            representatives[id] = Some(*kept);
             merged = true;
         } else {
             seen.insert(shape, (id, blocks));
@@ -104,8 +104,8 @@ struct Member {
 /// Merges the functions that differ in a few constants, where the cost model says that it pays.
 pub(crate) fn similar(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
-    let mut kinds: FxHashMap<_, usize> = FxHashMap::default();
-    let mut groups: Vec<Vec<Vec<Member>>> = Vec::new();
+    let mut kinds = FxHashMap::default();
+    let mut groups = Vec::new();
     for &id in calls
         .bottom_up
         .iter()

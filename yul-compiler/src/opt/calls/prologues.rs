@@ -106,7 +106,7 @@ struct Failure {
 }
 
 /// One call, and what would become of it.
-struct Site {
+struct Prologue {
     caller: FunctionId,
     block: Block,
     inst: Inst,
@@ -141,7 +141,7 @@ impl Caller {
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
-    let mut sites: Arena<FunctionId, Vec<Site>> = Arena::default();
+    let mut sites = Arena::default();
     sites.items.resize_with(module.functions.len(), Vec::new);
     let mut callers = Arena::filled(Caller::default(), module.functions.len());
     for &caller in &calls.bottom_up {
@@ -160,7 +160,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
             if callers[caller].uses.items.is_empty() {
                 callers[caller] = Caller::new(function);
             }
-            sites[callee].push(Site {
+            sites[callee].push(Prologue {
                 caller,
                 block,
                 inst,
@@ -190,12 +190,12 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
 fn plan(
     module: &Module,
     callers: &Arena<FunctionId, Caller>,
-    sites: &mut [Site],
+    sites: &mut [Prologue],
 ) -> (Vec<(usize, Move)>, f32) {
     let (mut moves, mut bytes) = (Vec::new(), 0.0);
     for index in 0..sites.first().map_or(0, |site| site.arguments.len()) {
         for _ in 0..MAX_MOVES {
-            let find = |site: &Site| {
+            let find = |site: &Prologue| {
                 let (function, caller) = (&module.functions[site.caller], &callers[site.caller]);
                 (site.step(function, caller, index)).or_else(|| site.check(function, caller, index))
             };
@@ -251,7 +251,7 @@ impl Found {
     }
 }
 
-impl Site {
+impl Prologue {
     /// The instruction that gives an argument, if nothing else needs it.
     fn step(&self, function: &Function, caller: &Caller, index: usize) -> Option<Found> {
         let argument = self.arguments[index];
@@ -300,15 +300,15 @@ fn wrapper(
     module: &mut Module,
     id: FunctionId,
     moves: &[(usize, Move)],
-    sites: &[Site],
+    sites: &[Prologue],
 ) -> Function {
     let callee = &module.functions[id];
     let mut function = Function::new(callee.name.clone(), callee.name_span, callee.result_count);
     function.is_fragment = true;
     function.effects = callee.effects;
     let (origins, functions) = (&mut module.origins, &module.functions);
-    let mut shared = |origin: &dyn Fn(&Site, &Function) -> Origin| {
-        let moved = |site: &Site| {
+    let mut shared = |origin: &dyn Fn(&Prologue, &Function) -> Origin| {
+        let moved = |site: &Prologue| {
             let caller = &functions[site.caller];
             origins.moved(origin(site, caller), caller.insts[site.inst].origin)
         };
@@ -355,7 +355,7 @@ fn wrapper(
         call_origin,
     );
     function.blocks[block].insts.push(call);
-    let halts = |site: &Site| {
+    let halts = |site: &Prologue| {
         let data = &functions[site.caller].blocks[site.block];
         data.terminator == Terminator::Unreachable && data.insts.last() == Some(&site.inst)
     };

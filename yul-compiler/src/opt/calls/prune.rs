@@ -57,7 +57,7 @@ fn remove_uncalled(module: &mut Module, calls: &CallGraph) {
 
 fn cut_after_final_calls(module: &mut Module, calls: &CallGraph, changes: &mut Changes) -> bool {
     // Within a cycle, a callee that is still to be seen is taken to return.
-    let mut returns: Arena<FunctionId, bool> = Arena::filled(true, module.functions.len());
+    let mut returns = Arena::filled(true, module.functions.len());
     let start = changes.now();
     for &id in &calls.bottom_up {
         let function = &mut module.functions[id];

@@ -1,4 +1,4 @@
-//! Removes the parameters and results that carry no news.
+//! Removes the parameters and results that are unused or always the same.
 //!
 //! ```text
 //! v1, v2 = @f(4, v0)                    @f(v0)
@@ -7,8 +7,8 @@
 //! }                                     }     // v1 is v0, and v2 is 1
 //! ```
 //!
-//! A parameter goes if nothing uses it, or if every call passes the same thing that is the same
-//! everywhere: a literal, or an opcode such as `caller()`. A result goes if no caller uses it, or
+//! A parameter goes if nothing uses it, or if every call passes one value that means the same in
+//! any function: a literal, or an opcode such as `caller()`. A result goes if no caller uses it, or
 //! if it is always the same literal or the same parameter.
 
 use super::prune::live_calls;

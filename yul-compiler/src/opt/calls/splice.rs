@@ -16,10 +16,10 @@ pub(super) fn inline_calls(
     mut wanted: impl FnMut(Inst, FunctionId) -> bool,
 ) {
     let mut replacements = Replacements::default();
-    let mut open: Vec<Block> = function.cfg().order.clone();
+    let mut open = function.cfg().order.clone();
     while let Some(mut block) = open.pop() {
         // What remains of the block, last first.
-        let mut pending: Vec<Inst> = std::mem::take(&mut function.blocks[block].insts);
+        let mut pending = std::mem::take(&mut function.blocks[block].insts);
         pending.reverse();
         while let Some(inst) = pending.pop() {
             let callee = match function.insts[inst].operation {

@@ -24,8 +24,8 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         return false;
     }
     let cfg = function.cfg();
-    let mut frequencies: Option<Frequencies> = None;
-    let mut choices: Vec<Choice> = Vec::new();
+    let mut frequencies = None;
+    let mut choices = Vec::new();
     for &block in &cfg.order {
         if let Some(choice) = Choice::at(function, &cfg, block) {
             let frequencies = frequencies.get_or_insert_with(|| Frequencies::new(module, function));
@@ -153,7 +153,7 @@ impl Choice {
             return None;
         }
         let arms: Vec<Block> = [first_arm, second_arm].into_iter().flatten().collect();
-        let arm_gas: f32 = arms
+        let arm_gas = arms
             .iter()
             .map(|&arm| pure_gas(function, arm))
             .sum::<Option<f32>>()?;

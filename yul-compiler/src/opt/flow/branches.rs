@@ -8,12 +8,12 @@ pub(crate) fn drop_needless_edges(function: &Function, terminator: &mut Terminat
     let known = terminator
         .tested()
         .and_then(|value| function.as_constant(value));
-    let taken: usize = match (known, &mut *terminator) {
+    let taken = match (known, &mut *terminator) {
         (Some(word), terminator) => terminator.edge_for(word),
         (_, Terminator::Branch(_, [yes, no])) if yes.target.0 == no.target.0 && yes == no => 0,
         (_, Terminator::Switch { cases, edges, .. }) => {
             let count = cases.len();
-            let default: Edge = edges[count].clone();
+            let default = edges[count].clone();
             let mut differs = edges.iter().map(|edge| *edge != default);
             cases.retain(|_| differs.next() == Some(true));
             edges.retain(|edge| *edge != default);

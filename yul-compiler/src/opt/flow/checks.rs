@@ -26,7 +26,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let cfg = function.cfg();
     let loops = cfg.loops();
     let frequencies = Frequencies::new(module, function);
-    let mut chances: Vec<f32> = Vec::new();
+    let mut chances = Vec::new();
     let mut changed = false;
     for &block in &cfg.order {
         while let Some(pair) = find_pair(function, &cfg, block) {
@@ -132,8 +132,7 @@ fn merge(function: &mut Function, module: &mut Module, block: Block, pair: &Pair
     function.blocks[block].origin = module.origins.shared(function.blocks[block].origin, origin);
     let second = failure(function, last.operands()[0], pair.second_exit);
     let either = function.append(block, Opcode::Or, &[second, first]);
-    let edges: [Edge; 2] =
-        [pair.second_exit, 1 - pair.second_exit].map(|index| last.edges()[index].clone());
+    let edges = [pair.second_exit, 1 - pair.second_exit].map(|index| last.edges()[index].clone());
     function.blocks[block].terminator = Terminator::Branch(either, edges);
 }
 

@@ -69,8 +69,8 @@ fn take_block(function: &mut Function, block: Block) -> BlockData {
 /// Removes each parameter that always holds one other value, or the same as an earlier parameter.
 fn merge_parameters(function: &mut Function, cfg: &Cfg) -> bool {
     let mut replacements = Replacements::default();
-    let mut columns: Vec<Value> = Vec::new();
-    let mut keep: Vec<bool> = Vec::new();
+    let mut columns = Vec::new();
+    let mut keep = Vec::new();
     for &block in &cfg.order[1..] {
         let parameters = &function.blocks[block].parameters;
         if parameters.is_empty() {
@@ -142,6 +142,7 @@ fn skip_empty_blocks(function: &mut Function, cfg: &Cfg) -> bool {
     let mut is_empty = vec![false; function.blocks.len()];
     for &block in &cfg.order[1..] {
         let data = &function.blocks[block];
+        // Skipping a header would let an edge enter its loop sideways.
         if data.insts.is_empty() && !cfg.is_loop_header(block) {
             let mut own_uses = 0;
             data.terminator.for_each_use(|value| {

@@ -10,9 +10,11 @@
 //! ```
 //!
 //! Short call data is padded with zeros, so it matches no selector whose last byte is set, and
-//! takes the default edge without being checked for, before the `switch` or in a case. A check that every case starts with can come
-//! first if the default starts with it too, or fails in the same way. Both need `equal-blocks` to
-//! have run, and the first hides from the range analysis that there are four bytes.
+//! takes the default edge without a test of its length, before the `switch` or in a case. The range
+//! analysis then no longer knows that there are four bytes, so this belongs after it.
+//!
+//! A check that every case starts with can come first if the default starts with it too, or fails in
+//! the same way. Both changes need `equal-blocks` to have run.
 
 use super::checks::pure_gas;
 use crate::U256;
@@ -188,7 +190,7 @@ fn hoist_check(
         .map(|edge| first_check(function, cfg, block, edge))
         .collect();
     // The first case may be an exception.
-    let check: Check = checks[checks.len() / 2..].iter().flatten().next()?.clone();
+    let check = checks[checks.len() / 2..].iter().flatten().next()?.clone();
     let has_check = |index: usize| checks[index].as_ref() == Some(&check);
     let is_covered = |&index: &usize| has_check(index) || edges[index] == Edge::to(check.failure);
     let (covered, exceptions): (Vec<usize>, Vec<usize>) = (0..cases.len()).partition(is_covered);

@@ -21,11 +21,11 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         return false;
     }
     let cfg = function.cfg();
-    let mut stand_ins: Arena<Block, Block> = Arena::default();
-    stand_ins.items.extend(function.blocks.indices());
-    let mut is_candidate: Arena<Block, bool> = Arena::filled(false, function.blocks.len());
-    let mut seen: FxHashMap<_, Block> = FxHashMap::default();
-    let mut merged: Vec<(Block, Block)> = Vec::new();
+    let mut representatives = Arena::default();
+    representatives.items.extend(function.blocks.indices());
+    let mut is_candidate = Arena::filled(false, function.blocks.len());
+    let mut seen = FxHashMap::default();
+    let mut merged = Vec::new();
     let mut shaper = Shaper::new(function);
     for &block in cfg.order[1..].iter().rev() {
         is_candidate[block] = match &function.blocks[block].terminator {
@@ -34,10 +34,10 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
             other => other.edges().iter().all(|edge| is_candidate[edge.target]),
         };
         if is_candidate[block] {
-            let shape = shaper.shape(&[block], |target| stand_ins[target].0);
-            stand_ins[block] = *seen.entry(shape).or_insert(block);
-            if stand_ins[block] != block {
-                merged.push((stand_ins[block], block));
+            let shape = shaper.shape(&[block], |target| representatives[target].0);
+            representatives[block] = *seen.entry(shape).or_insert(block);
+            if representatives[block] != block {
+                merged.push((representatives[block], block));
             }
         }
     }

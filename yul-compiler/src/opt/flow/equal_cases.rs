@@ -68,10 +68,10 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
 fn groups<'a>(function: &Function, cfg: &Cfg, dominators: &'a Dominators) -> Vec<Vec<Case<'a>>> {
     let mut shaper = Shaper::new(function);
     // For the blocks of the current case their number in it, from 1 on.
-    let mut numbers: Arena<Block, u32> = Arena::filled(0, function.blocks.len());
-    let mut kinds: FxHashMap<_, usize> = FxHashMap::default();
-    let mut groups: Vec<Vec<Vec<Case<'a>>>> = Vec::new();
-    let mut rest: &[Block] = &dominators.preorder[1..];
+    let mut numbers = Arena::filled(0, function.blocks.len());
+    let mut kinds = FxHashMap::default();
+    let mut groups = Vec::new();
+    let mut rest = &dominators.preorder[1..];
     while let [first, others @ ..] = rest {
         let switch = dominators.parent(*first);
         let is_case = matches!(

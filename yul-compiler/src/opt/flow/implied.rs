@@ -72,8 +72,8 @@ fn parts(function: &Function, uses: &Arena<Value, u32>, condition: Value) -> Vec
         }
         _ => None,
     };
-    let mut parts: Vec<Part> = Vec::new();
-    let mut open: Vec<Inst> = Vec::from_iter(private_or(condition));
+    let mut parts = Vec::new();
+    let mut open = Vec::from_iter(private_or(condition));
     let mut count = 2;
     while let Some(user) = open.pop() {
         for (operand, &value) in function.insts[user].arguments.iter().enumerate() {
@@ -138,7 +138,7 @@ fn join_widths(
     };
     let mut tests: Vec<(Value, usize, Part)> = parts.iter().filter_map(width_test).collect();
     tests.sort_by_key(|&(limit, distance, _)| (limit, std::cmp::Reverse(distance)));
-    let mut added: Vec<(usize, Inst)> = Vec::new();
+    let mut added = Vec::new();
     for pair in tests.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         let insts = &function.blocks[block].insts;
         let [earlier, later] = [0, 1].map(|index| insts.len() - 1 - pair[index].1);

@@ -176,7 +176,7 @@ impl<'a> Bounds<'a> {
             return Some(());
         }
         let number = |value: Value| signed(function.as_constant(value)?);
-        let operands: [Option<(Value, i128)>; 2] = match function.as_opcode(value) {
+        let operands = match function.as_opcode(value) {
             Some((Opcode::Add, &[a, b])) => [Some((a, 1)), Some((b, 1))],
             Some((Opcode::Sub, &[a, b])) => [Some((a, 1)), Some((b, -1))],
             Some((Opcode::Mul, &[a, b])) => [number(b).map(|it| (a, it)), None],

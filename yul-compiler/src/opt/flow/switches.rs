@@ -65,7 +65,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         let Some((value, mut cases, mut default)) = as_switch(function, block) else {
             continue;
         };
-        let mut links: Vec<Block> = Vec::new();
+        let mut links = Vec::new();
         while is_link(function, default.target)
             && let Some((same, more, next)) = as_switch(function, default.target)
             && same == value

@@ -35,7 +35,7 @@ pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
         return false;
     }
     let cfg = function.cfg();
-    let mut decided: Arena<Block, Decided> = Arena::filled(Vec::new(), function.blocks.len());
+    let mut decided = Arena::filled(Vec::new(), function.blocks.len());
     let mut found = false;
     for &block in &cfg.order {
         let data = &function.blocks[block];
@@ -55,7 +55,7 @@ pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
     pass_values_on(function, &cfg, &mut decided);
     let mut changed = false;
     for &block in cfg.order.iter().rev() {
-        let mut copies: [Option<Block>; MAX_SUCCESSORS] = [None; MAX_SUCCESSORS];
+        let mut copies = [None; MAX_SUCCESSORS];
         for &(from, outcome) in &decided[block] {
             let copy = *copies[outcome].get_or_insert_with(|| copy_block(function, block, outcome));
             function.blocks[from.block].terminator.edges_mut()[from.edge].target = copy;
@@ -112,7 +112,7 @@ fn outcome(function: &Function, cfg: &Cfg, from: Predecessor, block: Block) -> O
             }
         })
     };
-    let mut folded: Vec<(Value, U256)> = Vec::new();
+    let mut folded = Vec::new();
     for &inst in &data.insts {
         let inst = &function.insts[inst];
         let Operation::Opcode(opcode) = inst.operation else {
@@ -146,7 +146,7 @@ fn pass_values_on(function: &mut Function, cfg: &Cfg, decided: &mut Arena<Block,
     let dominators = cfg.dominators();
     let homes = inst_blocks(function, cfg);
     // Each is a value, its block, the edge that leads to a use, and the block of that use.
-    let mut escapes: Vec<(Value, Block, usize, Block)> = Vec::new();
+    let mut escapes = Vec::new();
     for &user in &cfg.order {
         function.for_each_use_in(user, |value| {
             let home = match function.values[value] {
@@ -172,11 +172,11 @@ fn pass_values_on(function: &mut Function, cfg: &Cfg, decided: &mut Arena<Block,
         });
     }
     escapes.retain(|escape| !decided[escape.1].is_empty());
-    let mut stand_ins = rustc_hash::FxHashMap::default();
-    let mut renamed: Arena<Value, Option<Value>> = Arena::filled(None, function.values.len());
+    let mut parameters_for = rustc_hash::FxHashMap::default();
+    let mut renamed = Arena::filled(None, function.values.len());
     for uses in escapes.chunk_by(|first, second| first.3 == second.3) {
         for &(value, home, edge, _) in uses {
-            renamed[value] = Some(*stand_ins.entry((value, edge)).or_insert_with(|| {
+            renamed[value] = Some(*parameters_for.entry((value, edge)).or_insert_with(|| {
                 let edge = &mut function.blocks[home].terminator.edges_mut()[edge];
                 edge.arguments.push(value);
                 let target = edge.target;
@@ -195,7 +195,7 @@ fn pass_values_on(function: &mut Function, cfg: &Cfg, decided: &mut Arena<Block,
 fn copy_block(function: &mut Function, block: Block, outcome: usize) -> Block {
     let data = function.blocks[block].clone();
     let copy = function.add_block(data.origin);
-    let mut copies: Vec<(Value, Value)> = Vec::new();
+    let mut copies = Vec::new();
     for &parameter in &data.parameters {
         copies.push((parameter, function.add_parameter(copy)));
     }

@@ -19,7 +19,7 @@ use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Replacements, Value};
 use crate::opt::changes::Changes;
 
-/// Loops with more loads or more stores are left alone, for each is held against each.
+/// Loops with more loads or more stores are left alone, for they are compared in pairs.
 const MAX_ACCESSES: usize = 16;
 
 /// A load that a variable can stand for, if none of `others` is to its slot.
@@ -108,9 +108,9 @@ fn find(
         return None;
     };
     let key = |inst: Inst| function.insts[inst].arguments[0];
-    let mut loads: Vec<Inst> = Vec::new();
+    let mut loads = Vec::new();
     // Each store, and whether every turn makes it.
-    let mut stores: Vec<(Inst, bool)> = Vec::new();
+    let mut stores = Vec::new();
     let mut may_have_left = false;
     for &block in blocks {
         let data = &function.blocks[block];
@@ -119,6 +119,8 @@ fn find(
             match function.insts[inst].operation {
                 Operation::Opcode(Opcode::SStore) => stores.push((inst, is_certain)),
                 Operation::Opcode(Opcode::SLoad) => {
+                    // The load moves in front of the loop, so the first turn must be sure to make
+                    // it, unless it reverts, and to find the slot as it was there.
                     if is_certain
                         && !may_have_left
                         && !survey.is_inside(function, header, key(inst))

@@ -81,7 +81,7 @@ fn reduce(
         let Some(limit) = limits[counted.header] else {
             continue;
         };
-        let first_new: usize = function.insts.len();
+        let first_new = function.insts.len();
         if copies && copies::replace(function, module, survey, &counted, limit, &uses) {
             changed = true;
         } else if induction

@@ -37,9 +37,9 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     }
     let mut pressure = Pressure::new(function);
     // The loop that each value has been moved out of.
-    let mut left: Arena<Value, Option<Block>> = Arena::filled(None, function.values.len());
+    let mut left = Arena::filled(None, function.values.len());
     let mut changed = false;
-    let mut moves: Vec<(Block, Vec<Inst>)> = Vec::new();
+    let mut moves = Vec::new();
     for (header, blocks) in &members {
         if survey.entrance(*header).is_none() {
             continue;
@@ -57,7 +57,8 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                 else {
                     continue;
                 };
-                let is_steady = own.is_pure()
+                // A read may cost gas or fail, so it moves only if the first turn is sure to make it.
+                let is_invariant = own.is_pure()
                     || (is_certain
                         && own.without(Effects::READS).is_pure()
                         && !effects[*header].intersects(own.clobbered_by())
@@ -65,7 +66,7 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                 let is_fixed = |&value: &Value| {
                     left[value] == Some(*header) || !survey.is_inside(function, *header, value)
                 };
-                if !is_steady || !data.arguments.iter().all(is_fixed) {
+                if !is_invariant || !data.arguments.iter().all(is_fixed) {
                     continue;
                 }
                 // Keeping the value takes a `DUP` in each turn, and dropping it after the loop.

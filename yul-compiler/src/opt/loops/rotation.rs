@@ -98,14 +98,13 @@ fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: 
 
 fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     let (cfg, dominators) = (&survey.cfg, survey.cfg.dominators());
-    let mut children: Arena<Block, Vec<Block>> = Arena::filled(Vec::new(), function.blocks.len());
+    let mut children = Arena::filled(Vec::new(), function.blocks.len());
     for &block in &cfg.order[1..] {
         children[dominators.parent(block)].push(block);
     }
-    let mut rotations: Vec<Rotation> = Vec::new();
+    let mut rotations = Vec::new();
     // For each value of a header, its rotation and its index there.
-    let mut owners: Arena<Value, Option<(usize, usize)>> =
-        Arena::filled(None, function.values.len());
+    let mut owners = Arena::filled(None, function.values.len());
     for &header in &survey.cfg.loops().headers {
         if children[header].len() > MAX_CHILDREN
             || children[header]
@@ -179,7 +178,7 @@ fn rotate(function: &mut Function, module: &Module, survey: &Survey) -> bool {
 fn copy_block(function: &mut Function, block: Block) -> Block {
     let mut data = function.blocks[block].clone();
     let copy = function.add_block(data.origin);
-    let mut versions: FxHashMap<Value, Value> = FxHashMap::default();
+    let mut versions = FxHashMap::default();
     for &parameter in &data.parameters {
         versions.insert(parameter, function.add_parameter(copy));
     }

@@ -43,7 +43,7 @@ pub(super) fn surveys(module: &Module) -> Vec<(FunctionId, Survey)> {
         return found;
     }
     let calls = CallGraph::new(module);
-    let mut surveys: Arena<FunctionId, Option<Survey>> = Arena::default();
+    let mut surveys = Arena::default();
     surveys.items.resize_with(module.functions.len(), || None);
     for &id in calls
         .bottom_up

@@ -26,7 +26,7 @@ const MAX_LEFT_OVER: usize = 160;
 /// At 200 runs a path that has checks on it, or lies in another loop, is at most this many bytes
 /// longer than its loop. Little of it folds afterwards, and the size of deployed code is limited.
 const MAX_GROWTH: f32 = 64.0;
-/// A path is held to run at most this often: the estimates of deep nests are not worth much code.
+/// A path is taken to run at most this often: the estimates of deep nests are not worth much code.
 const MAX_ENTRIES: f32 = 2.0;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
@@ -88,7 +88,7 @@ fn trace(
             .sum::<f32>();
         budget += STEPS_PER_INST * (data.insts.len() + 1);
     }
-    let mut known: FxHashMap<Value, Option<U256>> = FxHashMap::default();
+    let mut known = FxHashMap::default();
     let word_of = |known: &FxHashMap<Value, Option<U256>>, value: Value| {
         function
             .as_constant(value)
@@ -96,7 +96,7 @@ fn trace(
             .or_else(|| *known.get(&value)?)
     };
     let (mut steps, mut left_over) = (Vec::new(), 0);
-    let mut edge: &Edge = &function.blocks[entrance.block].terminator.edges()[entrance.edge];
+    let mut edge = &function.blocks[entrance.block].terminator.edges()[entrance.edge];
     while survey.cfg.loops().contains(header, edge.target) {
         let (block, data) = (edge.target, &function.blocks[edge.target]);
         budget = budget.checked_sub(data.insts.len() + 1)?;

@@ -37,6 +37,7 @@ pub(super) fn moves(module: &Module, place: &Place) -> Option<Vec<(Inst, u64)>> 
         || !module
             .memory()
             .may_move_data_below(length.next_multiple_of(32))
+        // The stores write whole words, at the new place and no longer at the old.
         || later.overlaps(0, length.next_multiple_of(32))
         || later.overlaps(input.start, input.end + length.wrapping_neg() % 32)
     {

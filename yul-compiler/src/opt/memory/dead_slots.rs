@@ -49,14 +49,14 @@ fn keep_first_stores(
     silent: &[Inst],
 ) {
     let mark = |insts: &[Inst]| {
-        let mut marks: Arena<Inst, bool> = Arena::filled(false, function.insts.len());
+        let mut marks = Arena::filled(false, function.insts.len());
         insts.iter().for_each(|&inst| marks[inst] = true);
         marks
     };
     let (is_dead, is_silent) = (mark(dead), mark(silent));
     dead.clear();
     // By block, whether every path to its end has made a store that stays.
-    let mut has_stored: Arena<Block, bool> = Arena::filled(true, function.blocks.len());
+    let mut has_stored = Arena::filled(true, function.blocks.len());
     for &block in &cfg.order {
         let mut from = cfg.predecessors(block).iter();
         let mut stored = block != Function::ENTRY && from.all(|edge| has_stored[edge.block]);
@@ -93,7 +93,7 @@ fn find(
 ) -> Vec<Inst> {
     let sees = load.facts().effects | Effects::STOP;
     // A loop's header has not been swept when its back edge is: there, everything is seen.
-    let mut starts: Arena<_, Unseen> = Arena::filled(Some(Vec::new()), function.blocks.len());
+    let mut starts = Arena::filled(Some(Vec::new()), function.blocks.len());
     let mut dead = Vec::new();
     for &block in cfg.order.iter().rev() {
         let data = &function.blocks[block];

@@ -60,7 +60,7 @@ pub(super) fn sink(
 
     let mut frequencies = Frequencies::new(module, function).blocks;
     // By block, what it costs to make the store there or further on, and whether that is further.
-    let mut plans: Arena<Block, (f32, bool)> = Arena::filled((0.0, false), function.blocks.len());
+    let mut plans = Arena::filled((0.0, false), function.blocks.len());
     for &block in cfg.order.iter().rev() {
         let data = &function.blocks[block];
         let mut may_pass = block == Function::ENTRY || data.insts.iter().find(touches).is_none();
@@ -74,7 +74,7 @@ pub(super) fn sink(
                 further += plans[edge.target].0;
             }
         }
-        // The cases of a dispatcher together run more often than it is held to.
+        // The estimates of a dispatcher's cases add up to more than its own.
         frequencies[block] = frequencies[block].max(onward);
         let here = module.cost.cost(bytes, FIRST_STORE_GAS, frequencies[block]);
         plans[block] = if may_pass && further < here {

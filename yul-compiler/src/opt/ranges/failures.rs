@@ -34,14 +34,14 @@ pub(super) fn certain_revert(at: &Propagator, index: usize) -> Option<Block> {
     };
     let fact = transfer::result(opcode, &[passed(a)?, passed(b)?]);
     let taken = onward[fact.is_zero() as usize].target;
-    let is_hidden = |operation: Operation| {
+    let is_skippable = |operation: Operation| {
         matches!(operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()
             || opcode == Opcode::MStore && at.module.memory().may_change_accesses())
     };
-    let is_certain = (fact.is_zero() || !fact.holds(Bits::ZERO))
+    let is_certain = (fact.is_zero() || !fact.contains(Bits::ZERO))
         && function.is_bare_revert(taken)
         && join.insts.len() <= MAX_SKIPPED
-        && (join.insts.iter()).all(|&inst| is_hidden(function.insts[inst].operation));
+        && (join.insts.iter()).all(|&inst| is_skippable(function.insts[inst].operation));
     is_certain.then_some(taken)
 }
 

@@ -91,7 +91,7 @@ impl OutputMover {
             self.dirty
         };
         // Offsets count from the start of the output.
-        let mut stores: Vec<(Inst, i64)> = Vec::new();
+        let mut stores = Vec::new();
         for &(store, address) in &self.stores {
             let offset = address.offset - output.address.offset;
             // A store that starts before the output may have wrapped below zero.
@@ -114,7 +114,7 @@ impl OutputMover {
 
         // A constant of which only the first bytes show is shorter if they are its last.
         let shown = offsets.get(1).map_or(length, |&next| next.min(length));
-        let mut shortened: Option<(Inst, Bits)> = None;
+        let mut shortened = None;
         if let [(first, 0), ..] = *stores.as_slice()
             && is_covered
             && (1..32).contains(&shown)
@@ -126,7 +126,7 @@ impl OutputMover {
         } else if output.address == Term::constant(start) {
             return;
         }
-        let end: i64 = start + offsets.last().map_or(length, |&last| length.max(last + 32));
+        let end = start + offsets.last().map_or(length, |&last| length.max(last + 32));
         if !at.module.memory().may_move_data_below(end as u64) {
             return;
         }
@@ -150,7 +150,7 @@ fn move_copy(at: &Propagator, halt: Inst, rewrites: &mut Vec<Rewrite>) -> bool {
     if address == Term::constant(0) || !at.module.memory().may_move_data_below(u64::MAX) {
         return false;
     }
-    let mut moved: Vec<(Inst, usize)> = vec![(halt, 0)];
+    let mut moved = vec![(halt, 0)];
     for &inst in function.blocks[at.block].insts.iter().rev().skip(1) {
         let InstData {
             operation,

@@ -49,11 +49,11 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
         return false;
     }
     let mut replacements = Replacements::default();
-    let mut pressure: Option<Pressure> = None;
-    let mut uses: Option<Arena<Value, u32>> = None;
-    let mut removed: Vec<bool> = vec![false; function.insts.len()];
-    let mut edges: Vec<(Block, Vec<usize>)> = Vec::new();
-    let mut redirects: Vec<(Block, usize, Block)> = Vec::new();
+    let mut pressure = None;
+    let mut uses = None;
+    let mut removed = vec![false; function.insts.len()];
+    let mut edges = Vec::new();
+    let mut redirects = Vec::new();
     let mut changed = false;
     for rewrite in rewrites {
         match rewrite {
@@ -130,6 +130,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
             Rewrite::Redirect(block, index, target) => redirects.push((block, index, target)),
         }
     }
+    // Redirects go first: they name edges by the indices that dropping some would shift.
     for (block, index, target) in redirects {
         function.blocks[block].terminator.edges_mut()[index] = Edge::to(target);
         changed = true;
@@ -148,6 +149,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
 
 /// The last of the edges that are `taken` becomes the default.
 fn keep_edges(terminator: &mut Terminator, taken: &[usize]) {
+    debug_assert!(taken.is_sorted() && !taken.is_empty());
     let kept: Vec<_> = taken
         .iter()
         .map(|&index| terminator.edges()[index].clone())

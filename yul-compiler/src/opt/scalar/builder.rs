@@ -11,7 +11,7 @@ use crate::{EvmVersion, U256};
 const FUEL: u32 = 24;
 
 /// Appends to one block at a time. Blocks must come in the dominator tree's preorder.
-pub(super) struct Builder<'a> {
+pub(super) struct ExpressionBuilder<'a> {
     pub function: &'a mut Function,
     dominators: &'a Dominators,
     fork: EvmVersion,
@@ -25,7 +25,7 @@ pub(super) struct Builder<'a> {
     fuel: u32,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> ExpressionBuilder<'a> {
     pub fn new(
         function: &'a mut Function,
         dominators: &'a Dominators,

@@ -15,7 +15,7 @@ use crate::ir::{Arena, Function, Module, Operation, Replacements, Value};
 
 pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
     let cfg = function.cfg();
-    let mut demanded: Arena<Value, Bits> = Arena::filled(Bits::ZERO, function.values.len());
+    let mut demanded = Arena::filled(Bits::ZERO, function.values.len());
     let mut replacements = Replacements::default();
     for &block in cfg.order.iter().rev() {
         let data = &function.blocks[block];

@@ -14,7 +14,7 @@
 //! no state is numbered; a call that may fail counts, since it has returned once. A branch tells
 //! the truth of its condition to all that only one of its edges leads to.
 
-use super::builder::Builder;
+use super::builder::ExpressionBuilder;
 use crate::U256;
 use crate::analysis::count_uses;
 use crate::evm::{Effects, Opcode};
@@ -32,12 +32,11 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let mut reached = Arena::filled(false, function.blocks.len());
     reached[Function::ENTRY] = true;
     // By block, what the one branch that leads to it has found.
-    let mut entered_if: Arena<Block, Option<(Value, bool)>> =
-        Arena::filled(None, function.blocks.len());
-    let mut walk = Walk {
+    let mut entered_if = Arena::filled(None, function.blocks.len());
+    let mut rewriter = Rewriter {
         module,
         incoming: Arena::filled(Incoming::Nothing, function.values.len()),
-        builder: Builder::new(function, dominators, module.cost.fork, uses),
+        builder: ExpressionBuilder::new(function, dominators, module.cost.fork, uses),
         replacements: Replacements::default(),
         dominators,
         truths: Vec::new(),
@@ -47,29 +46,31 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         if !reached[block] {
             continue;
         }
-        walk.builder.block = block;
+        rewriter.builder.block = block;
         if let Some((condition, holds)) = entered_if[block] {
-            walk.learn(condition, holds);
+            rewriter.learn(condition, holds);
         }
+        // A header's back edges have not been seen yet.
         if !cfg.is_loop_header(block) {
-            walk.parameters(block);
+            rewriter.parameters(block);
         }
-        let insts = std::mem::take(&mut walk.builder.function.blocks[block].insts);
-        walk.builder.insts.reserve(insts.len());
+        let insts = std::mem::take(&mut rewriter.builder.function.blocks[block].insts);
+        rewriter.builder.insts.reserve(insts.len());
         let halts = matches!(
-            walk.builder.function.blocks[block].terminator,
+            rewriter.builder.function.blocks[block].terminator,
             Terminator::Unreachable
         );
         for (index, &inst) in insts.iter().enumerate() {
-            walk.inst(inst, halts && index + 1 == insts.len());
+            rewriter.inst(inst, halts && index + 1 == insts.len());
         }
-        walk.terminator(block);
-        let function = &mut *walk.builder.function;
-        function.blocks[block].insts = std::mem::take(&mut walk.builder.insts);
+        rewriter.terminator(block);
+        let function = &mut *rewriter.builder.function;
+        function.blocks[block].insts = std::mem::take(&mut rewriter.builder.insts);
         if let Terminator::Branch(condition, edges) = &function.blocks[block].terminator
             && edges[0].target.0 != edges[1].target.0
         {
             for (edge, holds) in [(&edges[0], true), (&edges[1], false)] {
+                // Another way in would not have passed this branch.
                 if cfg.predecessors(edge.target).len() == 1 {
                     entered_if[edge.target] = Some((*condition, holds));
                 }
@@ -78,11 +79,11 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         for edge in function.blocks[block].terminator.edges() {
             reached[edge.target] = true;
             for (index, &argument) in edge.arguments.iter().enumerate() {
-                walk.incoming[function.blocks[edge.target].parameters[index]].add(argument);
+                rewriter.incoming[function.blocks[edge.target].parameters[index]].add(argument);
             }
         }
     }
-    walk.changed
+    rewriter.changed
 }
 
 /// What the edges so far pass to one parameter.
@@ -103,9 +104,9 @@ impl Incoming {
     }
 }
 
-struct Walk<'a> {
+struct Rewriter<'a> {
     module: &'a Module,
-    builder: Builder<'a>,
+    builder: ExpressionBuilder<'a>,
     replacements: Replacements,
     incoming: Arena<Value, Incoming>,
     dominators: &'a Dominators,
@@ -114,7 +115,7 @@ struct Walk<'a> {
     changed: bool,
 }
 
-impl Walk<'_> {
+impl Rewriter<'_> {
     fn learn(&mut self, condition: Value, holds: bool) {
         if condition.0 as usize >= self.truths.len() {
             self.truths.resize(self.builder.function.values.len(), None);
@@ -129,7 +130,7 @@ impl Walk<'_> {
     }
 
     fn replace(&mut self, old: Value, new: Value) {
-        let Builder { function, uses, .. } = &mut self.builder;
+        let ExpressionBuilder { function, uses, .. } = &mut self.builder;
         uses[new] += uses[old];
         if function.names[new].is_none() && !function.is_literal(new) {
             function.names[new] = function.names[old];
@@ -157,6 +158,7 @@ impl Walk<'_> {
             Operation::Opcode(opcode) if effects.is_pure() => self.expression(inst, opcode),
             Operation::Opcode(Opcode::Balance) => self.balance(inst),
             Operation::Opcode(Opcode::Return) => self.output(inst),
+            // A final call must stay, for its block has no other way to end.
             Operation::Call(_)
                 if effects
                     .without(Effects::REVERT | Effects::DIVERGE)

@@ -27,12 +27,12 @@ const NEAR: u32 = 8;
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let cfg = function.cfg();
     let liveness = Liveness::new(function);
-    let mut across: Arena<Inst, usize> = Arena::filled(0, function.insts.len());
+    let mut across = Arena::filled(0, function.insts.len());
     if liveness.measure(function, |inst, alive| across[inst] = alive) < COMFORTABLE {
         return false;
     }
     let count = function.values.len();
-    let mut walk = Walk {
+    let mut walk = Rematerializer {
         function,
         liveness: &liveness,
         block: Function::ENTRY,
@@ -90,7 +90,7 @@ struct Latest {
     moment: Moment,
 }
 
-struct Walk<'a> {
+struct Rematerializer<'a> {
     function: &'a mut Function,
     liveness: &'a Liveness,
     block: Block,
@@ -108,7 +108,7 @@ fn is_cheap(opcode: Opcode) -> bool {
     facts.effects.is_pure() && facts.gas <= 8
 }
 
-impl Walk<'_> {
+impl Rematerializer<'_> {
     fn count_shared_operands(&mut self, cfg: &Cfg) {
         for &block in &cfg.order {
             for &inst in &self.function.blocks[block].insts {

@@ -26,7 +26,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     let frequencies = Frequencies::new(module, function).blocks;
     let liveness = Liveness::new(function);
     // By value, the deepest block that dominates all its uses so far.
-    let mut users: Arena<Value, Option<Block>> = Arena::filled(None, function.values.len());
+    let mut users = Arena::filled(None, function.values.len());
     let note = |users: &mut Arena<Value, Option<Block>>, value: Value, block: Block| {
         if !function.is_literal(value) {
             users[value] =
@@ -34,8 +34,8 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         }
     };
     // By block, what moves there, last first.
-    let mut arrivals: Arena<Block, Vec<Inst>> = Arena::filled(Vec::new(), function.blocks.len());
-    let mut moved: Arena<Inst, bool> = Arena::filled(false, function.insts.len());
+    let mut arrivals = Arena::filled(Vec::new(), function.blocks.len());
+    let mut moved = Arena::filled(false, function.insts.len());
     for &block in cfg.order.iter().rev() {
         function.blocks[block]
             .terminator

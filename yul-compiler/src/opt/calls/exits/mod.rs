@@ -51,7 +51,7 @@ fn candidates(planner: Planner<'_>) -> Vec<Plan> {
     let Planner {
         module, endings, ..
     } = planner;
-    let mut plans: Vec<Plan> = Vec::new();
+    let mut plans = Vec::new();
     let all: Vec<usize> = (0..endings.len()).collect();
     let mut runs: Vec<&[usize]> = vec![&all];
     for length in 1..=MAX_INSTS {

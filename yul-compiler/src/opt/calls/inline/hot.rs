@@ -103,14 +103,14 @@ struct Verdict {
 impl Inliner {
     fn choose(&mut self, module: &Module, id: FunctionId, sites: &[Site]) {
         let callee = &module.functions[id];
-        let parts: usize = part_count(callee);
+        let parts = part_count(callee);
         if inst_count(callee) > MAX_INSTS || parts > MAX_PARTS.min(self.parts_left) {
             return;
         }
         let cfg = callee.cfg();
         let plain = body_cost(module, callee, &cfg, &[], &|_| 1.0);
         let mut frequencies = None;
-        let mut verdicts: Vec<Verdict> = Vec::with_capacity(sites.len());
+        let mut verdicts = Vec::with_capacity(sites.len());
         for &site in sites {
             let constants = site.constants(module);
             let mut cost = plain;
@@ -183,7 +183,7 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
     };
     let added_bytes = cost.copy_bytes() - call_bytes - pushes - PASSING_BYTES * passed;
     let saved_gas = call_gas + PASSING_GAS * passed + cost.saved_gas;
-    let melting = if cost.allocates {
+    let folded_later = if cost.allocates {
         INLINED_ALLOCATION_BYTES
     } else {
         0.0
@@ -193,7 +193,7 @@ fn judge(module: &Module, callee: &Function, site: Site, cost: &BodyCost, pushes
         added_bytes,
         gain: module
             .cost
-            .cost(melting - added_bytes, saved_gas, site.frequency),
+            .cost(folded_later - added_bytes, saved_gas, site.frequency),
     }
 }
 

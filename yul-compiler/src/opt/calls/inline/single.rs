@@ -43,7 +43,7 @@ fn choose(
 ) -> Arena<FunctionId, bool> {
     let mut absorbed = Arena::filled(false, module.functions.len());
     // How many values of its callers would wait below a function that is absorbed.
-    let mut waiting: Arena<FunctionId, usize> = Arena::filled(0, module.functions.len());
+    let mut waiting = Arena::filled(0, module.functions.len());
     for &id in calls.bottom_up.iter().rev() {
         let function = &module.functions[id];
         if !is_single(id)
@@ -53,7 +53,7 @@ fn choose(
         {
             continue;
         }
-        let mut sites: Vec<(FunctionId, usize)> = Vec::new();
+        let mut sites = Vec::new();
         let peak = Liveness::new(function).measure(function, |inst, across| {
             if let Operation::Call(callee) = function.insts[inst].operation {
                 sites.push((callee, across));

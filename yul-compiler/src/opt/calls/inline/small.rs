@@ -17,7 +17,7 @@ const MAX_INSTS: usize = 12;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     let calls = live_calls(module);
-    let mut small: Arena<FunctionId, bool> = Arena::filled(false, module.functions.len());
+    let mut small = Arena::filled(false, module.functions.len());
     for &id in &calls.bottom_up {
         let changed = module.edit(id, |function, module| {
             let inlines = calls.sites[id]
