@@ -62,7 +62,7 @@ impl Function {
 
     /// An opcode with one result, which is in no block yet.
     pub fn add_opcode(&mut self, opcode: Opcode, operands: &[Value], origin: Origin) -> Inst {
-        debug_assert_eq!(operands.len(), usize::from(opcode.facts().inputs));
+        debug_assert_eq!(operands.len(), opcode.facts().inputs);
         self.add_inst(Operation::Opcode(opcode), operands, 1, origin)
     }
 

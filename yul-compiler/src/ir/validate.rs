@@ -2,10 +2,8 @@
 
 use std::rc::Rc;
 
-use super::{
-    Arena, Block, Cfg, Definition, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
-};
-use crate::evm::{Effects, Opcode};
+use super::{Arena, Block, Cfg, Definition, Function, Inst, Module, Operation, Terminator, Value};
+use crate::evm::Opcode;
 
 /// Checks every function that the top-level code reaches, and describes the first fault.
 pub(crate) fn validate(module: &Module) -> Result<(), String> {

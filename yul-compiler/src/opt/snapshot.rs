@@ -1,6 +1,6 @@
 //! Runs passes on Yul text, for tests. `INSTA_UPDATE=always cargo test` rewrites the snapshots.
 
-use super::{Steps, optimize};
+use super::optimize;
 use crate::ir::{self, CostModel, Lowering};
 use crate::{EvmVersion, sema};
 

@@ -13,7 +13,7 @@ use crate::analysis::memory::{Access, Contents, FREE_POINTER_WORD, Space};
 use crate::analysis::values::{Bits, Fact, Knowledge, Mark, Term, transfer};
 use crate::evm::{Effects, Opcode, word};
 use crate::ir::{
-    Block, Cfg, Edge, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
+    Block, Cfg, Function, FunctionId, Inst, InstData, Module, Operation, Terminator, Value,
 };
 
 /// What the edges into a block give one of its parameters.

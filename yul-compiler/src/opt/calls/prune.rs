@@ -11,7 +11,7 @@
 
 use crate::analysis::{CallGraph, infer_effects};
 use crate::evm::Effects;
-use crate::ir::{Arena, Function, FunctionId, Module, Operation, Terminator};
+use crate::ir::{Arena, Function, Module, Operation, Terminator};
 use crate::opt::changes::Changes;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {

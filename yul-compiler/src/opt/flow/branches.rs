@@ -1,6 +1,6 @@
 //! Simplifies one terminator.
 
-use crate::ir::{Edge, Function, Terminator};
+use crate::ir::{Function, Terminator};
 
 /// Drops the edges that are never taken, and those that do what another does. Says whether there
 /// were any.

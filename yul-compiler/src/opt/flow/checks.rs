@@ -14,7 +14,7 @@ use crate::cost::prices::{
     BRANCH_GAS, MERGED_CHECK_BYTES, MERGED_CHECK_GAS, OPERAND_GAS, SHUFFLE_GAS,
 };
 use crate::evm::Opcode;
-use crate::ir::{Block, Cfg, Edge, Function, Module, Operation, Terminator, Value};
+use crate::ir::{Block, Cfg, Function, Module, Operation, Terminator, Value};
 
 /// The first condition waits on the stack meanwhile, in the way of these instructions' results.
 const MAX_INSTS: usize = 8;

@@ -13,7 +13,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Arena, Block, Function, Module, Terminator};
+use crate::ir::{Arena, Function, Module, Terminator};
 use crate::opt::shape::Shaper;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {

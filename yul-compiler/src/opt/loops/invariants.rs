@@ -14,7 +14,7 @@ use crate::analysis::Pressure;
 use crate::cost::prices::{LOOP_VALUE_BYTES, LOOP_VALUE_GAS, OPERAND_GAS, SHUFFLE_GAS};
 use crate::cost::stack::CROWDED_FOR_INVARIANTS;
 use crate::evm::Effects;
-use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
+use crate::ir::{Arena, Function, Module, Operation, Value};
 use crate::opt::changes::Changes;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {

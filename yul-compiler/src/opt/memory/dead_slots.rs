@@ -13,7 +13,7 @@
 //! some, unless an earlier store has shown that the call is not static.
 
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Arena, Block, Cfg, Function, Inst, Module, Operation, Terminator, Value};
+use crate::ir::{Arena, Cfg, Function, Inst, Module, Operation, Terminator, Value};
 
 /// How many later stores are remembered.
 const MAX_OVERWRITES: usize = 16;

@@ -6,8 +6,7 @@ use crate::analysis::values::Bits;
 use crate::cost::stack::{COMFORTABLE, CROWDED_FOR_MEMORY};
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
-    Value,
+    Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator, Value,
 };
 
 /// A constant with more significant bits takes more code than the load or parameter that held it.

@@ -11,7 +11,7 @@
 
 use crate::analysis::values::Bits;
 use crate::analysis::values::demanded::{equivalent, needs};
-use crate::ir::{Arena, Function, Module, Operation, Replacements, Value};
+use crate::ir::{Arena, Function, Module, Operation, Replacements};
 
 pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
     let cfg = function.cfg();

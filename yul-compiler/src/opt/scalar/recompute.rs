@@ -14,9 +14,7 @@
 use crate::analysis::Liveness;
 use crate::cost::stack::COMFORTABLE;
 use crate::evm::Opcode;
-use crate::ir::{
-    Arena, Block, Cfg, Definition, Function, Inst, Module, Operation, Terminator, Value,
-};
+use crate::ir::{Arena, Block, Cfg, Definition, Function, Module, Operation, Terminator, Value};
 use crate::opt::dead_code;
 
 /// How many instructions one repetition may have.

@@ -11,7 +11,7 @@
 
 use crate::analysis::Liveness;
 use crate::cost::Frequencies;
-use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Value};
+use crate::ir::{Arena, Block, Function, Module, Operation, Value};
 
 /// An instruction that makes several operands wait in its place must run this much less often.
 const RARER: f32 = 0.6;

@@ -5,7 +5,7 @@
 
 use crate::cost::estimate::inst_count;
 use crate::cost::prices::{CALL_BYTES, FINAL_CALL_BYTES, INLINED_ARGUMENTS_BYTES, PASSING_BYTES};
-use crate::ir::{Arena, Function, FunctionId, Module, Restraint};
+use crate::ir::{Arena, Function, Module, Restraint};
 use crate::opt::calls::body_cost::body_cost;
 use crate::opt::calls::prune::live_calls;
 use crate::opt::calls::splice::inline_calls;
