@@ -22,8 +22,8 @@ impl Liveness {
     }
 
     /// Leaves out nothing. Each return also uses `return_address`, which the entry defines.
-    pub fn exact(function: &Function, return_address: Value) -> Self {
-        Self::find(function, usize::MAX, Some(return_address))
+    pub fn exact(function: &Function, return_address: Option<Value>) -> Self {
+        Self::find(function, usize::MAX, return_address)
     }
 
     /// Walks backwards from each use of a value to its definition.

@@ -75,24 +75,24 @@ pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] 
 }
 
 /// The blocks that start with a `JUMPDEST`.
-fn landings(program: &Program, order: &[Label]) -> Arena<Label, bool> {
-    let mut lands: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
+fn jumpdests(program: &Program, order: &[Label]) -> Arena<Label, bool> {
+    let mut has_jumpdest: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
     for (index, &label) in order.iter().enumerate() {
         let block = &program.blocks[label];
         for item in &block.items {
             match item.op {
-                Op::Label(pushed) => lands[pushed] = true,
+                Op::Label(pushed) => has_jumpdest[pushed] = true,
                 Op::Table(table) => program.tables[table as usize]
                     .iter()
-                    .for_each(|&l| lands[l] = true),
+                    .for_each(|&l| has_jumpdest[l] = true),
                 _ => {}
             }
         }
         for target in pushed_targets(&block.exit, order.get(index + 1).copied()) {
-            lands[target.label] = true;
+            has_jumpdest[target.label] = true;
         }
     }
-    lands
+    has_jumpdest
 }
 
 /// The bytes that `number` needs after a `PUSH`.
@@ -112,7 +112,7 @@ impl<'a> Listing<'a> {
 
     fn list(&mut self, order: &[Label]) {
         let program: &'a Program = self.program;
-        let lands: Arena<Label, bool> = landings(program, order);
+        let has_jumpdest: Arena<Label, bool> = jumpdests(program, order);
         let control = |byte: u8| Kind::Control {
             byte,
             returns: false,
@@ -121,7 +121,7 @@ impl<'a> Listing<'a> {
             let block = &program.blocks[label];
             let exit = Item::new(Op::Label(label), block.origin);
             self.starts[label] = self.lines.len();
-            if lands[label] {
+            if has_jumpdest[label] {
                 let origin = block.items.first().map_or(block.origin, |item| item.origin);
                 self.add(control(byte::JUMPDEST), Item { origin, ..exit }, 1);
             }
@@ -248,6 +248,7 @@ impl<'a> Listing<'a> {
         };
         for line in self.lines.iter().filter(|line| line.bytes > 0) {
             let code: &mut Vec<u8> = &mut output.code;
+            debug_assert_eq!(code.len(), line.offset);
             match line.kind {
                 Kind::Control { byte, .. } => code.push(byte),
                 Kind::Op(Op::Table(table)) => push(code, &self.table_word(table)?, line.bytes),
@@ -294,6 +295,7 @@ impl<'a> Listing<'a> {
 
 /// Appends a push of `value` that takes `bytes` in all.
 fn push(code: &mut Vec<u8>, value: &U256, bytes: usize) {
+    debug_assert!(value.byte_len() < bytes && bytes <= 33);
     code.push(byte::PUSH0 + (bytes - 1) as u8);
     for position in (0..bytes - 1).rev() {
         code.push((value.as_limbs()[position / 8] >> (8 * (position % 8))) as u8);

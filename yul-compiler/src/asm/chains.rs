@@ -52,7 +52,7 @@ impl Chains {
                 let mut gain: f32 = costs[2] - costs[index];
                 // A block that is only fallen into needs no `JUMPDEST`.
                 if references.count[target.label] == 1 {
-                    gain += program.landing_cost(block.frequency * block.share(index));
+                    gain += program.jumpdest_cost(block.frequency * block.share(index));
                 }
                 gains[label][index] = gain;
                 if gain > 0.0 && target.label != Program::ENTRY {
@@ -93,6 +93,7 @@ impl Chains {
             self.previous[old] = None;
         }
         if let Some(new) = to {
+            debug_assert!(self.previous[new].is_none());
             self.previous[new] = Some(from);
         }
     }
@@ -176,13 +177,13 @@ impl Chains {
     }
 
     /// Whether `label` starts with a `JUMPDEST`.
-    pub fn lands(&self, label: Label) -> bool {
+    pub fn has_jumpdest(&self, label: Label) -> bool {
         self.references.count[label]
             > u32::from(self.previous[label].is_some() || label == Program::ENTRY)
     }
 
     /// The cost of jumping to `label` where it is now fallen into, without the `JUMPDEST`.
-    pub fn detour(&self, program: &Program, label: Label) -> f32 {
+    pub fn entry_jump_cost(&self, program: &Program, label: Label) -> f32 {
         let Some(from) = self.previous[label] else {
             let frequency: f32 = program.blocks[label].frequency;
             return if label == Program::ENTRY {

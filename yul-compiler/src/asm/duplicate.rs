@@ -38,7 +38,7 @@ pub(super) fn run(program: &mut Program) -> bool {
 }
 
 /// The index of the target that follows `label`.
-fn onward(program: &Program, chains: &Chains, label: Label) -> Option<usize> {
+fn successor(program: &Program, chains: &Chains, label: Label) -> Option<usize> {
     let next: Label = chains.next[label]?;
     program.blocks[label]
         .exit
@@ -65,7 +65,7 @@ fn best_copy(
     let mut gain: f32 = costs[2] - costs[index] - chains.gain(program, from, chains.next[from])
         + program.cost.cost(0.0, JUMPDEST_GAS, frequency);
     if count == 2 && chains.previous[label].is_some() {
-        gain += program.landing_cost((program.blocks[label].frequency - frequency).max(0.0));
+        gain += program.jumpdest_cost((program.blocks[label].frequency - frequency).max(0.0));
     }
 
     let mut best: Option<(f32, usize)> = None;
@@ -75,12 +75,15 @@ fn best_copy(
         items += original.items.len() + 1;
         if label == from
             || items > LONGEST_COPY
-            || original.items.iter().any(|item| item.op.is_pinned())
+            || original
+                .items
+                .iter()
+                .any(|item| item.op.reads_own_address())
         {
             break;
         }
         gain -= program.bytes_of(&original.items) + program.exit_bytes(&original.exit);
-        let step: Option<usize> = onward(program, chains, label);
+        let step: Option<usize> = successor(program, chains, label);
         let costs: [f32; 3] = exit_costs(program, label, frequency);
         let mut stopping: f32 = step.map_or(chains.final_jump(program, label).0, |_| costs[2]);
         if let Some(step) = step {
@@ -90,8 +93,8 @@ fn best_copy(
             }) {
                 stopping = stopping.min(costs[1 - step]);
             }
-            if !chains.lands(next) {
-                stopping += program.landing_cost(program.blocks[next].frequency);
+            if !chains.has_jumpdest(next) {
+                stopping += program.jumpdest_cost(program.blocks[next].frequency);
             }
         }
         if gain - stopping > best.map_or(0.0, |best| best.0) {
@@ -122,6 +125,6 @@ fn copy(program: &mut Program, chains: &Chains, mut from: Label, mut index: usiz
         original.frequency = (original.frequency - share).max(original.frequency / 4.0);
         let copy: Label = program.blocks.push(copy);
         program.blocks[from].exit.targets_mut()[index].label = copy;
-        (from, index) = (copy, onward(program, chains, label).unwrap_or(0));
+        (from, index) = (copy, successor(program, chains, label).unwrap_or(0));
     }
 }

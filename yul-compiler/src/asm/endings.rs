@@ -33,7 +33,7 @@ pub(super) fn run(program: &mut Program) -> bool {
     let mut shapes: BTreeMap<Vec<u64>, Vec<Label>> = BTreeMap::new();
     for label in program.references().reachable {
         let block: &Block = &program.blocks[label];
-        let ending: &[Item] = free_ending(block);
+        let ending: &[Item] = self_contained_ending(block);
         if program.bytes_of(ending) > program.jump_cost(block.frequency) {
             let code = |item: &Item| {
                 if let Op::Word(_) = item.op {
@@ -59,13 +59,13 @@ pub(super) fn run(program: &mut Program) -> bool {
 }
 
 /// The longest ending of a halting block that takes no slot from below itself.
-fn free_ending(block: &Block) -> &[Item] {
+fn self_contained_ending(block: &Block) -> &[Item] {
     let (mut needed, mut start): (usize, usize) = (0, block.items.len());
     if let Exit::Halt = block.exit {
         for (index, item) in block.items.iter().enumerate().rev().take(LONGEST_ENDING) {
             needed = match (item.op, item.op.arity()) {
                 (Op::Swap(_), _) => needed.max(1),
-                (op, Some((inputs, outputs))) if !op.is_pinned() => {
+                (op, Some((inputs, outputs))) if !op.reads_own_address() => {
                     needed.saturating_sub(outputs) + inputs
                 }
                 _ => break,
@@ -129,31 +129,31 @@ fn gain(program: &Program, members: &[Label], length: usize, parameters: &[usize
     let fetches = (body(items, parameters)?.len() + parameters.len() - length) as f32;
     let frequencies = || members.iter().map(|&label| program.blocks[label].frequency);
     let total: f32 = frequencies().sum();
-    let (guests, hottest): (f32, f32) = (
+    let (others, hottest): (f32, f32) = (
         (members.len() - 1) as f32,
         frequencies().fold(0.0, f32::max),
     );
     let jumps: f32 = program.cost.cost(
-        guests * program.jump_bytes(),
+        others * program.jump_bytes(),
         BARE_JUMP_GAS,
         total - hottest,
-    ) + program.landing_cost(total);
+    ) + program.jumpdest_cost(total);
     let own: f32 = parameters
         .iter()
         .map(|&position| program.bytes(items[position].op))
         .sum();
-    let shared: f32 = guests * (program.bytes_of(items) - own)
+    let shared: f32 = others * (program.bytes_of(items) - own)
         - jumps
         - program.cost.cost(fetches, SHUFFLE_GAS * fetches, total);
-    let anyway: f32 = guests * program.bytes_of(&items[last + 1..]) - jumps;
+    let anyway: f32 = others * program.bytes_of(&items[last + 1..]) - jumps;
     Some(shared - anyway.max(0.0))
 }
 
-/// The ending for a stack that has the parameters on top, the first one highest.
+/// Rewrites an ending to take its parameters from the top of the stack, the first one highest.
 fn body(items: &[Item], parameters: &[usize]) -> Option<Vec<Item>> {
     let mut body: Vec<Item> = Vec::with_capacity(items.len());
     let mut own = Footprint::default();
-    // How many parameters have left their place for good.
+    // How many parameters have been used up where they lay.
     let mut gone: usize = 0;
     for (position, &item) in items.iter().enumerate() {
         let op: Option<Op> = match parameters.iter().position(|&other| other == position) {
@@ -178,7 +178,7 @@ fn body(items: &[Item], parameters: &[usize]) -> Option<Vec<Item>> {
 }
 
 fn merge(program: &mut Program, group: &Group, length: usize) {
-    let mut host: Option<Label> = None;
+    let mut kept: Option<Label> = None;
     for &label in &group.members {
         let tail: Label = program.split(label, program.blocks[label].items.len() - length);
         for &position in group.parameters.iter().rev() {
@@ -187,11 +187,11 @@ fn merge(program: &mut Program, group: &Group, length: usize) {
                 .items
                 .push(Item::new(item.op, item.origin));
         }
-        match host {
-            Some(host) => program.absorb(host, tail),
-            None => host = Some(tail),
+        match kept {
+            Some(kept) => program.absorb(kept, tail),
+            None => kept = Some(tail),
         }
     }
-    let items: &mut Vec<Item> = &mut program.blocks[host.expect("a group has members")].items;
+    let items: &mut Vec<Item> = &mut program.blocks[kept.expect("a group has members")].items;
     *items = body(items, &group.parameters).expect("the gain was worked out from it");
 }

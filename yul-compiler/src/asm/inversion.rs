@@ -100,6 +100,7 @@ fn shifted(program: &Program, items: &[Item], opcode: Opcode, operand: usize) ->
     } else {
         old.value.checked_sub(U256::ONE)?
     };
+    // Past the end of the signed range, the comparison would mean its opposite.
     let wraps: bool =
         matches!(opcode, Opcode::SLt | Opcode::SGt) && new.bit(255) != old.value.bit(255);
     // The constant may end up pushed as it stands or in its shortest form.
@@ -122,6 +123,7 @@ fn producer(items: &[Item], mut depth: usize) -> Option<usize> {
         match item.op {
             Op::Swap(other) if depth == 0 => depth = usize::from(other),
             Op::Swap(other) if depth == usize::from(other) => depth = 0,
+            // The copy would change with the constant.
             Op::Dup(source) if depth == usize::from(source) => return None,
             _ if depth < outputs => return Some(index),
             _ => depth = depth - outputs + inputs,

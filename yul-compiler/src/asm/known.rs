@@ -60,6 +60,7 @@ impl State {
                     self.slots.push(None);
                 }
             }
+            // Raw code may do anything to the stack, to memory and to return data.
             Op::Verbatim(_) => {
                 *self = Self {
                     slots: Vec::new(),
@@ -79,6 +80,7 @@ impl State {
                 RangeLength::Bytes(length) => length.into(),
                 RangeLength::Operand(depth) => operand(depth)?,
             };
+            // An empty range does not grow memory, wherever it lies.
             if length > 0 {
                 bytes = bytes.max(
                     operand(range.offset)?

@@ -48,7 +48,7 @@ fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
 pub(super) fn run(program: &mut Program) -> Vec<Label> {
     let mut layout = Layout::new(program);
     let mut front: Front = layout.front();
-    if !front.holds_all {
+    if !front.is_all_short {
         front = layout.cut_chains(front);
     }
     let chains: &Chains = &layout.chains;
@@ -60,6 +60,7 @@ pub(super) fn run(program: &mut Program) -> Vec<Label> {
     let order: Vec<Label> = (front.heads.into_iter().chain(rest))
         .flat_map(|head| std::iter::successors(Some(head), |&label| chains.next[label]))
         .collect();
+    debug_assert_eq!(order.len(), chains.references.reachable.len());
     for (index, &label) in order.iter().enumerate() {
         turn(program, label, order.get(index + 1).copied());
     }
@@ -72,7 +73,7 @@ struct Front {
     /// How many pushes that makes short.
     short_pushes: u32,
     /// Whether every label is short, whatever the order.
-    holds_all: bool,
+    is_all_short: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -141,7 +142,7 @@ impl<'a> Layout<'a> {
     fn bytes(&self, label: Label) -> u32 {
         let exit: &Exit = &self.program.blocks[label].exit;
         let mut bytes: u32 = self.item_bytes[label]
-            + self.chains.lands(label) as u32
+            + self.chains.has_jumpdest(label) as u32
             + matches!(exit, Exit::Computed(_)) as u32;
         for &pushed in &self.pushed[label] {
             bytes += !self.is_short[pushed] as u32;
@@ -188,7 +189,7 @@ impl<'a> Layout<'a> {
             return Front {
                 heads: vec![Program::ENTRY],
                 short_pushes: 0,
-                holds_all: true,
+                is_all_short: true,
             };
         }
         let mut best: Front = self.choose_front();
@@ -239,7 +240,7 @@ impl<'a> Layout<'a> {
         Front {
             heads,
             short_pushes,
-            holds_all: false,
+            is_all_short: false,
         }
     }
 

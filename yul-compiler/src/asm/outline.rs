@@ -21,8 +21,8 @@ use crate::evm::Opcode;
 use crate::evm::byte::REACH;
 use crate::ir::Arena;
 
-/// Code in which a call costs more bytes than this is not searched.
-const DEAREST_CALL: f32 = 400.0;
+/// Code so hot that a call costs more bytes than this is not searched.
+const HIGHEST_CALL_COST: f32 = 400.0;
 /// How many instructions may be left off either end of a run, to spare it swaps.
 const MOST_TRIMMED: usize = 3;
 /// The codes of guards and of separators, apart from those of instructions and from each other.
@@ -106,8 +106,8 @@ pub(super) fn run(program: &mut Program) -> bool {
         if bodies[index].is_empty() {
             bodies[index] = blocks;
         } else {
-            for (&host, guest) in bodies[index].iter().zip(blocks) {
-                program.absorb(host, guest);
+            for (&kept, merged) in bodies[index].iter().zip(blocks) {
+                program.absorb(kept, merged);
             }
         }
     }
@@ -122,7 +122,7 @@ fn call_bytes(program: &Program) -> f32 {
     2.0 * program.label_bytes + 2.0
 }
 
-/// The code of a block's guard, and the block that it goes on to and that nothing else reaches.
+/// If `block` ends in a guard: a number that equal guards share, and the block that it goes on to.
 fn guard(
     block: &Block,
     count: &Arena<Label, u32>,
@@ -132,16 +132,19 @@ fn guard(
         return None;
     };
     let colder = usize::from(block.chance > 0.5);
-    let (exit, onward): (&Target, &Target) = (&targets[colder], &targets[1 - colder]);
-    // The code has room for this many calls.
-    let fits: bool = count[onward.label] == 1 && onward.calls.is_empty() && exit.calls.len() <= 16;
+    let (exit, successor): (&Target, &Target) = (&targets[colder], &targets[1 - colder]);
+    // Another way into the next block would arrive without a return address. The number that
+    // stands for a guard has room for 16 calls.
+    let fits: bool =
+        count[successor.label] == 1 && successor.calls.is_empty() && exit.calls.len() <= 16;
     let calls: u64 = exit
         .calls
         .iter()
         .fold(1, |bits, call| bits << 1 | u64::from(call.is_tail));
+    // The code that halts finds the return address on the stack, so it must not look there.
     (fits && halts(exit.label)).then_some((
         GUARD | calls << 33 | (colder as u64) << 32 | u64::from(exit.label.0),
-        onward.label,
+        successor.label,
     ))
 }
 
@@ -158,14 +161,14 @@ impl Text {
         for mut label in reachable {
             while !std::mem::replace(&mut is_listed[label], true) {
                 let block: &Block = &program.blocks[label];
-                let is_dear: bool =
-                    program.cost.cost(0.0, SUBROUTINE_GAS, block.frequency) > DEAREST_CALL;
-                if is_dear {
+                let is_too_hot: bool =
+                    program.cost.cost(0.0, SUBROUTINE_GAS, block.frequency) > HIGHEST_CALL_COST;
+                if is_too_hot {
                     text.separate((label, 0));
                     break;
                 }
                 for (index, item) in block.items.iter().enumerate() {
-                    if item.op.is_pinned()
+                    if item.op.reads_own_address()
                         || matches!(item.op, Op::Opcode(opcode) if opcode.halts())
                     {
                         text.separate((label, index));
@@ -182,9 +185,9 @@ impl Text {
                 match guard(block, &count, |exit| {
                     *halts[exit].get_or_insert_with(|| ignores_stack(program, exit))
                 }) {
-                    Some((code, onward)) if !is_listed[onward] => {
+                    Some((code, successor)) if !is_listed[successor] => {
                         text.add(code, GUARD_OP, place, program.jump_bytes());
-                        label = onward;
+                        label = successor;
                     }
                     _ => text.separate(place),
                 }

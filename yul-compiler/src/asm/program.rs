@@ -52,8 +52,8 @@ impl Op {
         }
     }
 
-    /// Whether it can see its own address. Such an instruction is never shared or repeated.
-    pub(super) fn is_pinned(self) -> bool {
+    /// Such an instruction is never shared or repeated: its result could tell the copies apart.
+    pub(super) fn reads_own_address(self) -> bool {
         matches!(self, Self::Verbatim(_) | Self::Opcode(Opcode::Pc))
     }
 
@@ -329,7 +329,7 @@ impl Program {
     }
 
     /// The cost of a `JUMPDEST` that is passed `frequency` times.
-    pub(super) fn landing_cost(&self, frequency: f32) -> f32 {
+    pub(super) fn jumpdest_cost(&self, frequency: f32) -> f32 {
         self.cost.cost(1.0, JUMPDEST_GAS, frequency)
     }
 
@@ -387,15 +387,18 @@ impl Program {
         self.blocks.push(moved)
     }
 
-    /// Empties `guest` into a jump to `host`, which has the same shape and then stands for both in
+    /// Empties `merged` into a jump to `kept`, which has the same shape and then stands for both in
     /// the source map.
-    pub(super) fn absorb(&mut self, host: Label, guest: Label) {
-        let old: &mut Block = &mut self.blocks[guest];
+    pub(super) fn absorb(&mut self, kept: Label, merged: Label) {
+        debug_assert!(
+            kept != merged && self.blocks[kept].items.len() == self.blocks[merged].items.len()
+        );
+        let old: &mut Block = &mut self.blocks[merged];
         let items: Vec<Item> = std::mem::take(&mut old.items);
-        let exit: Exit = std::mem::replace(&mut old.exit, Exit::Jump(host.into()));
+        let exit: Exit = std::mem::replace(&mut old.exit, Exit::Jump(kept.into()));
         let (origin, frequency, chance) = (old.origin, old.frequency, old.chance);
 
-        let (block, origins) = (&mut self.blocks[host], &mut self.origins);
+        let (block, origins) = (&mut self.blocks[kept], &mut self.origins);
         // Neighbours mostly come from one place, and then need only one entry in the table.
         let mut last: Option<[Origin; 3]> = None;
         for (item, other) in block.items.iter_mut().zip(&items) {

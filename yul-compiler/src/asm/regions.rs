@@ -52,15 +52,15 @@ fn are_alike(first: &Block, second: &Block) -> bool {
             .zip(&second.items)
             .all(|(one, other)| match (one.op, other.op) {
                 (Op::Label(_), Op::Label(_)) => true,
-                (one, other) => one == other && !one.is_pinned(),
+                (one, other) => one == other && !one.reads_own_address(),
             })
 }
 
 /// Two equal regions.
 struct Match {
-    /// Each block of the host's region with its like in the guest's, the tops first.
+    /// Each block of the region that is kept with its equal in the other, the entries first.
     pairs: Vec<[Label; 2]>,
-    /// The host of each block in either; a host is its own.
+    /// For each block of either region, the block that will stand for it.
     roles: FxHashMap<Label, Label>,
 }
 
@@ -68,9 +68,9 @@ struct Merger {
     chains: Chains,
     successors: Arena<Label, Vec<Label>>,
     /// The block that each has been merged into, or itself.
-    hosts: Arena<Label, Label>,
-    detours: Arena<Label, f32>,
-    lands: Arena<Label, bool>,
+    replacements: Arena<Label, Label>,
+    entry_jump_costs: Arena<Label, f32>,
+    has_jumpdest: Arena<Label, bool>,
     budget: usize,
 }
 
@@ -82,31 +82,31 @@ pub(super) fn run(program: &mut Program) -> bool {
     let mut merger = Merger {
         chains,
         successors: Arena::filled(Vec::new(), count),
-        hosts: Arena::default(),
-        detours: Arena::filled(0.0, count),
-        lands: Arena::filled(false, count),
+        replacements: Arena::default(),
+        entry_jump_costs: Arena::filled(0.0, count),
+        has_jumpdest: Arena::filled(false, count),
         budget: 0,
     };
-    merger.hosts.items = program.blocks.indices().collect();
-    let mut prints: Arena<Label, u64> = Arena::filled(0, count);
+    merger.replacements.items = program.blocks.indices().collect();
+    let mut fingerprints: Arena<Label, u64> = Arena::filled(0, count);
     for &label in &reachable {
         let block: &Block = &program.blocks[label];
-        prints[label] = 1 + u64::from(block.exit.kind());
+        fingerprints[label] = 1 + u64::from(block.exit.kind());
         for item in &block.items {
             if !matches!(item.op, Op::Label(_)) {
-                prints[label] = mix(prints[label], item.op.code());
+                fingerprints[label] = mix(fingerprints[label], item.op.code());
             }
         }
         merger.successors[label] = successors(block);
-        merger.detours[label] = merger.chains.detour(program, label);
-        merger.lands[label] = merger.chains.lands(label);
+        merger.entry_jump_costs[label] = merger.chains.entry_jump_cost(program, label);
+        merger.has_jumpdest[label] = merger.chains.has_jumpdest(label);
         merger.budget += WORK_PER_ITEM * (block.items.len() + 1);
     }
     for _ in 0..FINGERPRINT_DEPTH {
-        let old: Arena<Label, u64> = prints.clone();
+        let old: Arena<Label, u64> = fingerprints.clone();
         for &label in &reachable {
             for &successor in &merger.successors[label] {
-                prints[label] = mix(prints[label], old[successor]);
+                fingerprints[label] = mix(fingerprints[label], old[successor]);
             }
         }
     }
@@ -115,8 +115,8 @@ pub(super) fn run(program: &mut Program) -> bool {
     let mut seen: FxHashMap<u64, [Label; 2]> = FxHashMap::default();
     let mut changed: bool = false;
     for label in reachable {
-        if merger.hosts[label] == label {
-            let known: &mut [Label; 2] = seen.entry(prints[label]).or_insert([label; 2]);
+        if merger.replacements[label] == label {
+            let known: &mut [Label; 2] = seen.entry(fingerprints[label]).or_insert([label; 2]);
             let [first, latest] = *known;
             if merger.merge(program, first, label)
                 || (latest != first && merger.merge(program, latest, label))
@@ -131,67 +131,68 @@ pub(super) fn run(program: &mut Program) -> bool {
 }
 
 impl Merger {
-    fn host(&self, mut label: Label) -> Label {
-        while self.hosts[label] != label {
-            label = self.hosts[label];
+    fn replacement(&self, mut label: Label) -> Label {
+        while self.replacements[label] != label {
+            label = self.replacements[label];
         }
         label
     }
 
-    /// The regions from a host and a guest, if they are equal and apart.
+    /// The regions that start at two blocks, if they are equal and disjoint.
     fn walk(&mut self, program: &Program, top: [Label; 2]) -> Option<Match> {
         let mut roles: FxHashMap<Label, Label> = FxHashMap::default();
         let mut pairs: Vec<[Label; 2]> = Vec::new();
         let mut open: Vec<[Label; 2]> = vec![top];
-        while let Some([host, guest]) = open.pop() {
-            let (host, guest) = (self.host(host), self.host(guest));
-            if host == guest {
+        while let Some([kept, merged]) = open.pop() {
+            let (kept, merged) = (self.replacement(kept), self.replacement(merged));
+            if kept == merged {
                 continue;
             }
-            if *roles.entry(host).or_insert(host) != host {
+            // A block has one role: one that is emptied cannot stand for another, or for two.
+            if *roles.entry(kept).or_insert(kept) != kept {
                 return None;
             }
-            match roles.insert(guest, host) {
-                Some(known) if known == host => continue,
+            match roles.insert(merged, kept) {
+                Some(known) if known == kept => continue,
                 Some(_) => return None,
                 None => {}
             }
             self.budget = self
                 .budget
-                .checked_sub(program.blocks[guest].items.len() + 1)?;
-            if !are_alike(&program.blocks[host], &program.blocks[guest]) {
+                .checked_sub(program.blocks[merged].items.len() + 1)?;
+            if !are_alike(&program.blocks[kept], &program.blocks[merged]) {
                 return None;
             }
-            pairs.push([host, guest]);
-            let onward = self.successors[host].iter().zip(&self.successors[guest]);
-            open.extend(onward.map(|(&host, &guest)| [host, guest]));
+            pairs.push([kept, merged]);
+            let successor = self.successors[kept].iter().zip(&self.successors[merged]);
+            open.extend(successor.map(|(&kept, &merged)| [kept, merged]));
         }
         (!pairs.is_empty()).then_some(Match { pairs, roles })
     }
 
-    fn merge(&mut self, program: &mut Program, host: Label, guest: Label) -> bool {
-        if host == guest {
+    fn merge(&mut self, program: &mut Program, kept: Label, merged: Label) -> bool {
+        if kept == merged {
             return false;
         }
-        let Some(Match { pairs, roles }) = self.walk(program, [host, guest]) else {
+        let Some(Match { pairs, roles }) = self.walk(program, [kept, merged]) else {
             return false;
         };
-        let mut gain: f32 = self.lead_in(program, pairs[0]);
+        let mut gain: f32 = self.predecessor_gain(program, pairs[0]);
         let mut entered: Vec<[Label; 2]> = Vec::new();
-        for (index, &[host, guest]) in pairs.iter().enumerate() {
-            let block: &Block = &program.blocks[guest];
+        for (index, &[kept, merged]) in pairs.iter().enumerate() {
+            let block: &Block = &program.blocks[merged];
             gain += program.bytes_of(&block.items)
                 + program.exit_bytes(&block.exit)
-                + self.chains.final_jump(program, guest).0
-                + f32::from(self.lands[guest]);
-            let is_guest = |label: Label| roles.get(&label).is_some_and(|&host| host != label);
-            if index == 0 || self.chains.previous[guest].is_some_and(|from| !is_guest(from)) {
-                entered.push([host, guest]);
-                gain -= self.detours[host].min(self.detours[guest]);
-                if !self.lands[host] {
-                    gain -= program.landing_cost(program.blocks[host].frequency);
+                + self.chains.final_jump(program, merged).0
+                + f32::from(self.has_jumpdest[merged]);
+            let is_merged = |label: Label| roles.get(&label).is_some_and(|&kept| kept != label);
+            if index == 0 || self.chains.previous[merged].is_some_and(|from| !is_merged(from)) {
+                entered.push([kept, merged]);
+                gain -= self.entry_jump_costs[kept].min(self.entry_jump_costs[merged]);
+                if !self.has_jumpdest[kept] {
+                    gain -= program.jumpdest_cost(program.blocks[kept].frequency);
                 }
-                if !self.lands[guest] {
+                if !self.has_jumpdest[merged] {
                     gain -= program.cost.cost(0.0, JUMPDEST_GAS, block.frequency);
                 }
             }
@@ -199,19 +200,21 @@ impl Merger {
         if gain <= 0.0 {
             return false;
         }
-        for [host, guest] in entered {
-            (self.detours[host], self.lands[host]) =
-                (self.detours[host].max(self.detours[guest]), true);
+        for [kept, merged] in entered {
+            (self.entry_jump_costs[kept], self.has_jumpdest[kept]) = (
+                self.entry_jump_costs[kept].max(self.entry_jump_costs[merged]),
+                true,
+            );
         }
-        for [host, guest] in pairs {
-            program.absorb(host, guest);
-            self.hosts[guest] = host;
+        for [kept, merged] in pairs {
+            program.absorb(kept, merged);
+            self.replacements[merged] = kept;
         }
         true
     }
 
     /// The bytes that tail merging will then save in the blocks that fall into the two regions.
-    fn lead_in(&self, program: &Program, tops: [Label; 2]) -> f32 {
+    fn predecessor_gain(&self, program: &Program, tops: [Label; 2]) -> f32 {
         let [Some(first), Some(second)] = tops.map(|top| self.chains.previous[top]) else {
             return 0.0;
         };

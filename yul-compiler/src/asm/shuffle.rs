@@ -112,7 +112,7 @@ pub(super) fn improve(items: &[Item]) -> Vec<Item> {
     output
 }
 
-struct Search {
+struct ShuffleSearch {
     stack: [u8; MOST_SLOTS],
     height: usize,
     goal: [u8; MOST_SLOTS],
@@ -132,7 +132,7 @@ fn shorten(window: &[Move], may_mirror: bool) -> Option<(Vec<Move>, bool)> {
     if let [Move::Pop] | [Move::Swap(2..)] = window {
         return None;
     }
-    let mut search = Search::new(window, may_mirror)?;
+    let mut search = ShuffleSearch::new(window, may_mirror)?;
     let fixed: usize = search.surplus[..search.names]
         .iter()
         .map(|count| count.unsigned_abs() as usize)
@@ -153,7 +153,7 @@ fn shorten(window: &[Move], may_mirror: bool) -> Option<(Vec<Move>, bool)> {
     None
 }
 
-impl Search {
+impl ShuffleSearch {
     fn new(window: &[Move], may_mirror: bool) -> Option<Self> {
         let mut footprint = Footprint::default();
         for &step in window {
@@ -205,7 +205,7 @@ impl Search {
             (this.goal[top], this.goal_height) = (name, top + 1);
         }
         for name in 0..this.names {
-            // A load that nothing uses is there for `msize` to see.
+            // A load whose result is popped must stay: it grows memory, or fails at a huge offset.
             if this.surplus[name] == 0
                 && matches!(this.pushes[name], Some(Move::Push(from, to)) if to > from + 1)
             {

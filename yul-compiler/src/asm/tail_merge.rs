@@ -18,8 +18,8 @@ use super::{Block, Exit, Label, Program};
 struct Candidate {
     label: Label,
     /// What it costs if its start is not fallen into.
-    detour: f32,
-    lands: bool,
+    entry_jump_cost: f32,
+    has_jumpdest: bool,
     /// The bytes and the gas of the jump that it ends with.
     final_jump: (f32, f32),
 }
@@ -47,16 +47,16 @@ pub(super) fn run(program: &mut Program) -> bool {
     // end, and the block that stands for it.
     let candidate = |label: Label| Candidate {
         label,
-        detour: chains.detour(program, label),
-        lands: chains.lands(label),
+        entry_jump_cost: chains.entry_jump_cost(program, label),
+        has_jumpdest: chains.has_jumpdest(label),
         final_jump: chains.final_jump(program, label),
     };
     let mut runs: Vec<(usize, Candidate)> = sorted.into_iter().map(candidate).enumerate().collect();
     let mut changed: bool = false;
     for (index, _) in pairs {
         let ((start, first), (end, second)) = (runs[index], runs[index + 1]);
-        let (survivor, merged) = merge(program, first, second);
-        changed |= merged;
+        let (survivor, did_merge) = merge(program, first, second);
+        changed |= did_merge;
         (runs[start], runs[end]) = ((end, survivor), (start, survivor));
     }
     changed
@@ -73,33 +73,33 @@ fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candida
             return whole;
         }
         Candidate {
-            detour: program.jump_cost(block.frequency),
-            lands: false,
+            entry_jump_cost: program.jump_cost(block.frequency),
+            has_jumpdest: false,
             ..whole
         }
     };
-    let (mut host, mut guest) = (ending(first), ending(second));
+    let (mut kept, mut merged) = (ending(first), ending(second));
     let mut cheaper: Candidate = second;
-    if host.detour < guest.detour {
-        (host, guest, cheaper) = (guest, host, first);
+    if kept.entry_jump_cost < merged.entry_jump_cost {
+        (kept, merged, cheaper) = (merged, kept, first);
     }
 
-    let block: &Block = &program.blocks[host.label];
+    let block: &Block = &program.blocks[kept.label];
     let position: usize = block.items.len() - length;
     // The shared exit falls through if either did.
-    let final_jump: (f32, f32) = if host.final_jump.0 == 0.0 {
-        host.final_jump
+    let final_jump: (f32, f32) = if kept.final_jump.0 == 0.0 {
+        kept.final_jump
     } else {
-        guest.final_jump
+        merged.final_jump
     };
     let mut gain: f32 = program.bytes_of(&block.items[position..])
         + program.exit_bytes(&block.exit)
-        - guest.detour
+        - merged.entry_jump_cost
         - final_jump.0
         - 1.0;
-    for side in [host, guest] {
-        let bytes: f32 = side.final_jump.0 + f32::from(side.lands);
-        let gas: f32 = side.final_jump.1 - final_jump.1 - f32::from(!side.lands);
+    for side in [kept, merged] {
+        let bytes: f32 = side.final_jump.0 + f32::from(side.has_jumpdest);
+        let gas: f32 = side.final_jump.1 - final_jump.1 - f32::from(!side.has_jumpdest);
         gain += program
             .cost
             .cost(bytes, gas, program.blocks[side.label].frequency);
@@ -112,13 +112,13 @@ fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candida
         0 => label,
         position => program.split(label, position),
     };
-    let (label, absorbed) = (cut(host.label), cut(guest.label));
+    let (label, absorbed) = (cut(kept.label), cut(merged.label));
     program.absorb(label, absorbed);
     (
         Candidate {
             label,
-            detour: host.detour,
-            lands: true,
+            entry_jump_cost: kept.entry_jump_cost,
+            has_jumpdest: true,
             final_jump,
         },
         true,
@@ -142,7 +142,7 @@ pub(super) fn shareable_ending(first: &Block, second: &Block) -> usize {
     common
         .iter()
         .rev()
-        .take_while(|item| !item.op.is_pinned())
+        .take_while(|item| !item.op.reads_own_address())
         .count()
 }
 

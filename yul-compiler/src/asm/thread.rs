@@ -17,7 +17,9 @@ pub(super) fn run(program: &mut Program) {
     let References { reachable, count } = program.references();
     for label in reachable {
         while let Exit::Jump(target) = &program.blocks[label].exit
+            // Any other way into the block would find it empty.
             && count[target.label] == 1
+            // A call must stay a step between two blocks, for the source map.
             && target.calls.is_empty()
             && target.label != Program::ENTRY
         {
@@ -88,7 +90,8 @@ fn skip_empty_blocks(program: &mut Program) {
         if let Exit::Branch([first, second]) = &block.exit
             && first.label == second.label
         {
-            // One step cannot make two sets of calls. A trace may lack a frame, never invent one.
+            // The two edges may make different calls. With the fewer, a stack trace may lack a
+            // frame, but it invents none.
             let (fewer, more) = if first.calls.len() <= second.calls.len() {
                 (first, second)
             } else {

@@ -6,9 +6,9 @@ use crate::analysis::Liveness;
 use crate::cost::{Frequencies, edge_frequency};
 use crate::ir::{Arena, Block, Cfg, Function, Terminator, Value};
 
-/// A join that hides_junk hides the junk below its values from later blocks, which then cannot bound
-/// it. So a path passes only this many.
-const MOST_FLOATING_JOINS: u8 = 6;
+/// Blocks after a join that hides junk cannot see that junk, and so cannot pop it. To bound the
+/// stack's height, a path passes only this many such joins.
+const MOST_JUNK_HIDING_JOINS: u8 = 6;
 
 pub(crate) struct Flow {
     pub cfg: Rc<Cfg>,
@@ -18,8 +18,9 @@ pub(crate) struct Flow {
     pub return_address: Value,
     pub liveness: Liveness,
     /// Whether the stack's height matters: the block is in a loop, or can reach a return.
-    pub is_exact: Arena<Block, bool>,
-    /// Whether the block is a join that accepts any junk below the values that it needs.
+    pub needs_exact_height: Arena<Block, bool>,
+    /// Whether the block is a join whose edges may leave any junk below the values that it needs.
+    /// That is sound only where the height does not matter.
     pub hides_junk: Arena<Block, bool>,
 }
 
@@ -31,19 +32,19 @@ impl Flow {
         let mut returning: Vec<Block> = cfg.order.clone();
         returning
             .retain(|&block| matches!(function.blocks[block].terminator, Terminator::Return(_)));
-        let mut is_exact: Arena<Block, bool> = Arena::filled(false, count);
+        let mut needs_exact_height: Arena<Block, bool> = Arena::filled(false, count);
         while let Some(block) = returning.pop() {
-            if !std::mem::replace(&mut is_exact[block], true) {
+            if !std::mem::replace(&mut needs_exact_height[block], true) {
                 returning.extend(cfg.predecessors(block).iter().map(|edge| edge.block));
             }
         }
         let mut hides_junk: Arena<Block, bool> = Arena::filled(false, count);
         let mut passed: Arena<Block, u8> = Arena::filled(0, count);
         for &block in &cfg.order {
-            is_exact[block] |= loops.innermost(block).is_some();
+            needs_exact_height[block] |= loops.innermost(block).is_some();
             let edges = function.blocks[block].terminator.edges();
-            if !is_exact[block] && cfg.predecessors(block).len() > 1 {
-                hides_junk[block] = edges.is_empty() || passed[block] < MOST_FLOATING_JOINS;
+            if !needs_exact_height[block] && cfg.predecessors(block).len() > 1 {
+                hides_junk[block] = edges.is_empty() || passed[block] < MOST_JUNK_HIDING_JOINS;
                 passed[block] += u8::from(hides_junk[block]);
             }
             for edge in edges {
@@ -54,14 +55,14 @@ impl Flow {
             cfg,
             frequencies,
             return_address,
-            liveness: Liveness::exact(function, return_address),
-            is_exact,
+            liveness: Liveness::exact(function, Some(return_address)),
+            needs_exact_height,
             hides_junk,
         }
     }
 
     pub fn find_live_values(&mut self, function: &Function) {
-        self.liveness = Liveness::exact(function, self.return_address);
+        self.liveness = Liveness::exact(function, Some(self.return_address));
     }
 
     pub fn is_join(&self, block: Block) -> bool {

@@ -53,7 +53,7 @@ fn touches(function: &Function, reserved: &Reserved) -> bool {
 fn overlaps(range: &MemoryRange, operands: &[Option<U256>], reserved: &Reserved) -> bool {
     let length: U256 = match range.length {
         RangeLength::Bytes(bytes) => U256::from(bytes),
-        // A range of unknown length is given the benefit of the doubt.
+        // A range of unknown length counts as its first byte.
         RangeLength::Operand(index) => operands[index].unwrap_or(U256::ONE),
     };
     !length.is_zero()

@@ -52,6 +52,7 @@ fn number(function: &Function, flow: &Flow, plan: &mut Plan, base: u32) -> u32 {
     for value in values {
         let (first, last) = lives[value];
         let slot: u32 = match busy.peek() {
+            // Not at the same point: on an edge, both the old and the new value are in use.
             Some(&Reverse((until, slot))) if until < first => {
                 busy.pop();
                 slot

@@ -58,8 +58,8 @@ impl BackEnd<'_> {
             ..self.tuning.back_end
         };
         let scheduled = codegen::schedule(&self.built.module, &self.contents.resolved, settings);
-        let footprints = verify::stack(&scheduled).map_err(Obstacle::Fault)?;
-        let mut warnings = Vec::from_iter(verify::overflow(&scheduled, &footprints, 0));
+        let usages = verify::stack(&scheduled).map_err(Obstacle::Fault)?;
+        let mut warnings = Vec::from_iter(verify::overflow(&scheduled, &usages, 0));
         if !warnings.is_empty() && !self.tuning.allows_overflow {
             return Err(Obstacle::Overflow);
         }
@@ -72,7 +72,7 @@ impl BackEnd<'_> {
             self.names_stacks,
         );
         // The assembly passes raise the stack a little, and nothing measures it after them.
-        let has_room = verify::overflow(&scheduled, &footprints, asm::SPARE_SLOTS).is_none();
+        let has_room = verify::overflow(&scheduled, &usages, asm::SPARE_SLOTS).is_none();
         let order = asm::arrange(&mut program, settings.optimize && has_room);
         let mut assembled = match asm::assemble(&program, &order, &self.contents.offsets) {
             Ok(assembled) => assembled,

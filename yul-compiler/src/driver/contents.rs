@@ -187,7 +187,8 @@ impl<'a> Contents<'a> {
         for (symbol, offset) in assembled.placeholders {
             places[symbol].push(offset);
         }
-        let [mut libraries, mut constants, mut immutables]: [References; 3] = Default::default();
+        let [mut libraries, mut constants, mut immutables]: [ReferenceTable; 3] =
+            Default::default();
         for ((symbol, span), offsets) in symbols.items.iter().zip(&places.items) {
             match symbol {
                 Symbol::Library(name) => libraries.add(name, *span, offsets, 0),
@@ -244,11 +245,11 @@ fn immutables_of_children<'a>(
     Ok(places)
 }
 
-/// References of one kind, by name.
+/// ReferenceTable of one kind, by name.
 #[derive(Default)]
-struct References(BTreeMap<String, Reference>);
+struct ReferenceTable(BTreeMap<String, Reference>);
 
-impl References {
+impl ReferenceTable {
     /// Adds places that lie at `base` plus `offsets`, after all that were added before.
     fn add(&mut self, name: &str, span: Span, offsets: &[usize], base: usize) {
         let fresh = || Reference {

@@ -3,7 +3,7 @@
 use super::back_end::{BackEnd, Generated};
 use super::contents::{Contents, Uses};
 use super::deployment;
-use super::strategy::{Obstacle, Search, Tuning};
+use super::strategy::{Obstacle, StrategySearch, Tuning};
 use crate::inspect::{Built, Recorder};
 use crate::ir::{self, CostModel, Lowering, Module};
 use crate::sema::tree::{self, Child, Object, Symbol};
@@ -16,7 +16,7 @@ pub(super) enum Role {
     /// Its parent deploys it.
     Deployed,
     /// Its parent holds it for another use.
-    Held,
+    Embedded,
     /// A call of this function takes the place of its top-level code.
     Harness(tree::FunctionId),
 }
@@ -48,7 +48,7 @@ impl ObjectCompiler<'_> {
             entry,
             reserved_bytes: tuning.reserved_bytes,
         };
-        let mut search = Search::new(self.options.optimize);
+        let mut search = StrategySearch::new(self.options.optimize);
         let mut built = Built {
             object,
             module: self.module(object, lowering(&search.tuning), &search.tuning),
@@ -77,7 +77,9 @@ impl ObjectCompiler<'_> {
             Role::Outermost if deployed.is_none() => {
                 deployment::code_size_warning(object, size, fork)
             }
-            Role::Outermost | Role::Held => deployment::init_code_size_warning(object, size, fork),
+            Role::Outermost | Role::Embedded => {
+                deployment::init_code_size_warning(object, size, fork)
+            }
         });
         Ok(built)
     }
@@ -156,7 +158,7 @@ impl ObjectCompiler<'_> {
             let role: Role = if built.deployed == Some(index) {
                 Role::Deployed
             } else {
-                Role::Held
+                Role::Embedded
             };
             built = match &mut built.children[index] {
                 Some(known) => known,

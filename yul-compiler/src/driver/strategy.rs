@@ -106,7 +106,7 @@ impl Tuning {
     }
 }
 
-pub(super) struct Search {
+pub(super) struct StrategySearch {
     pub tuning: Tuning,
     /// The name of the latest strategy.
     pub name: &'static str,
@@ -114,7 +114,7 @@ pub(super) struct Search {
     turns: [u32; STRATEGIES.len()],
 }
 
-impl Search {
+impl StrategySearch {
     pub fn new(optimize: bool) -> Self {
         let tuning = Tuning {
             runs_passes: optimize,

@@ -1,6 +1,6 @@
 //! Finds a chain of calls that needs more stack than the EVM has.
 
-use super::stack::Footprint;
+use super::stack::StackUse;
 use crate::Diagnostic;
 use crate::codegen::{Scheduled, title};
 use crate::ir::{Arena, FunctionId, Module};
@@ -11,7 +11,7 @@ const STACK_LIMIT: usize = 1024;
 /// a chain: how deep a recursion goes is up to the program's input.
 pub(crate) fn overflow(
     scheduled: &Scheduled,
-    footprints: &Arena<FunctionId, Footprint>,
+    usages: &Arena<FunctionId, StackUse>,
     spare: usize,
 ) -> Option<Diagnostic> {
     let (module, calls) = (&scheduled.prepared.module, &scheduled.prepared.calls);
@@ -19,8 +19,8 @@ pub(crate) fn overflow(
     let mut needs: Arena<FunctionId, (usize, Option<FunctionId>)> =
         Arena::filled((0, None), module.functions.len());
     for &id in &calls.bottom_up {
-        needs[id].0 = footprints[id].height;
-        for &(call, below) in &footprints[id].calls {
+        needs[id].0 = usages[id].height;
+        for &(call, below) in &usages[id].calls {
             let callee: FunctionId = module.functions[id].callee(call);
             // A call that closes a cycle leads to a function that needs nothing yet.
             if callee != id && needs[callee].0 > 0 && below + needs[callee].0 > needs[id].0 {

@@ -29,7 +29,7 @@ enum Symbol {
 
 /// What the checker learns of a function.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Footprint {
+pub(crate) struct StackUse {
     /// The most slots that it has on the stack itself, from its return address up.
     pub height: usize,
     /// Each call, with the most slots that lie below the callee's.
@@ -53,10 +53,10 @@ struct Checker<'a> {
     function: &'a Function,
     plan: &'a Plan,
     conventions: &'a Arena<FunctionId, Convention>,
-    footprints: &'a Arena<FunctionId, Footprint>,
+    usages: &'a Arena<FunctionId, StackUse>,
     id: FunctionId,
     return_address: Symbol,
-    footprint: Footprint,
+    usage: StackUse,
     /// For each loop header and each waiting block that an edge has reached, its hidden slots and its memory.
     entries: Arena<Block, Option<(usize, Vec<Symbol>)>>,
     /// For each parameter, its block and its index there.
@@ -72,7 +72,7 @@ struct Checker<'a> {
 }
 
 /// Checks every function, and tells how much stack each takes.
-pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, Footprint>, String> {
+pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, StackUse>, String> {
     let Scheduled {
         prepared,
         plans,
@@ -80,20 +80,20 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, Footprint
         ..
     } = scheduled;
     let (module, calls) = (&prepared.module, &prepared.calls);
-    let mut footprints: Arena<FunctionId, Footprint> =
-        Arena::filled(Footprint::default(), module.functions.len());
+    let mut usages: Arena<FunctionId, StackUse> =
+        Arena::filled(StackUse::default(), module.functions.len());
     for members in calls.components() {
         let mut slots_end: u32 = 0;
         for &id in members {
             let own = plans[id].slots.items.iter().map(|slot| slot + 1);
             let callees = calls.sites[id]
                 .iter()
-                .map(|&(_, inst)| footprints[module.functions[id].callee(inst)].slots_end);
+                .map(|&(_, inst)| usages[module.functions[id].callee(inst)].slots_end);
             slots_end = own.chain(callees).fold(slots_end, u32::max);
         }
         members
             .iter()
-            .for_each(|&id| footprints[id].slots_end = slots_end);
+            .for_each(|&id| usages[id].slots_end = slots_end);
         for &id in members {
             let function: &Function = &module.functions[id];
             let mut checker = Checker {
@@ -101,10 +101,10 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, Footprint
                 function,
                 plan: &plans[id],
                 conventions,
-                footprints: &footprints,
+                usages: &usages,
                 id,
                 return_address: Symbol::Value(prepared.flow(id).return_address),
-                footprint: footprints[id].clone(),
+                usage: usages[id].clone(),
                 entries: Arena::filled(None, function.blocks.len()),
                 due: Arena::filled(None, function.insts.len()),
                 labels: Arena::filled(None, function.insts.len()),
@@ -116,10 +116,10 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, Footprint
             checker
                 .function()
                 .map_err(|fault| format!("stack check of `{}`: {fault}", function.name))?;
-            footprints[id] = checker.footprint;
+            usages[id] = checker.usage;
         }
     }
-    Ok(footprints)
+    Ok(usages)
 }
 
 /// Counts the effects that have happened, so that an instruction's turn can be put as one number.
@@ -197,7 +197,7 @@ impl Checker<'_> {
         let words: usize = if self.plan.slots.len() == 0 {
             0
         } else {
-            self.footprint.slots_end as usize
+            self.usage.slots_end as usize
         };
 
         let cfg = self.function.cfg();
@@ -210,7 +210,7 @@ impl Checker<'_> {
             self.is_spilled[value] = true;
         }
         while std::mem::take(&mut self.is_unsettled) {
-            self.footprint.calls.clear();
+            self.usage.calls.clear();
             self.entries[Function::ENTRY] = Some((0, vec![Symbol::Unknown; words]));
             for &block in &cfg.order {
                 self.block(block, &cfg)
@@ -347,10 +347,7 @@ impl Checker<'_> {
                 }
             }
             // A jump or a store pushes an address first.
-            self.footprint.height = self
-                .footprint
-                .height
-                .max(state.hidden + state.stack.len() + 1);
+            self.usage.height = self.usage.height.max(state.hidden + state.stack.len() + 1);
         }
         Ok(())
     }
@@ -386,13 +383,13 @@ impl Checker<'_> {
         if convention.returns {
             state.take(return_address.ok_or("a call has no address to return to")?)?;
         }
-        self.footprint
+        self.usage
             .calls
             .push((inst, state.hidden + state.stack.len()));
         let overwritten: usize = state
             .memory
             .len()
-            .min(self.footprints[callee].slots_end as usize);
+            .min(self.usages[callee].slots_end as usize);
         state.memory[..overwritten].fill(Symbol::Unknown);
         state.stack.extend(
             convention

@@ -39,8 +39,8 @@ pub fn random(state: &mut u64) -> u64 {
 
 /// Panics if the code fails in any way but by `revert` or `invalid`.
 pub fn run(code: &[u8], mut input: Input) -> Run {
-    let landings = byte::decode(code).filter(|it| it.byte == byte::JUMPDEST);
-    let landings: Vec<usize> = landings.map(|it| it.offset).collect();
+    let jumpdests = byte::decode(code).filter(|it| it.byte == byte::JUMPDEST);
+    let jumpdests: Vec<usize> = jumpdests.map(|it| it.offset).collect();
     let (mut run, mut stack, mut memory) = (Run::default(), Vec::<U256>::new(), Vec::<u8>::new());
     let (mut next, mut returned) = (0, 0);
     loop {
@@ -72,7 +72,7 @@ pub fn run(code: &[u8], mut input: Input) -> Run {
                 let target = stack.pop().unwrap();
                 if jump == byte::JUMP || !stack.pop().unwrap().is_zero() {
                     next = target.to();
-                    assert!(landings.binary_search(&next).is_ok(), "a bad jump at {at}");
+                    assert!(jumpdests.binary_search(&next).is_ok(), "a bad jump at {at}");
                 }
                 if jump == byte::JUMP { 8 } else { 10 }
             }

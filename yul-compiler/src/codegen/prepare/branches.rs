@@ -28,7 +28,7 @@ pub(super) fn cut_after_final_calls(module: &mut Module) {
     }
 }
 
-/// The first call in `block`, from the index `start` on, of a function that is not held to return.
+/// The first call in `block`, from the index `start` on, of a function that is not known to return.
 fn final_call(
     function: &Function,
     block: Block,
@@ -44,8 +44,8 @@ fn final_call(
         })
 }
 
-/// Which of `functions` can return. None is held to until a path shows it, so a path waits at a
-/// call until one has been found through the callee.
+/// Which of `functions` can return, as a least fixed point: a path stops at each call until the
+/// callee is known to return.
 fn returning(module: &Module, functions: &[FunctionId]) -> Arena<FunctionId, bool> {
     /// A path has come as far as the instruction with this index.
     type Place = (FunctionId, Block, usize);
@@ -113,6 +113,7 @@ pub(super) fn simplify(function: &mut Function, module: &mut Module) {
         let data = &function.blocks[block];
         if data.insts.is_empty()
             && matches!(data.terminator, Terminator::Jump(_) | Terminator::Return(_))
+            // Bypassing it would give its loop a second entry, or its parameters no definition.
             && !cfg.is_loop_header(block)
             && !data.parameters.iter().any(|&parameter| escapes[parameter])
         {

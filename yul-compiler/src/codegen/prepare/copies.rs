@@ -18,9 +18,9 @@ use crate::ir::{
 };
 use crate::sema::tree::Symbol;
 
-/// A hold is moved out of, or ahead of, no more loops than this.
+/// A constant is hoisted out of no more loops than this.
 const MOST_LOOPS_LEFT: usize = 6;
-/// How many holds are tried in one function, best first.
+/// How many constants are tried in one function, best first.
 const MOST_TRIED: usize = 64;
 
 pub(super) fn insert(
@@ -33,16 +33,16 @@ pub(super) fn insert(
     let count: usize = function.values.len();
     let dominators = flow.cfg.dominators();
     if constants {
-        Constants {
+        ConstantHoister {
             function,
             flow,
             dominators,
             symbols,
             cost,
         }
-        .hold();
+        .hoist();
     }
-    hold_arguments(function, flow, dominators);
+    copy_arguments(function, flow, dominators);
     if function.values.len() > count {
         flow.find_live_values(function);
     }
@@ -62,7 +62,7 @@ fn copy(function: &mut Function, block: Block, position: usize, value: Value) ->
     result
 }
 
-fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators) {
+fn copy_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators) {
     // The latest copy that was made for a parameter and an argument, and its block.
     let mut made: FxHashMap<(Value, Value), (Value, Block)> = FxHashMap::default();
     for &block in &dominators.preorder {
@@ -82,10 +82,10 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
             for position in 0..arguments.len() {
                 let value: Value = arguments[position];
                 let key: (Value, Value) = (function.blocks[target].parameters[position], value);
-                if let Some(&(held, place)) = made.get(&key)
+                if let Some(&(hoisted, place)) = made.get(&key)
                     && dominators.dominates(place, block)
                 {
-                    arguments[position] = held;
+                    arguments[position] = hoisted;
                 } else if pays
                     && (function.is_literal(value)
                         || flow.liveness.is_live_in(target, value)
@@ -101,7 +101,8 @@ fn hold_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
     }
 }
 
-struct Hold {
+/// One push of a constant, which the uses in `users` copy.
+struct Hoist {
     gain: f32,
     constant: Value,
     place: Block,
@@ -113,13 +114,13 @@ struct Node {
     block: Block,
     parent: usize,
     is_user: bool,
-    /// What a hold above it saves in all that it dominates.
+    /// What hoisting the constant above it saves in the blocks that it dominates.
     saving: f32,
-    /// The most that holds strictly below it gain.
+    /// The most that can be gained by hoisting only to blocks below it.
     below: f32,
 }
 
-struct Constants<'a> {
+struct ConstantHoister<'a> {
     function: &'a mut Function,
     flow: &'a Flow,
     dominators: &'a Dominators,
@@ -127,21 +128,21 @@ struct Constants<'a> {
     cost: &'a CostModel,
 }
 
-impl Constants<'_> {
-    fn hold(&mut self) {
-        let mut holds: Vec<Hold> = Vec::new();
+impl ConstantHoister<'_> {
+    fn hoist(&mut self) {
+        let mut hoists: Vec<Hoist> = Vec::new();
         for uses in self.uses().chunk_by(|first, second| first.0 == second.0) {
             if uses.len() > 1 || self.flow.cfg.loops().innermost(uses[0].1).is_some() {
-                self.place(uses, &mut holds);
+                self.place(uses, &mut hoists);
             }
         }
-        holds.sort_by(|first, second| second.gain.total_cmp(&first.gain));
-        let mut held: Arena<Block, u8> = Arena::filled(0, self.function.blocks.len());
-        let mut visited: Arena<Block, usize> = Arena::filled(usize::MAX, held.len());
-        for (index, hold) in holds.iter().enumerate().take(MOST_TRIED) {
-            let mut region: Vec<Block> = vec![hold.place];
-            visited[hold.place] = index;
-            for &user in &hold.users {
+        hoists.sort_by(|first, second| second.gain.total_cmp(&first.gain));
+        let mut hoisted: Arena<Block, u8> = Arena::filled(0, self.function.blocks.len());
+        let mut visited: Arena<Block, usize> = Arena::filled(usize::MAX, hoisted.len());
+        for (index, hoist) in hoists.iter().enumerate().take(MOST_TRIED) {
+            let mut region: Vec<Block> = vec![hoist.place];
+            visited[hoist.place] = index;
+            for &user in &hoist.users {
                 let mut block: Block = user;
                 while std::mem::replace(&mut visited[block], index) != index {
                     region.push(block);
@@ -151,12 +152,12 @@ impl Constants<'_> {
             let has_room = |&block: &Block| {
                 let live: usize = self.flow.liveness.live_in[block].len()
                     + self.function.blocks[block].parameters.len();
-                held[block] < MOST_HOISTED_CONSTANTS
-                    && live + usize::from(held[block]) < CROWDED_FOR_COPIES
+                hoisted[block] < MOST_HOISTED_CONSTANTS
+                    && live + usize::from(hoisted[block]) < CROWDED_FOR_COPIES
             };
             if region.iter().all(has_room) {
-                region.iter().for_each(|&block| held[block] += 1);
-                self.apply(hold);
+                region.iter().for_each(|&block| hoisted[block] += 1);
+                self.apply(hoist);
             }
         }
     }
@@ -197,10 +198,10 @@ impl Constants<'_> {
         self.cost.cost(bytes as f32, gas as f32, frequency)
     }
 
-    /// The cheapest place at or above `block` to push `constant`, and what holding it costs there.
+    /// The cheapest place at or above `block` to push `constant`, and what keeping it costs there.
     fn cheapest_place(&self, constant: Value, block: Block) -> (f32, Block) {
         let price = |place: Block| -> f32 {
-            let (bytes, gas) = if self.flow.is_exact[place] {
+            let (bytes, gas) = if self.flow.needs_exact_height[place] {
                 BURIED_POP
             } else {
                 (0.0, 0.0)
@@ -222,8 +223,8 @@ impl Constants<'_> {
         best
     }
 
-    /// Chooses the holds of one constant, over the tree of its users and their common dominators.
-    fn place(&self, uses: &[(Value, Block)], holds: &mut Vec<Hold>) {
+    /// Chooses the hoists of one constant, over the tree of its users and their common dominators.
+    fn place(&self, uses: &[(Value, Block)], hoists: &mut Vec<Hoist>) {
         let constant: Value = uses[0].0;
         let mut blocks: Vec<(Block, usize)> = Vec::new();
         for same in uses.chunk_by(|first, second| first.1 == second.1) {
@@ -279,7 +280,7 @@ impl Constants<'_> {
                 .filter(|node| node.is_user)
                 .map(|node| node.block)
                 .collect();
-            holds.push(Hold {
+            hoists.push(Hoist {
                 gain,
                 constant,
                 place,
@@ -288,13 +289,13 @@ impl Constants<'_> {
         }
     }
 
-    fn apply(&mut self, hold: &Hold) {
+    fn apply(&mut self, hoist: &Hoist) {
         let function: &mut Function = self.function;
-        let insts: &[Inst] = &function.blocks[hold.place].insts;
-        let is_user = |&inst: &Inst| function.insts[inst].arguments.contains(&hold.constant);
+        let insts: &[Inst] = &function.blocks[hoist.place].insts;
+        let is_user = |&inst: &Inst| function.insts[inst].arguments.contains(&hoist.constant);
         let first: usize = insts.iter().position(is_user).unwrap_or(insts.len());
-        let held: Value = copy(function, hold.place, first, hold.constant);
-        for &block in &hold.users {
+        let hoisted: Value = copy(function, hoist.place, first, hoist.constant);
+        for &block in &hoist.users {
             for &inst in &function.blocks[block].insts {
                 let data = &mut function.insts[inst];
                 for argument in data
@@ -302,8 +303,8 @@ impl Constants<'_> {
                     .iter_mut()
                     .filter(|_| data.operation != Operation::Copy)
                 {
-                    if *argument == hold.constant {
-                        *argument = held;
+                    if *argument == hoist.constant {
+                        *argument = hoisted;
                     }
                 }
             }

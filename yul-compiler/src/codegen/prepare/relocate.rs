@@ -42,6 +42,7 @@ struct Relocation {
 
 /// `distance` is a multiple of 32.
 pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
+    debug_assert!(distance.is_multiple_of(32));
     let mut reads_size: bool = false;
     for &id in &calls.bottom_up {
         let function: &mut Function = &mut module.functions[id];

@@ -21,12 +21,14 @@ pub(super) struct State {
     pub cost: f32,
     /// The cost with an estimate of what the stack's junk will add, which orders the beam.
     pub rank: f32,
-    /// Takes out of that estimate the junk that a loop was entered with: its turns do not pay for it.
-    pub credit: f32,
+    /// The part of that estimate for junk from before the current loop. It is left out of the rank,
+    /// since the loop's turns do not pay for it.
+    pub loop_entry_junk_cost: f32,
     pub latest: Option<usize>,
     /// The latest of its layouts for joins.
     pub joins: Option<usize>,
-    /// A hash of those layouts that edges have yet to meet. States that differ in it differ.
+    /// A hash of its layouts for joins that more edges will reach. States with equal stacks are
+    /// interchangeable only if this is equal too.
     pub key: u64,
 }
 

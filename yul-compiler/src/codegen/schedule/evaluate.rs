@@ -4,7 +4,7 @@
 //! that die in the tree and are used where they lie. The tree is walked in an order that meets
 //! them first. Where that is not the order that an instruction wants, swaps follow.
 
-use super::machine::{Attempt, MARK, Machine, Stuck};
+use super::machine::{MARK, Machine, Outcome, Stuck};
 use super::trees::{Node, Operand, Root, Trees, dying_bit};
 use crate::codegen::plan::Step;
 use crate::ir::{Operation, Value};
@@ -20,7 +20,7 @@ struct Evaluation<'w, 'a> {
 
 impl Machine<'_> {
     /// Runs `root` with the top `claims` slots as its first operands.
-    pub fn run_root(&mut self, trees: &Trees, root: &Root, claims: usize) -> Attempt {
+    pub fn run_root(&mut self, trees: &Trees, root: &Root, claims: usize) -> Outcome {
         let floor: usize = self.stack.len() - claims;
         let has_spills: bool = !self.homes.spilled.is_empty();
         // The callee may run this function again, which would overwrite its spill slots.
@@ -50,14 +50,14 @@ impl Machine<'_> {
             self.forget(value);
         }
         if has_spills {
-            self.stash(floor)?;
+            self.store_spilled(floor)?;
         }
         Ok(())
     }
 }
 
 impl Evaluation<'_, '_> {
-    fn operand(&mut self, operand: Operand) -> Attempt {
+    fn operand(&mut self, operand: Operand) -> Outcome {
         match operand {
             Operand::Value(value) => return self.machine.produce(value),
             Operand::Node(child) => return self.node(&self.trees.nodes[child]),
@@ -67,14 +67,15 @@ impl Evaluation<'_, '_> {
         Ok(())
     }
 
-    fn node(&mut self, node: &Node) -> Attempt {
+    fn node(&mut self, node: &Node) -> Outcome {
         let mirrored: bool = if self.claim < self.claims_end {
             self.claiming_operands(node)?
         } else if let (true, &[lower, upper @ Operand::Node(tree)]) =
             (node.mirrors, node.operands.as_slice())
             && match lower {
                 Operand::Node(other) => {
-                    node.is_free && self.trees.nodes[tree].height > self.trees.nodes[other].height
+                    node.is_reorderable
+                        && self.trees.nodes[tree].height > self.trees.nodes[other].height
                 }
                 _ => true,
             }
@@ -132,7 +133,10 @@ impl Evaluation<'_, '_> {
                     + position;
                 let is_tree =
                     |index: usize| matches!(node.operands[order[index]], Operand::Node(_));
-                if found != position && !node.is_free && (is_tree(position) || is_tree(found)) {
+                if found != position
+                    && !node.is_reorderable
+                    && (is_tree(position) || is_tree(found))
+                {
                     return Err(Stuck::Unfit);
                 }
                 order.swap(position, found);
@@ -159,7 +163,7 @@ impl Evaluation<'_, '_> {
     }
 
     /// Swaps the top operand to its place for as long as that lies below it.
-    fn settle(&mut self, order: &mut [usize], fixed: usize) -> Attempt {
+    fn settle(&mut self, order: &mut [usize], fixed: usize) -> Outcome {
         let top: usize = order.len() - 1;
         while order[top] < top && order[top] < fixed {
             let place: usize = order[top];

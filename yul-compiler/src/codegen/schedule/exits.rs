@@ -2,7 +2,7 @@
 
 use super::beam::{Decision, State};
 use super::homes::Home;
-use super::machine::{Attempt, MARK, Stuck};
+use super::machine::{MARK, Outcome, Stuck};
 use super::roots::MARGIN_SWAPS;
 use super::transfer::{Arrangement, Cleaning};
 use super::trees::Root;
@@ -74,7 +74,7 @@ impl Scheduler<'_, '_> {
                 .map(|&index| function.insts[call].arguments[index]);
             let target: Vec<Value> = std::iter::once(address).chain(arguments).collect();
             self.machine.reset(&state.stack);
-            let shuffled: Attempt = self.machine.shuffle(&target);
+            let shuffled: Outcome = self.machine.shuffle(&target);
             self.machine.steps.push(Step::TailCall(call));
             self.propose_or_note(block, state, shuffled, usize::MAX);
             return;
@@ -106,7 +106,7 @@ impl Scheduler<'_, '_> {
             let mut state: State = state.clone();
             self.beam.decide(&mut state, Decision::Results(order));
             self.machine.reset(&state.stack);
-            let shuffled: Attempt = self.machine.shuffle(&target);
+            let shuffled: Outcome = self.machine.shuffle(&target);
             self.propose_or_note(block, &state, shuffled, usize::MAX);
         }
     }
@@ -160,10 +160,10 @@ impl Scheduler<'_, '_> {
                 || other.arguments.contains(&slot)
                 || condition.is_some()
             {
-                let is_free = |index: &usize| *index < length && target[*index] == JUNK;
+                let is_vacant = |index: &usize| *index < length && target[*index] == JUNK;
                 let Some(free) = Some(position)
-                    .filter(is_free)
-                    .or_else(|| (0..length).find(is_free))
+                    .filter(is_vacant)
+                    .or_else(|| (0..length).find(is_vacant))
                 else {
                     return false;
                 };
@@ -241,7 +241,7 @@ impl Scheduler<'_, '_> {
                 return;
             }
             if !flow.is_join(edge.target) {
-                state.cost += self.burden(edge.target, flow.frequency(edge.target));
+                state.cost += self.junk_cost(edge.target, flow.frequency(edge.target));
             }
         }
         let Some(index) = followed else {
@@ -270,13 +270,14 @@ impl Scheduler<'_, '_> {
             if let Some(layout) = self.layout(&next, target) {
                 self.machine.reset(&layout);
             }
-            let burden: f32 = self.burden(target, flow.frequency(target));
+            let junk_cost: f32 = self.junk_cost(target, flow.frequency(target));
             if flow.cfg.loops().innermost(target) == Some(target) {
-                next.credit += burden - self.burden(block, flow.frequency(block));
+                next.loop_entry_junk_cost +=
+                    junk_cost - self.junk_cost(block, flow.frequency(block));
             } else if flow.cfg.loops().depth(target) < flow.cfg.loops().depth(block) {
-                next.credit = 0.0;
+                next.loop_entry_junk_cost = 0.0;
             }
-            next.rank = next.cost + burden - next.credit;
+            next.rank = next.cost + junk_cost - next.loop_entry_junk_cost;
             if self.beam.admits(next.rank) {
                 next.stack.clone_from(&self.machine.stack);
                 self.beam.rekey(&mut next, &self.open_edges);
@@ -292,7 +293,7 @@ impl Scheduler<'_, '_> {
         if !flow.is_join(edge.target) || self.beam.entry(state, edge.target).is_some() {
             return all;
         }
-        if flow.is_exact[edge.target] || !edge.arguments.is_empty() {
+        if flow.needs_exact_height[edge.target] || !edge.arguments.is_empty() {
             all.extend([Cleaning::Top, Cleaning::All].map(Arrangement::cleaned));
         }
         if flow.cfg.loops().innermost(edge.target) == Some(edge.target)
@@ -328,12 +329,12 @@ impl Scheduler<'_, '_> {
             (self.layout(state, edge.target), flow.is_join(edge.target));
         let machine = &mut self.machine;
         machine.reset(&state.stack);
-        let crossed: Attempt = machine.store_arguments(edge).and_then(|()| match &layout {
+        let crossed: Outcome = machine.store_arguments(edge).and_then(|()| match &layout {
             Some(layout) => machine.meet(edge, layout, frequency),
             None => {
                 // Every other edge must pad its stack with the junk that a join's layout has.
                 let span: usize =
-                    machine.stack.len() - machine.deepest_precious() + edge.arguments.len();
+                    machine.stack.len() - machine.deepest_needed() + edge.arguments.len();
                 if is_join && span > COMFORTABLE_SPAN + 1 && arrangement.cleaning != Cleaning::All {
                     arrangement.cleaning = Cleaning::Crowd;
                 }

@@ -1,7 +1,7 @@
 //! Where each value lives, and which one gives way when the stack is too crowded.
 
 use super::Context;
-use super::trees::{Trees, is_repeated};
+use super::trees::{Trees, is_always_recomputed};
 use crate::cost::constants::literal_price;
 use crate::cost::instructions::{
     CHEAP_RECOMPUTATION_BYTES, LOOP_SPILL_PENALTY, MOST_RECOMPUTED_GAS, POP, SHUFFLE, SPILL_ACCESS,
@@ -22,20 +22,20 @@ pub(super) enum Home {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Residence {
+pub(super) struct Location {
     pub home: Home,
     /// The instruction that can compute it anywhere, because its operands are literals.
-    pub recipe: Option<Inst>,
+    pub rematerialization: Option<Inst>,
     /// The bytes and the gas of pushing a literal.
     pub price: (f32, f32),
-    /// Whether losing reach of it is costly.
-    pub is_precious: bool,
+    /// It need not if it is cheap to compute again, or is the return address, which is used last.
+    pub must_stay_in_reach: bool,
 }
 
 pub(super) struct Homes {
-    pub values: Arena<Value, Residence>,
+    pub values: Arena<Value, Location>,
     pub spilled: Vec<Value>,
-    /// The largest crowd that sent a value to memory.
+    /// The most values that were live at a place that forced a spill, for messages.
     pub crowd: Vec<Value>,
     /// What moving each value off the stack costs, for the room that it makes. Made when needed.
     weights: Arena<Value, f32>,
@@ -44,17 +44,17 @@ pub(super) struct Homes {
 impl Homes {
     pub fn new(context: &Context<'_>) -> Self {
         let (function, module) = (context.function, context.module);
-        let on_stack = Residence {
+        let on_stack = Location {
             home: Home::Stack,
-            recipe: None,
+            rematerialization: None,
             price: (0.0, 0.0),
-            is_precious: true,
+            must_stay_in_reach: true,
         };
-        let mut values: Arena<Value, Residence> = Arena::filled(on_stack, function.values.len());
-        values[context.flow.return_address].is_precious = false;
+        let mut values: Arena<Value, Location> = Arena::filled(on_stack, function.values.len());
+        values[context.flow.return_address].must_stay_in_reach = false;
         for &block in &context.flow.cfg.order {
             let frequency: f32 = context.flow.frequency(block);
-            let note = |values: &mut Arena<Value, Residence>, value: Value| {
+            let note = |values: &mut Arena<Value, Location>, value: Value| {
                 if matches!(values[value].home, Home::Stack) && function.is_literal(value) {
                     let (bytes, gas) = literal_price(
                         &function.values[value],
@@ -62,7 +62,7 @@ impl Homes {
                         &module.cost,
                         frequency,
                     );
-                    values[value] = Residence {
+                    values[value] = Location {
                         home: Home::Literal,
                         price: (bytes as f32, gas as f32),
                         ..on_stack
@@ -74,11 +74,11 @@ impl Homes {
                 .for_each_use(|value| note(&mut values, value));
             for &inst in &function.blocks[block].insts {
                 let data = &function.insts[inst];
-                let (mut bytes, mut is_closed): (f32, bool) = (1.0, true);
+                let (mut bytes, mut has_literal_operands): (f32, bool) = (1.0, true);
                 for &argument in &data.arguments {
                     note(&mut values, argument);
                     bytes += values[argument].price.0;
-                    is_closed &= matches!(values[argument].home, Home::Literal);
+                    has_literal_operands &= matches!(values[argument].home, Home::Literal);
                 }
                 let gas = match data.operation {
                     Operation::Opcode(opcode) if opcode.facts().effects.is_pure() => {
@@ -87,16 +87,16 @@ impl Homes {
                     Operation::Copy => POP.1 as u32,
                     _ => u32::MAX,
                 };
-                if is_closed && gas <= MOST_RECOMPUTED_GAS {
-                    values[data.results[0]] = Residence {
-                        home: if is_repeated(function, inst) {
+                if has_literal_operands && gas <= MOST_RECOMPUTED_GAS {
+                    values[data.results[0]] = Location {
+                        home: if is_always_recomputed(function, inst) {
                             Home::Recomputed
                         } else {
                             Home::Stack
                         },
-                        recipe: Some(inst),
+                        rematerialization: Some(inst),
                         price: (bytes, SHUFFLE.1 * data.arguments.len() as f32 + gas as f32),
-                        is_precious: bytes > CHEAP_RECOMPUTATION_BYTES,
+                        must_stay_in_reach: bytes > CHEAP_RECOMPUTATION_BYTES,
                     };
                 }
             }
@@ -142,7 +142,7 @@ impl Homes {
         let Some(&victim) = cheapest else {
             return false;
         };
-        if self.values[victim].recipe.is_some() {
+        if self.values[victim].rematerialization.is_some() {
             self.values[victim].home = Home::Recomputed;
         } else {
             self.values[victim].home = Home::Memory;
@@ -170,9 +170,9 @@ impl Homes {
             };
             let (data, frequency) = (&function.blocks[block], bias * flow.frequency(block));
             let mut touch = |value: Value, position: u32| {
-                let residence: &Residence = &self.values[value];
-                self.weights[value] += match residence.recipe {
-                    Some(_) => cost.of(over_dup(residence.price), frequency),
+                let location: &Location = &self.values[value];
+                self.weights[value] += match location.rematerialization {
+                    Some(_) => cost.of(over_dup(location.price), frequency),
                     None => cost.of(over_dup(SPILL_ACCESS), frequency) * SPILL_PENALTY,
                 };
                 extents[value] = (extents[value].0.min(position), position);

@@ -19,7 +19,7 @@ pub(super) enum Stuck {
     Unfit,
 }
 
-pub(super) type Attempt = Result<(), Stuck>;
+pub(super) type Outcome = Result<(), Stuck>;
 
 pub(super) struct Machine<'a> {
     pub context: &'a Context<'a>,
@@ -63,7 +63,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs `attempt`, and undoes it if it fails.
-    pub fn try_out(&mut self, attempt: impl FnOnce(&mut Self) -> Attempt) -> Attempt {
+    pub fn try_out(&mut self, attempt: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let saved = (self.stack.clone(), self.steps.len(), self.bytes, self.gas);
         attempt(self).inspect_err(|_| {
             self.steps.truncate(saved.1);
@@ -107,7 +107,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Exchanges the top with the slot `depth` below it. A depth of zero does nothing.
-    pub fn swap(&mut self, depth: usize) -> Attempt {
+    pub fn swap(&mut self, depth: usize) -> Outcome {
         let stack: &mut [Value] = self.stack.as_mut_slice();
         let top: usize = stack.len() - 1;
         if depth > REACH {
@@ -127,24 +127,24 @@ impl<'a> Machine<'a> {
     }
 
     /// Pushes `value`, from wherever it lives.
-    pub fn produce(&mut self, value: Value) -> Attempt {
+    pub fn produce(&mut self, value: Value) -> Outcome {
         if value.0 == JUNK.0 {
             self.push_other(Step::Filler, JUNK);
             return Ok(());
         }
-        let residence = self.homes.values[value];
-        let depth: Option<usize> = match residence.home {
+        let location = self.homes.values[value];
+        let depth: Option<usize> = match location.home {
             Home::Literal | Home::Recomputed => None,
             Home::Stack | Home::Memory => self.depth_of(value),
         };
-        match (depth, residence.home, residence.recipe) {
+        match (depth, location.home, location.rematerialization) {
             (Some(depth @ ..REACH), ..) => self.take(Step::Dup(depth as u8 + 1), SHUFFLE),
-            (_, Home::Literal, _) => self.take(Step::Push(value), residence.price),
+            (_, Home::Literal, _) => self.take(Step::Push(value), location.price),
             (_, _, Some(inst)) => {
                 for &argument in self.context.function.insts[inst].arguments.iter().rev() {
                     self.steps.push(Step::Push(argument));
                 }
-                self.take(Step::Execute(inst), residence.price);
+                self.take(Step::Execute(inst), location.price);
             }
             (_, Home::Memory, _) if !self.stale.contains(&value) => {
                 self.take(Step::Load(value), SPILL_ACCESS)
@@ -185,13 +185,13 @@ impl<'a> Machine<'a> {
             else {
                 return;
             };
-            let swapped: Attempt = self.swap(self.stack.len() - 1 - index);
+            let swapped: Outcome = self.swap(self.stack.len() - 1 - index);
             debug_assert!(swapped.is_ok());
         }
     }
 
     /// Moves each spilled value from the index `floor` up to its place in memory.
-    pub fn stash(&mut self, floor: usize) -> Attempt {
+    pub fn store_spilled(&mut self, floor: usize) -> Outcome {
         let is_spilled =
             |homes: &Homes, slot: Value| !homes.stays(slot) && homes.of(slot) == Home::Memory;
         while let Some(index) =
@@ -210,11 +210,11 @@ impl<'a> Machine<'a> {
     }
 
     /// The index of the deepest value that must stay in reach; the height if there is none.
-    pub fn deepest_precious(&self) -> usize {
+    pub fn deepest_needed(&self) -> usize {
         let (stack, values) = (self.stack.as_slice(), self.homes.values.items.as_slice());
         let mut index: usize = 0;
         while index < stack.len()
-            && (stack[index].0 >= MARK.0 || !values[stack[index].0 as usize].is_precious)
+            && (stack[index].0 >= MARK.0 || !values[stack[index].0 as usize].must_stay_in_reach)
         {
             index += 1;
         }

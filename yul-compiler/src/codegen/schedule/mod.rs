@@ -32,12 +32,12 @@ use trees::Trees;
 
 /// How many alternatives the beam keeps, with the optimizer off and on.
 const WIDTHS: [usize; 2] = [2, 4];
-/// The widths that are tried in turn to do without dreaded spills.
+/// The widths that are tried in turn where memory for spills is dear.
 const WIDE_SEARCHES: [usize; 2] = [16, 48];
-/// No search finds a way round more spills than this.
+/// With more spills than this, a wider search is not worth its time.
 const MOST_AVOIDED_SPILLS: usize = 8;
 /// From this walk on, each dead end evicts more values than it must, so that the walks end soon.
-const PATIENT_WALKS: usize = 4;
+const EXACT_WALKS: usize = 4;
 
 pub(super) struct Context<'a> {
     pub module: &'a Module,
@@ -82,7 +82,7 @@ struct Scheduler<'s, 'a> {
     is_scheduled: Arena<Block, bool>,
     /// Blocks with a layout, by frequency and then by their order.
     waiting: BinaryHeap<(u32, std::cmp::Reverse<u32>)>,
-    /// The slots that stood in the way of the latest plain attempt.
+    /// The slots that put an operand out of reach in the latest attempt that failed.
     crowd: Vec<Value>,
     /// How many values a dead end evicts.
     evictions: usize,
@@ -107,11 +107,14 @@ pub(super) fn schedule(
         flow,
         settings,
     };
-    let is_plain: bool = calls.is_recursive(id) || !settings.optimize && !settings.searches_widely;
-    let mut results: Option<Vec<usize>> = is_plain.then(|| conventions[id].results.clone());
+    // A recursive function is called before it is scheduled, so it cannot choose its convention.
+    let has_fixed_convention: bool =
+        calls.is_recursive(id) || !settings.optimize && !settings.searches_widely;
+    let mut results: Option<Vec<usize>> =
+        has_fixed_convention.then(|| conventions[id].results.clone());
     let trees: Trees = trees::build(&context, tail_calls(&context, &mut results));
 
-    let search = |width: usize| search(&context, &trees, &results, is_plain, width);
+    let search = |width: usize| search(&context, &trees, &results, has_fixed_convention, width);
     let plain: (Plan, Convention) = search(WIDTHS[usize::from(settings.optimize)]);
     let may_avoid: bool =
         settings.searches_widely && (1..=MOST_AVOIDED_SPILLS).contains(&plain.0.spilled.len());
@@ -128,7 +131,7 @@ fn search(
     context: &Context<'_>,
     trees: &Trees,
     results: &Option<Vec<usize>>,
-    is_plain: bool,
+    has_fixed_convention: bool,
     width: usize,
 ) -> (Plan, Convention) {
     let function: &Function = context.function;
@@ -145,10 +148,10 @@ fn search(
             is_scheduled: Arena::filled(false, function.blocks.len()),
             waiting: BinaryHeap::new(),
             crowd: Vec::new(),
-            evictions: 1 + usize::saturating_sub(walk, PATIENT_WALKS),
+            evictions: 1 + usize::saturating_sub(walk, EXACT_WALKS),
             has_evicted: false,
         };
-        scheduler.walk(is_plain);
+        scheduler.walk(has_fixed_convention);
         if !scheduler.has_evicted {
             return scheduler.finish();
         }
@@ -184,14 +187,14 @@ fn tail_calls(
 }
 
 impl Scheduler<'_, '_> {
-    fn walk(&mut self, is_plain: bool) {
+    fn walk(&mut self, has_fixed_convention: bool) {
         let (function, cfg) = (self.context.function, &self.context.flow.cfg);
         self.open_edges.items = function
             .blocks
             .indices()
             .map(|block| cfg.predecessors(block).len() as u32)
             .collect();
-        self.enter(is_plain);
+        self.enter(has_fixed_convention);
         self.follow(Function::ENTRY);
         while let Some((_, std::cmp::Reverse(position))) = self.waiting.pop() {
             let block: Block = cfg.order[position as usize];

@@ -2,7 +2,7 @@
 
 use super::beam::State;
 use super::homes::Home;
-use super::machine::{Attempt, Stuck};
+use super::machine::{Outcome, Stuck};
 use super::transfer::Cleaning;
 use super::trees::{Root, dying_bit};
 use super::{Scheduler, orders};
@@ -19,25 +19,29 @@ pub(super) const MARGIN_SWAPS: f32 = 3.0;
 
 /// What happens before a root is evaluated.
 #[derive(Clone, Copy)]
-struct Opening {
+struct Prelude {
     cleaning: Cleaning,
     swaps: [usize; 2],
 }
 
 impl Scheduler<'_, '_> {
     /// Starts the beam with each order of the parameters that is worth a try.
-    pub(super) fn enter(&mut self, is_plain: bool) {
+    pub(super) fn enter(&mut self, has_fixed_convention: bool) {
         let (function, flow) = (self.context.function, self.context.flow);
         let plain: Vec<Value> = function.parameters().iter().rev().copied().collect();
         let mut alternatives: Vec<Vec<usize>> = orders(plain.len(), || {
-            let deaths: Arena<Value, usize> = self.deaths();
-            let mut by_death: Vec<usize> = (0..plain.len()).collect();
-            by_death.sort_by_key(|&index| std::cmp::Reverse(deaths[plain[index]]));
+            let last_uses: Arena<Value, usize> = self.last_uses();
+            let mut by_last_use: Vec<usize> = (0..plain.len()).collect();
+            by_last_use.sort_by_key(|&index| std::cmp::Reverse(last_uses[plain[index]]));
             let mut other: Vec<usize> = (0..plain.len()).rev().collect();
-            other.sort_by_key(|&index| std::cmp::Reverse(deaths[plain[index]]));
-            vec![by_death, other, (0..plain.len()).rev().collect()]
+            other.sort_by_key(|&index| std::cmp::Reverse(last_uses[plain[index]]));
+            vec![by_last_use, other, (0..plain.len()).rev().collect()]
         });
-        alternatives.truncate(if is_plain { 1 } else { self.beam.width });
+        alternatives.truncate(if has_fixed_convention {
+            1
+        } else {
+            self.beam.width
+        });
         for order in alternatives {
             let returns: bool = self.context.conventions[self.context.id].returns;
             let mut stack: Vec<Value> =
@@ -56,15 +60,15 @@ impl Scheduler<'_, '_> {
             {
                 this.machine.forget(parameter);
             }
-            let stashed: Attempt = this.machine.stash(0);
-            this.propose_or_note(Function::ENTRY, state, stashed, usize::MAX);
+            let stored: Outcome = this.machine.store_spilled(0);
+            this.propose_or_note(Function::ENTRY, state, stored, usize::MAX);
         });
     }
 
     /// For each value the place of its last use on a path that can succeed.
-    fn deaths(&self) -> Arena<Value, usize> {
+    fn last_uses(&self) -> Arena<Value, usize> {
         let (function, flow) = (self.context.function, self.context.flow);
-        let mut deaths: Arena<Value, usize> = Arena::filled(0, function.values.len());
+        let mut last_uses: Arena<Value, usize> = Arena::filled(0, function.values.len());
         let mut position: usize = 0;
         for &block in flow
             .cfg
@@ -76,14 +80,14 @@ impl Scheduler<'_, '_> {
                 position += 1;
                 root.dying
                     .iter()
-                    .for_each(|&value| deaths[value] = position);
+                    .for_each(|&value| last_uses[value] = position);
             }
             position += 1;
             function.blocks[block]
                 .terminator
-                .for_each_use(|value| deaths[value] = position);
+                .for_each_use(|value| last_uses[value] = position);
         }
-        deaths
+        last_uses
     }
 
     pub(super) fn run_roots(&mut self, block: Block) {
@@ -117,7 +121,7 @@ impl Scheduler<'_, '_> {
         self.machine.reset(&state.stack);
         let junk: usize = self.machine.junk_from(0);
         if junk == 0 {
-            self.propose_openings(block, root, state, Cleaning::Nothing);
+            self.propose_preludes(block, root, state, Cleaning::Nothing);
             return;
         }
         // Junk under a recursive call is repeated at every level.
@@ -125,7 +129,7 @@ impl Scheduler<'_, '_> {
             junk > MOST_JUNK || self.context.settings.keeps_stack_low || root.across.is_some();
         let mut found: bool = false;
         if !must_clean {
-            let floor: usize = self.machine.deepest_precious();
+            let floor: usize = self.machine.deepest_needed();
             let span: usize =
                 state.stack.len() - floor + self.trees.nodes[root.node].height as usize;
             let is_crowded: bool = span > COMFORTABLE_SPAN + 2 && self.machine.junk_from(floor) > 0;
@@ -136,37 +140,37 @@ impl Scheduler<'_, '_> {
                     .rfind(|&&slot| slot != JUNK)
                     .is_some_and(|slot| root.dying.contains(slot))
             };
-            let pops: bool =
-                self.machine.top_is_junk() && (self.context.flow.is_exact[block] || exposes());
-            found |= self.propose_openings(block, root, state, Cleaning::Nothing);
-            found |= pops && self.propose_openings(block, root, state, Cleaning::Top);
-            found |= is_crowded && self.propose_openings(block, root, state, Cleaning::Crowd);
+            let pops: bool = self.machine.top_is_junk()
+                && (self.context.flow.needs_exact_height[block] || exposes());
+            found |= self.propose_preludes(block, root, state, Cleaning::Nothing);
+            found |= pops && self.propose_preludes(block, root, state, Cleaning::Top);
+            found |= is_crowded && self.propose_preludes(block, root, state, Cleaning::Crowd);
         }
         if !found {
-            self.propose_openings(block, root, state, Cleaning::All);
+            self.propose_preludes(block, root, state, Cleaning::All);
         }
     }
 
     /// Tries `root` with each choice of dying values on top, and tells whether any worked.
-    fn propose_openings(
+    fn propose_preludes(
         &mut self,
         block: Block,
         root: &Root,
         state: &State,
         cleaning: Cleaning,
     ) -> bool {
-        let plain = Opening {
+        let plain = Prelude {
             cleaning,
             swaps: [0, 0],
         };
-        let is_exact: bool = self.context.flow.is_exact[block];
+        let needs_exact_height: bool = self.context.flow.needs_exact_height[block];
         let mut found: bool = false;
         if !root.dying.is_empty() {
             let on_top: usize = self.open(root, state, plain);
             let mut depths = [0usize; MOST_LIFTED];
             let stack: &[Value] = &self.machine.stack;
             // Where junk is free, a swap gains only if it puts two values in place, or makes room.
-            let deepest: usize = if is_exact || stack.len() > COMFORTABLE_SPAN / 2 {
+            let deepest: usize = if needs_exact_height || stack.len() > COMFORTABLE_SPAN / 2 {
                 REACH
             } else {
                 1
@@ -185,38 +189,38 @@ impl Scheduler<'_, '_> {
                     block,
                     root,
                     state,
-                    Opening {
+                    Prelude {
                         cleaning,
                         swaps: [depth, 0],
                     },
                 );
-                if is_exact && on_top == 1 && depth > 1 {
+                if needs_exact_height && on_top == 1 && depth > 1 {
                     found |= self.propose_claims(
                         block,
                         root,
                         state,
-                        Opening {
+                        Prelude {
                             cleaning,
                             swaps: [1, depth],
                         },
                     );
                 }
             }
-            if in_place && !is_exact {
+            if in_place && !needs_exact_height {
                 return true;
             }
         }
         self.open(root, state, plain);
         let height: usize = self.machine.stack.len();
-        let ran: Attempt = self.machine.run_root(self.trees, root, 0);
+        let ran: Outcome = self.machine.run_root(self.trees, root, 0);
         self.propose_or_note(block, state, ran, height) || found
     }
 
-    /// Sets the machine to `state` after `opening`, and counts the dying values on top.
-    fn open(&mut self, root: &Root, state: &State, opening: Opening) -> usize {
+    /// Sets the machine to `state` after `prelude`, and counts the dying values on top.
+    fn open(&mut self, root: &Root, state: &State, prelude: Prelude) -> usize {
         self.machine.reset(&state.stack);
-        self.machine.clean(opening.cleaning);
-        for depth in opening.swaps {
+        self.machine.clean(prelude.cleaning);
+        for depth in prelude.swaps {
             if depth > 0 && self.machine.swap(depth).is_err() {
                 return 0;
             }
@@ -239,9 +243,9 @@ impl Scheduler<'_, '_> {
         block: Block,
         root: &Root,
         state: &State,
-        opening: Opening,
+        prelude: Prelude,
     ) -> bool {
-        let mut claims: usize = self.open(root, state, opening);
+        let mut claims: usize = self.open(root, state, prelude);
         let mut found: bool = false;
         while claims > 0 {
             if self.machine.run_root(self.trees, root, claims).is_ok() {
@@ -250,7 +254,7 @@ impl Scheduler<'_, '_> {
             }
             claims = (claims - 1).min(if claims > 4 { 2 } else { 3 });
             if claims > 0 {
-                self.open(root, state, opening);
+                self.open(root, state, prelude);
             }
         }
         found
@@ -261,7 +265,7 @@ impl Scheduler<'_, '_> {
         &mut self,
         block: Block,
         state: &State,
-        attempt: Attempt,
+        attempt: Outcome,
         height: usize,
     ) -> bool {
         match attempt {
@@ -284,7 +288,7 @@ impl Scheduler<'_, '_> {
     pub(super) fn propose_machine(&mut self, block: Block, state: &State) {
         let frequency: f32 = self.context.flow.frequency(block);
         let cost: f32 = state.cost + self.machine.cost(frequency);
-        let rank: f32 = cost + self.burden(block, frequency) - state.credit;
+        let rank: f32 = cost + self.junk_cost(block, frequency) - state.loop_entry_junk_cost;
         if self.beam.admits(rank) {
             let mut next = State {
                 stack: self.machine.stack.clone(),
@@ -299,15 +303,16 @@ impl Scheduler<'_, '_> {
     }
 
     /// An estimate of what the junk on the machine's stack will cost, from `block` on.
-    pub(super) fn burden(&self, block: Block, frequency: f32) -> f32 {
+    pub(super) fn junk_cost(&self, block: Block, frequency: f32) -> f32 {
         let junk: usize = self.machine.junk_from(0);
         if junk == 0 {
             return 0.0;
         }
         let stack: &[Value] = self.machine.stack.as_slice();
-        // In pops. Buried junk often takes a swap too; a little less than one on top puts the pop off.
+        // Counted in `POP`s. Buried junk often takes a swap too. Junk on top counts a little less
+        // than its `POP`, so that of two equal states the one that pops later wins.
         let mut pops: f32 = 0.02 * junk as f32;
-        if self.context.flow.is_exact[block] {
+        if self.context.flow.needs_exact_height[block] {
             let mut on_top: usize = 0;
             while on_top < junk && stack[stack.len() - 1 - on_top].0 == JUNK.0 {
                 on_top += 1;
@@ -315,7 +320,7 @@ impl Scheduler<'_, '_> {
             pops = 0.99 * on_top as f32 + 1.5 * (junk - on_top) as f32;
         }
         if stack.len() > COMFORTABLE_SPAN {
-            let floor: usize = self.machine.deepest_precious();
+            let floor: usize = self.machine.deepest_needed();
             let excess: usize = (stack.len() - floor).saturating_sub(COMFORTABLE_SPAN);
             pops += 0.5 * excess.min(self.machine.junk_from(floor)) as f32;
         }

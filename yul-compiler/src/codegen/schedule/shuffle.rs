@@ -4,7 +4,7 @@
 //! then carried out along its cycles, with one swap for each slot that moves, and each missing
 //! value is pushed at the moment when its chain of swaps ends on top.
 
-use super::machine::{Attempt, Machine};
+use super::machine::{Machine, Outcome};
 use crate::codegen::plan::JUNK;
 use crate::ir::Value;
 
@@ -20,7 +20,7 @@ struct Moves {
 
 impl Machine<'_> {
     /// Makes the stack equal to `target`, in which [`JUNK`] stands for any slot.
-    pub fn shuffle(&mut self, target: &[Value]) -> Attempt {
+    pub fn shuffle(&mut self, target: &[Value]) -> Outcome {
         let fits = |(slot, wanted): (&Value, &Value)| wanted.0 == JUNK.0 || slot.0 == wanted.0;
         if self.stack.len() == target.len() && self.stack.iter().zip(target).all(fits) {
             return Ok(());
@@ -89,20 +89,20 @@ impl Machine<'_> {
         moves
     }
 
-    fn move_swap(&mut self, moves: &mut Moves, index: usize) -> Attempt {
+    fn move_swap(&mut self, moves: &mut Moves, index: usize) -> Outcome {
         let top: usize = self.stack.len() - 1;
         moves.destinations.swap(index, top);
         self.swap(top - index)
     }
 
-    fn move_push(&mut self, moves: &mut Moves, target: &[Value], index: usize) -> Attempt {
+    fn move_push(&mut self, moves: &mut Moves, target: &[Value], index: usize) -> Outcome {
         moves.missing[index] = false;
         moves.destinations.push(index);
         self.produce(target[index])
     }
 
     /// Pops the top or sends it down to its place, until it can do neither.
-    fn settle_top(&mut self, moves: &mut Moves) -> Attempt {
+    fn settle_top(&mut self, moves: &mut Moves) -> Outcome {
         while let Some(&destination) = moves.destinations.last() {
             if destination == DISCARD {
                 moves.destinations.pop();
@@ -116,7 +116,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn shuffle_by_cycles(&mut self, target: &[Value]) -> Attempt {
+    fn shuffle_by_cycles(&mut self, target: &[Value]) -> Outcome {
         let mut moves: Moves = self.moves(target);
         loop {
             self.settle_top(&mut moves)?;
@@ -146,7 +146,7 @@ impl Machine<'_> {
     }
 
     /// Fixes the deepest wrong slot first, so that the stack may grow above what is done.
-    fn shuffle_from_below(&mut self, target: &[Value]) -> Attempt {
+    fn shuffle_from_below(&mut self, target: &[Value]) -> Outcome {
         let mut moves: Moves = self.moves(target);
         for index in 0..target.len() {
             if moves.missing[index] {

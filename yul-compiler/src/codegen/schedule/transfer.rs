@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::homes::Home;
-use super::machine::{Attempt, Machine};
+use super::machine::{Machine, Outcome};
 use crate::codegen::plan::JUNK;
 use crate::evm::byte::REACH;
 use crate::ir::{Block, Edge, Value};
@@ -43,7 +43,7 @@ impl Machine<'_> {
         match cleaning {
             Cleaning::Nothing => {}
             Cleaning::Top => self.pop_junk(),
-            Cleaning::Crowd => self.compact(self.deepest_precious()),
+            Cleaning::Crowd => self.compact(self.deepest_needed()),
             Cleaning::All => self.compact(0),
         }
     }
@@ -85,8 +85,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Writes the arguments of the spilled parameters to memory, as if all at once.
-    pub fn store_arguments(&mut self, edge: &Edge) -> Attempt {
+    /// Writes the arguments of the spilled parameters to memory, as a parallel move.
+    pub fn store_arguments(&mut self, edge: &Edge) -> Outcome {
         if self.homes.spilled.is_empty() {
             return Ok(());
         }
@@ -122,6 +122,7 @@ impl Machine<'_> {
             if let (0, Some(&next)) = (readers[&argument], open.get(&argument)) {
                 ready.push((argument, next));
             }
+            // Only cycles are left. Another move reads the old value, so it goes to the stack first.
             if saves {
                 self.produce(parameter)?;
                 self.stale.push(parameter);
@@ -147,7 +148,7 @@ impl Machine<'_> {
     }
 
     /// Makes the stack the layout of the edge's target, with as few steps as `arrangement` allows.
-    pub fn lay_out(&mut self, edge: &Edge, arrangement: Arrangement) -> Attempt {
+    pub fn lay_out(&mut self, edge: &Edge, arrangement: Arrangement) -> Outcome {
         let mut pairs: Vec<(Value, Value)> = self.passed(edge, Home::Stack);
         self.keep_only(edge.target, &pairs);
         self.clean(arrangement.cleaning);
@@ -186,7 +187,8 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The stacks that would meet `layout` over `edge`, likeliest first: one, unless it hides_junk.
+    /// The stacks that would meet `layout` over `edge`, likeliest first. There is only one, unless
+    /// the target accepts junk below its layout.
     pub fn targets(&self, edge: &Edge, layout: &[Value]) -> Vec<Vec<Value>> {
         let parameters: &[Value] = &self.context.function.blocks[edge.target].parameters;
         let mut wanted: Vec<Value> = layout.to_vec();
@@ -221,7 +223,7 @@ impl Machine<'_> {
     }
 
     /// Shuffles the stack to the `layout` that the edge's target has.
-    pub fn meet(&mut self, edge: &Edge, layout: &[Value], frequency: f32) -> Attempt {
+    pub fn meet(&mut self, edge: &Edge, layout: &[Value], frequency: f32) -> Outcome {
         if layout.is_empty() && self.context.flow.hides_junk[edge.target] {
             return Ok(());
         }

@@ -36,7 +36,7 @@ pub(super) struct Node {
     /// From the bottom of the stack up.
     pub operands: Vec<Operand>,
     /// Whether its operands may be evaluated in any order.
-    pub is_free: bool,
+    pub is_reorderable: bool,
     /// Whether its top two operands may stand exchanged.
     pub mirrors: bool,
     /// A bit for each of the root's `dying` values that it uses, at any depth.
@@ -82,7 +82,7 @@ fn conflict(first: Effects, second: Effects) -> bool {
 }
 
 /// Whether the instruction is cheaper to repeat than to keep: `caller()` takes 2 gas, a `DUP` 3.
-pub(super) fn is_repeated(function: &Function, inst: Inst) -> bool {
+pub(super) fn is_always_recomputed(function: &Function, inst: Inst) -> bool {
     matches!(function.insts[inst].operation, Operation::Opcode(opcode)
         if opcode.facts().inputs == 0 && opcode.facts().effects.is_pure())
 }
@@ -168,12 +168,13 @@ impl TreeBuilder<'_> {
         }
 
         for (position, &inst) in insts.iter().enumerate() {
-            if is_repeated(function, inst) {
+            if is_always_recomputed(function, inst) {
                 continue;
             }
             let node: usize =
                 self.add_node(block, Some(inst), self.operands(inst), position as u32);
             let data = &function.insts[inst];
+            // A call that can re-enter stays a root: spilled values are saved around roots only.
             if let [result] = data.results[..]
                 && self.trees.uses[result] == 1
                 && !self.context.reenters(data.operation)
@@ -226,7 +227,7 @@ impl TreeBuilder<'_> {
             inst.map(|inst| self.context.function.insts[inst].operation);
         let mirrors: bool =
             matches!(operation, Some(Operation::Opcode(opcode)) if opcode.mirrored().is_some());
-        let (mut effects, mut is_free) = (Effects::NONE, true);
+        let (mut effects, mut is_reorderable) = (Effects::NONE, true);
         let (mut height, mut size): (u32, u32) = (operands.len().max(1) as u32, 1);
         for index in (0..operands.len()).rev() {
             let Operand::Value(value) = operands[index] else {
@@ -239,14 +240,14 @@ impl TreeBuilder<'_> {
                 self.trees.nodes[child].effects,
                 self.trees.nodes[child].height,
             );
-            let stays_free: bool = is_free
+            let stays_reorderable: bool = is_reorderable
                 && !conflict(effects, child_effects)
                 && !child_effects.intersects(Effects::VOLATILE);
             let needs: u32 = match operands[..] {
                 [_, Operand::Node(top)] => {
                     let top: u32 = self.trees.nodes[top].height;
                     // Of two subtrees that may go in either order, the taller goes first.
-                    if mirrors && stays_free && top > own {
+                    if mirrors && stays_reorderable && top > own {
                         top
                     } else {
                         own.max(top + 1)
@@ -257,7 +258,7 @@ impl TreeBuilder<'_> {
             };
             let fits: bool = needs <= TALLEST_TREE && self.trees.nodes[child].size < LARGEST;
             if fits && self.take_root(child, &operands[..index], position) {
-                is_free = stays_free;
+                is_reorderable = stays_reorderable;
                 effects |= child_effects;
                 (height, size) = (height.max(needs), size + self.trees.nodes[child].size);
                 operands[index] = Operand::Node(child);
@@ -270,7 +271,7 @@ impl TreeBuilder<'_> {
         self.trees.nodes.push(Node {
             inst,
             operands,
-            is_free,
+            is_reorderable,
             mirrors,
             dying: 0,
             height,
@@ -291,7 +292,7 @@ impl TreeBuilder<'_> {
                 // Moving the tree frees one slot meanwhile, and keeps its dying operands longer.
                 if passes_others
                     && (self.trees.nodes[node].size > LARGEST_MOVED
-                        || self.prolonged(node, position) > 1)
+                        || self.lengthened_lives(node, position) > 1)
                 {
                     return false;
                 }
@@ -314,7 +315,7 @@ impl TreeBuilder<'_> {
     }
 
     /// How many of a tree's variables would be dead at `position` if it stayed where it is.
-    fn prolonged(&self, node: usize, position: u32) -> usize {
+    fn lengthened_lives(&self, node: usize, position: u32) -> usize {
         let function: &Function = self.context.function;
         let (mut open, mut dead): (Vec<usize>, Vec<Value>) = (vec![node], Vec::new());
         while let Some(node) = open.pop() {

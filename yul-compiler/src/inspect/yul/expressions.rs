@@ -12,10 +12,9 @@ use std::collections::BTreeSet;
 
 use super::spelling::Spelling;
 use super::tree::{Expression, Statement, Variable};
+use crate::analysis::count_uses;
 use crate::evm::Effects;
-use crate::ir::{
-    Arena, Block, BlockData, Cfg, Definition, Edge, Function, InstData, Module, Terminator, Value,
-};
+use crate::ir::{Arena, Block, BlockData, Cfg, Function, InstData, Module, Terminator, Value};
 
 /// Larger expressions are hard to read, and hold more operands than solc can reach.
 const MAX_CALLS: usize = 7;
@@ -63,7 +62,7 @@ pub(super) fn build(
     module: &Module,
     spelling: &Spelling<'_>,
 ) -> Arena<Block, Code> {
-    let uses: Arena<Value, u32> = count_uses(function, cfg);
+    let uses: Arena<Value, u32> = count_uses(function);
     let mut blocks: Arena<Block, Code> = Arena::default();
     (blocks.items).resize_with(function.blocks.len(), Code::default);
     let mut roots = Roots {
@@ -103,33 +102,6 @@ pub(super) fn build(
         roots.acting.clear();
     }
     blocks
-}
-
-/// How often each value is used, not counting arguments for block parameters that nothing needs.
-pub(super) fn count_uses(function: &Function, cfg: &Cfg) -> Arena<Value, u32> {
-    let mut positions: Arena<Value, usize> = Arena::filled(0, function.values.len());
-    let mut open: Vec<Value> = Vec::new();
-    for &block in &cfg.order {
-        let data: &BlockData = &function.blocks[block];
-        for (position, &parameter) in data.parameters.iter().enumerate() {
-            positions[parameter] = position;
-        }
-        for &inst in &data.insts {
-            open.extend(&function.insts[inst].arguments);
-        }
-        open.extend(data.terminator.operands());
-    }
-    let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
-    while let Some(value) = open.pop() {
-        uses[value] += 1;
-        if let (1, Definition::Parameter(block)) = (uses[value], function.values[value]) {
-            for from in cfg.predecessors(block) {
-                let edge: &Edge = &function.blocks[from.block].terminator.edges()[from.edge];
-                open.push(edge.arguments[positions[value]]);
-            }
-        }
-    }
-    uses
 }
 
 impl<'a> Roots<'a> {

@@ -26,7 +26,7 @@ mod variables;
 
 use super::hex;
 use crate::inspect::Built;
-use crate::ir::{Arena, Block, Function, FunctionId, Module};
+use crate::ir::{Arena, Block, Function, FunctionId, Module, drop_unused};
 use crate::sema::tree::Child;
 use expressions::Code;
 use spelling::{Spelling, string_literal};
@@ -73,11 +73,13 @@ fn object(text: &mut Text, built: &Built<'_>) {
 
 fn function(text: &mut Text, spelling: &Spelling<'_>, module: &Module, id: FunctionId) {
     let mut function: Function = module.functions[id].clone();
+    // A block parameter that nothing needs gets no variable.
+    drop_unused(&mut function, |_| false);
     endings::copy_failures(&mut function);
     let mut draft = Draft::new(&function, module, spelling);
     if endings::copy_others(&mut function) {
         let flatter = Draft::new(&function, module, spelling);
-        draft = std::cmp::min_by_key(draft, flatter, |it| it.tangle);
+        draft = std::cmp::min_by_key(draft, flatter, |it| it.complexity);
     }
     if id == Module::MAIN {
         draft.body.extend(spelling.dropped_immutables());
@@ -92,7 +94,7 @@ struct Draft<'a> {
     body: Vec<Statement>,
     variables: Variables<'a>,
     /// How hard it is to follow: its flags, and the depth of its deepest body.
-    tangle: usize,
+    complexity: usize,
 }
 
 impl<'a> Draft<'a> {
@@ -105,7 +107,7 @@ impl<'a> Draft<'a> {
         let flags: usize = variables.hints.len() - count_without_flags - idle_flags.len();
         let mut body: Vec<Statement> = tidy::run(body, &idle_flags, variables.hints.len());
         Self {
-            tangle: flags + depth(&mut body),
+            complexity: flags + depth(&mut body),
             body,
             variables,
         }

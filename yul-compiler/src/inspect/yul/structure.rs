@@ -43,7 +43,7 @@ struct OpenLoop {
     exits: BTreeMap<Target, usize>,
 }
 
-struct Builder<'a, 'v> {
+struct StatementBuilder<'a, 'v> {
     function: &'a Function,
     cfg: &'a Cfg,
     nesting: Nesting,
@@ -62,7 +62,7 @@ pub(super) fn build(
     blocks: Arena<Block, Code>,
     variables: &mut Variables<'_>,
 ) -> (Vec<Statement>, Vec<Variable>) {
-    let mut builder = Builder {
+    let mut builder = StatementBuilder {
         function,
         cfg,
         nesting: Nesting::new(function, cfg),
@@ -99,7 +99,7 @@ impl Pending {
     }
 }
 
-impl Builder<'_, '_> {
+impl StatementBuilder<'_, '_> {
     /// The body of the function or of a loop: everything that belongs there, from `first` on.
     fn whole(&mut self, first: Block) -> Vec<Statement> {
         let mut sequence = Sequence::default();

@@ -11,10 +11,11 @@
 
 use std::collections::BTreeMap;
 
-use super::expressions::{Code, count_uses};
-use super::live_ranges::{Liveness, Ranges};
+use super::expressions::Code;
+use super::live_ranges::{self, Ranges};
 use super::spelling::Spelling;
 use super::tree::{Expression, Statement, Variable};
+use crate::analysis::count_uses;
 use crate::ir::{Arena, Block, Cfg, Function, Terminator, Value};
 
 pub(super) struct Variables<'a> {
@@ -36,11 +37,12 @@ struct Transfer {
 }
 
 /// Sets of values that share a variable.
-struct Classes<'a> {
-    liveness: Liveness<'a>,
+struct Classes {
+    /// Each block's last point.
+    ends: Arena<Block, usize>,
     leaders: Vec<Variable>,
-    /// For leaders, once asked for.
-    ranges: Vec<Option<Ranges>>,
+    /// For leaders.
+    ranges: Vec<Ranges>,
 }
 
 impl<'a> Variables<'a> {
@@ -63,7 +65,7 @@ impl<'a> Variables<'a> {
             variables.results.push(result);
         }
         let mut transfers: Vec<Transfer> = transfers(function, cfg, &variables.results);
-        let mut classes = Classes::new(function, cfg, blocks, &transfers, &variables);
+        let mut classes = Classes::new(function, blocks, &variables);
         // A loop's counter matters most, and then the values that the source held in one variable.
         transfers.sort_by_key(|it| {
             let is_back_edge: bool = it.to.is_some_and(|to| cfg.is_back_edge(it.from, to));
@@ -126,7 +128,7 @@ impl<'a> Variables<'a> {
 
     /// Lets each class's leader stand for it. It takes the name that the signature has for it, or
     /// else that of its latest member: a join comes after the values that flow into it.
-    fn follow(&mut self, classes: &mut Classes<'_>) {
+    fn follow(&mut self, classes: &mut Classes) {
         let mut is_named: Vec<bool> = vec![false; self.hints.len()];
         let signature = self.parameters.iter().chain(&self.results).copied();
         for member in signature.chain((0..is_named.len()).rev()) {
@@ -176,7 +178,7 @@ impl<'a> Variables<'a> {
 }
 
 fn transfers(function: &Function, cfg: &Cfg, results: &[Variable]) -> Vec<Transfer> {
-    let uses: Arena<Value, u32> = count_uses(function, cfg);
+    let uses: Arena<Value, u32> = count_uses(function);
     let mut transfers: Vec<Transfer> = Vec::new();
     for &from in &cfg.order {
         let mut add = |way, to, target, source| {
@@ -218,32 +220,22 @@ fn skips_body(transfer: &Transfer, function: &Function, cfg: &Cfg) -> bool {
     is_skip && transfer.to.is_some_and(is_join)
 }
 
-impl<'a> Classes<'a> {
+impl Classes {
     fn new(
         function: &Function,
-        cfg: &'a Cfg,
         blocks: &mut Arena<Block, Code>,
-        transfers: &[Transfer],
         variables: &Variables<'_>,
     ) -> Self {
-        let count: usize = variables.hints.len();
-        let mut liveness = Liveness::new(cfg, blocks, count);
-        for &block in &cfg.order {
-            for parameter in &function.blocks[block].parameters {
-                liveness.define_at_start(parameter.0 as usize, block);
-            }
-        }
+        let count = variables.hints.len();
+        let (mut ranges, ends) = live_ranges::find(function, blocks, count);
         // Results are declared beside the parameters, so none may be one of those or another result.
         for &result in &variables.results {
-            liveness.define_at_start(result, Function::ENTRY);
-        }
-        for transfer in transfers {
-            liveness.use_at_end(transfer.source.0 as usize, transfer.from);
+            ranges[result] = Ranges::new(0, 0);
         }
         Self {
-            liveness,
+            ends,
             leaders: (0..count).collect(),
-            ranges: std::iter::repeat_with(|| None).take(count).collect(),
+            ranges,
         }
     }
 
@@ -255,40 +247,34 @@ impl<'a> Classes<'a> {
         variable
     }
 
-    fn take(&mut self, leader: Variable) -> Ranges {
-        let known: Option<Ranges> = self.ranges[leader].take();
-        known.unwrap_or_else(|| self.liveness.ranges(leader))
-    }
-
     fn try_join(&mut self, first: Variable, second: Variable) {
         let leaders: [Variable; 2] = [self.leader(first), self.leader(second)];
         if leaders[0] == leaders[1] {
             return;
         }
         let mut classes: [(Variable, Ranges); 2] =
-            leaders.map(|leader| (leader, self.take(leader)));
+            leaders.map(|leader| (leader, std::mem::take(&mut self.ranges[leader])));
         classes.sort_by_key(|(_, ranges)| ranges.len());
         let [(small, few), (large, mut many)] = classes;
         if many.overlaps(&few) {
-            self.ranges[small] = Some(few);
+            self.ranges[small] = few;
         } else {
             many.absorb(few);
             self.leaders[small] = large;
         }
-        self.ranges[large] = Some(many);
+        self.ranges[large] = many;
     }
 
     /// Reserves the target's variable from before the branch on, if it is free there.
     fn try_claim(&mut self, transfer: &Transfer) -> bool {
-        let end: usize = self.liveness.bounds[transfer.from].1;
+        let end: usize = self.ends[transfer.from];
         let test_and_edges = Ranges::new(end - 1, end);
         let leader: Variable = self.leader(transfer.target);
-        let mut ranges: Ranges = self.take(leader);
+        let ranges = &mut self.ranges[leader];
         let is_free: bool = !ranges.overlaps(&test_and_edges);
         if is_free {
             ranges.absorb(test_and_edges);
         }
-        self.ranges[leader] = Some(ranges);
         is_free
     }
 }

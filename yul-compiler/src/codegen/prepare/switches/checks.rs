@@ -38,7 +38,7 @@ pub(super) fn first_check(
     let Terminator::Branch(_, edges) = &function.blocks[block].terminator else {
         return None;
     };
-
+    // The check gains a condition, which must not apply to any other way into it.
     let is_private: bool = cfg.predecessors(block).len() == 1 && edge.arguments.is_empty();
     (is_private && edges.contains(default) && is_pure(function, block)).then_some(block)
 }
@@ -73,6 +73,7 @@ impl SwitchLowering<'_> {
             step(*function.as_constant(value)?, U256::ONE)
         };
         let opposite: Option<(Opcode, [Value; 2])> = match function.as_opcode(condition) {
+            // Another use would see the opposite.
             _ if self.uses.items.get(condition.0 as usize) != Some(&1) => None,
             Some((Opcode::Eq, &[left, right])) => Some((Opcode::Xor, [left, right])),
             Some((Opcode::Lt, &[left, right])) => match (
@@ -109,6 +110,7 @@ impl SwitchLowering<'_> {
         ) else {
             return None;
         };
+        // The guard will run later, so nothing on the way may have an effect or use its value.
         let fits: bool = *fails == self.default
             && *passes == Edge::to(block)
             && opcode.facts().effects.is_pure()
@@ -127,7 +129,6 @@ impl SwitchLowering<'_> {
     pub(super) fn absorb_guard(
         &mut self,
         cfg: &Cfg,
-
         block: Block,
         method: &Method,
         cases: &mut [Case],
@@ -151,6 +152,7 @@ impl SwitchLowering<'_> {
                 break;
             }
         }
+        // The cases are sorted, and a masked value must match none.
         let can_mask: bool = cases.first().is_some_and(|case| !case.value.is_zero());
         let masks: bool = can_mask && in_cases > price(MASKING_GUARD, cases.len());
         if !masks && in_cases > price(OWN_GUARD, cases.len()) {

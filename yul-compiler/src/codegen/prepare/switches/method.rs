@@ -150,7 +150,7 @@ impl Chooser<'_> {
             consider(cost, Method::Hashed(hash));
         }
         if cases.len() >= FEWEST_TO_SPLIT {
-            let middle: usize = self.seam(cases).unwrap_or(cases.len() / 2);
+            let middle: usize = self.table_boundary(cases).unwrap_or(cases.len() / 2);
             let (low, high) = cases.split_at(middle);
             let pivot: U256 = high[0].value;
             let test: f32 = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
@@ -178,7 +178,7 @@ impl Chooser<'_> {
 
     /// Where to split cases that lie close together, so that their tables are full. Halving them
     /// could leave each table half empty.
-    fn seam(&self, cases: &[Case]) -> Option<usize> {
+    fn table_boundary(&self, cases: &[Case]) -> Option<usize> {
         let entries: u64 = most_entries(self.entry_bytes?);
         let lowest: U256 = cases[0].value;
         let span: u64 = word::small(&(cases[cases.len() - 1].value - lowest))?;

@@ -115,6 +115,7 @@ pub(super) fn lower(
             share,
             joinable: checked as f32 / cases.len().max(1) as f32,
         };
+        // A table without a range check needs an entry for every case.
         let fits: bool = cases.last().is_none_or(|case| case.value <= known.highest);
         let (_, method) = chooser.choose(&cases, if fits { known } else { ANY });
         let mut lowering = SwitchLowering {
