@@ -12,12 +12,15 @@
 //! | `(Bits X)` | A constant with every bit that may be set in `X` |
 //!
 //! Terms over constants are folded, so they may use opcodes that the fork lacks. A guard holds if
-//! it folds to a word other than zero. The tests try every rule of every table on its own.
+//! it folds to a word other than zero. `tests` tries every rule of every table on sample words, and
+//! `proof` proves it with z3.
 
 mod bits;
 mod canonical;
 mod cheapest;
 mod matching;
+#[cfg(test)]
+mod proof;
 #[cfg(test)]
 mod tests;
 
@@ -176,6 +179,9 @@ pub(super) struct Rule {
     shapes: [u64; 2],
     can_flip: bool,
     choices: u32,
+    /// The pattern and the replacement as they are written.
+    #[cfg(test)]
+    text: &'static str,
 }
 
 impl Rule {
@@ -199,6 +205,8 @@ impl Rule {
             pattern,
             replacement,
             guards,
+            #[cfg(test)]
+            text: "",
         }
     }
 }
@@ -264,7 +272,11 @@ macro_rules! rules {
         use $crate::opt::rules::{Rule, Table, Term, term, vocabulary::*};
         use $crate::{U256, evm::Opcode};
         const RULES: &[Rule] = &[
-            $(Rule::new(term!($pattern), term!($replacement), &[$(term!($guard)),*])),*
+            $(Rule {
+                #[cfg(test)]
+                text: stringify!($pattern => $replacement),
+                ..Rule::new(term!($pattern), term!($replacement), &[$(term!($guard)),*])
+            }),*
         ];
         Table::new(RULES)
     }};

@@ -1,7 +1,27 @@
 //! Tries every rule on its own, over edge and random words.
 
-use super::{CONDITIONS, Kind, Rule, SPELLINGS, TESTS, Table, Term, VALUES, VARIABLES, rules};
-use crate::U256;
+use super::{
+    CONDITIONS, Kind, Rule, SPELLINGS, TESTS, Table, Term, VALUES, VARIABLES, possible_bits, rules,
+};
+use crate::evm::{Opcode, word};
+use crate::ir::{Function, Operation, Value};
+use crate::source_map::Origins;
+use crate::{Span, U256};
+
+/// What a table's rules must leave unchanged.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Keeps {
+    Value,
+    /// Whether the value is zero.
+    Truth,
+}
+
+pub(super) static TABLES: [(&Table, Keeps); 4] = [
+    (&VALUES, Keeps::Value),
+    (&SPELLINGS, Keeps::Value),
+    (&CONDITIONS, Keeps::Truth),
+    (&TESTS, Keeps::Truth),
+];
 
 /// How many assignments that pass a rule's guards must be tried, and how many may be drawn.
 const TRIALS: usize = 400;
@@ -67,7 +87,7 @@ fn collect_variables(term: &Term, found: &mut Vec<(usize, Kind)>) {
 }
 
 /// Fails with a counterexample, or if the guards held too seldom to tell.
-fn try_rule(rule: &Rule, agree: fn(U256, U256) -> bool) -> Result<(), String> {
+fn try_rule(rule: &Rule, keeps: Keeps) -> Result<(), String> {
     let mut variables = Vec::new();
     collect_variables(&rule.pattern, &mut variables);
     let bound = variables.len();
@@ -106,7 +126,8 @@ fn try_rule(rule: &Rule, agree: fn(U256, U256) -> bool) -> Result<(), String> {
         if rule.guards.iter().any(|guard| evaluate(guard).is_zero()) {
             continue;
         }
-        if !agree(evaluate(&rule.pattern), evaluate(&rule.replacement)) {
+        let (before, after) = (evaluate(&rule.pattern), evaluate(&rule.replacement));
+        if before != after && (keeps == Keeps::Value || before.is_zero() || after.is_zero()) {
             return Err(format!("it fails for {values:#x?}"));
         }
         trials += 1;
@@ -120,32 +141,35 @@ fn try_rule(rule: &Rule, agree: fn(U256, U256) -> bool) -> Result<(), String> {
     Ok(())
 }
 
-fn equal(left: U256, right: U256) -> bool {
-    left == right
-}
-
-fn equally_zero(left: U256, right: U256) -> bool {
-    left.is_zero() == right.is_zero()
-}
-
-fn assert_sound(table: &Table, agree: fn(U256, U256) -> bool) {
-    for rule in table.rules {
-        if let Err(fault) = try_rule(rule, agree) {
-            panic!("{:?} => {:?}: {fault}", rule.pattern, rule.replacement);
+#[test]
+fn every_rule_holds_on_sample_words() {
+    for (table, keeps) in TABLES {
+        for rule in table.rules {
+            if let Err(fault) = try_rule(rule, keeps) {
+                panic!("{}: {fault}", rule.text);
+            }
         }
     }
 }
 
+/// The macro is private to this folder, so no table can be anywhere else.
 #[test]
-fn every_value_rule_keeps_the_value() {
-    assert_sound(&VALUES, equal);
-    assert_sound(&SPELLINGS, equal);
-}
-
-#[test]
-fn every_condition_rule_keeps_the_truth() {
-    assert_sound(&CONDITIONS, equally_zero);
-    assert_sound(&TESTS, equally_zero);
+fn every_table_is_checked() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/opt/rules")).unwrap();
+    let files = folder
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file() && !path.ends_with("tests.rs"));
+    let count = |path| {
+        std::fs::read_to_string(path)
+            .unwrap()
+            .matches("= rules!")
+            .count()
+    };
+    assert_eq!(
+        files.map(count).sum::<usize>(),
+        TABLES.len(),
+        "add the new table to `TABLES`"
+    );
 }
 
 #[test]
@@ -164,6 +188,54 @@ fn tempting_but_wrong_rules_are_caught() {
         (Lt (Add X Y) X) => 0, if (IsZero (Shr 255 (Bits X)));
     };
     for rule in WRONG.rules {
-        assert!(try_rule(rule, equal).is_err(), "{:?}", rule.pattern);
+        assert!(try_rule(rule, Keeps::Value).is_err(), "{}", rule.text);
+    }
+}
+
+/// `(Bits X)` is `possible_bits`. Its operands here get each mask of three bits, at the bottom, in
+/// the middle and at the top of the word, and each value within that mask.
+#[test]
+fn no_result_has_a_bit_that_is_not_possible() {
+    let origin = Origins::default().place(Span::default(), None);
+    let mut function = Function::new(String::new(), Span::default(), 0);
+    let entry = function.add_block(origin);
+    let apply = |function: &mut Function, opcode, operands: &[Value]| {
+        let inst = function.add_inst(Operation::Opcode(opcode), operands, 1, origin);
+        function.insts[inst].results[0]
+    };
+    let mut operands = Vec::new();
+    for (mask, shift) in (0..8u64).flat_map(|mask| [0, 126, 253].map(|shift| (mask, shift))) {
+        let place = |bits| U256::from(bits) << shift;
+        let (unknown, constant) = (
+            function.add_parameter(entry),
+            function.constant(place(mask)),
+        );
+        let words: Vec<_> = (0..8).filter(|bits| bits & !mask == 0).map(place).collect();
+        operands.push((
+            apply(&mut function, Opcode::And, &[unknown, constant]),
+            words,
+        ));
+        operands.push((constant, vec![place(mask)]));
+    }
+    for &opcode in Opcode::ALL
+        .iter()
+        .filter(|&&opcode| word::fold(opcode, &[U256::ZERO; 2]).is_some())
+    {
+        for ((a, a_words), (b, b_words)) in operands
+            .iter()
+            .flat_map(|a| operands.iter().map(move |b| (a, b)))
+        {
+            let result = apply(&mut function, opcode, &[*a, *b]);
+            let impossible = !possible_bits(&function, result);
+            for words in a_words
+                .iter()
+                .flat_map(|&a| b_words.iter().map(move |&b| [a, b]))
+            {
+                assert!(
+                    (word::fold(opcode, &words).unwrap() & impossible).is_zero(),
+                    "{opcode:?} of {words:#x?}"
+                );
+            }
+        }
     }
 }
