@@ -103,7 +103,7 @@ impl Knowledge<'_> {
                 self.narrow(a, &Fact::at_most(most - second.min().lesser(most)), depth);
                 self.narrow(b, &Fact::at_most(most - first.min().lesser(most)), depth);
             }
-            Opcode::Mul if first.max().width() + second.max().width() <= 256 => {
+            Opcode::Mul if first.max().width() + second.max().width() <= Bits::WIDTH => {
                 for (factor, other) in [(a, second.min()), (b, first.min())] {
                     if !other.is_zero() {
                         self.narrow(
@@ -115,12 +115,12 @@ impl Knowledge<'_> {
                 }
             }
             Opcode::Shl | Opcode::Shr if first.is_constant() => {
-                let count = first.start.capped(256) as u32;
+                let count = first.start.shift_count();
                 let (least, most) = (result.min(), result.max());
-                if opcode == Opcode::Shr && most.width() + count <= 256 {
+                if opcode == Opcode::Shr && most.width() + count <= Bits::WIDTH {
                     let end = most << count | Bits::ones(count);
                     self.narrow(b, &Fact::between(least << count, end), depth);
-                } else if opcode == Opcode::Shl && second.max().width() + count <= 256 {
+                } else if opcode == Opcode::Shl && second.max().width() + count <= Bits::WIDTH {
                     self.narrow(b, &Fact::between(least >> count, most >> count), depth);
                 }
             }

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Shl, Shr, Sub};
 
 use crate::U256;
+use crate::evm::{Opcode, word};
 
 /// An unsigned 256-bit word. `+` and `-` wrap, and a shift by 256 or more gives zero.
 #[derive(Clone, Copy, Debug, Eq)]
@@ -16,6 +17,10 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
+    // The lemmas take the word's sizes from here, so that they can be checked on narrow words too.
+    pub const WIDTH: u32 = 256;
+    pub const BYTE_WIDTH: u32 = 8;
+
     pub const ZERO: Self = Self::new(0);
     pub const ONE: Self = Self::new(1);
     pub const MAX: Self = Self::ones(256);
@@ -65,6 +70,18 @@ impl Bits {
             high as u64,
             (high >> 64) as u64,
         ])
+    }
+
+    /// As [`word::fold`].
+    pub fn fold(opcode: Opcode, operands: &[Self]) -> Option<Self> {
+        let words: Vec<_> = operands.iter().map(|operand| operand.word()).collect();
+        Some(Self::from_word(&word::fold(opcode, &words)?))
+    }
+
+    /// The word as the count of a shift, which means the same from the word's width on.
+    #[inline(always)]
+    pub fn shift_count(self) -> u32 {
+        self.capped(Self::WIDTH as u64) as u32
     }
 
     /// The word, or `limit` if that is less.

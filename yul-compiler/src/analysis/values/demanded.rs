@@ -1,7 +1,7 @@
 //! Which bits of an instruction's operands matter, given the bits of its result that do.
 
 use super::Bits;
-use super::transfer::ADDRESS_WIDTH;
+use super::transfer::{ADDRESS_WIDTH, extended_width};
 use crate::evm::Opcode;
 use crate::ir::{Function, InstData, Value};
 
@@ -28,7 +28,7 @@ pub(crate) fn equivalent(
     let word = constant(function, data, index)?;
     let unchanged = match opcode {
         Opcode::And => word,
-        Opcode::SignExtend if index == 0 => Bits::ones(8 * word.capped(31) as u32 + 8),
+        Opcode::SignExtend if index == 0 => Bits::ones(extended_width(word)),
         Opcode::SignExtend => return None,
         _ => !word,
     };
@@ -45,7 +45,7 @@ pub(crate) fn needs(
     index: usize,
     wanted: Bits,
 ) -> Bits {
-    let count = || constant(function, data, 0).map(|word| word.capped(256) as u32);
+    let count = || constant(function, data, 0).map(|word| word.shift_count());
     let up_to_highest = Bits::ones(wanted.width());
     match (opcode, index) {
         (Opcode::Add | Opcode::Sub | Opcode::Mul, _) => up_to_highest,
@@ -53,10 +53,12 @@ pub(crate) fn needs(
         (Opcode::Or | Opcode::Xor | Opcode::Not, _) => wanted,
         (Opcode::Shl, 1) => count().map_or(up_to_highest, |count| wanted >> count),
         (Opcode::Shr, 1) => count().map_or(Bits::MAX, |count| wanted << count),
-        (Opcode::SignExtend, 1) => count().map_or(Bits::MAX, |index| Bits::ones(8 * index + 8)),
-        (Opcode::Byte, 1) => {
-            count().map_or(Bits::MAX, |index| Bits::new(0xff) << 248 >> (8 * index))
+        (Opcode::SignExtend, 1) => {
+            constant(function, data, 0).map_or(Bits::MAX, |index| Bits::ones(extended_width(index)))
         }
+        (Opcode::Byte, 1) => count().map_or(Bits::MAX, |index| {
+            !(Bits::MAX >> Bits::BYTE_WIDTH) >> (Bits::BYTE_WIDTH * index)
+        }),
         (Opcode::MStore8, 1) => Bits::ones(8),
         (call, 0) if call.call_after_gas().is_some() => Bits::ones(ADDRESS_WIDTH),
         (Opcode::Balance | Opcode::ExtCodeSize | Opcode::ExtCodeHash | Opcode::ExtCodeCopy, 0)

@@ -21,7 +21,7 @@ const WIDENED_ENDS: [u32; 6] = [1, 8, 56, 64, 128, 160];
 const WIDENED_START: Bits = Bits::new(0x60);
 
 impl Fact {
-    pub const ANY: Self = Self::of_width(256);
+    pub const ANY: Self = Self::of_width(Bits::WIDTH);
     pub const FLAG: Self = Self::of_width(1);
     pub const ZERO: Self = Self::exactly(Bits::ZERO);
     pub const ONE: Self = Self::exactly(Bits::ONE);
@@ -214,7 +214,7 @@ impl Fact {
         }
         if self.max() < end {
             let stop = WIDENED_ENDS.iter().find(|&&width| end.width() <= width);
-            end = Bits::ones(*stop.unwrap_or(&256));
+            end = Bits::ones(*stop.unwrap_or(&Bits::WIDTH));
         }
         // Only the alignment of pointers is worth further rounds.
         let zeros = if both.mask.trailing_zeros() < 5 { 0 } else { 5 };

@@ -92,11 +92,14 @@ impl Knowledge<'_> {
             Opcode::Eq if *first == Fact::ONE && is_flag(second) => Some(b),
             Opcode::Lt if first.is_zero() && is_flag(second) => Some(b),
             Opcode::Gt if second.is_zero() && is_flag(first) => Some(a),
-            Opcode::Byte if first.constant()? == Bits::new(31) && second.mask.width() <= 8 => {
+            Opcode::Byte
+                if first.constant()? == Bits::new((Bits::WIDTH / Bits::BYTE_WIDTH - 1).into())
+                    && second.mask.width() <= Bits::BYTE_WIDTH =>
+            {
                 Some(b)
             }
             Opcode::SignExtend => {
-                let width = 8 * first.constant()?.capped(31) as u32 + 8;
+                let width = transfer::extended_width(first.constant()?);
                 Some(b).filter(|_| Fact::of_signed_width(width).covers(second))
             }
             Opcode::Div if !second.contains(Bits::ZERO) => self.cofactor(a, b),
@@ -104,11 +107,13 @@ impl Knowledge<'_> {
                 let (inner, &[count, value]) = self.function.as_opcode(b)? else {
                     return None;
                 };
-                let (bits, fact) = (first.max().capped(256) as u32, self.fact(value));
+                let (bits, fact) = (first.max().shift_count(), self.fact(value));
                 let is_undone = match (opcode, inner) {
-                    _ if count != a || bits == 256 => false,
-                    (Opcode::Shr, Opcode::Shl) => fact.mask.width() + bits <= 256,
-                    (Opcode::Sar, Opcode::Shl) => Fact::of_signed_width(256 - bits).covers(&fact),
+                    _ if count != a || bits == Bits::WIDTH => false,
+                    (Opcode::Shr, Opcode::Shl) => fact.mask.width() + bits <= Bits::WIDTH,
+                    (Opcode::Sar, Opcode::Shl) => {
+                        Fact::of_signed_width(Bits::WIDTH - bits).covers(&fact)
+                    }
                     (Opcode::Shl, Opcode::Shr | Opcode::Sar) => fact.mask.trailing_zeros() >= bits,
                     _ => false,
                 };

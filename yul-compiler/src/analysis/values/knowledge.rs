@@ -6,8 +6,14 @@ use crate::evm::Opcode;
 use crate::ir::{Definition, Function, Module, Value};
 use crate::sema::tree::Symbol;
 
-/// Offsets stay below this, so that sums of a few cannot overflow.
-pub(crate) const OFFSET_LIMIT: i64 = 1 << 52;
+/// Offsets stay below this, so that sums of a few cannot overflow, and different offsets are
+/// different words.
+pub(crate) const OFFSET_LIMIT: i64 = 1
+    << if Bits::WIDTH > 52 {
+        52
+    } else {
+        Bits::WIDTH - 1
+    };
 
 /// A word written as a value plus a small constant, modulo 2^256. Equal terms are equal words.
 #[derive(Clone, Copy, Debug, Eq)]
@@ -127,7 +133,7 @@ impl<'a> Knowledge<'a> {
                     let width = match module.symbols[*symbol].0 {
                         Symbol::DataSize(_) | Symbol::DataOffset(_) => SIZE_WIDTH,
                         Symbol::Library(_) => ADDRESS_WIDTH,
-                        Symbol::Immutable(_) | Symbol::Constant(_) => 256,
+                        Symbol::Immutable(_) | Symbol::Constant(_) => Bits::WIDTH,
                     };
                     known.define(value, Fact::of_width(width));
                 }

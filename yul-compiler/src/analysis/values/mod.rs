@@ -1,6 +1,9 @@
 //! What a word can be: ranges, known bits, sums and order, and the lemmas that derive them.
 //!
 //! Beyond the meaning of each opcode, these rest on gas being a 64-bit number, which bounds sizes.
+//!
+//! `opt/ranges/lemmas` compiles these files again over words of three and four bits, and tries them
+//! on every input. So they reach each other only through `super`, and name no width of their own.
 
 mod assume;
 mod bits;

@@ -1,6 +1,7 @@
 //! Holds the arithmetic of facts against words that are drawn from them.
 
 use super::{Bits, Fact, transfer};
+use crate::U256;
 use crate::evm::Opcode::{self, *};
 use crate::evm::word;
 
@@ -103,5 +104,64 @@ fn joining_and_meeting_lose_no_word() {
         );
         assert!(first.plus(other).contains(word + other), "{}", context());
         assert!(first.flipped().contains(word ^ Bits::SIGN), "{}", context());
+    }
+}
+
+/// The exhaustive checks of the lemmas run on another `Bits`, so this one is checked here.
+#[test]
+fn bits_compute_as_words_do() {
+    let mut draws = Draws(3);
+    for _ in 0..TRIALS {
+        let (a, b, count) = (draws.word(), draws.word(), draws.below(260));
+        let (x, y, shift) = (a.word(), b.word(), count as usize);
+        let words = [
+            a + b,
+            a - b,
+            a & b,
+            a | b,
+            a ^ b,
+            !a,
+            a << count,
+            a >> count,
+            Bits::ones(count),
+            a.lesser(b),
+            a.greater(b),
+        ];
+        let expected = [
+            x.wrapping_add(y),
+            x.wrapping_sub(y),
+            x & y,
+            x | y,
+            x ^ y,
+            !x,
+            x << shift,
+            x >> shift,
+            !(U256::MAX << shift),
+            x.min(y),
+            x.max(y),
+        ];
+        assert_eq!(words.map(Bits::word), expected);
+        let quotient = (!b.is_zero()).then(|| a.divided_by(b));
+        let checked =
+            [a.checked_add(b), a.checked_mul(b), quotient].map(|word| word.map(Bits::word));
+        assert_eq!(
+            checked,
+            [x.checked_add(y), x.checked_mul(y), x.checked_div(y)]
+        );
+        assert_eq!(
+            [a < b, a <= b, a == b, a.is_within(b)],
+            [x < y, x <= y, x == y, x & y == x]
+        );
+        let counts = [a.width(), a.trailing_zeros(), a.shift_count()].map(|count| count as usize);
+        assert_eq!(
+            counts,
+            [
+                x.bit_len(),
+                x.trailing_zeros(),
+                x.saturating_to::<usize>().min(256)
+            ]
+        );
+        let is_near = x.min(x.wrapping_neg()) < U256::from(200);
+        assert_eq!(a.near_zero(200).map(Bits::signed), is_near.then_some(a));
     }
 }

@@ -1,7 +1,7 @@
 //! What an opcode's result can be, given what its operands can be.
 
 use super::{Bits, Fact};
-use crate::evm::{Opcode, word};
+use crate::evm::Opcode;
 
 /// No range of memory that a run pays for ends above 2^48, and no call data, return data or code is
 /// as long. Gas is a 64-bit number and the price of memory is quadratic, which stops memory short
@@ -23,7 +23,7 @@ pub(crate) fn result(opcode: Opcode, operands: &[Fact]) -> Fact {
         (Opcode::IsZero, [a]) => truth(a.is_zero(), !a.contains(Bits::ZERO)),
         (Opcode::Not, [a]) => Fact::between(!a.end, !a.start),
         (Opcode::Clz, [a]) => {
-            let zeros = |word: Bits| Bits::new(256 - u128::from(word.width()));
+            let zeros = |word: Bits| Bits::new((Bits::WIDTH - word.width()).into());
             Fact::between(zeros(a.max()), zeros(a.min()))
         }
         (Opcode::AddMod | Opcode::MulMod, [_, _, modulus]) => {
@@ -42,9 +42,9 @@ pub(crate) fn result(opcode: Opcode, operands: &[Fact]) -> Fact {
 fn folded(opcode: Opcode, operands: &[Fact]) -> Option<Fact> {
     let mut words = Vec::new();
     for operand in operands {
-        words.push(operand.constant()?.word());
+        words.push(operand.constant()?);
     }
-    Some(Fact::exactly(Bits::from_word(&word::fold(opcode, &words)?)))
+    Bits::fold(opcode, &words).map(Fact::exactly)
 }
 
 fn binary(opcode: Opcode, a: &Fact, b: &Fact) -> Option<Fact> {
@@ -58,9 +58,9 @@ fn binary(opcode: Opcode, a: &Fact, b: &Fact) -> Option<Fact> {
         Opcode::SMod if a.is_natural() && b.is_natural() => remainder(a, b),
         Opcode::SDiv | Opcode::SMod => no_larger_in_magnitude(a),
         Opcode::Exp => power(a, b),
-        Opcode::SignExtend => match a.constant().map(|index| index.capped(31) as u32) {
-            Some(31) => *b,
-            Some(index) => match Fact::of_signed_width(8 * index + 8) {
+        Opcode::SignExtend => match a.constant().map(extended_width) {
+            Some(Bits::WIDTH) => *b,
+            Some(width) => match Fact::of_signed_width(width) {
                 fits if fits.covers(b) => *b,
                 fits => fits,
             },
@@ -76,21 +76,29 @@ fn binary(opcode: Opcode, a: &Fact, b: &Fact) -> Option<Fact> {
         Opcode::And => Fact::new(Bits::ZERO, a.max().lesser(b.max()), a.mask & b.mask),
         Opcode::Or => Fact::new(a.min().greater(b.min()), Bits::MAX, a.mask | b.mask),
         Opcode::Xor => Fact::new(Bits::ZERO, Bits::MAX, a.mask | b.mask),
-        Opcode::Byte => match a.constant().map(|index| index.capped(32) as u32) {
-            Some(32) => Fact::ZERO,
-            Some(index) => Fact::new(
+        Opcode::Byte => match a
+            .constant()
+            .map(|index| Bits::BYTE_WIDTH * index.shift_count())
+        {
+            Some(Bits::WIDTH..) => Fact::ZERO,
+            Some(skipped) => Fact::new(
                 Bits::ZERO,
-                Bits::new(255),
-                b.mask >> (248 - 8 * index) & Bits::new(255),
+                Bits::ones(Bits::BYTE_WIDTH),
+                b.mask << skipped >> (Bits::WIDTH - Bits::BYTE_WIDTH),
             ),
-            None => Fact::of_width(8),
+            None => Fact::of_width(Bits::BYTE_WIDTH),
         },
         Opcode::Shl => shifted_left(a, b),
         Opcode::Shr => shifted_right(a, b),
         Opcode::Sar if b.is_natural() => shifted_right(a, b),
-        Opcode::Sar => Fact::of_signed_width(256 - a.min().capped(255) as u32),
+        Opcode::Sar => Fact::of_signed_width((Bits::WIDTH - a.min().shift_count()).max(1)),
         _ => return None,
     })
+}
+
+/// How many low bits `signextend(index, …)` keeps.
+pub(super) fn extended_width(index: Bits) -> u32 {
+    Bits::WIDTH.min(Bits::BYTE_WIDTH * (index.shift_count() + 1))
 }
 
 pub(crate) fn truth(always: bool, never: bool) -> Fact {
@@ -187,8 +195,8 @@ fn no_larger_in_magnitude(a: &Fact) -> Fact {
 fn power(base: &Fact, exponent: &Fact) -> Fact {
     // The base is at most 2^width.
     let width = (base.max().greater(Bits::ONE) - Bits::ONE).width();
-    match width * exponent.max().capped(256) as u32 {
-        total @ ..256 => Fact::between(base.min().lesser(Bits::ONE), Bits::ONE << total),
+    match width * exponent.max().shift_count() {
+        total @ ..Bits::WIDTH => Fact::between(base.min().lesser(Bits::ONE), Bits::ONE << total),
         _ => Fact::ANY,
     }
 }
@@ -204,16 +212,13 @@ fn masked(a: &Fact, mask: Bits) -> Fact {
 }
 
 fn shifted_left(count: &Fact, a: &Fact) -> Fact {
-    let (least, most) = (
-        count.min().capped(256) as u32,
-        count.max().capped(256) as u32,
-    );
+    let (least, most) = (count.min().shift_count(), count.max().shift_count());
     let mask = if least == most {
         a.mask << least
     } else {
         !Bits::ones(a.mask.trailing_zeros() + least)
     };
-    if a.max().width() + most <= 256 {
+    if a.max().width() + most <= Bits::WIDTH {
         Fact::new(a.min() << least, a.max() << most, mask)
     } else {
         Fact::new(Bits::ZERO, Bits::MAX, mask)
@@ -221,10 +226,7 @@ fn shifted_left(count: &Fact, a: &Fact) -> Fact {
 }
 
 fn shifted_right(count: &Fact, a: &Fact) -> Fact {
-    let (least, most) = (
-        count.min().capped(256) as u32,
-        count.max().capped(256) as u32,
-    );
+    let (least, most) = (count.min().shift_count(), count.max().shift_count());
     let mask = if least == most {
         a.mask >> least
     } else {

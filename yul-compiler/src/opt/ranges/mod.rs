@@ -15,6 +15,8 @@
 //! Each rewrite rests on a fact that holds in all runs that reach its place.
 
 mod failures;
+#[cfg(test)]
+mod lemmas;
 mod output;
 mod rewrite;
 mod simpler;
@@ -25,12 +27,12 @@ use super::changes::Changes;
 use super::passes::Chosen;
 use crate::analysis::memory::TOUCH_MEMORY;
 use crate::analysis::propagation::{Observer, Propagator, Redundancy, Step, propagate};
-use crate::analysis::values::{Bits, Term};
+use crate::analysis::values::{Bits, Fact, Knowledge, Term};
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Inst, Module, Operation, Restraint, Value};
 use output::OutputMover;
-use rewrite::{Operand, Rewrite};
-use simpler::Simplifier;
+use rewrite::Rewrite;
+use simpler::{Operand, Simplifier};
 
 /// The three passes that need to know what holds at each place.
 pub(super) fn run(module: &mut Module, changes: &mut Changes, chosen: Chosen) {

@@ -1,5 +1,6 @@
 //! Applies the rewrites that were found for a function.
 
+use super::simpler::Operand;
 use crate::analysis::Pressure;
 use crate::analysis::count_uses;
 use crate::analysis::values::Bits;
@@ -11,12 +12,6 @@ use crate::ir::{
 
 /// A constant with more significant bits takes more code than the load or parameter that held it.
 const SHORT_CONSTANT_WIDTH: u32 = 64;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Operand {
-    Value(Value),
-    Constant(Bits),
-}
 
 #[derive(Clone, Debug)]
 pub(super) enum Rewrite {

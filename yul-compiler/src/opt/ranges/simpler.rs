@@ -1,9 +1,14 @@
 //! Simpler instructions for the same result, where the ranges of the operands allow them.
 
-use super::rewrite::Operand;
-use crate::analysis::values::{Bits, Fact, Knowledge};
+use super::{Bits, Fact, Knowledge};
 use crate::evm::Opcode;
 use crate::ir::{Cfg, Definition, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Value(Value),
+    Constant(Bits),
+}
 
 pub(super) struct Simplifier<'a> {
     pub known: &'a Knowledge<'a>,
@@ -60,7 +65,7 @@ impl Simplifier<'_> {
             Opcode::And if second.is_constant() => self.simpler_mask(a, first, second.start),
             Opcode::And if first.is_constant() => self.simpler_mask(b, second, first.start),
             Opcode::Shr if first.is_constant() => self
-                .kept_half(b, !Bits::ones(first.start.capped(256) as u32))
+                .kept_half(b, !Bits::ones(first.start.shift_count()))
                 .map(|half| (unsigned, [Value(a), Value(half)])),
             _ => None,
         };
