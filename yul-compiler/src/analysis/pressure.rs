@@ -1,10 +1,11 @@
-//! An estimate of how many values are live at each point, for passes that make values live longer.
+//! How many values are live at each point, kept up to date while a pass makes values live longer.
 //!
-//! The blocks are laid out in reverse postorder, and a value counts from its definition to its last
-//! use there, or to the end of a loop that uses it. That is never too few.
+//! The blocks are laid out in reverse postorder. A value that is to live longer counts at every
+//! position from its last use to the new one, which is never too few.
 
 use std::rc::Rc;
 
+use super::Liveness;
 use crate::ir::{Arena, Block, Cfg, Function, Value};
 
 /// No value is kept for longer than this many instructions, which bounds the work for each.
@@ -14,7 +15,7 @@ pub(crate) struct Pressure {
     cfg: Rc<Cfg>,
     /// By position.
     live: Vec<usize>,
-    /// The block and position of each value's definition, and the position of its last use.
+    /// The block and position of each value's definition, and the last position where it is live.
     lives: Arena<Value, (Block, u32, u32)>,
     /// The first and last positions of each loop, by header.
     loops: Arena<Block, (u32, u32)>,
@@ -22,65 +23,48 @@ pub(crate) struct Pressure {
 
 impl Pressure {
     pub fn new(function: &Function) -> Self {
-        let cfg = function.cfg();
-        let mut this = Self {
-            cfg: Rc::clone(&cfg),
-            live: Vec::new(),
-            lives: Arena::filled((Function::ENTRY, u32::MAX, 0), function.values.len()),
-            loops: Arena::filled((0, 0), function.blocks.len()),
-        };
-        let mut position = 0;
+        let (cfg, liveness) = (function.cfg(), Liveness::new(function));
+        let mut across = Arena::filled(0, function.insts.len());
+        liveness.measure(function, |inst, count| across[inst] = count);
+        let mut live = Vec::new();
+        let mut lives = Arena::filled((Function::ENTRY, u32::MAX, 0), function.values.len());
+        let mut loops = Arena::filled((0, 0), function.blocks.len());
         for &block in &cfg.order {
-            let end = position + function.blocks[block].insts.len() as u32 + 1;
-            this.loops[block] = (position, end);
-            if let Some(header) = cfg.loops().innermost(block) {
-                this.loops[header].1 = end;
-            }
-            position = end + 1;
-        }
-        for &header in cfg.loops().headers.iter().rev() {
-            if let Some(outer) = cfg.loops().parent(header) {
-                this.loops[outer].1 = this.loops[outer].1.max(this.loops[header].1);
-            }
-        }
-
-        let mut changes = vec![0; position as usize + 1];
-        for &block in &cfg.order {
-            let data = &function.blocks[block];
-            let mut position = this.loops[block].0;
+            let (data, start) = (&function.blocks[block], live.len() as u32);
             for &parameter in &data.parameters {
-                this.lives[parameter] = (block, position, position);
+                lives[parameter] = (block, start, start);
             }
+            live.push(liveness.live_in[block].len() + data.parameters.len());
             for &inst in &data.insts {
-                position += 1;
-                for &argument in &function.insts[inst].arguments {
-                    this.note_use(argument, block, position);
+                let (position, data) = (live.len() as u32, &function.insts[inst]);
+                for &argument in &data.arguments {
+                    lives[argument].2 = position;
                 }
-                for &result in &function.insts[inst].results {
-                    this.lives[result] = (block, position, position);
+                for &result in &data.results {
+                    lives[result] = (block, position, position);
+                }
+                live.push(across[inst] + data.results.len());
+            }
+            let end = live.len() as u32;
+            live.push(0);
+            data.terminator.for_each_use(|value| lives[value].2 = end);
+            for edge in data.terminator.edges() {
+                for &value in &liveness.live_in[edge.target] {
+                    lives[value].2 = end;
                 }
             }
-            data.terminator
-                .for_each_use(|value| this.note_use(value, block, position + 1));
-        }
-        for &(_, start, end) in &this.lives.items {
-            if start < end {
-                changes[start as usize] += 1;
-                changes[end as usize] -= 1;
+            loops[block].0 = start;
+            let mut around = cfg.loops().innermost(block);
+            while let Some(header) = around {
+                loops[header].1 = end;
+                around = cfg.loops().parent(header);
             }
         }
-        let mut live = 0;
-        for change in changes {
-            live += change;
-            this.live.push(live as usize);
-        }
-        this
-    }
-
-    fn note_use(&mut self, value: Value, block: Block, position: u32) {
-        let end = self.end_for_use(value, block, position);
-        if end > self.lives[value].2 {
-            self.lives[value].2 = end;
+        Self {
+            cfg,
+            live,
+            lives,
+            loops,
         }
     }
 

@@ -1,17 +1,17 @@
 //! Estimates of the code that the back end will make of the IR.
 
 use super::ObjectFrequencies;
+use super::constants::word_price;
 use super::prices::{
     BRANCH_BYTES, BRANCH_GAS, CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES,
     MEAN_INST_BYTES, MEAN_JUMP_BYTES, MEAN_JUMP_GAS, OPERAND_BYTES, OPERAND_GAS, PASSING_BYTES,
     PASSING_GAS, SET_IMMUTABLE_BYTES, SYMBOL_BYTES,
 };
-use crate::U256;
 use crate::analysis::CallGraph;
-use crate::evm::word;
 use crate::ir::{
     Block, CostModel, Definition, Function, InstData, Module, Operation, Terminator, Value,
 };
+use crate::{EvmVersion, U256};
 
 /// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
 /// estimate's error.
@@ -51,35 +51,9 @@ pub(crate) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
     SIZE_LIMIT - sizes.sum::<f32>()
 }
 
-/// The bytes and the gas of the ways to push `word`: as it is, by `not`, by a shift, and as a mask.
-fn constant_forms(word: &U256) -> [(f32, f32); 4] {
-    if let Some(small) = word::small(word).filter(|&small| small <= u32::MAX as u64) {
-        return [(
-            (9 - small.leading_zeros() / 8) as f32,
-            if small == 0 { 2.0 } else { 3.0 },
-        ); 4];
-    }
-    let plain = |word: &U256| (1 + word.bit_len().div_ceil(8)) as f32;
-    let inverted = !*word;
-    let is_mask = |word: &U256| word.trailing_ones() == word.bit_len();
-    let mask_bytes = if is_mask(word) || is_mask(&inverted) {
-        5.0
-    } else {
-        f32::MAX
-    };
-    let shifted = plain(&(*word >> word.trailing_zeros()));
-    [
-        (plain(word), 3.0),
-        (plain(&inverted) + 1.0, 6.0),
-        (shifted + 3.0, 9.0),
-        (mask_bytes, 11.0),
-    ]
-}
-
 /// The bytes of the shortest way to push `word`.
 pub(crate) fn constant_bytes(word: &U256) -> f32 {
-    let [plain, inverted, shifted, mask] = constant_forms(word);
-    plain.0.min(inverted.0).min(shifted.0).min(mask.0)
+    word_price(word, &CostModel::new(EvmVersion::default(), 0.0), 0.0).0 as f32
 }
 
 pub(crate) fn operand_bytes(function: &Function, value: Value) -> f32 {
@@ -118,8 +92,8 @@ pub(crate) fn terminator_bytes(terminator: &Terminator) -> f32 {
 
 /// What pushing `word` costs in code that runs `frequency` times.
 pub(crate) fn constant_cost(word: &U256, cost: &CostModel, frequency: f32) -> f32 {
-    let forms = constant_forms(word).map(|(bytes, gas)| cost.cost(bytes, gas, frequency));
-    forms.into_iter().fold(f32::MAX, f32::min)
+    let (bytes, gas) = word_price(word, cost, frequency);
+    cost.cost(bytes as f32, gas as f32, frequency)
 }
 
 /// The bytes and the gas of a block. An access to the state counts for less than it costs, so that
