@@ -182,7 +182,9 @@ impl Arguments {
 fn pass_name(name: &str) -> Result<String, String> {
     let moments = ["lower", "final", "all"].into_iter();
     let known: Vec<&str> = moments.chain(Steps::pass_names()).collect();
-    if known.contains(&name) {
+    // A sequence also takes the names of passes that no longer exist.
+    let is_in_sequences = !name.contains('}') && format!("{{{name}}}").parse::<Steps>().is_ok();
+    if known.contains(&name) || is_in_sequences {
         Ok(name.to_owned())
     } else {
         Err(format!("expected one of {}", known.join(", ")))

@@ -62,9 +62,6 @@ pub(crate) const SHARED_REVERT_BYTES: f32 = 6.0;
 pub(crate) const SHARED_ENDING_BYTES: f32 = 8.0;
 /// Getting a parameter of a shared ending to where it is used.
 pub(crate) const ENDING_PARAMETER_BYTES: f32 = 0.7;
-/// Shuffling a parameter of a merged function out of the way, and dropping it.
-pub(crate) const MERGED_PARAMETER_BYTES: f32 = 3.0;
-pub(crate) const MERGED_PARAMETER_GAS: f32 = 8.0;
 /// A case that passes constants to another needs a block of its own, and a jump from there.
 pub(crate) const MERGED_CASE_BYTES: f32 = JUMP_BYTES + 1.0;
 pub(crate) const MERGED_CASE_GAS: f32 = JUMP_GAS + SHUFFLE_GAS;

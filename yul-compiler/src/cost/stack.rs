@@ -1,21 +1,15 @@
 //! When the stack counts as crowded, in live values.
 
 /// What the stack holds within reach, less one slot for a return address and two for the operands
-/// that are being gathered. More values than this may have to be spilled.
+/// that are being gathered. More values than this may have to be spilled, so no pass adds one.
 pub(crate) const COMFORTABLE: usize = 13;
-/// From here on no value is kept in place of a load from memory, which costs no more than the spill
-/// that it risks.
-pub(crate) const CROWDED_FOR_MEMORY: usize = 10;
-/// From here on no invariant is kept round a loop.
-pub(crate) const CROWDED_FOR_INVARIANTS: usize = 11;
-/// From here on no slot of storage is carried round a loop.
-pub(crate) const CROWDED_FOR_CARRYING: usize = 12;
+/// From here on no value is kept that is as cheap to get again as the spill that it risks: a word of
+/// memory, or a constant or an argument ahead of its use.
+pub(crate) const CROWDED: usize = 10;
 
 // The back end's, in slots.
 
-/// From this many live values on, no constant or argument is given a slot ahead of its use.
-pub(crate) const CROWDED_FOR_COPIES: usize = 10;
-/// How many constants may have such a slot at once.
+/// How many constants may have a slot ahead of their uses at once.
 pub(crate) const MOST_HOISTED_CONSTANTS: u8 = 4;
 /// Above this span of slots that must stay in reach, junk among them starts to count.
 pub(crate) const COMFORTABLE_SPAN: usize = 12;

@@ -55,7 +55,6 @@ pub(super) const PASSES: &[Pass] = &[
     pass("implied-checks", "", Run::Function(flow::implied::run)),
     pass("select", "", Run::Function(scalar::select::run)),
     pass("sink", "", Run::Function(scalar::sink::run)),
-    pass("recompute", "m", Run::Function(scalar::recompute::run)),
     pass("evaluate-calls", "", Run::Function(calls::evaluate::run)),
     pass("ranges", "CELU", Run::Joint(ranges::run, 0)),
     pass("output", "CELU", Run::Joint(ranges::run, 1)),
@@ -78,15 +77,17 @@ pub(super) const PASSES: &[Pass] = &[
     pass("inline-hot", "i", Run::Module(calls::inline::hot::run)),
     pass("signatures", "p", Run::Module(calls::signatures::run)),
     pass("specialize", "F", Run::Module(calls::specialize::run)),
-    pass("equal-functions", "v", Run::Module(calls::merge::equal)),
+    pass("equal-functions", "v", Run::Module(calls::merge::run)),
     pass("share-exits", "", Run::Module(calls::exits::run)),
     pass("share-prologues", "", Run::Module(calls::prologues::run)),
     pass("trials", "", Run::Module(trials::run)),
-    pass("similar-functions", "", Run::Module(calls::merge::similar)),
 ];
 
-/// The steps of solc that only put the syntax tree into a form which SSA has already.
-pub(super) const NEEDLESS_LETTERS: &str = "adfghjoxIOTV";
+/// The steps of solc whose job the SSA form or the back end does.
+pub(super) const NEEDLESS_LETTERS: &str = "adfghjmoxIOTV";
+
+/// Names that a sequence may hold, and that run nothing.
+pub(super) const RETIRED_NAMES: [&str; 2] = ["recompute", "similar-functions"];
 
 /// What runs when no sequence is given, in three stages. Calls go first, because the analysis of
 /// ranges sees more where they are gone. Then come loops and stores. Sharing and merging go last,
@@ -103,9 +104,9 @@ pub(super) const STANDARD: &str = "
 
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}
-    {similar-functions} {switches} {dispatch} {simplify} {dispatch} {simplify}
+    {switches} {dispatch} {simplify} {dispatch} {simplify}
     {equal-cases} {inline-single} {simplify} {merge-checks} {simplify} {implied-checks}
 ";
 
 /// What follows a sequence that has no colon.
-pub(super) const CLEAN_UP: &str = "{dead-code} {select} {sink} {recompute} {share-exits}";
+pub(super) const CLEAN_UP: &str = "{dead-code} {select} {sink} {share-exits}";

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::{CharIndices, FromStr};
 
-use super::passes::{CLEAN_UP, NEEDLESS_LETTERS, PASSES, STANDARD};
+use super::passes::{CLEAN_UP, NEEDLESS_LETTERS, PASSES, RETIRED_NAMES, STANDARD};
 
 /// solc's limit on brackets within brackets.
 const MAX_NESTING: usize = 5;
@@ -115,7 +115,7 @@ fn parse(text: &str) -> Result<(Vec<Step>, bool), InvalidSteps> {
             }
             ':' if has_clean_up => return fail("Too many cleanup sequence delimiters"),
             ':' => has_clean_up = true,
-            '{' => steps.push(named(&mut characters).map_err(|cause| error(offset, &cause))?),
+            '{' => steps.extend(named(&mut characters).map_err(|cause| error(offset, &cause))?),
             _ if character.is_ascii_whitespace() || NEEDLESS_LETTERS.contains(character) => {}
             _ => {
                 let count = steps.len();
@@ -137,7 +137,7 @@ fn parse(text: &str) -> Result<(Vec<Step>, bool), InvalidSteps> {
 }
 
 /// Reads a pass's name and its closing brace.
-fn named(characters: &mut CharIndices<'_>) -> Result<Step, String> {
+fn named(characters: &mut CharIndices<'_>) -> Result<Option<Step>, String> {
     let Some((name, rest)) = characters.as_str().split_once('}') else {
         return Err("This `{` is never closed".to_owned());
     };
@@ -145,7 +145,8 @@ fn named(characters: &mut CharIndices<'_>) -> Result<Step, String> {
         characters.next();
     }
     match PASSES.iter().position(|pass| pass.name == name) {
-        Some(index) => Ok(Step::Pass(index)),
+        Some(index) => Ok(Some(Step::Pass(index))),
+        None if RETIRED_NAMES.contains(&name) => Ok(None),
         None => {
             let names = Steps::pass_names().collect::<Vec<_>>().join(", ");
             Err(format!("No pass is named {name:?}; the passes are {names}"))
@@ -205,6 +206,11 @@ mod tests {
             written("s"),
             format!("{{expressions}}{}", written(&format!("{CLEAN_UP}:")))
         );
+    }
+
+    #[test]
+    fn a_retired_name_is_read_and_runs_nothing() {
+        assert_eq!(written("{recompute}{sink}{similar-functions}:"), "{sink}:");
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::Span;
 use crate::codegen::flow::Flow;
 use crate::cost::constants::literal_price;
 use crate::cost::instructions::{BURIED_POP, LEAST_HOISTING_GAIN, SHUFFLE};
-use crate::cost::stack::{CROWDED_FOR_COPIES, MOST_HOISTED_CONSTANTS};
+use crate::cost::stack::{CROWDED, MOST_HOISTED_CONSTANTS};
 use crate::ir::{
     Arena, Block, CostModel, Definition, Dominators, Function, Inst, Operation, SymbolId,
     Terminator, Value, Values,
@@ -75,7 +75,7 @@ fn copy_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators)
                 continue;
             }
             let pays: bool = is_branch
-                && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED_FOR_COPIES
+                && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED
                 && flow.cfg.loops().depth(target) >= flow.cfg.loops().depth(block)
                 && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
             let mut arguments: Values = edge.arguments.clone();
@@ -153,7 +153,7 @@ impl ConstantHoister<'_> {
                 let live: usize = self.flow.liveness.live_in[block].len()
                     + self.function.blocks[block].parameters.len();
                 hoisted[block] < MOST_HOISTED_CONSTANTS
-                    && live + usize::from(hoisted[block]) < CROWDED_FOR_COPIES
+                    && live + usize::from(hoisted[block]) < CROWDED
             };
             if region.iter().all(has_room) {
                 region.iter().for_each(|&block| hoisted[block] += 1);

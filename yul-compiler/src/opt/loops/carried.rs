@@ -14,7 +14,7 @@ use super::survey::{Survey, block_on, edge_of, surveys};
 use crate::analysis::Pressure;
 use crate::analysis::propagation::{Observer, Propagator, propagate};
 use crate::analysis::values::{Fact, are_distinct};
-use crate::cost::stack::CROWDED_FOR_CARRYING;
+use crate::cost::stack::COMFORTABLE;
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation, Replacements, Value};
 use crate::opt::changes::Changes;
@@ -81,7 +81,7 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
             it.others
                 .iter()
                 .all(|&other| are_distinct(&keys[other], &keys[it.load]))
-                && pressure.try_add_to_loop(it.header, CROWDED_FOR_CARRYING)
+                && pressure.try_add_to_loop(it.header, COMFORTABLE)
         });
         let mut replacements = Replacements::default();
         for loads in candidates

@@ -12,7 +12,7 @@
 use super::survey::{Survey, block_on, for_each_function};
 use crate::analysis::Pressure;
 use crate::cost::prices::{LOOP_VALUE_BYTES, LOOP_VALUE_GAS, OPERAND_GAS, SHUFFLE_GAS};
-use crate::cost::stack::CROWDED_FOR_INVARIANTS;
+use crate::cost::stack::COMFORTABLE;
 use crate::evm::Effects;
 use crate::ir::{Arena, Function, Module, Operation, Value};
 use crate::opt::changes::Changes;
@@ -77,7 +77,7 @@ fn hoist(function: &mut Function, module: &Module, survey: &Survey) -> bool {
                     (gas + LOOP_VALUE_GAS) * entries - saved,
                     1.0,
                 );
-                if cost < 0.0 && pressure.try_add_to_loop(*header, CROWDED_FOR_INVARIANTS) {
+                if cost < 0.0 && pressure.try_add_to_loop(*header, COMFORTABLE) {
                     left[result] = Some(*header);
                     moved.push(inst);
                 }

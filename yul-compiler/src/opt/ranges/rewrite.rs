@@ -4,7 +4,7 @@ use super::simpler::Operand;
 use crate::analysis::Pressure;
 use crate::analysis::count_uses;
 use crate::analysis::values::Bits;
-use crate::cost::stack::{COMFORTABLE, CROWDED_FOR_MEMORY};
+use crate::cost::stack::{COMFORTABLE, CROWDED};
 use crate::evm::Opcode;
 use crate::ir::{
     Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator, Value,
@@ -92,11 +92,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
                     Definition::Constant(_) => false,
                     Definition::Symbol(_) => !is_load,
                     _ => {
-                        let limit = if is_load {
-                            CROWDED_FOR_MEMORY
-                        } else {
-                            COMFORTABLE
-                        };
+                        let limit = if is_load { CROWDED } else { COMFORTABLE };
                         let pressure = pressure.get_or_insert_with(|| Pressure::new(function));
                         pressure.try_reuse(earlier, result, limit)
                     }

@@ -4,7 +4,6 @@ mod builder;
 pub(super) mod demanded_bits;
 pub(super) mod expressions;
 mod numbering;
-pub(super) mod recompute;
 pub(super) mod select;
 pub(super) mod simplify;
 pub(super) mod sink;
