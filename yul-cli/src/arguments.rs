@@ -153,7 +153,7 @@ pub struct Formatting {
 impl Formatting {
     /// Spaces for each level of JSON, or `None` for one line.
     pub fn indent(&self) -> Option<usize> {
-        let pretty: Option<usize> = self.pretty_json.then_some(2);
+        let pretty = self.pretty_json.then_some(2);
         self.json_indent.map(usize::from).or(pretty)
     }
 
@@ -172,7 +172,7 @@ impl Arguments {
         options.runs = self.optimizer.optimize_runs;
         options.libraries = libraries::from_arguments(&self.libraries)?;
         if let Some(text) = &self.optimizer.yul_optimizations {
-            let steps: Result<Steps, String> = parse_steps(text, options.optimize);
+            let steps = parse_steps(text, options.optimize);
             options.steps = Some(steps.map_err(|cause| format!("--yul-optimizations: {cause}"))?);
         }
         Ok(options)

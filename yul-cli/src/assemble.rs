@@ -1,24 +1,22 @@
 //! `--strict-assembly`: compiles files and prints the outputs in solc's layout.
 
 use std::cell::LazyCell;
-use std::collections::BTreeMap;
 
-use yul_compiler::inspect::Reports;
-use yul_compiler::source::{self, Decoded, Lines};
+use yul_compiler::source::{self, Lines};
 use yul_compiler::{Artifact, Diagnostic, Options};
 
 use crate::arguments::{Arguments, Outputs, Views};
 use crate::console::{self, Failure};
-use crate::files::{Input, Roots};
+use crate::files::Roots;
 use crate::{json, libraries, unit};
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut outputs: Outputs = arguments.outputs.clone();
-    let views: &Views = &arguments.views;
+    let mut outputs = arguments.outputs.clone();
+    let views = &arguments.views;
     if outputs == Outputs::default() && *views == Views::default() {
         (outputs.ir_optimized, outputs.bin, outputs.asm) = (true, true, true);
     }
-    let mut options: Options = arguments.options()?;
+    let mut options = arguments.options()?;
     options.inspect.assembly = outputs.asm;
     options.inspect.optimized_yul = outputs.ir_optimized;
     options.inspect.syntax_tree = outputs.ast_compact_json;
@@ -27,11 +25,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.inspect.sizes = views.sizes;
     options.inspect.strategies = views.strategies;
 
-    let inputs: BTreeMap<String, Input> =
-        Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
+    let inputs = Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
     // One bad file means no output at all, but the errors of every file.
     let mut text = String::new();
-    let mut failed: bool = false;
+    let mut failed = false;
     for (name, input) in &inputs {
         match compile(name, &input.bytes, &options, arguments) {
             Some(artifact) => text += &lay_out(name, artifact, outputs.bin, arguments),
@@ -49,27 +46,25 @@ fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -
     let report = |diagnostics: &[Diagnostic], source: &str| {
         let lines = LazyCell::new(|| Lines::new(source));
         for diagnostic in diagnostics {
-            let shown: String = diagnostic.render_in(name, &lines, arguments.formatting.colour());
+            let shown = diagnostic.render_in(name, &lines, arguments.formatting.colour());
             console::report(&format!("{}\n\n", shown.trim_end()));
         }
     };
-    let decoded: Result<Decoded, ()> = source::decode(bytes).map_err(|error| report(&[error], ""));
-    let source: String = decoded.ok()?.text;
-    let artifact: Result<Artifact, ()> =
-        unit::compile(&source, options).map_err(|errors| report(&errors, &source));
+    let decoded = source::decode(bytes).map_err(|error| report(&[error], ""));
+    let source = decoded.ok()?.text;
+    let artifact = unit::compile(&source, options).map_err(|errors| report(&errors, &source));
     artifact.ok().inspect(|it| report(&it.warnings, &source))
 }
 
 fn lay_out(name: &str, artifact: Artifact, bin: bool, arguments: &Arguments) -> String {
-    let reports: Reports = artifact.reports;
+    let reports = artifact.reports;
     if let Some(graph) = reports.graph {
         return graph;
     }
-    let hex: Option<String> = bin.then(|| libraries::hex_with_placeholders(&artifact.bytecode));
-    let tree: Option<String> =
-        (reports.syntax_tree).map(|tree| json::lay_out(tree, arguments.formatting.indent()));
+    let hex = bin.then(|| libraries::hex_with_placeholders(&artifact.bytecode));
+    let tree = (reports.syntax_tree).map(|tree| json::lay_out(tree, arguments.formatting.indent()));
     // Our own views come first, so that they leave the end of the output as scripts know it.
-    let sections: [(&str, Option<String>); 7] = [
+    let sections = [
         ("\nSSA form:\n", reports.ir),
         ("\nBytes by function:\n", reports.sizes),
         ("\nStrategies:\n", reports.strategies),
@@ -78,7 +73,7 @@ fn lay_out(name: &str, artifact: Artifact, bin: bool, arguments: &Arguments) -> 
         ("AST:\n\n", tree),
         ("\nText representation:\n", reports.assembly),
     ];
-    let mut text: String = format!("\n======= {name} (EVM) =======\n");
+    let mut text = format!("\n======= {name} (EVM) =======\n");
     for (heading, body) in sections {
         if let Some(body) = body {
             text.extend([heading, &body, "\n"]);

@@ -1,6 +1,6 @@
 //! Standard output and standard error, and how a run fails.
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 
 /// Why a run ends with exit code 1.
 #[derive(Debug)]
@@ -19,7 +19,7 @@ impl From<String> for Failure {
 /// Writes to standard output. It is no failure if the reader, such as `head`, has closed the pipe.
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut output = std::io::stdout().lock();
-    let written: io::Result<()> = output.write_all(text.as_bytes());
+    let written = output.write_all(text.as_bytes());
     match written.and_then(|()| output.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {error}").into())
@@ -36,7 +36,7 @@ pub fn report(text: &str) {
 
 /// Whether diagnostics are in colour when no flag decides it.
 pub fn shows_colour() -> bool {
-    let refused: bool = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    let dumb: bool = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
     std::io::stderr().is_terminal() && !refused && !dumb
 }

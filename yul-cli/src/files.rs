@@ -1,6 +1,5 @@
 //! Finding and reading input files.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -62,9 +61,8 @@ impl Roots {
         }
         let mut inputs: BTreeMap<String, Input> = BTreeMap::new();
         for given in paths {
-            let path: Option<&Path> = (given != "-").then_some(given.as_path());
-            let name: String =
-                path.map_or_else(|| STDIN_NAME.to_owned(), |path| self.name_of(path));
+            let path = (given != "-").then_some(given.as_path());
+            let name = path.map_or_else(|| STDIN_NAME.to_owned(), |path| self.name_of(path));
             if let Some(earlier) = inputs.get(&name) {
                 if earlier.path.as_deref().map(normalized) != path.map(normalized) {
                     return Err(format!(
@@ -74,8 +72,8 @@ impl Roots {
             } else if self.ignore_missing && path.is_some_and(|path| !path.exists()) {
                 console::report(&format!("warning: {given:?} is not found; skipping it\n"));
             } else {
-                let bytes: Vec<u8> = read(path)?;
-                let path: Option<PathBuf> = path.map(Path::to_path_buf);
+                let bytes = read(path)?;
+                let path = path.map(Path::to_path_buf);
                 inputs.insert(name, Input { path, bytes });
             }
         }
@@ -87,11 +85,11 @@ impl Roots {
 
     /// The path relative to the first root that holds it, or else the absolute path.
     fn name_of(&self, path: &Path) -> String {
-        let path: PathBuf = normalized(path);
-        let relative: Option<&Path> = self
+        let path = normalized(path);
+        let relative = self
             .all()
             .find_map(|root| path.strip_prefix(normalized(root)).ok());
-        let name: Cow<'_, str> = relative.unwrap_or(&path).to_string_lossy();
+        let name = relative.unwrap_or(&path).to_string_lossy();
         name.replace(std::path::MAIN_SEPARATOR, "/")
     }
 
@@ -101,20 +99,20 @@ impl Roots {
         let Some(allowed) = &self.allowed else {
             return Err("--no-import-callback forbids reading files".into());
         };
-        let name: &str = url.strip_prefix("file://").unwrap_or(url);
+        let name = url.strip_prefix("file://").unwrap_or(url);
         let mut found: Vec<PathBuf> = self
             .all()
             .filter_map(|root| root.join(name).canonicalize().ok())
             .collect();
         found.sort();
         found.dedup();
-        let path: &Path = match &found[..] {
+        let path = match &found[..] {
             [path] => path,
             [] => return Err("File not found.".into()),
             _ => return Err("More than one of the base and include paths has this file.".into()),
         };
         let holds = |place: &PathBuf| {
-            let place: io::Result<PathBuf> = Path::new(".").join(place).canonicalize();
+            let place = Path::new(".").join(place).canonicalize();
             place.is_ok_and(|place| path.starts_with(place))
         };
         if !self.all().chain(allowed).any(holds) {
@@ -130,11 +128,10 @@ impl Roots {
 /// Reads a file, or standard input for `None`.
 pub fn read(path: Option<&Path>) -> Result<Vec<u8>, String> {
     let Some(path) = path else {
-        let bytes: io::Result<Vec<u8>> = read_bounded(io::stdin().lock(), 0);
+        let bytes = read_bounded(io::stdin().lock(), 0);
         return bytes.map_err(|error| format!("cannot read standard input: {error}"));
     };
-    let bytes: io::Result<Vec<u8>> =
-        File::open(path).and_then(|file| read_bounded(&file, file.metadata()?.len()));
+    let bytes = File::open(path).and_then(|file| read_bounded(&file, file.metadata()?.len()));
     bytes.map_err(|error| match error.kind() {
         ErrorKind::NotFound => format!("{path:?} is not found"),
         _ => format!("cannot read {path:?}: {error}"),
@@ -142,7 +139,7 @@ pub fn read(path: Option<&Path>) -> Result<Vec<u8>, String> {
 }
 
 fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let mut bytes: Vec<u8> = Vec::with_capacity(expected.min(MAX_INPUT_BYTES) as usize);
+    let mut bytes = Vec::with_capacity(expected.min(MAX_INPUT_BYTES) as usize);
     if expected > MAX_INPUT_BYTES
         || reader.take(MAX_INPUT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_INPUT_BYTES
     {
@@ -155,7 +152,7 @@ fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
 /// The absolute path without `.` and `..`. Symbolic links stay, so that a file keeps the name
 /// that its user knows it by.
 fn normalized(path: &Path) -> PathBuf {
-    let absolute: PathBuf = std::env::current_dir().unwrap_or_default().join(path);
+    let absolute = std::env::current_dir().unwrap_or_default().join(path);
     let mut result = PathBuf::new();
     for component in absolute.components() {
         match component {

@@ -10,7 +10,7 @@ pub fn lay_out(compact: String, indent: Option<usize>) -> String {
         text.push('\n');
         text.extend(std::iter::repeat_n(' ', depth * indent));
     };
-    let mut depth: usize = 0;
+    let mut depth = 0;
     let mut characters = compact.chars().peekable();
     while let Some(character) = characters.next() {
         if matches!(character, '}' | ']') {

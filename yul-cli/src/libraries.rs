@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use tiny_keccak::{Hasher, Keccak};
-use yul_compiler::source::Decoded;
-use yul_compiler::{Bytecode, Diagnostic, inspect::hex};
+use yul_compiler::{Bytecode, inspect::hex};
 
 use crate::files;
 
@@ -14,7 +13,7 @@ pub const ADDRESS_DIGITS: usize = 40;
 
 /// The Keccak-256 hash, in hex.
 pub fn hash(bytes: &[u8]) -> String {
-    let mut digest: [u8; 32] = [0; 32];
+    let mut digest = [0; 32];
     let mut hasher = Keccak::v256();
     hasher.update(bytes);
     hasher.finalize(&mut digest);
@@ -28,9 +27,9 @@ pub fn placeholder(name: &str) -> String {
 
 /// The bytes in hex, with a placeholder for each library that has no address.
 pub fn hex_with_placeholders(bytecode: &Bytecode) -> String {
-    let mut text: String = hex(bytecode.unlinked_bytes());
+    let mut text = hex(bytecode.unlinked_bytes());
     for reference in &bytecode.link_references {
-        let placeholder: String = placeholder(&reference.name);
+        let placeholder = placeholder(&reference.name);
         for &offset in &reference.offsets {
             text.replace_range(2 * offset..2 * offset + ADDRESS_DIGITS, &placeholder);
         }
@@ -43,13 +42,13 @@ pub fn parse_address(text: &str) -> Result<[u8; 20], String> {
     let Some(digits) = text.strip_prefix("0x") else {
         return Err("it does not start with `0x`".into());
     };
-    let mut values: Vec<u8> = Vec::with_capacity(ADDRESS_DIGITS);
+    let mut values = Vec::with_capacity(ADDRESS_DIGITS);
     for digit in digits.chars() {
-        let value: Option<u32> = digit.to_digit(16);
+        let value = digit.to_digit(16);
         values.push(value.ok_or_else(|| format!("{digit:?} is no hex digit"))? as u8);
     }
     if values.len() != ADDRESS_DIGITS {
-        let count: usize = values.len();
+        let count = values.len();
         return Err(format!("it has {count} digits, not {ADDRESS_DIGITS}"));
     }
     Ok(std::array::from_fn(|index| {
@@ -59,12 +58,11 @@ pub fn parse_address(text: &str) -> Result<[u8; 20], String> {
 
 /// Reads the values of `--libraries`: each is a list of `name=address`, or a file that holds one.
 pub fn from_arguments(values: &[String]) -> Result<BTreeMap<String, [u8; 20]>, String> {
-    let mut libraries: BTreeMap<String, [u8; 20]> = BTreeMap::new();
+    let mut libraries = BTreeMap::new();
     for value in values {
-        let list: String = if Path::new(value).is_file() {
-            let text: Result<Decoded, Diagnostic> =
-                yul_compiler::source::decode(&files::read(Some(Path::new(value)))?);
-            let text: Decoded = text.map_err(|error| format!("{value:?}: {}", error.message))?;
+        let list = if Path::new(value).is_file() {
+            let text = yul_compiler::source::decode(&files::read(Some(Path::new(value)))?);
+            let text = text.map_err(|error| format!("{value:?}: {}", error.message))?;
             text.text
         } else {
             value.clone()
@@ -78,7 +76,7 @@ pub fn from_arguments(values: &[String]) -> Result<BTreeMap<String, [u8; 20]>, S
                     "--libraries: {entry:?} is neither a file nor `name=address`"
                 ));
             };
-            let address: [u8; 20] = parse_checked_address(address).map_err(|cause| {
+            let address = parse_checked_address(address).map_err(|cause| {
                 format!("--libraries: the address of {name:?} is invalid: {cause}")
             })?;
             if libraries.insert(name.to_owned(), address).is_some() {
@@ -91,18 +89,18 @@ pub fn from_arguments(values: &[String]) -> Result<BTreeMap<String, [u8; 20]>, S
 
 /// Reads an address that was typed: it is not zero, and mixed case is its EIP-55 checksum.
 fn parse_checked_address(text: &str) -> Result<[u8; 20], String> {
-    let address: [u8; 20] = parse_address(text)?;
+    let address = parse_address(text)?;
     if address == [0; 20] {
         return Err("it is zero".into());
     }
-    let lower: String = hex(&address);
+    let lower = hex(&address);
     let checksummed: String = (lower.chars().zip(hash(lower.as_bytes()).chars()))
         .map(|(digit, nibble)| match nibble {
             '0'..='7' => digit,
             _ => digit.to_ascii_uppercase(),
         })
         .collect();
-    let digits: &str = &text[2..];
+    let digits = &text[2..];
     if digits == lower || digits == lower.to_uppercase() || digits == checksummed {
         Ok(address)
     } else {

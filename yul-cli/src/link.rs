@@ -1,29 +1,27 @@
 //! `--link`: writes library addresses into files of hex.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use yul_compiler::Diagnostic;
 use yul_compiler::inspect::hex;
-use yul_compiler::source::{self, Decoded};
+use yul_compiler::source::{self};
 
 use crate::arguments::Arguments;
 use crate::console::{self, Failure};
-use crate::files::{Input, Roots};
+use crate::files::Roots;
 use crate::libraries::{self, ADDRESS_DIGITS, placeholder};
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let libraries: BTreeMap<String, [u8; 20]> = libraries::from_arguments(&arguments.libraries)?;
-    let inputs: BTreeMap<String, Input> =
-        Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
+    let libraries = libraries::from_arguments(&arguments.libraries)?;
+    let inputs = Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
 
     // Every file is linked before the first is written, so that a bad one leaves all as they were.
-    let mut linked: Vec<String> = Vec::new();
+    let mut linked = Vec::new();
     for (name, input) in &inputs {
-        let decoded: Result<Decoded, Diagnostic> = source::decode(&input.bytes);
-        let decoded: Decoded = decoded.map_err(|error| format!("{name}: {}", error.message))?;
+        let decoded = source::decode(&input.bytes);
+        let decoded = decoded.map_err(|error| format!("{name}: {}", error.message))?;
         linked.push(link(name, &decoded.text, &libraries)?);
     }
     for (input, text) in inputs.values().zip(linked) {
@@ -37,10 +35,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn link(file: &str, text: &str, libraries: &BTreeMap<String, [u8; 20]>) -> Result<String, String> {
-    let mut addresses: BTreeMap<String, String> = BTreeMap::new();
-    let mut hints: Vec<String> = Vec::new();
+    let mut addresses = BTreeMap::new();
+    let mut hints = Vec::new();
     for (name, address) in libraries {
-        let hashed: String = placeholder(name);
+        let hashed = placeholder(name);
         hints.push(format!("// {} -> {name}", hashed.trim_matches('_')));
         addresses.insert(hashed, hex(address));
         // Before 0.5 solc wrote the name itself, cut or padded.
@@ -56,9 +54,9 @@ fn link(file: &str, text: &str, libraries: &BTreeMap<String, [u8; 20]>) -> Resul
             }
             continue;
         }
-        let mut rest: &str = line;
+        let mut rest = line;
         while let Some(start) = rest.find('_') {
-            let found: Option<&str> = rest.get(start..start + ADDRESS_DIGITS);
+            let found = rest.get(start..start + ADDRESS_DIGITS);
             let Some(found) = found.filter(|it| it.starts_with("__") && it.ends_with("__")) else {
                 let (row, column) = (index + 1, line.len() - rest.len() + start + 1);
                 return Err(format!(
@@ -84,17 +82,17 @@ fn link(file: &str, text: &str, libraries: &BTreeMap<String, [u8; 20]>) -> Resul
 /// Replaces a file whole or not at all, by renaming a complete copy over it.
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     // A symbolic link stays one: its target is replaced.
-    let path: PathBuf = path.canonicalize()?;
-    let metadata: Metadata = fs::metadata(&path)?;
+    let path = path.canonicalize()?;
+    let metadata = fs::metadata(&path)?;
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
     if metadata.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    let copy: PathBuf = path.with_file_name(format!(".yulc-{}.tmp", std::process::id()));
+    let copy = path.with_file_name(format!(".yulc-{}.tmp", std::process::id()));
     let mut file = File::create_new(&copy)?;
-    let outcome: io::Result<()> = (file.set_permissions(metadata.permissions()))
+    let outcome = (file.set_permissions(metadata.permissions()))
         .and_then(|()| file.write_all(text.as_bytes()))
         .and_then(|()| file.sync_all())
         .and_then(|()| fs::rename(&copy, &path));

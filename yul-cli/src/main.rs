@@ -22,7 +22,7 @@ const SOLC_VERSION: &str = "0.8.39";
 
 fn main() -> ExitCode {
     // solc exits with 1 on every kind of failure, where clap would exit with 2 on bad usage.
-    let outcome: Result<(), Failure> = match Arguments::try_parse() {
+    let outcome = match Arguments::try_parse() {
         Ok(arguments) => run(&arguments),
         Err(help) if !help.use_stderr() => console::print(&help.to_string()),
         Err(error) => {
@@ -55,7 +55,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// Build tools read the last line as a semantic version, so our own name and version stand in its
 /// build metadata.
 fn version() -> String {
-    let own: &str = env!("CARGO_PKG_VERSION");
+    let own = env!("CARGO_PKG_VERSION");
     format!(
         "yulc {own}, an optimizing Yul compiler with the interface of solc {SOLC_VERSION}\n\
          Version: {SOLC_VERSION}+yulc.{own}\n"

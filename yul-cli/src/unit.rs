@@ -4,12 +4,11 @@ use yul_compiler::{Artifact, Diagnostic, Options};
 
 /// Compiles `source` to bytes that lack nothing but library addresses.
 pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
-    let artifact: Artifact = yul_compiler::compile(source, options)?;
+    let artifact = yul_compiler::compile(source, options)?;
     // Hex has no placeholder for these, and zeros in their place would be wrong code.
     let errors: Vec<Diagnostic> = (artifact.bytecode.constant_references.iter())
         .map(|constant| {
-            let message: &str =
-                "`const!` takes a Rust constant, which only the `yul!` macro can supply";
+            let message = "`const!` takes a Rust constant, which only the `yul!` macro can supply";
             Diagnostic::error("rust_constant", constant.span, message)
                 .with_help("write the value as a literal")
         })

@@ -48,8 +48,7 @@ impl Span {
 }
 
 pub(crate) fn too_large(bytes: usize) -> Diagnostic {
-    let message: String =
-        format!("the source has {bytes} bytes, which is over the limit of 16 MiB");
+    let message = format!("the source has {bytes} bytes, which is over the limit of 16 MiB");
     Diagnostic::error("source_too_large", Span::default(), message)
         .with_help("split it into objects that are compiled separately")
 }
@@ -92,7 +91,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Diagnostic> {
     if body.len() / width > MAX_SOURCE_BYTES {
         return Err(too_large(bytes.len()));
     }
-    let text: String = if width == 1 {
+    let text = if width == 1 {
         decode_narrow(body)?
     } else {
         decode_wide(body, width, is_big_endian)?
@@ -118,11 +117,11 @@ fn decode_narrow(bytes: &[u8]) -> Result<String, Diagnostic> {
         return Err(not_text("the file is binary data, not text"));
     }
     let special: Vec<char> = WINDOWS_1252.chars().collect();
-    let mut text: String = String::with_capacity(bytes.len());
+    let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         for &byte in chunk.invalid() {
-            let index: usize = usize::from(byte) - 0x80;
+            let index = usize::from(byte) - 0x80;
             text.push(special.get(index).copied().unwrap_or(char::from(byte)));
         }
     }
@@ -131,7 +130,7 @@ fn decode_narrow(bytes: &[u8]) -> Result<String, Diagnostic> {
 
 fn decode_wide(bytes: &[u8], width: usize, is_big_endian: bool) -> Result<String, Diagnostic> {
     if !bytes.len().is_multiple_of(width) {
-        let bits: usize = width * 8;
+        let bits = width * 8;
         return Err(not_text(&format!(
             "the file is marked as UTF-{bits}, but ends in the middle of a character"
         )));
@@ -142,7 +141,7 @@ fn decode_wide(bytes: &[u8], width: usize, is_big_endian: bool) -> Result<String
         false => unit.iter().rfold(0, append),
     });
     // A damaged character is harmless in a comment, and the lexer points at it anywhere else.
-    let lost: char = char::REPLACEMENT_CHARACTER;
+    let lost = char::REPLACEMENT_CHARACTER;
     Ok(if width == 2 {
         let characters = char::decode_utf16(units.map(|unit| unit as u16));
         characters.map(|found| found.unwrap_or(lost)).collect()
@@ -169,11 +168,11 @@ pub struct Lines<'a> {
 impl<'a> Lines<'a> {
     /// Indexes `text`.
     pub fn new(text: &'a str) -> Self {
-        let bytes: &[u8] = text.as_bytes();
-        let mut offset: usize = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
-        let mut starts: Vec<u32> = vec![offset as u32];
+        let bytes = text.as_bytes();
+        let mut offset = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
+        let mut starts = vec![offset as u32];
         let mut continuations = Vec::new();
-        let length: usize = bytes.len();
+        let length = bytes.len();
         while offset < length {
             match bytes[offset] {
                 b' '..=0x7f => {}
@@ -193,11 +192,11 @@ impl<'a> Lines<'a> {
 
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let offset: u32 = offset.min(self.text.len() as u32).max(self.starts[0]);
-        let line: usize = self.starts.partition_point(|&start| start <= offset);
-        let start: u32 = self.starts[line - 1];
+        let offset = offset.min(self.text.len() as u32).max(self.starts[0]);
+        let line = self.starts.partition_point(|&start| start <= offset);
+        let start = self.starts[line - 1];
         let before = |limit: u32| self.continuations.partition_point(|&byte| byte < limit);
-        let continuations: usize = before(offset) - before(start);
+        let continuations = before(offset) - before(start);
         (line, (offset - start) as usize - continuations + 1)
     }
 
@@ -207,8 +206,8 @@ impl<'a> Lines<'a> {
 
     /// The bytes of a line, counted from 1, without its line break.
     pub(crate) fn line_range(&self, line: usize) -> Range<usize> {
-        let start: usize = self.starts[line - 1] as usize;
-        let end: usize = self
+        let start = self.starts[line - 1] as usize;
+        let end = self
             .starts
             .get(line)
             .map_or(self.text.len(), |&next| next as usize);

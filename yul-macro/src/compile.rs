@@ -24,9 +24,8 @@ impl Build {
     /// `None` if there is no Yul to compile.
     pub fn run(input: &Input, abi: Option<&Declarations>, report: &mut Report) -> Option<Self> {
         let interface = abi.map(|abi| &abi.interface);
-        let mut extensions: Extensions<'_> =
-            Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
-        let source: Source = Source::read(input, &mut extensions, report)?;
+        let mut extensions = Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
+        let source = Source::read(input, &mut extensions, report)?;
         let mut options = input.options.compiler.clone();
         options.inspect.dispatcher = input.module.is_some();
         let artifact = match yul_compiler::compile(&source.text, &options) {
@@ -60,7 +59,7 @@ fn check_constants(
 ) {
     for Reference { name, span, .. } in &artifact.bytecode.constant_references {
         if extensions.constants.iter().all(|(known, _)| known != name) {
-            let error: Diagnostic =
+            let error =
                 Diagnostic::error("extension_argument", *span, "this `const!` has no value")
                     .with_help(
                         "write `const!(EXPR)` with a Rust expression, and no comment before `(`",
@@ -77,7 +76,7 @@ fn check_links(input: &Input, symbols: &[Reference], source: &Source, report: &m
     let is_used = |name: &str| symbols.iter().any(|symbol| symbol.name == name);
     let unused: Vec<_> = links.iter().filter(|link| !is_used(&link.symbol)).collect();
     for link in &unused {
-        let mut message: String = format!("no `linkersymbol` uses {:?}", link.symbol);
+        let mut message = format!("no `linkersymbol` uses {:?}", link.symbol);
         if let Some(name) = nearest(&link.symbol, open.iter().map(|symbol| &symbol.name)) {
             message += &format!("\nhelp: did you mean {name:?}?");
         }
@@ -87,16 +86,15 @@ fn check_links(input: &Input, symbols: &[Reference], source: &Source, report: &m
         return;
     }
     for Reference { name, span, .. } in open {
-        let help: String = match nearest(name, unused.iter().map(|link| &link.symbol)) {
+        let help = match nearest(name, unused.iter().map(|link| &link.symbol)) {
             Some(similar) => format!("`#![link(…)]` names {similar:?}; spell both alike"),
             None => format!(
                 "add `#![link({name:?} = ADDRESS)]`, or write a module and link its `ARTIFACT` at \
                  run time"
             ),
         };
-        let message: String = format!("the library {name:?} has no address");
-        let error: Diagnostic =
-            Diagnostic::error("unlinked_symbol", *span, message).with_help(help);
+        let message = format!("the library {name:?} has no address");
+        let error = Diagnostic::error("unlinked_symbol", *span, message).with_help(help);
         report.add(&[error], source, source);
     }
 }

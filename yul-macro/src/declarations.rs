@@ -24,12 +24,12 @@ pub(crate) struct Declarations {
 
 impl Declarations {
     pub fn read(block: &Group, report: &mut Report) -> Self {
-        let tokens: Vec<TokenTree> = flattened(block.stream());
+        let tokens = flattened(block.stream());
         let (source, ends) = transcribe_declarations(&tokens);
         let (interface, mut errors) = Interface::parse(&source.text);
         errors.extend(beyond_alloy(&interface, &source.text));
         report.add(&errors, &source, &source);
-        let has_conditions: bool = refuse_conditions(&tokens, report);
+        let has_conditions = refuse_conditions(&tokens, report);
 
         let is_last = |t: &TokenTree| is_punct(t, ';') || as_group(t, Delimiter::Brace).is_some();
         let mut valid = Vec::new();
@@ -70,8 +70,7 @@ fn beyond_alloy(interface: &Interface, text: &str) -> Vec<Diagnostic> {
     });
     let wide = interface.items.iter().filter(|item| !fits_alloy(item));
     let wide = wide.map(|item| {
-        let message: String =
-            format!("alloy encodes no list of more than {MOST_PARAMETERS} values");
+        let message = format!("alloy encodes no list of more than {MOST_PARAMETERS} values");
         Diagnostic::error(CODE, item.span, message).with_help("group some of them in a struct")
     });
     dollars.chain(wide).collect()
@@ -82,7 +81,7 @@ fn refuse_conditions(tokens: &[TokenTree], report: &mut Report) -> bool {
     let attributes = (0..tokens.len()).filter_map(|index| Attribute::first(&tokens[index..]));
     let conditions: Vec<Attribute<'_>> = attributes.filter(|a| a.is_named("cfg")).collect();
     for condition in &conditions {
-        let message: &str = "a declaration cannot have a `#[cfg]`\nhelp: put it on the module";
+        let message = "a declaration cannot have a `#[cfg]`\nhelp: put it on the module";
         report.error(Place::of(condition.tokens), message);
     }
     !conditions.is_empty()
@@ -95,7 +94,7 @@ fn defines_type(token: &TokenTree) -> bool {
 }
 
 pub(crate) fn fits_alloy(item: &Item) -> bool {
-    let outputs: &[Parameter] = item.outputs.as_deref().unwrap_or_default();
+    let outputs = item.outputs.as_deref().unwrap_or_default();
     widest(&item.inputs).max(widest(outputs)) <= MOST_PARAMETERS
 }
 

@@ -37,18 +37,17 @@ impl<'a> Extensions<'a> {
 
     /// The argument for `const!(expression)`.
     pub fn constant(&mut self, expression: TokenStream) -> Argument {
-        let expression: TokenStream = with_visible_groups(expression);
-        let mut name: String = expression.to_string();
+        let expression = with_visible_groups(expression);
+        let mut name = expression.to_string();
         // Equal expressions share a name, so that the optimizer sees one value. But `line!()` and
         // `$crate` may differ from use to use.
         if name.contains(['!', '$']) {
             name += &format!(" #{}", self.constants.len());
         }
-        let literal: String = yul_string(name.as_bytes());
-        let error: Option<String> =
-            (expression.is_empty()).then(|| "`const!` needs a Rust expression".to_owned());
+        let literal = yul_string(name.as_bytes());
+        let error = (expression.is_empty()).then(|| "`const!` needs a Rust expression".to_owned());
         if self.constants.iter().all(|(known, _)| *known != name) {
-            let value: TokenStream = if error.is_some() {
+            let value = if error.is_some() {
                 quote!(0)
             } else {
                 expression
@@ -65,24 +64,24 @@ impl<'a> Extensions<'a> {
             "topic" => (&[ItemKind::Event], "event"),
             _ => return None,
         };
-        let items: &[Item] = &self.interface?.items;
+        let items = &self.interface?.items;
         let (signature, error) = match look_up(items, name, kinds, noun) {
             Ok(item) => (item.signature(), None),
             Err(error) => {
                 // Each placeholder differs, so that no duplicate case is reported.
                 self.placeholders += 1;
-                let placeholder: String = format!("unknown{}()", self.placeholders);
+                let placeholder = format!("unknown{}()", self.placeholders);
                 (placeholder, Some(error).filter(|_| !self.is_incomplete))
             }
         };
-        let literal: String = yul_string(signature.as_bytes());
+        let literal = yul_string(signature.as_bytes());
         Some(Argument { literal, error })
     }
 }
 
 /// Each item's name as `sol!` has it: overloads are `name_0`, `name_1` and so on.
 pub(crate) fn binding_name(items: &[Item], index: usize) -> String {
-    let name: &String = &items[index].name;
+    let name = &items[index].name;
     let namesakes = |items: &[Item]| items.iter().filter(|item| item.name == *name).count();
     match namesakes(items) {
         1 => name.clone(),
@@ -110,13 +109,13 @@ fn look_up<'a>(
             )
         };
         let choices: Vec<String> = named.iter().map(spell).collect();
-        let choices: String = choices.join(", ");
+        let choices = choices.join(", ");
         return Err(format!("`{name}` is overloaded\nhelp: write {choices}"));
     }
     if let Some(index) = of_kind().find(|&index| binding_name(items, index) == name) {
         return Ok(&items[index]);
     }
-    let help: String = match items.iter().find(|item| item.name == name) {
+    let help = match items.iter().find(|item| item.name == name) {
         Some(item) if item.kind == ItemKind::Event => {
             format!("\nhelp: it is an event; write `topic!({name})`")
         }

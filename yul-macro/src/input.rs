@@ -45,21 +45,21 @@ pub(crate) enum Body {
 
 impl Input {
     pub fn parse(entry: Entry, stream: TokenStream, report: &mut Report) -> Self {
-        let tokens: Vec<TokenTree> = flattened(stream);
+        let tokens = flattened(stream);
         // `yul-runtime` wraps each macro in one that passes `@$crate` first.
         let (runtime, tokens) = match &tokens[..] {
             [at, path, rest @ ..] if is_punct(at, '@') => (quote!(#path), rest),
             tokens => (quote!(::yul_runtime), tokens),
         };
-        let mut input: Input = Self {
+        let mut input = Self {
             runtime,
             options: Options::default(),
             module: None,
             body: None,
         };
-        let tokens: &[TokenTree] = input.options.read(tokens, report);
+        let tokens = input.options.read(tokens, report);
         if entry == Entry::IncludeYul {
-            let after_comma: bool = tokens.first().is_some_and(|first| is_punct(first, ','));
+            let after_comma = tokens.first().is_some_and(|first| is_punct(first, ','));
             input.body = Some(Body::File(tokens[usize::from(after_comma)..].to_vec()));
         } else if let Some(keyword) = module_keyword(tokens) {
             input.read_module(tokens, keyword, report);
@@ -71,36 +71,35 @@ impl Input {
 
     fn read_module(&mut self, tokens: &[TokenTree], keyword: usize, report: &mut Report) {
         let (header, rest) = tokens.split_at(keyword + 1);
-        let name: Option<Ident> = match rest.first() {
+        let name = match rest.first() {
             Some(TokenTree::Ident(name)) => Some(name.clone()),
             _ => None,
         };
-        let braces: Option<&Group> = rest.get(1).and_then(|t| as_group(t, Delimiter::Brace));
-        let is_complete: bool = name.is_some() && braces.is_some();
-        let mut module: Module = Module {
+        let braces = rest.get(1).and_then(|t| as_group(t, Delimiter::Brace));
+        let is_complete = name.is_some() && braces.is_some();
+        let mut module = Module {
             header: header.iter().cloned().collect(),
             conditions: conditions(header),
             name: name.unwrap_or_else(|| Ident::new("unnamed", header[keyword].span())),
             braces: (braces.cloned()).unwrap_or_else(|| Group::new(Delimiter::Brace, quote!())),
             abi: None,
         };
-        let place: Place = Place::of(&tokens[keyword..tokens.len().min(keyword + 2)]);
+        let place = Place::of(&tokens[keyword..tokens.len().min(keyword + 2)]);
         if !is_complete {
             report.error(place, "a module is written `mod name { … }`");
             self.module = Some(module);
             return;
         }
         if let Some(extra) = rest.get(2) {
-            let message: &str =
-                "nothing can follow the module\nhelp: give each module its own `yul!`";
+            let message = "nothing can follow the module\nhelp: give each module its own `yul!`";
             report.error(Place::at(extra.span()), message);
         }
-        let content: Vec<TokenTree> = flattened(module.braces.stream());
-        let content: &[TokenTree] = self.options.read(&content, report);
+        let content = flattened(module.braces.stream());
+        let content = self.options.read(&content, report);
         let (abi, code) = split_abi(content);
         module.abi = abi.cloned();
         if skip_docs(code).is_empty() {
-            let message: &str = "this module has no code\n\
+            let message = "this module has no code\n\
                  help: add `object \"Name\" { … }`, a string or `include!(\"file.yul\")`";
             report.error(place, message);
         } else {
@@ -113,7 +112,7 @@ impl Input {
 /// The position of the `mod` of a module. Yul has a builtin `mod`, and may have a function `pub`.
 fn module_keyword(tokens: &[TokenTree]) -> Option<usize> {
     let is_list = |index: usize| {
-        let token: Option<&TokenTree> = tokens.get(index);
+        let token = tokens.get(index);
         token.is_some_and(|token| as_group(token, Delimiter::Parenthesis).is_some())
     };
     let mut index = 0;
@@ -127,7 +126,7 @@ fn module_keyword(tokens: &[TokenTree]) -> Option<usize> {
 }
 
 fn conditions(mut header: &[TokenTree]) -> TokenStream {
-    let mut conditions: TokenStream = TokenStream::new();
+    let mut conditions = TokenStream::new();
     while let Some(attribute) = Attribute::first(header) {
         if attribute.is_named("cfg") {
             conditions.extend(attribute.tokens.iter().cloned());
@@ -167,7 +166,7 @@ fn included_path(tokens: &[TokenTree]) -> Option<&Group> {
 }
 
 fn body(tokens: &[TokenTree], report: &mut Report) -> Option<Body> {
-    let significant: &[TokenTree] = match skip_docs(tokens) {
+    let significant = match skip_docs(tokens) {
         [before @ .., last] if is_punct(last, ';') || is_punct(last, ',') => before,
         all => all,
     };
@@ -181,7 +180,7 @@ fn body(tokens: &[TokenTree], report: &mut Report) -> Option<Body> {
             return Some(Body::File(flattened(path.stream())));
         }
         if macro_call(significant, "include_str").is_some() {
-            let message: &str = "`yul!` cannot expand another macro\n\
+            let message = "`yul!` cannot expand another macro\n\
                  help: write `include_yul!(\"file.yul\")`, or `include!(\"file.yul\")` in a module";
             report.error(Place::of(significant), message);
             return None;

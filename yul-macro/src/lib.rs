@@ -37,7 +37,7 @@ fn run(entry: Entry, tokens: TokenStream) -> TokenStream {
     panic::silence();
     let expansion = panic::to_error(|| {
         let mut report = report::Report::default();
-        let input: Input = Input::parse(entry, tokens.into(), &mut report);
+        let input = Input::parse(entry, tokens.into(), &mut report);
         match &input.module {
             Some(module) => expand::module(&input, module, report),
             None => expand::expression(&input, report),

@@ -25,22 +25,21 @@ pub(crate) enum Continuation {
 impl<'a> Quoted<'a> {
     /// `None` for any other literal, and for one that rustc has refused.
     pub fn read(written: &'a str, continuation: Continuation) -> Option<Self> {
-        let quote: usize = written.find(['"', '\''])?;
-        let prefix: &str = written[..quote].trim_end_matches('#');
+        let quote = written.find(['"', '\''])?;
+        let prefix = written[..quote].trim_end_matches('#');
         if !matches!(prefix, "" | "b" | "r" | "br") {
             return None;
         }
-        let end: usize = written.rfind(['"', '\'']).filter(|&end| end > quote)?;
-        let mut quoted: Quoted<'_> = Self {
+        let end = written.rfind(['"', '\'']).filter(|&end| end > quote)?;
+        let mut quoted = Self {
             bytes: Vec::new(),
             offsets: OffsetMap::default(),
             suffix: written[end + 1..].trim_start_matches('#'),
         };
-        let mut rest: &str = &written[quote + 1..end];
+        let mut rest = &written[quote + 1..end];
         loop {
             quoted.offsets.mark(quoted.bytes.len(), end - rest.len());
-            let escape: Option<(&str, &str)> =
-                rest.split_once('\\').filter(|_| !prefix.ends_with('r'));
+            let escape = rest.split_once('\\').filter(|_| !prefix.ends_with('r'));
             let Some((plain, escape)) = escape else {
                 quoted.bytes.extend_from_slice(rest.as_bytes());
                 return Some(quoted);
@@ -53,7 +52,7 @@ impl<'a> Quoted<'a> {
 
 /// Appends the value of the escape that `text` starts with, and gives the text after it.
 fn unescape<'a>(text: &'a str, continuation: Continuation, bytes: &mut Vec<u8>) -> Option<&'a str> {
-    let rest: &str = text.get(1..)?;
+    let rest = text.get(1..)?;
     match text.as_bytes()[0] {
         b'n' => bytes.push(b'\n'),
         b'r' => bytes.push(b'\r'),
@@ -68,7 +67,7 @@ fn unescape<'a>(text: &'a str, continuation: Continuation, bytes: &mut Vec<u8>) 
         }
         b'u' => {
             let (digits, rest) = rest.strip_prefix('{')?.split_once('}')?;
-            let code: u32 = u32::from_str_radix(&digits.replace('_', ""), 16).ok()?;
+            let code = u32::from_str_radix(&digits.replace('_', ""), 16).ok()?;
             bytes.extend(char::from_u32(code)?.encode_utf8(&mut [0; 4]).bytes());
             return Some(rest);
         }
@@ -82,15 +81,15 @@ pub(crate) fn string_value(token: &TokenTree) -> Option<String> {
     let TokenTree::Literal(literal) = token else {
         return None;
     };
-    let written: String = literal.to_string();
-    let quoted: Quoted<'_> = Quoted::read(&written, Continuation::Rust)?;
-    let is_string: bool = written.starts_with(['"', 'r']) && quoted.suffix.is_empty();
+    let written = literal.to_string();
+    let quoted = Quoted::read(&written, Continuation::Rust)?;
+    let is_string = written.starts_with(['"', 'r']) && quoted.suffix.is_empty();
     String::from_utf8(quoted.bytes).ok().filter(|_| is_string)
 }
 
 /// A Yul string literal that has these bytes.
 pub(crate) fn yul_string(bytes: &[u8]) -> String {
-    let mut literal: String = String::from('"');
+    let mut literal = String::from('"');
     for &byte in bytes {
         match byte {
             b'"' | b'\\' => literal.extend(['\\', char::from(byte)]),

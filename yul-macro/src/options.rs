@@ -72,16 +72,15 @@ impl Options {
             return report.error(Place::of(attribute.tokens), "this option is empty");
         };
         let Some((option, form)) = FORMS.into_iter().find(|(known, _)| is_word(name, known)) else {
-            let help: String = suggestion(&name.to_string(), &FORMS.map(|(known, _)| known));
-            let message: String = format!("unknown option `{name}`{help}");
+            let help = suggestion(&name.to_string(), &FORMS.map(|(known, _)| known));
+            let message = format!("unknown option `{name}`{help}");
             return report.error(Place::at(name.span()), message);
         };
-        let list: Option<TokenStream> = match rest {
+        let list = match rest {
             [group] => as_group(group, Delimiter::Parenthesis).map(|group| group.stream()),
             _ => None,
         };
-        let read: Result<(), Malformed> = match (option, rest, list.filter(|list| !list.is_empty()))
-        {
+        let read = match (option, rest, list.filter(|list| !list.is_empty())) {
             ("evm_version", [equals, value], _) if is_punct(equals, '=') => {
                 self.evm_version(value, report)
             }
@@ -92,7 +91,7 @@ impl Options {
         };
         if let Err(Malformed(place)) = read {
             self.has_broken_link |= option == "link";
-            let message: String = format!("malformed `{option}` option\nhelp: write {form}");
+            let message = format!("malformed `{option}` option\nhelp: write {form}");
             report.error(place, message);
         }
     }
@@ -105,14 +104,14 @@ impl Options {
     }
 
     fn evm_version(&mut self, value: &TokenTree, report: &mut Report) -> Read {
-        let place: Place = Place::at(value.span());
-        let name: String = string_value(value).ok_or(Malformed(place))?;
+        let place = Place::at(value.span());
+        let name = string_value(value).ok_or(Malformed(place))?;
         self.give("evm_version", value.span(), report);
         match name.parse() {
             Ok(version) => self.compiler.evm_version = version,
             Err(_) => {
                 let forks = yul_compiler::EvmVersion::ALL.iter().map(|fork| fork.name());
-                let help: String = suggestion(&name, &Vec::from_iter(forks));
+                let help = suggestion(&name, &Vec::from_iter(forks));
                 report.error(place, format!("unknown EVM version {name:?}{help}"));
             }
         }
@@ -121,7 +120,7 @@ impl Options {
 
     fn optimize(&mut self, list: &[TokenTree], report: &mut Report) -> Read {
         for setting in comma_separated(list) {
-            let malformed: Malformed = Malformed(Place::of(setting));
+            let malformed = Malformed(Place::of(setting));
             match setting {
                 [switch] if is_word(switch, "true") || is_word(switch, "false") => {
                     self.give("optimize", switch.span(), report);
@@ -129,12 +128,12 @@ impl Options {
                 }
                 [name, equals, value] if is_word(name, "runs") && is_punct(equals, '=') => {
                     self.give("runs", name.span(), report);
-                    let digits: String = value.to_string().replace('_', "");
+                    let digits = value.to_string().replace('_', "");
                     self.compiler.runs = digits.parse().map_err(|_| malformed)?;
                 }
                 [name, equals, value] if is_word(name, "steps") && is_punct(equals, '=') => {
                     self.give("steps", name.span(), report);
-                    let steps: String = string_value(value).ok_or(malformed)?;
+                    let steps = string_value(value).ok_or(malformed)?;
                     match steps.parse() {
                         Ok(parsed) => self.compiler.steps = Some(parsed),
                         Err(error) => report.error(Place::at(value.span()), error.to_string()),
@@ -145,8 +144,7 @@ impl Options {
             }
         }
         if !self.compiler.optimize && self.steps.is_some() {
-            let message: &str =
-                "`steps` has no effect with `optimize(false)`\nhelp: remove one of them";
+            let message = "`steps` has no effect with `optimize(false)`\nhelp: remove one of them";
             report.error(Place::of(list), message);
         }
         Ok(())
@@ -157,12 +155,12 @@ impl Options {
         while !list.is_empty() {
             // An address may hold commas of its own, as in `f::<A, B>()`.
             let ends_entry = |&index: &usize| {
-                let next: &[TokenTree] = &list[index + 1..];
+                let next = &list[index + 1..];
                 is_punct(&list[index], ',') && (next.is_empty() || link_symbol(next).is_some())
             };
-            let end: usize = (0..list.len()).find(ends_entry).unwrap_or(list.len());
-            let entry: &[TokenTree] = &list[..end];
-            let symbol: Option<(String, Span)> = link_symbol(entry).filter(|_| entry.len() > 2);
+            let end = (0..list.len()).find(ends_entry).unwrap_or(list.len());
+            let entry = &list[..end];
+            let symbol = link_symbol(entry).filter(|_| entry.len() > 2);
             let (symbol, span) = symbol.ok_or(Malformed(Place::of(&list[..end.max(1)])))?;
             if self.links.iter().any(|link| link.symbol == symbol) {
                 report.error(Place::at(span), format!("{symbol:?} is linked twice"));
@@ -190,7 +188,7 @@ fn link_symbol(tokens: &[TokenTree]) -> Option<(String, Span)> {
 }
 
 fn allow(list: &[TokenTree], report: &mut Report) -> Read {
-    let mut known: Vec<&str> = [diagnostic::WARNINGS, abi::WARNINGS, &[UNUSED_LINK]].concat();
+    let mut known = [diagnostic::WARNINGS, abi::WARNINGS, &[UNUSED_LINK]].concat();
     known.sort_unstable();
     for entry in comma_separated(list) {
         let [name @ TokenTree::Ident(_)] = entry else {
@@ -199,7 +197,7 @@ fn allow(list: &[TokenTree], report: &mut Report) -> Read {
         match known.iter().find(|code| is_word(name, code)) {
             Some(code) => report.allowed.push(code),
             None => {
-                let help: String = suggestion(&name.to_string(), &known);
+                let help = suggestion(&name.to_string(), &known);
                 report.error(Place::of(entry), format!("unknown warning `{name}`{help}"));
             }
         }

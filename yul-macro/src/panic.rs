@@ -18,9 +18,9 @@ pub(crate) fn silence() {
 
 pub(crate) fn to_error(expand: impl FnOnce() -> TokenStream) -> TokenStream {
     panic::catch_unwind(AssertUnwindSafe(expand)).unwrap_or_else(|payload| {
-        let text: Option<&str> = payload.downcast_ref::<String>().map(String::as_str);
-        let detail: Option<&str> = text.or_else(|| payload.downcast_ref::<&str>().copied());
-        let message: String = format!(
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let detail = text.or_else(|| payload.downcast_ref::<&str>().copied());
+        let message = format!(
             "internal error in `yul!`: {}\n\
              help: this is a bug in the macro; please report it with this source",
             detail.unwrap_or("a panic")

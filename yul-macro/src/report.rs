@@ -46,8 +46,7 @@ impl Report {
 
     pub fn warning(&mut self, place: Place, code: &'static str, message: &str) {
         if !self.allowed.contains(&code) {
-            let message: String =
-                format!("{message}\nnote: `#![allow({code})]` in the macro hides this");
+            let message = format!("{message}\nnote: `#![allow({code})]` in the macro hides this");
             self.warnings.push((place, code, message));
         }
     }
@@ -85,7 +84,7 @@ impl Report {
 }
 
 pub(crate) fn compile_error(place: Place, message: &str) -> TokenStream {
-    let mut tokens: TokenStream = quote_spanned!(place.first=> ::core::compile_error!);
+    let mut tokens = quote_spanned!(place.first=> ::core::compile_error!);
     tokens.extend(quote_spanned!(place.last=> { #message }));
     tokens
 }
@@ -93,9 +92,9 @@ pub(crate) fn compile_error(place: Place, message: &str) -> TokenStream {
 /// The one warning that a macro can cause with a text of its own on stable Rust is a deprecation.
 /// A deprecated macro gets rustc's shortest preamble, and its whole path is underlined.
 fn warning(place: Place, code: &str, message: &str) -> TokenStream {
-    let module: Ident = Ident::new("yul", place.first);
-    let name: Ident = Ident::new(code, place.last);
-    let mut path: TokenStream = quote_spanned!(place.first=> #module::);
+    let module = Ident::new("yul", place.first);
+    let name = Ident::new(code, place.last);
+    let mut path = quote_spanned!(place.first=> #module::);
     path.extend(quote_spanned!(place.last=> #name));
     quote! {
         const _: () = {

@@ -21,19 +21,19 @@ pub(crate) fn flattened(stream: TokenStream) -> Vec<TokenTree> {
 /// A Rust expression with parentheses for its invisible groups. rustc ignores those in a procedural
 /// macro's output, so `$sum * 2` would multiply only the last term.
 pub(crate) fn with_visible_groups(expression: TokenStream) -> TokenStream {
-    let tokens: Vec<TokenTree> = Vec::from_iter(expression);
+    let tokens = Vec::from_iter(expression);
     let visible = tokens.iter().enumerate().map(|(index, token)| {
         let TokenTree::Group(group) = token else {
             return token.clone();
         };
-        let starts_path: bool = tokens
+        let starts_path = tokens
             .get(index + 1)
             .is_some_and(|next| is_punct(next, ':'));
-        let delimiter: Delimiter = match group.delimiter() {
+        let delimiter = match group.delimiter() {
             Delimiter::None if !starts_path && !is_atom(group) => Delimiter::Parenthesis,
             same => same,
         };
-        let mut visible: Group = Group::new(delimiter, with_visible_groups(group.stream()));
+        let mut visible = Group::new(delimiter, with_visible_groups(group.stream()));
         visible.set_span(group.span());
         visible.into()
     });
@@ -42,7 +42,7 @@ pub(crate) fn with_visible_groups(expression: TokenStream) -> TokenStream {
 
 /// Whether the group is one token or a plain path.
 fn is_atom(group: &Group) -> bool {
-    let tokens: Vec<TokenTree> = flattened(group.stream());
+    let tokens = flattened(group.stream());
     let mut segments = tokens.split(|token| is_punct(token, ':'));
     segments.all(|segment| segment.len() <= 1)
 }
@@ -95,7 +95,7 @@ impl<'a> Attribute<'a> {
             return None;
         }
         let brackets = if is_punct(tokens.get(1)?, '!') { 2 } else { 1 };
-        let group: &Group = as_group(tokens.get(brackets)?, Delimiter::Bracket)?;
+        let group = as_group(tokens.get(brackets)?, Delimiter::Bracket)?;
         Some(Self {
             tokens: &tokens[..=brackets],
             content: flattened(group.stream()),

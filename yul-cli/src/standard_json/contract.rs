@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use yul_compiler::abi::Interface;
-use yul_compiler::inspect::{Reports, Requests, hex, opcodes};
+use yul_compiler::inspect::{Requests, hex, opcodes};
 use yul_compiler::{Artifact, Bytecode, Reference};
 
 use super::selection::Wanted;
@@ -34,11 +34,11 @@ pub fn outputs(artifact: &Artifact, wanted: &Wanted<'_>) -> Value {
         });
         offer("evm.methodIdentifiers", &|| method_identifiers(&interface));
     }
-    let reports: &Reports = &artifact.reports;
+    let reports = &artifact.reports;
     offer("ir", &|| json!(reports.plain_source));
     offer("irOptimized", &|| json!(reports.optimized_yul));
     offer("evm.assembly", &|| json!(reports.assembly));
-    let objects: [(&str, Option<&Bytecode>); 2] = [
+    let objects = [
         ("evm.bytecode", Some(&artifact.bytecode)),
         ("evm.deployedBytecode", deployed(artifact)),
     ];
@@ -77,9 +77,9 @@ fn method_identifiers(interface: &Interface) -> Value {
 }
 
 fn link_references(bytecode: &Bytecode) -> Value {
-    let mut files: Value = json!({});
+    let mut files = json!({});
     for reference in used(&bytecode.link_references) {
-        let name: &str = reference.name.as_str();
+        let name = reference.name.as_str();
         let (file, library) = name.rsplit_once(':').unwrap_or(("", name));
         files[file][library] = places(reference, 20);
     }

@@ -16,15 +16,15 @@ pub fn general(kind: &str, message: &str) -> Value {
 }
 
 pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -> Value {
-    let kind: &str = kind(diagnostic);
-    let mut entry: Value = general(kind, &diagnostic.message);
+    let kind = kind(diagnostic);
+    let mut entry = general(kind, &diagnostic.message);
     if diagnostic.severity == Severity::Warning {
         entry["severity"] = "warning".into();
     }
     // Tools parse the first line, so it has solc's form and not ours.
-    let shown: String = diagnostic.render_in(file, lines, false);
-    let excerpt: &str = shown.split_once('\n').map_or("", |(_, rest)| rest);
-    let message: &str = &diagnostic.message;
+    let shown = diagnostic.render_in(file, lines, false);
+    let excerpt = shown.split_once('\n').map_or("", |(_, rest)| rest);
+    let message = &diagnostic.message;
     entry["formattedMessage"] = format!("{kind}: {message}\n{}\n\n", excerpt.trim_end()).into();
 
     let location = |span: Span| json!({ "file": file, "start": span.start, "end": span.end });
@@ -33,7 +33,7 @@ pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -
     }
     if !diagnostic.notes.is_empty() {
         let notes = diagnostic.notes.iter().map(|(span, note)| {
-            let mut place: Value = location(*span);
+            let mut place = location(*span);
             place["message"] = note.as_str().into();
             place
         });

@@ -11,8 +11,7 @@ pub struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     pub fn root(value: &'a Value) -> Result<Self, String> {
-        let members: &Map<String, Value> =
-            value.as_object().ok_or("Input is not a JSON object.")?;
+        let members = value.as_object().ok_or("Input is not a JSON object.")?;
         let prefix = String::new();
         Ok(Self { prefix, members })
     }
@@ -45,12 +44,12 @@ impl<'a> Fields<'a> {
         convert: impl FnOnce(&'a Value) -> Option<T>,
     ) -> Result<Option<T>, String> {
         let wrong = || format!("{} must be {expected}.", self.path(key));
-        let value: Option<&Value> = self.members.get(key).filter(|value| !value.is_null());
+        let value = self.members.get(key).filter(|value| !value.is_null());
         value.map(|it| convert(it).ok_or_else(wrong)).transpose()
     }
 
     pub fn object(&self, key: &str) -> Result<Option<Self>, String> {
-        let members: Option<&Map<String, Value>> = self.get(key, "an object", Value::as_object)?;
+        let members = self.get(key, "an object", Value::as_object)?;
         Ok(members.map(|members| Self {
             prefix: format!("{}{key}.", self.prefix),
             members,

@@ -11,21 +11,20 @@ mod sources;
 use std::cell::LazyCell;
 
 use serde_json::{Map, Value};
+use yul_compiler::Diagnostic;
 use yul_compiler::source::Lines;
-use yul_compiler::{Artifact, Diagnostic, Options};
 
 use crate::arguments::Arguments;
 use crate::console::{self, Failure};
 use crate::files::{self, Roots};
 use crate::{json, unit};
 use fields::Fields;
-use selection::Wanted;
 use settings::Settings;
 
 /// As with solc, the exit code is 0 whenever there is an answer, even one that holds only errors.
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let roots = Roots::new(&arguments.paths)?;
-    let request: Vec<u8> = match &arguments.files[..] {
+    let request = match &arguments.files[..] {
         [] => files::read(None)?,
         [path] => files::read((path != "-").then_some(path))?,
         _ => return Err(String::from("--standard-json takes at most one input file").into()),
@@ -48,11 +47,11 @@ struct Answer {
 impl Answer {
     /// Fails if the request itself is malformed.
     fn fill(&mut self, request: &[u8], roots: &Roots) -> Result<(), String> {
-        let request: Value = request::parse(request)?;
+        let request = request::parse(request)?;
         let request = Fields::root(&request)?;
         request.allow(&["auxiliaryInput", "language", "settings", "sources"])?;
-        let sources: Option<Fields<'_>> = request.object("sources")?.filter(|it| !it.is_empty());
-        let sources: Fields<'_> = sources.ok_or("No input sources specified.")?;
+        let sources = request.object("sources")?.filter(|it| !it.is_empty());
+        let sources = sources.ok_or("No input sources specified.")?;
         if request.string("language")? != Some("Yul") {
             return Err("Only \"Yul\" is supported as a language.".into());
         }
@@ -67,22 +66,22 @@ impl Answer {
     }
 
     fn compile(&mut self, file: &str, id: usize, source: &str, settings: &Settings<'_>) {
-        let mut options: Options = settings.options.clone();
+        let mut options = settings.options.clone();
         options.inspect.source_id = id;
         contract::request_views(&settings.selection.of(file, None), &mut options.inspect);
         let lines = LazyCell::new(|| Lines::new(source));
         let describe = |diagnostic: &Diagnostic| error::from_diagnostic(diagnostic, file, &lines);
-        let outcome: Result<Artifact, Vec<Diagnostic>> = unit::compile(source, &options);
-        let artifact: &Artifact = match &outcome {
+        let outcome = unit::compile(source, &options);
+        let artifact = match &outcome {
             Ok(artifact) => artifact,
             Err(errors) => return self.errors.extend(errors.iter().map(describe)),
         };
         self.errors.extend(artifact.warnings.iter().map(describe));
 
-        let wanted: Wanted<'_> = settings.selection.of(file, Some(&artifact.name));
+        let wanted = settings.selection.of(file, Some(&artifact.name));
         let outputs = contract::outputs(artifact, &wanted);
         if !outputs.is_null() {
-            let contracts: Map<String, Value> = Map::from_iter([(artifact.name.clone(), outputs)]);
+            let contracts = Map::from_iter([(artifact.name.clone(), outputs)]);
             self.contracts.insert(file.to_owned(), contracts.into());
         }
         if let Some(tree) = &artifact.reports.syntax_tree
@@ -95,7 +94,7 @@ impl Answer {
     }
 
     fn into_text(self) -> String {
-        let mut members: Vec<String> = Vec::new();
+        let mut members = Vec::new();
         if !self.contracts.is_empty() {
             members.push(format!(r#""contracts":{}"#, Value::from(self.contracts)));
         }

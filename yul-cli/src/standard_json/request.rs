@@ -6,7 +6,7 @@ use serde_json::Value;
 
 pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     serde_json::from_slice(bytes).or_else(|strict| {
-        let outcome: serde_json::Result<Value> = match text_of(bytes) {
+        let outcome = match text_of(bytes) {
             Some(text) => serde_json::from_str(&as_strict_json(&text)),
             None => Err(strict),
         };
@@ -19,19 +19,19 @@ fn text_of(bytes: &[u8]) -> Option<Cow<'_, str>> {
     if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
         return Some(yul_compiler::source::decode(bytes).ok()?.text.into());
     }
-    let text: &str = str::from_utf8(bytes).ok()?;
+    let text = str::from_utf8(bytes).ok()?;
     Some(text.strip_prefix('\u{feff}').unwrap_or(text).into())
 }
 
 /// Blanks comments, and escapes the line breaks and tabs in strings. The line breaks of a string
 /// are repeated after it, so that a later error is reported on its own line.
 fn as_strict_json(text: &str) -> String {
-    let mut strict: String = String::with_capacity(text.len());
-    let mut rest: &str = text;
+    let mut strict = String::with_capacity(text.len());
+    let mut rest = text;
     while let Some(start) = rest.find(['"', '/']) {
         strict += &rest[..start];
         rest = &rest[start..];
-        let length: usize = match rest.as_bytes() {
+        let length = match rest.as_bytes() {
             [b'"', ..] => copy_string(rest, &mut strict),
             [b'/', b'/', ..] => blank(
                 &rest[..rest.find(['\n', '\r']).unwrap_or(rest.len())],
@@ -60,7 +60,7 @@ fn blank(comment: &str, strict: &mut String) -> usize {
 
 /// Copies the string that `text` starts with, and gives its length.
 fn copy_string(text: &str, strict: &mut String) -> usize {
-    let mut is_escaped: bool = true;
+    let mut is_escaped = true;
     for (offset, character) in text.char_indices() {
         match character {
             '\n' if !is_escaped => *strict += "\\n",

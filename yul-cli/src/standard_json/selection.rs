@@ -13,7 +13,7 @@ pub struct Wanted<'a>(Vec<&'a str>);
 
 impl<'a> Selection<'a> {
     pub fn read(files: &Fields<'a>) -> Result<Self, String> {
-        let mut entries: Vec<(&str, &str, Vec<&str>)> = Vec::new();
+        let mut entries = Vec::new();
         for (file, objects) in files.objects()? {
             for object in objects.keys() {
                 entries.push((file, object, objects.strings(object)?.unwrap_or_default()));
@@ -46,7 +46,7 @@ impl Wanted<'_> {
     /// Whether `output` is selected: by its name, by a group such as `evm.bytecode`, or by `*`.
     pub fn has(&self, output: &str) -> bool {
         self.0.iter().any(|&entry| {
-            let rest: Option<&str> = output.strip_prefix(entry.strip_suffix(".*").unwrap_or(entry));
+            let rest = output.strip_prefix(entry.strip_suffix(".*").unwrap_or(entry));
             entry == "*" || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         })
     }

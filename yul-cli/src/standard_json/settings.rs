@@ -91,7 +91,7 @@ fn read_optimizer(optimizer: &Fields<'_>, options: &mut Options) -> Result<(), S
     yul.allow(&["optimizerSteps", "stackAllocation"])?;
     if let Some(text) = yul.string("optimizerSteps")? {
         options.steps = Some(parse_steps(text, options.optimize).map_err(|cause| {
-            let path: String = yul.path("optimizerSteps");
+            let path = yul.path("optimizerSteps");
             format!("Invalid optimizer step sequence in {path}: {cause}")
         })?);
     }
@@ -101,9 +101,8 @@ fn read_optimizer(optimizer: &Fields<'_>, options: &mut Options) -> Result<(), S
 fn read_libraries(libraries: &Fields<'_>, options: &mut Options) -> Result<(), String> {
     for (file, names) in libraries.objects()? {
         for name in names.keys() {
-            let address: Result<[u8; 20], String> =
-                parse_address(names.string(name)?.unwrap_or_default());
-            let address: [u8; 20] = address.map_err(|cause| {
+            let address = parse_address(names.string(name)?.unwrap_or_default());
+            let address = address.map_err(|cause| {
                 format!("Invalid library address {}: {cause}.", names.path(name))
             })?;
             options.libraries.insert(format!("{file}:{name}"), address);

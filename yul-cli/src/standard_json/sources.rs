@@ -1,8 +1,7 @@
 //! The request's `sources`: given as `content`, or read from `urls`.
 
 use serde_json::Value;
-use yul_compiler::Diagnostic;
-use yul_compiler::source::{Decoded, Lines};
+use yul_compiler::source::Lines;
 
 use super::error;
 use super::fields::Fields;
@@ -17,19 +16,18 @@ pub struct Source<'a> {
 
 /// Reads every source, in the order of the names. Fails if the request is malformed.
 pub fn read<'a>(sources: &Fields<'a>, roots: &Roots) -> Result<Vec<Source<'a>>, String> {
-    let mut result: Vec<Source<'_>> = Vec::new();
+    let mut result = Vec::new();
     for (name, source) in sources.objects()? {
         source.allow(&["content", "keccak256", "urls"])?;
-        let expected: Option<&str> = source.string("keccak256")?;
-        let text: Result<String, Vec<Value>> = if let Some(content) = source.string("content")? {
-            let verdict: Result<(), String> = check_hash(content.as_bytes(), expected, name);
-            let verdict: Result<(), Vec<Value>> =
-                verdict.map_err(|message| vec![error::general("IOError", &message)]);
+        let expected = source.string("keccak256")?;
+        let text = if let Some(content) = source.string("content")? {
+            let verdict = check_hash(content.as_bytes(), expected, name);
+            let verdict = verdict.map_err(|message| vec![error::general("IOError", &message)]);
             verdict.map(|()| content.to_owned())
         } else if let Some(urls) = source.strings("urls")?.filter(|urls| !urls.is_empty()) {
             read_first(name, &urls, expected, roots)
         } else {
-            let path: String = sources.path(name);
+            let path = sources.path(name);
             return Err(format!("{path} needs \"content\" or \"urls\"."));
         };
         result.push(Source { name, text });
@@ -45,18 +43,18 @@ fn read_first(
     expected: Option<&str>,
     roots: &Roots,
 ) -> Result<String, Vec<Value>> {
-    let mut errors: Vec<Value> = Vec::new();
+    let mut errors = Vec::new();
     for url in urls {
-        let bytes: Result<Vec<u8>, String> = roots.read_url(url);
+        let bytes = roots.read_url(url);
         match bytes.and_then(|bytes| check_hash(&bytes, expected, name).map(|()| bytes)) {
             Ok(bytes) => {
-                let decoded: Result<Decoded, Diagnostic> = yul_compiler::source::decode(&bytes);
-                let decoded: Result<Decoded, Vec<Value>> =
+                let decoded = yul_compiler::source::decode(&bytes);
+                let decoded =
                     decoded.map_err(|it| vec![error::from_diagnostic(&it, name, &Lines::new(""))]);
                 return decoded.map(|decoded| decoded.text);
             }
             Err(cause) => {
-                let message: String = format!("Cannot import url ({url:?}): {cause}");
+                let message = format!("Cannot import url ({url:?}): {cause}");
                 errors.push(error::general("IOError", &message));
             }
         }

@@ -89,7 +89,7 @@ impl Dispatcher {
 
     /// Checks the cases against their comments, and against `declared` if there are declarations.
     pub fn check(&self, declared: Option<&Interface>) -> Findings {
-        let mut findings: Findings = Findings::default();
+        let mut findings = Findings::default();
         let functions: Vec<(u32, &Item)> = declared
             .iter()
             .flat_map(|interface| interface.of_kind(ItemKind::Function))
@@ -107,12 +107,12 @@ impl Dispatcher {
                     findings.on_code.push(case.collision(named, function));
                 }
                 (Some(function), _) => {
-                    let broken: Option<Diagnostic> = case.check_mutability(function, &mut findings);
+                    let broken = case.check_mutability(function, &mut findings);
                     findings.on_declarations.extend(broken);
                 }
                 (None, _) if declared.is_some() => findings.on_code.push(case.undeclared()),
                 (None, CaseSignature::Proved(function)) => {
-                    let broken: Option<Diagnostic> = case.check_mutability(function, &mut findings);
+                    let broken = case.check_mutability(function, &mut findings);
                     findings.on_code.extend(broken);
                 }
                 (None, _) => {}
@@ -132,8 +132,8 @@ impl Dispatcher {
 }
 
 fn missing(function: &Item, switch: Span) -> Diagnostic {
-    let signature: String = function.signature();
-    let message: String = format!(
+    let signature = function.signature();
+    let message = format!(
         "the dispatcher has no case for `{signature}` ({:#010x})",
         function.selector_number()
     );
@@ -147,7 +147,7 @@ fn missing(function: &Item, switch: Span) -> Diagnostic {
 impl AnalyzedCase {
     fn wrong_comment(&self, commented: &Item) -> Diagnostic {
         let (signature, right) = (commented.signature(), commented.selector_number());
-        let message: String = format!(
+        let message = format!(
             "the comment says `{signature}`, whose selector is {right:#010x}, not {:#010x}",
             self.selector
         );
@@ -157,7 +157,7 @@ impl AnalyzedCase {
     }
 
     fn collision(&self, named: &Item, declared: &Item) -> Diagnostic {
-        let message: String = format!(
+        let message = format!(
             "`{}` and the declared `{}` have the same selector, {:#010x}",
             named.signature(),
             declared.signature(),
@@ -167,7 +167,7 @@ impl AnalyzedCase {
     }
 
     fn undeclared(&self) -> Diagnostic {
-        let mut message: String = format!(
+        let mut message = format!(
             "no declared function has the selector {:#010x}",
             self.selector
         );
@@ -183,21 +183,21 @@ impl AnalyzedCase {
         if !matches!(function.mutability, Mutability::View | Mutability::Pure) {
             return None;
         }
-        let keyword: &str = function.mutability.name();
-        let claim: String = format!("`{}` is `{keyword}`, but its case", function.signature());
+        let keyword = function.mutability.name();
+        let claim = format!("`{}` is `{keyword}`, but its case", function.signature());
         match self.writes {
             Writes::Never => None,
             Writes::May(write) => {
-                let message: String = format!("{claim} may write state");
-                let warning: Diagnostic = Diagnostic::warning(MAY_WRITE_STATE, self.label, message)
+                let message = format!("{claim} may write state");
+                let warning = Diagnostic::warning(MAY_WRITE_STATE, self.label, message)
                     .with_note(write.span, format!("it can reach this `{}`", write.builtin))
                     .with_help("a call that writes fails under `staticcall`");
                 findings.on_code.push(warning);
                 None
             }
             Writes::Always(write) => {
-                let message: String = format!("{claim} always writes state");
-                let error: Diagnostic = Diagnostic::error("writes_state", function.span, message)
+                let message = format!("{claim} always writes state");
+                let error = Diagnostic::error("writes_state", function.span, message)
                     .with_note(write.span, format!("it reaches this `{}`", write.builtin))
                     .with_help(format!("remove `{keyword}`, or the write"));
                 Some(error)

@@ -42,12 +42,12 @@ pub(super) fn signature(
     let (mut after, _) = comments_at(source, body.end as usize);
     after.retain(|comment| !comment.after_line_break);
 
-    let mut found: Vec<Item> = Vec::new();
+    let mut found = Vec::new();
     for comments in [&beside, &inside, &above, &after] {
         let lines: Vec<&str> = comments.iter().map(|comment| comment.text).collect();
         found.extend(signatures_in(&lines.join("\n"), label));
     }
-    let label_text: &str = &source[label.start as usize..label.end as usize];
+    let label_text = &source[label.start as usize..label.end as usize];
     found.extend(signatures_in(label_text, label));
     found.retain(|item| item.selector_number() == selector);
     if let Some(item) = found.into_iter().min_by_key(vagueness) {
@@ -56,8 +56,8 @@ pub(super) fn signature(
 
     // A comment on the line of the previous case belongs to that case.
     above.retain(|comment| comment.after_line_break);
-    let is_one_line: bool = !source[label.start as usize..body.end as usize].contains(['\n', '\r']);
-    let trailing: Option<&Comment<'_>> = after.first().filter(|_| is_one_line);
+    let is_one_line = !source[label.start as usize..body.end as usize].contains(['\n', '\r']);
+    let trailing = after.first().filter(|_| is_one_line);
     let nearest = beside.iter().chain(inside.first()).chain(above.last());
     nearest
         .chain(trailing)
@@ -67,36 +67,36 @@ pub(super) fn signature(
 
 /// Sorts a signature with results or parameter names before one without.
 fn vagueness(item: &Item) -> (bool, bool) {
-    let named: bool = item.inputs.iter().any(|input| !input.name.is_empty());
+    let named = item.inputs.iter().any(|input| !input.name.is_empty());
     (item.outputs.is_none(), !named)
 }
 
 /// The signatures, wherever they stand in `source`, that hash to the label after any word `case`.
 pub(super) fn of_any_case(source: &str) -> Vec<Item> {
-    let mut found: Vec<Item> = signatures_in(source, Span::default());
+    let mut found = signatures_in(source, Span::default());
     found.sort_by_key(vagueness);
-    let mut by_selector: FxHashMap<u32, Item> = FxHashMap::default();
+    let mut by_selector = FxHashMap::default();
     for item in found {
         by_selector.entry(item.selector_number()).or_insert(item);
     }
-    let mut reader: Reader<'_> = Reader::new(source);
+    let mut reader = Reader::new(source);
     let mut items = Vec::new();
     while !reader.at_end() {
         let Token { text, span } = reader.take();
         if text != "case" {
             continue;
         }
-        let label: usize = comments_at(source, span.end as usize).1;
+        let label = comments_at(source, span.end as usize).1;
         while !reader.at_end() && (reader.peek().span.start as usize) < label {
             reader.take();
         }
-        let selector: Option<u32> = if ["selector", "!", "(", "\""]
+        let selector = if ["selector", "!", "(", "\""]
             .iter()
             .all(|t| reader.accept(t))
         {
             function(&mut reader, Span::default()).map(|item| item.selector_number())
         } else {
-            let digits: Option<&str> = reader.peek().text.strip_prefix("0x");
+            let digits = reader.peek().text.strip_prefix("0x");
             digits.and_then(|digits| u32::from_str_radix(digits, 16).ok())
         };
         items.extend(selector.and_then(|selector| by_selector.remove(&selector)));
@@ -107,10 +107,10 @@ pub(super) fn of_any_case(source: &str) -> Vec<Item> {
 /// The comments that start at `position`, and the offset of the next token.
 fn comments_at(source: &str, mut position: usize) -> (Vec<Comment<'_>>, usize) {
     let mut comments = Vec::new();
-    let mut after_line_break: bool = false;
+    let mut after_line_break = false;
     while let Some(rest) = source.get(position..) {
-        let next: &str = rest.trim_start();
-        let space: &str = &rest[..rest.len() - next.len()];
+        let next = rest.trim_start();
+        let space = &rest[..rest.len() - next.len()];
         after_line_break |= space.contains(['\n', '\r']);
         position += space.len();
         let (text, delimiters) = if let Some(line) = next.strip_prefix("//") {
@@ -120,7 +120,7 @@ fn comments_at(source: &str, mut position: usize) -> (Vec<Comment<'_>>, usize) {
         } else {
             break;
         };
-        let text: &str = text.unwrap_or_default();
+        let text = text.unwrap_or_default();
         position += text.len() + delimiters;
         comments.push(Comment {
             text: text.trim_start_matches(['/', '*', '!']),
@@ -131,10 +131,10 @@ fn comments_at(source: &str, mut position: usize) -> (Vec<Comment<'_>>, usize) {
 }
 
 fn signatures_in(text: &str, span: Span) -> Vec<Item> {
-    let mut reader: Reader<'_> = Reader::new(text);
+    let mut reader = Reader::new(text);
     let mut found = Vec::new();
     while !reader.at_end() {
-        let start: usize = reader.position;
+        let start = reader.position;
         match function(&mut reader, span) {
             Some(item) => found.push(item),
             None => reader.position = start + 1,
@@ -146,11 +146,11 @@ fn signatures_in(text: &str, span: Span) -> Vec<Item> {
 /// The signature, if the comment holds nothing else.
 fn whole_signature(text: &str, span: Span) -> Option<Item> {
     let is_decoration = |c: char| c.is_whitespace() || "\"'`*;".contains(c);
-    let mut reader: Reader<'_> = Reader::new(text.trim_matches(is_decoration));
+    let mut reader = Reader::new(text.trim_matches(is_decoration));
     reader.accept("function");
-    let item: Item = function(&mut reader, span)?;
+    let item = function(&mut reader, span)?;
     // `// stop()` is code that was commented out.
-    let is_builtin_call: bool = item.inputs.is_empty() && Opcode::from_name(&item.name).is_some();
+    let is_builtin_call = item.inputs.is_empty() && Opcode::from_name(&item.name).is_some();
     (reader.at_end() && !is_builtin_call).then_some(item)
 }
 
@@ -158,11 +158,11 @@ fn function(reader: &mut Reader<'_>, span: Span) -> Option<Item> {
     if !reader.peek().is_name() || reader.peek_at(1).text != "(" {
         return None;
     }
-    let name: &str = reader.take().text;
+    let name = reader.take().text;
     let inputs = reader.parameters(false).ok()?;
-    let mut item: Item = Item::new(ItemKind::Function, name, span, inputs);
+    let mut item = Item::new(ItemKind::Function, name, span, inputs);
     item.mutability = reader.modifiers();
-    let end: usize = reader.position;
+    let end = reader.position;
     if reader.accept("returns") {
         item.outputs = reader.parameters(false).ok();
     }

@@ -23,12 +23,12 @@ impl Interface {
     ///
     /// Gives the valid declarations, and the errors in the others in source order.
     pub fn parse(text: &str) -> (Self, Vec<Diagnostic>) {
-        let mut reader: Reader<'_> = Reader::new(text);
-        let mut errors: Vec<Diagnostic> = index_definitions(&mut reader);
+        let mut reader = Reader::new(text);
+        let mut errors = index_definitions(&mut reader);
         let mut items = Vec::new();
         while !reader.at_end() {
-            let start: usize = reader.position;
-            let read: Result<(), Diagnostic> = if starts_definition(&reader) {
+            let start = reader.position;
+            let read = if starts_definition(&reader) {
                 reader.definition().map(drop)
             } else {
                 item(&mut reader).map(|item| items.push(item))
@@ -57,12 +57,12 @@ fn index_definitions(reader: &mut Reader<'_>) -> Vec<Diagnostic> {
     while !reader.at_end() {
         let name = reader.peek_at(1);
         if starts_definition(reader) && name.is_name() {
-            let first: usize = *reader
+            let first = *reader
                 .definitions
                 .entry(name.text)
                 .or_insert(reader.position);
             if first != reader.position {
-                let message: String = format!("the type `{}` is declared twice", name.text);
+                let message = format!("the type `{}` is declared twice", name.text);
                 let earlier = reader.tokens[first + 1].span;
                 errors.push(error(name.span, message).with_note(earlier, "first declared here"));
             }
@@ -77,13 +77,13 @@ fn index_definitions(reader: &mut Reader<'_>) -> Vec<Diagnostic> {
 fn skip_declaration(reader: &mut Reader<'_>) {
     let mut depth = 0;
     while !reader.at_end() {
-        let text: &str = reader.take().text;
+        let text = reader.take().text;
         match text {
             "{" | "(" => depth += 1,
             "}" | ")" => depth -= 1,
             _ => {}
         }
-        let starts_next: bool = starts_definition(reader) || kind_of(reader).is_some();
+        let starts_next = starts_definition(reader) || kind_of(reader).is_some();
         if depth <= 0 && (matches!(text, ";" | "}") || text == ")" && starts_next) {
             return;
         }
@@ -91,7 +91,7 @@ fn skip_declaration(reader: &mut Reader<'_>) {
 }
 
 fn kind_of(reader: &Reader<'_>) -> Option<ItemKind> {
-    let word: &str = reader.peek().text;
+    let word = reader.peek().text;
     KINDS.into_iter().find(|kind| kind.keyword() == word)
 }
 
@@ -108,7 +108,7 @@ fn item(reader: &mut Reader<'_>) -> Read<Item> {
         (name, span) = (token.text, token.span);
     }
     let inputs = reader.parameters(kind == ItemKind::Event)?;
-    let mut item: Item = Item::new(kind, name, span, inputs);
+    let mut item = Item::new(kind, name, span, inputs);
     match kind {
         ItemKind::Error => {}
         ItemKind::Event => item.anonymous = reader.accept("anonymous"),
@@ -121,7 +121,7 @@ fn item(reader: &mut Reader<'_>) -> Read<Item> {
         });
     }
     if reader.peek().text == "{" {
-        let help: &str = "an ABI holds declarations only; the code goes in the Yul object";
+        let help = "an ABI holds declarations only; the code goes in the Yul object";
         return Err(reader.expected("`;`").with_help(help));
     }
     reader.expect(";")?;
@@ -130,10 +130,10 @@ fn item(reader: &mut Reader<'_>) -> Read<Item> {
 }
 
 fn validate(item: &Item) -> Read<()> {
-    let indexed: usize = item.inputs.iter().filter(|input| input.indexed).count();
-    let room: usize = TOPICS - usize::from(!item.anonymous);
-    let reads_only: bool = matches!(item.mutability, Mutability::View | Mutability::Pure);
-    let message: String = match item.kind {
+    let indexed = item.inputs.iter().filter(|input| input.indexed).count();
+    let room = TOPICS - usize::from(!item.anonymous);
+    let reads_only = matches!(item.mutability, Mutability::View | Mutability::Pure);
+    let message = match item.kind {
         ItemKind::Event if indexed > room => format!(
             "`{}` has {indexed} indexed parameters, but its log has room for {room}",
             item.name
@@ -153,8 +153,8 @@ fn validate(item: &Item) -> Read<()> {
 fn remove_clashes(items: &mut Vec<Item>, errors: &mut Vec<Diagnostic>) {
     let mut seen = FxHashMap::default();
     items.retain(|item| {
-        let signature: String = item.signature();
-        let key: String = match item.kind {
+        let signature = item.signature();
+        let key = match item.kind {
             ItemKind::Function | ItemKind::Error => format!("{:#010x}", item.selector_number()),
             ItemKind::Event => signature.clone(),
             _ => String::new(),
@@ -164,16 +164,15 @@ fn remove_clashes(items: &mut Vec<Item>, errors: &mut Vec<Diagnostic>) {
         if *span == item.span {
             return true;
         }
-        let keyword: &str = item.kind.keyword();
+        let keyword = item.kind.keyword();
         errors.push(if item.name.is_empty() {
             error(item.span, format!("`{keyword}` is declared twice"))
                 .with_note(*span, "first declared here")
         } else if *earlier == signature {
-            let message: String = format!("the {keyword} `{signature}` is declared twice");
+            let message = format!("the {keyword} `{signature}` is declared twice");
             error(item.span, message).with_note(*span, "first declared here")
         } else {
-            let message: String =
-                format!("`{signature}` and `{earlier}` have the same selector, {key}");
+            let message = format!("`{signature}` and `{earlier}` have the same selector, {key}");
             Diagnostic::error("selector_collision", item.span, message)
                 .with_note(*span, format!("`{earlier}` is declared here"))
                 .with_help("rename one of them")

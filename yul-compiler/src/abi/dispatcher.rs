@@ -51,7 +51,7 @@ enum AbstractValue {
 }
 
 pub(super) fn search(code: &Code) -> Dispatches<'_> {
-    let mut tracker: SelectorTracker<'_> = SelectorTracker {
+    let mut tracker = SelectorTracker {
         code,
         values: vec![AbstractValue::Unknown; code.variables.len()],
         declared_under: vec![0; code.variables.len()],
@@ -101,8 +101,7 @@ impl<'a> SelectorTracker<'a> {
         match &statement.kind {
             StatementKind::Block(block) => self.block(block),
             StatementKind::Let(variables, value) => {
-                let value: Option<AbstractValue> =
-                    value.as_ref().map(|value| self.single(value, variables));
+                let value = value.as_ref().map(|value| self.single(value, variables));
                 for &variable in variables {
                     self.declare(
                         variable,
@@ -111,7 +110,7 @@ impl<'a> SelectorTracker<'a> {
                 }
             }
             StatementKind::Assign(variables, value) => {
-                let value: AbstractValue = self.single(value, variables);
+                let value = self.single(value, variables);
                 for &variable in variables {
                     self.assign(variable, value);
                 }
@@ -144,12 +143,12 @@ impl<'a> SelectorTracker<'a> {
     }
 
     fn record(&mut self, value: &'a Expression, cases: &'a [Case], shift: usize) {
-        let switches: &mut Vec<&Expression> = &mut self.search.switches;
+        let switches = &mut self.search.switches;
         if switches.iter().any(|seen| seen.span == value.span) {
             return;
         }
         switches.push(value);
-        let mut previous_end: u32 = value.span.end;
+        let mut previous_end = value.span.end;
         for case in cases {
             if let Some(selector) = selector_in(case.value, shift) {
                 self.search.entries.push(SelectorCase {
@@ -168,11 +167,11 @@ impl<'a> SelectorTracker<'a> {
     }
 
     fn assign(&mut self, variable: VariableId, value: AbstractValue) {
-        let index: usize = variable.0 as usize;
-        let is_certain: bool = self.declared_under[index] == self.conditions;
+        let index = variable.0 as usize;
+        let is_certain = self.declared_under[index] == self.conditions;
         // After `let s := 0 if gt(calldatasize(), 3) { s := … }`, `s` still counts as the selector:
         // it stays zero only in a call that has none.
-        let guards_size: bool = self.values[index] == AbstractValue::Constant(U256::ZERO)
+        let guards_size = self.values[index] == AbstractValue::Constant(U256::ZERO)
             && matches!(value, AbstractValue::Selector(_));
         self.values[index] = if is_certain || guards_size {
             value
@@ -213,7 +212,7 @@ impl<'a> SelectorTracker<'a> {
                 self.call_depth += 1;
                 self.block(&function.body);
                 self.call_depth -= 1;
-                let result: Option<&VariableId> = function.results.first();
+                let result = function.results.first();
                 result.map_or(AbstractValue::Unknown, |result| {
                     self.values[result.0 as usize]
                 })
@@ -269,8 +268,7 @@ impl<'a> SelectorTracker<'a> {
                 &[Constant(word), Selector(_) | FirstWord | Unknown]
                 | &[Selector(_) | FirstWord | Unknown, Constant(word)],
             ) => {
-                let selector: Option<u32> =
-                    selector_in(word, 0).or(selector_in(word, ARGUMENT_BITS));
+                let selector = selector_in(word, 0).or(selector_in(word, ARGUMENT_BITS));
                 self.search.compared.extend(selector);
                 Unknown
             }
@@ -289,6 +287,6 @@ fn fold(opcode: Opcode, operands: &[AbstractValue]) -> Option<U256> {
 
 /// The selector that gives `word` when shifted left.
 fn selector_in(word: U256, shift: usize) -> Option<u32> {
-    let selector: u32 = u32::try_from(word >> shift).ok()?;
+    let selector = u32::try_from(word >> shift).ok()?;
     (from_u64(selector.into()) << shift == word).then_some(selector)
 }

@@ -18,14 +18,14 @@ fn item(item: &Item) -> String {
         members.push(format!(r#""anonymous":{}"#, item.anonymous));
     }
     if !matches!(item.kind, Fallback | Receive) {
-        let inputs: String = parameters(&item.inputs, item.kind == Event);
+        let inputs = parameters(&item.inputs, item.kind == Event);
         members.push(format!(r#""inputs":{inputs}"#));
     }
     if !item.name.is_empty() {
         members.push(format!(r#""name":"{}""#, item.name));
     }
     if item.kind == Function {
-        let outputs: String = parameters(item.outputs.as_deref().unwrap_or_default(), false);
+        let outputs = parameters(item.outputs.as_deref().unwrap_or_default(), false);
         members.push(format!(r#""outputs":{outputs}"#));
     }
     if !matches!(item.kind, Event | Error) {
@@ -42,8 +42,8 @@ fn parameters(list: &[Parameter], of_event: bool) -> String {
 
 fn parameter(parameter: &Parameter, of_event: bool) -> String {
     let mut members = Vec::new();
-    let mut ty: String = parameter.ty.to_string();
-    let mut element: &Type = &parameter.ty;
+    let mut ty = parameter.ty.to_string();
+    let mut element = &parameter.ty;
     while let Type::Array(inner, _) = element {
         element = inner;
     }

@@ -45,23 +45,23 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut tokens: Vec<Token<'a>> = Vec::new();
+        let mut tokens = Vec::new();
         let mut start = 0;
         while let Some(first) = text[start..].chars().next() {
-            let rest: &str = &text[start..];
-            let word: usize = rest.find(|c| !is_word_character(c)).unwrap_or(rest.len());
-            let end: usize = start + word.max(first.len_utf8());
+            let rest = &text[start..];
+            let word = rest.find(|c| !is_word_character(c)).unwrap_or(rest.len());
+            let end = start + word.max(first.len_utf8());
             if !first.is_whitespace() {
-                let span: Span = Span {
+                let span = Span {
                     start: start as u32,
                     end: end as u32,
                 };
-                let text: &str = &text[start..end];
+                let text = &text[start..end];
                 tokens.push(Token { text, span });
             }
             start = end;
         }
-        let span: Span = tokens.last().map(|last| last.span).unwrap_or_default();
+        let span = tokens.last().map(|last| last.span).unwrap_or_default();
         tokens.push(Token { text: "", span });
         Self {
             tokens,
@@ -86,13 +86,13 @@ impl<'a> Reader<'a> {
     }
 
     pub fn take(&mut self) -> Token<'a> {
-        let token: Token<'_> = self.peek();
+        let token = self.peek();
         self.position += usize::from(!self.at_end());
         token
     }
 
     pub fn accept(&mut self, text: &str) -> bool {
-        let found: bool = self.peek().text == text;
+        let found = self.peek().text == text;
         self.position += usize::from(found);
         found
     }
@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
 
     /// Reads the words between a function's parameters and its `returns`.
     pub fn modifiers(&mut self) -> Mutability {
-        let mut mutability: Mutability = Mutability::NonPayable;
+        let mut mutability = Mutability::NonPayable;
         loop {
             match (self.peek().text, mutability) {
                 ("pure", Mutability::NonPayable) => mutability = Mutability::Pure,
@@ -155,13 +155,13 @@ impl<'a> Reader<'a> {
         if matches!(self.peek().text, "memory" | "calldata") {
             self.take();
         }
-        let keyword: Token<'_> = self.peek();
-        let indexed: bool = self.accept("indexed");
+        let keyword = self.peek();
+        let indexed = self.accept("indexed");
         if indexed && !of_event {
-            let message: &str = "only an event's parameters can be `indexed`";
+            let message = "only an event's parameters can be `indexed`";
             return Err(error(keyword.span, message));
         }
-        let mut name: String = String::new();
+        let mut name = String::new();
         if self.peek().is_name() {
             let Token { text, span } = self.take();
             if earlier.iter().any(|parameter| parameter.name == text) {
@@ -179,14 +179,14 @@ impl<'a> Reader<'a> {
 
     /// Reads a type, and gives its name in Solidity too.
     fn ty(&mut self) -> Read<(Type, String)> {
-        let span: Span = self.peek().span;
-        let outer_depth: usize = self.depth;
+        let span = self.peek().span;
+        let outer_depth = self.depth;
         self.fields = if outer_depth == 0 { 0 } else { self.fields + 1 };
         if self.fields > MAX_TYPE_FIELDS {
-            let message: String = format!("a type has more than {MAX_TYPE_FIELDS} fields in all");
+            let message = format!("a type has more than {MAX_TYPE_FIELDS} fields in all");
             return Err(error(span, message));
         }
-        let read: Result<(Type, String), Diagnostic> = self.array_type(span);
+        let read = self.array_type(span);
         self.depth = outer_depth;
         read
     }
@@ -194,8 +194,7 @@ impl<'a> Reader<'a> {
     fn deepen(&mut self, span: Span) -> Read<()> {
         self.depth += 1;
         if self.depth > MAX_TYPE_DEPTH {
-            let message: String =
-                format!("a type is nested more than {MAX_TYPE_DEPTH} levels deep");
+            let message = format!("a type is nested more than {MAX_TYPE_DEPTH} levels deep");
             return Err(error(span, message));
         }
         Ok(())
@@ -206,7 +205,7 @@ impl<'a> Reader<'a> {
         let (mut ty, mut name) = self.element_type()?;
         while self.accept("[") {
             self.deepen(span)?;
-            let length: Option<usize> = positive_number(self.peek().text);
+            let length = positive_number(self.peek().text);
             name.push('[');
             if length.is_some() {
                 name.push_str(self.take().text);
@@ -227,10 +226,10 @@ impl<'a> Reader<'a> {
         if !self.peek().is_name() {
             return Err(self.expected("a type"));
         }
-        let token: Token<'_> = self.take();
+        let token = self.take();
         if let Some(ty) = elementary_type(token.text) {
-            let payable: bool = matches!(ty, Type::Address) && self.accept("payable");
-            let name: String = format!("{ty}{}", if payable { " payable" } else { "" });
+            let payable = matches!(ty, Type::Address) && self.accept("payable");
+            let name = format!("{ty}{}", if payable { " payable" } else { "" });
             return Ok((ty, name));
         }
         let Some(&definition) = self.definitions.get(token.text) else {
@@ -242,21 +241,21 @@ impl<'a> Reader<'a> {
             );
         };
         if self.open.contains(&token.text) {
-            let message: String = format!("`{}` contains itself", token.text);
+            let message = format!("`{}` contains itself", token.text);
             return Err(error(token.span, message).with_help("the ABI has no recursive types"));
         }
-        let resume: usize = std::mem::replace(&mut self.position, definition);
-        let read: Result<(Type, String), Diagnostic> = self.definition();
+        let resume = std::mem::replace(&mut self.position, definition);
+        let read = self.definition();
         self.position = resume;
         read
     }
 
     /// Reads a `struct`, `enum` or `type` declaration.
     pub fn definition(&mut self) -> Read<(Type, String)> {
-        let keyword: &str = self.take().text;
-        let name: &str = self.name()?.text;
+        let keyword = self.take().text;
+        let name = self.name()?.text;
         self.open.push(name);
-        let read: Result<(Type, String), Diagnostic> = match keyword {
+        let read = match keyword {
             "struct" => self.struct_body().map(|ty| (ty, format!("struct {name}"))),
             "enum" => self.enum_body().map(|ty| (ty, format!("enum {name}"))),
             _ => self.value_type_body().map(|ty| (ty, name.to_owned())),
@@ -269,7 +268,7 @@ impl<'a> Reader<'a> {
         self.expect("{")?;
         let mut fields = Vec::new();
         while fields.is_empty() || !self.accept("}") {
-            let field: Parameter = self.parameter(false, &fields)?;
+            let field = self.parameter(false, &fields)?;
             if field.name.is_empty() {
                 return Err(self.expected("the field's name"));
             }

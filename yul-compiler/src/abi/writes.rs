@@ -79,7 +79,7 @@ pub(super) struct WriteAnalysis<'a> {
 
 impl<'a> WriteAnalysis<'a> {
     pub fn new(code: &'a Code) -> Self {
-        let count: usize = code.functions.len();
+        let count = code.functions.len();
         Self {
             code,
             summaries: vec![Summary::default(); count],
@@ -89,7 +89,7 @@ impl<'a> WriteAnalysis<'a> {
     }
 
     pub fn of_case(&mut self, body: &Block) -> Writes {
-        let callees: Vec<usize> = self.walk(body).1;
+        let callees = self.walk(body).1;
         self.summarize(callees);
         let Summary {
             returns: mut succeeds,
@@ -108,7 +108,7 @@ impl<'a> WriteAnalysis<'a> {
     /// A worklist, since a chain of calls may be deeper than any stack.
     fn summarize(&mut self, mut unseen: Vec<usize>) {
         let mut order = Vec::new();
-        let mut is_queued: Vec<bool> = vec![false; self.summaries.len()];
+        let mut is_queued = vec![false; self.summaries.len()];
         while let Some(function) = unseen.pop() {
             if std::mem::replace(&mut self.is_scheduled[function], true) {
                 continue;
@@ -123,9 +123,9 @@ impl<'a> WriteAnalysis<'a> {
         // Callees were found after their first caller, so they come off first.
         while let Some(function) = order.pop() {
             is_queued[function] = false;
-            let found: Summary = self.walk(&self.code.functions[function].body).0;
-            let summary: &mut Summary = &mut self.summaries[function];
-            let before: Summary = *summary;
+            let found = self.walk(&self.code.functions[function].body).0;
+            let summary = &mut self.summaries[function];
+            let before = *summary;
             summary.returns.add(found.returns);
             summary.stops.add(found.stops);
             summary.reverts.add(found.reverts);
@@ -141,7 +141,7 @@ impl<'a> WriteAnalysis<'a> {
 
     /// The block's summary by what is known so far, and the functions that it calls.
     fn walk(&self, body: &Block) -> (Summary, Vec<usize>) {
-        let mut tracker: PathTracker<'_> = PathTracker {
+        let mut tracker = PathTracker {
             summaries: &self.summaries,
             callees: Vec::new(),
             here: Paths::CLEAN,
@@ -181,7 +181,7 @@ impl PathTracker<'_> {
             | StatementKind::Expression(value) => self.expression(value),
             StatementKind::If(condition, body) => {
                 self.expression(condition);
-                let skipped: Paths = self.here;
+                let skipped = self.here;
                 self.block(body);
                 self.here.add(skipped);
             }
@@ -191,10 +191,10 @@ impl PathTracker<'_> {
                 default,
             } => {
                 self.expression(value);
-                let before: Paths = self.here;
+                let before = self.here;
                 default.iter().for_each(|body| self.block(body));
                 for case in cases {
-                    let others: Paths = std::mem::replace(&mut self.here, before);
+                    let others = std::mem::replace(&mut self.here, before);
                     self.block(&case.body);
                     self.here.add(others);
                 }
@@ -217,9 +217,9 @@ impl PathTracker<'_> {
     /// Walks one round of a loop. Any way out of it can also be taken after earlier rounds.
     fn repeat(&mut self, condition: &Expression, body: &Block, post: &Block) {
         use std::mem::{replace, take};
-        let mut entered: Paths = replace(&mut self.here, Paths::CLEAN);
-        let outer: (Paths, Paths) = (take(&mut self.breaks), take(&mut self.continues));
-        let outer_exits: Summary = take(&mut self.exits);
+        let mut entered = replace(&mut self.here, Paths::CLEAN);
+        let outer = (take(&mut self.breaks), take(&mut self.continues));
+        let outer_exits = take(&mut self.exits);
 
         self.expression(condition);
         if !matches!(&condition.kind, ExpressionKind::Literal(word) if !word.is_zero()) {
@@ -232,7 +232,7 @@ impl PathTracker<'_> {
         entered.add(entered.then(self.here));
         self.here = entered.then(self.breaks);
         (self.breaks, self.continues) = outer;
-        let exits: Summary = replace(&mut self.exits, outer_exits);
+        let exits = replace(&mut self.exits, outer_exits);
         self.exits.returns.add(entered.then(exits.returns));
         self.exits.stops.add(entered.then(exits.stops));
         self.exits.reverts.add(entered.then(exits.reverts));
@@ -245,7 +245,7 @@ impl PathTracker<'_> {
         for argument in arguments.iter().rev() {
             self.expression(argument);
         }
-        let summary: Summary = match callee {
+        let summary = match callee {
             Callee::Function(id) => {
                 self.callees.push(id.0 as usize);
                 self.summaries[id.0 as usize]
@@ -254,7 +254,7 @@ impl PathTracker<'_> {
             Callee::U256ToBool => return self.exits.reverts.add(self.here),
             Callee::SetImmutable(_) => return,
             Callee::Verbatim { .. } => {
-                let anything: Paths = Paths {
+                let anything = Paths {
                     clean: true,
                     written: Some(Write {
                         builtin: "verbatim",
@@ -276,19 +276,19 @@ impl PathTracker<'_> {
 
 fn of_builtin(opcode: Opcode, arguments: &[Expression], span: Span) -> Summary {
     let facts = opcode.facts();
-    let writes: bool = facts.effects.intersects(Effects::WRITE_WORLD);
+    let writes = facts.effects.intersects(Effects::WRITE_WORLD);
     // Under `staticcall` a message fails by itself only if it is a `call` that sends ether.
-    let depends_on_callee: bool = match (opcode, arguments.get(2).map(|value| &value.kind)) {
+    let depends_on_callee = match (opcode, arguments.get(2).map(|value| &value.kind)) {
         (Opcode::Call, Some(ExpressionKind::Literal(value))) => value.is_zero(),
         (Opcode::Call | Opcode::CallCode | Opcode::DelegateCall, _) => true,
         _ => false,
     };
-    let builtin: &str = facts.name;
-    let paths: Paths = Paths {
+    let builtin = facts.name;
+    let paths = Paths {
         clean: !writes || depends_on_callee,
         written: writes.then_some(Write { builtin, span }),
     };
-    let mut summary: Summary = Summary::default();
+    let mut summary = Summary::default();
     match opcode {
         Opcode::Revert | Opcode::Invalid => summary.reverts = paths,
         _ if opcode.halts() => summary.stops = paths,

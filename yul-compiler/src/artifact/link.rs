@@ -42,7 +42,7 @@ impl Artifact {
     /// Writes the value of `const!("name")` to its places in every object. Tells whether such a
     /// constant was waiting for one.
     pub fn set_constant(&mut self, name: &str, value: U256) -> bool {
-        let word: [u8; 32] = value.to_be_bytes::<32>();
+        let word = value.to_be_bytes::<32>();
         self.fill(|code| &mut code.constant_references, name, &word)
     }
 
@@ -89,7 +89,7 @@ impl Bytecode {
 
     /// Fills one reference, here and in the sub-objects' own copies of their bytes.
     fn fill(&mut self, references: References, name: &str, value: &[u8]) -> bool {
-        let open: &mut Vec<Reference> = references(self);
+        let open = references(self);
         let Some(index) = open.iter().position(|reference| reference.name == name) else {
             return false;
         };

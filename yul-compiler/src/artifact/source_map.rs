@@ -207,10 +207,9 @@ impl Origins {
     }
 
     fn chains(&self, origin: Origin, limit: usize) -> Vec<Vec<Frame<'_>>> {
-        let mut chains: Vec<Vec<Frame<'_>>> = Vec::new();
+        let mut chains = Vec::new();
         // Each entry is a chain so far, and what remains to be appended, last first.
-        let mut open: Vec<(Vec<Frame<'_>>, Vec<Rest>)> =
-            vec![(Vec::new(), vec![Rest::Frames(origin)])];
+        let mut open = vec![(Vec::new(), vec![Rest::Frames(origin)])];
         while chains.len() < limit
             && let Some((mut chain, mut rest)) = open.pop()
         {

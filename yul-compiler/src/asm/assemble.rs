@@ -76,7 +76,7 @@ pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] 
 
 /// The blocks that start with a `JUMPDEST`.
 fn jumpdests(program: &Program, order: &[Label]) -> Arena<Label, bool> {
-    let mut has_jumpdest: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
+    let mut has_jumpdest = Arena::filled(false, program.blocks.len());
     for (index, &label) in order.iter().enumerate() {
         let block = &program.blocks[label];
         for item in &block.items {
@@ -111,8 +111,8 @@ impl<'a> Listing<'a> {
     }
 
     fn list(&mut self, order: &[Label]) {
-        let program: &'a Program = self.program;
-        let has_jumpdest: Arena<Label, bool> = jumpdests(program, order);
+        let program = self.program;
+        let has_jumpdest = jumpdests(program, order);
         let control = |byte: u8| Kind::Control {
             byte,
             returns: false,
@@ -140,7 +140,7 @@ impl<'a> Listing<'a> {
                 );
             }
             if let Exit::Computed(via) = block.exit {
-                let returns: bool = via == Via::Return;
+                let returns = via == Via::Return;
                 self.add(
                     Kind::Control {
                         byte: byte::JUMP,
@@ -150,11 +150,11 @@ impl<'a> Listing<'a> {
                     1,
                 );
             }
-            let pushed: usize = pushed_targets(&block.exit, order.get(index + 1).copied()).len();
-            let targets: &[Target] = block.exit.targets();
+            let pushed = pushed_targets(&block.exit, order.get(index + 1).copied()).len();
+            let targets = block.exit.targets();
             for (position, target) in targets.iter().enumerate() {
                 if position < pushed {
-                    let is_last: bool = position + 1 == targets.len();
+                    let is_last = position + 1 == targets.len();
                     self.add(Kind::Op(Op::Label(target.label)), exit, 2);
                     self.add(
                         control(if is_last { byte::JUMP } else { byte::JUMPI }),
@@ -189,7 +189,7 @@ impl<'a> Listing<'a> {
 
     /// Starts from one byte for every address, and widens those that do not fit until all do.
     fn widen(&mut self) {
-        let mut open: Vec<(usize, Op)> = Vec::new();
+        let mut open = Vec::new();
         for (index, line) in self.lines.iter().enumerate() {
             if let Kind::Op(op @ (Op::Label(_) | Op::Table(_) | Op::DataOffset(_) | Op::OwnSize)) =
                 line.kind
@@ -203,14 +203,14 @@ impl<'a> Listing<'a> {
                 line.offset = self.length;
                 self.length += line.bytes;
             }
-            let margin: usize = if round == EXACT_ROUNDS {
+            let margin = if round == EXACT_ROUNDS {
                 2 * open.len()
             } else {
                 0
             };
-            let mut settled: bool = true;
+            let mut settled = true;
             for &(index, op) in &open {
-                let mut bytes: usize = 1 + width(self.number(op).unwrap_or(0) + margin);
+                let mut bytes = 1 + width(self.number(op).unwrap_or(0) + margin);
                 if let Op::Table(table) = op {
                     bytes = bytes.min(1 + self.program.entry_bytes)
                         + self.program.entry_bytes
@@ -227,7 +227,7 @@ impl<'a> Listing<'a> {
     }
 
     fn table_word(&self, table: u32) -> Result<U256, TableOverflow> {
-        let mut packed: U256 = U256::ZERO;
+        let mut packed = U256::ZERO;
         for &label in self.program.tables[table as usize].iter().rev() {
             if width(self.address(label)) > self.program.entry_bytes {
                 return Err(TableOverflow);
@@ -239,7 +239,7 @@ impl<'a> Listing<'a> {
     }
 
     fn encode(&self) -> Result<Assembled, TableOverflow> {
-        let program: &Program = self.program;
+        let program = self.program;
         let mut output = Assembled {
             code: Vec::with_capacity(self.length),
             source_map: SourceMap::default(),
@@ -247,7 +247,7 @@ impl<'a> Listing<'a> {
             stacks: Vec::new(),
         };
         for line in self.lines.iter().filter(|line| line.bytes > 0) {
-            let code: &mut Vec<u8> = &mut output.code;
+            let code = &mut output.code;
             debug_assert_eq!(code.len(), line.offset);
             match line.kind {
                 Kind::Control { byte, .. } => code.push(byte),

@@ -6,7 +6,7 @@
 //! ask this too, so they price a jump only where there would be one.
 
 use super::program::References;
-use super::{Block, Exit, Label, Program, inversion};
+use super::{Exit, Label, Program, inversion};
 use crate::cost::instructions::BARE_JUMP_GAS;
 use crate::ir::Arena;
 
@@ -26,12 +26,12 @@ pub(super) struct Chains {
 /// What the exit of `label` costs beyond its least, if it runs `frequency` times: when its first
 /// target follows it, when its second does, and when neither does.
 pub(super) fn exit_costs(program: &Program, label: Label, frequency: f32) -> [f32; 3] {
-    let block: &Block = &program.blocks[label];
+    let block = &program.blocks[label];
     match block.exit {
         Exit::Jump(_) => [0.0, 0.0, program.jump_cost(frequency)],
         Exit::Branch(_) => {
             let (bytes, gas) = inversion::price(program, label);
-            let inverted: f32 = program.cost.cost(bytes, gas, frequency);
+            let inverted = program.cost.cost(bytes, gas, frequency);
             let jump = |index: usize| program.jump_cost(frequency * block.share(index));
             [inverted, 0.0, jump(1).min(inverted + jump(0))]
         }
@@ -41,15 +41,15 @@ pub(super) fn exit_costs(program: &Program, label: Label, frequency: f32) -> [f3
 
 impl Chains {
     pub fn new(program: &Program) -> Self {
-        let count: usize = program.blocks.len();
-        let references: References = program.references();
-        let mut gains: Arena<Label, [f32; 2]> = Arena::filled([0.0; 2], count);
-        let mut edges: Vec<(u32, Label, Label)> = Vec::new();
+        let count = program.blocks.len();
+        let references = program.references();
+        let mut gains = Arena::filled([0.0; 2], count);
+        let mut edges = Vec::new();
         for &label in &references.reachable {
-            let block: &Block = &program.blocks[label];
-            let costs: [f32; 3] = exit_costs(program, label, block.frequency);
+            let block = &program.blocks[label];
+            let costs = exit_costs(program, label, block.frequency);
             for (index, target) in block.exit.targets().iter().enumerate() {
-                let mut gain: f32 = costs[2] - costs[index];
+                let mut gain = costs[2] - costs[index];
                 // A block that is only fallen into needs no `JUMPDEST`.
                 if references.count[target.label] == 1 {
                     gain += program.jumpdest_cost(block.frequency * block.share(index));
@@ -70,7 +70,7 @@ impl Chains {
             gains,
         };
         // For the first and the last block of a chain, the other one.
-        let mut other_end: Arena<Label, Label> = Arena::default();
+        let mut other_end = Arena::default();
         other_end.items = program.blocks.indices().collect();
         for &(_, from, to) in &edges {
             if this.next[from].is_none() && this.previous[to].is_none() && other_end[from] != to {
@@ -112,7 +112,7 @@ impl Chains {
         let Exit::Branch([first, second]) = &program.blocks[from].exit else {
             return None;
         };
-        let other: Label = if first.label == target {
+        let other = if first.label == target {
             second.label
         } else {
             first.label
@@ -134,12 +134,12 @@ impl Chains {
     /// Lets `from` fall into `to`, whose former predecessor turns to its other target, and so on,
     /// as far as that pays most.
     fn exchange(&mut self, program: &Program, from: Label, to: Label) {
-        let mut moves: Vec<(Label, Option<Label>)> = vec![(from, Some(to))];
-        let (mut total, mut wanted): (f32, Label) = (self.gain(program, from, Some(to)), to);
+        let mut moves = vec![(from, Some(to))];
+        let (mut total, mut wanted) = (self.gain(program, from, Some(to)), to);
         // The gain, how many of the moves make it, and the block that is then left with a jump.
-        let mut best: (f32, usize, Option<Label>) = (0.0, 0, None);
+        let mut best = (0.0, 0, None);
         for _ in 0..LONGEST_EXCHANGE {
-            let loser: Option<Label> = self.previous[wanted];
+            let loser = self.previous[wanted];
             total -= loser.map_or(0.0, |loser| self.gain(program, loser, Some(wanted)));
             if total > best.0 + 0.01 {
                 best = (total, moves.len(), loser);
@@ -185,17 +185,17 @@ impl Chains {
     /// The cost of jumping to `label` where it is now fallen into, without the `JUMPDEST`.
     pub fn entry_jump_cost(&self, program: &Program, label: Label) -> f32 {
         let Some(from) = self.previous[label] else {
-            let frequency: f32 = program.blocks[label].frequency;
+            let frequency = program.blocks[label].frequency;
             return if label == Program::ENTRY {
                 program.jump_cost(frequency)
             } else {
                 0.0
             };
         };
-        let block: &Block = &program.blocks[from];
+        let block = &program.blocks[from];
         let index = usize::from(block.exit.targets()[0].label != label);
-        let costs: [f32; 3] = exit_costs(program, from, block.frequency);
-        let instead: f32 = match Self::other_target(program, from, label) {
+        let costs = exit_costs(program, from, block.frequency);
+        let instead = match Self::other_target(program, from, label) {
             Some(other) if self.previous[other].is_none() => self.gains[from][1 - index].max(0.0),
             _ => 0.0,
         };
@@ -204,7 +204,7 @@ impl Chains {
 
     /// The bytes and the gas of the jump that `label` ends with because no target follows it.
     pub fn final_jump(&self, program: &Program, label: Label) -> (f32, f32) {
-        let block: &Block = &program.blocks[label];
+        let block = &program.blocks[label];
         match (&block.exit, self.next[label]) {
             (Exit::Jump(_), None) => (program.jump_bytes(), BARE_JUMP_GAS),
             (Exit::Branch(_), None) => (

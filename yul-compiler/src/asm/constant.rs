@@ -5,7 +5,7 @@
 //! ```
 
 use super::{Item, Label, Op, Program};
-use crate::cost::constants::{Form, Part, best_form};
+use crate::cost::constants::{Part, best_form};
 use crate::evm::{Opcode, word};
 
 /// Gives each constant its cheapest form.
@@ -32,8 +32,8 @@ pub(super) fn expand_endings(program: &mut Program) {
 }
 
 fn expand_block(program: &mut Program, label: Label) {
-    let old: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
-    let mut new: Vec<Item> = Vec::with_capacity(old.len());
+    let old = std::mem::take(&mut program.blocks[label].items);
+    let mut new = Vec::with_capacity(old.len());
     for item in old {
         let word = match item.op {
             Op::Word(word) if program.words[word].bytes < program.least_bytes(item.op) => word,
@@ -42,14 +42,14 @@ fn expand_block(program: &mut Program, label: Label) {
                 continue;
             }
         };
-        let form: Form = best_form(
+        let form = best_form(
             &program.words[word].value,
             &program.cost,
             program.blocks[label].frequency,
         );
         new.push(Item::new(program.word(form.seed), item.origin));
         form.spell(|part| {
-            let op: Op = match part {
+            let op = match part {
                 Part::Push(number) => program.word(word::from_u64(number)),
                 Part::Run(opcode) => Op::Opcode(opcode),
             };

@@ -11,19 +11,18 @@ use super::chains::{Chains, exit_costs};
 use super::{Block, Label, Program};
 use crate::cost::instructions::DUPLICATION_DISCOUNT;
 use crate::cost::prices::JUMPDEST_GAS;
-use crate::ir::CostModel;
 
 /// However high `runs` is, one jump does not justify repeating more instructions than this.
 const LONGEST_COPY: usize = 32;
 
 /// Copies what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
-    let cost: CostModel = program.cost;
+    let cost = program.cost;
     program.cost.bytes_per_gas *= DUPLICATION_DISCOUNT;
     let chains = Chains::new(program);
-    let mut changed: bool = false;
+    let mut changed = false;
     for &label in &chains.references.reachable {
-        let targets: usize = program.blocks[label].exit.targets().len();
+        let targets = program.blocks[label].exit.targets().len();
         let options = (0..targets)
             .filter_map(|index| Some((index, best_copy(program, &chains, label, index)?)));
         if let Some((index, (_, length))) =
@@ -39,7 +38,7 @@ pub(super) fn run(program: &mut Program) -> bool {
 
 /// The index of the target that follows `label`.
 fn successor(program: &Program, chains: &Chains, label: Label) -> Option<usize> {
-    let next: Label = chains.next[label]?;
+    let next = chains.next[label]?;
     program.blocks[label]
         .exit
         .targets()
@@ -54,24 +53,24 @@ fn best_copy(
     from: Label,
     index: usize,
 ) -> Option<(f32, usize)> {
-    let block: &Block = &program.blocks[from];
-    let mut label: Label = block.exit.targets()[index].label;
-    let count: u32 = chains.references.count[label];
+    let block = &program.blocks[from];
+    let mut label = block.exit.targets()[index].label;
+    let count = chains.references.count[label];
     if chains.next[from] == Some(label) || count == 1 {
         return None;
     }
-    let mut frequency: f32 = block.frequency * block.share(index);
-    let costs: [f32; 3] = exit_costs(program, from, block.frequency);
-    let mut gain: f32 = costs[2] - costs[index] - chains.gain(program, from, chains.next[from])
+    let mut frequency = block.frequency * block.share(index);
+    let costs = exit_costs(program, from, block.frequency);
+    let mut gain = costs[2] - costs[index] - chains.gain(program, from, chains.next[from])
         + program.cost.cost(0.0, JUMPDEST_GAS, frequency);
     if count == 2 && chains.previous[label].is_some() {
         gain += program.jumpdest_cost((program.blocks[label].frequency - frequency).max(0.0));
     }
 
     let mut best: Option<(f32, usize)> = None;
-    let mut items: usize = 0;
+    let mut items = 0;
     for length in 1.. {
-        let original: &Block = &program.blocks[label];
+        let original = &program.blocks[label];
         items += original.items.len() + 1;
         if label == from
             || items > LONGEST_COPY
@@ -83,11 +82,11 @@ fn best_copy(
             break;
         }
         gain -= program.bytes_of(&original.items) + program.exit_bytes(&original.exit);
-        let step: Option<usize> = successor(program, chains, label);
-        let costs: [f32; 3] = exit_costs(program, label, frequency);
-        let mut stopping: f32 = step.map_or(chains.final_jump(program, label).0, |_| costs[2]);
+        let step = successor(program, chains, label);
+        let costs = exit_costs(program, label, frequency);
+        let mut stopping = step.map_or(chains.final_jump(program, label).0, |_| costs[2]);
         if let Some(step) = step {
-            let next: Label = original.exit.targets()[step].label;
+            let next = original.exit.targets()[step].label;
             if Chains::other_target(program, label, next).is_some_and(|other| {
                 matches!(chains.previous.items.get(other.0 as usize), Some(None))
             }) {
@@ -111,19 +110,19 @@ fn best_copy(
 
 fn copy(program: &mut Program, chains: &Chains, mut from: Label, mut index: usize, length: usize) {
     for _ in 0..length {
-        let block: &Block = &program.blocks[from];
+        let block = &program.blocks[from];
         let (label, share) = (
             block.exit.targets()[index].label,
             block.frequency * block.share(index),
         );
-        let original: &mut Block = &mut program.blocks[label];
+        let original = &mut program.blocks[label];
         let copy = Block {
             frequency: share,
             ..original.clone()
         };
         // The estimates do not add up exactly, and the original must not come to look dead.
         original.frequency = (original.frequency - share).max(original.frequency / 4.0);
-        let copy: Label = program.blocks.push(copy);
+        let copy = program.blocks.push(copy);
         program.blocks[from].exit.targets_mut()[index].label = copy;
         (from, index) = (copy, successor(program, chains, label).unwrap_or(0));
     }

@@ -32,8 +32,8 @@ struct Group {
 pub(super) fn run(program: &mut Program) -> bool {
     let mut shapes: BTreeMap<Vec<u64>, Vec<Label>> = BTreeMap::new();
     for label in program.references().reachable {
-        let block: &Block = &program.blocks[label];
-        let ending: &[Item] = self_contained_ending(block);
+        let block = &program.blocks[label];
+        let ending = self_contained_ending(block);
         if program.bytes_of(ending) > program.jump_cost(block.frequency) {
             let code = |item: &Item| {
                 if let Op::Word(_) = item.op {
@@ -48,7 +48,7 @@ pub(super) fn run(program: &mut Program) -> bool {
                 .push(label);
         }
     }
-    let mut changed: bool = false;
+    let mut changed = false;
     for (shape, members) in shapes {
         for group in divide(program, members, shape.len()) {
             merge(program, &group, shape.len());
@@ -79,7 +79,7 @@ fn self_contained_ending(block: &Block) -> &[Item] {
 }
 
 fn ending(program: &Program, label: Label, length: usize) -> &[Item] {
-    let items: &[Item] = &program.blocks[label].items;
+    let items = &program.blocks[label].items;
     &items[items.len() - length..]
 }
 
@@ -88,7 +88,7 @@ fn divide(program: &Program, members: Vec<Label>, length: usize) -> Vec<Group> {
     if members.len() < 2 {
         return Vec::new();
     }
-    let mut parameters: Vec<usize> = Vec::new();
+    let mut parameters = Vec::new();
     let mut coarsest: Option<BTreeMap<u64, Vec<Label>>> = None;
     for position in 0..length {
         let code = |label: Label| ending(program, label, length)[position].op.code();
@@ -125,15 +125,15 @@ fn gain(program: &Program, members: &[Label], length: usize, parameters: &[usize
     let (&last, true) = (parameters.last()?, parameters.len() <= MOST_PARAMETERS) else {
         return None;
     };
-    let items: &[Item] = ending(program, members[0], length);
+    let items = ending(program, members[0], length);
     let fetches = (body(items, parameters)?.len() + parameters.len() - length) as f32;
     let frequencies = || members.iter().map(|&label| program.blocks[label].frequency);
     let total: f32 = frequencies().sum();
-    let (others, hottest): (f32, f32) = (
+    let (others, hottest) = (
         (members.len() - 1) as f32,
         frequencies().fold(0.0, f32::max),
     );
-    let jumps: f32 = program.cost.cost(
+    let jumps = program.cost.cost(
         others * program.jump_bytes(),
         BARE_JUMP_GAS,
         total - hottest,
@@ -142,21 +142,21 @@ fn gain(program: &Program, members: &[Label], length: usize, parameters: &[usize
         .iter()
         .map(|&position| program.bytes(items[position].op))
         .sum();
-    let shared: f32 = others * (program.bytes_of(items) - own)
+    let shared = others * (program.bytes_of(items) - own)
         - jumps
         - program.cost.cost(fetches, SHUFFLE_GAS * fetches, total);
-    let anyway: f32 = others * program.bytes_of(&items[last + 1..]) - jumps;
+    let anyway = others * program.bytes_of(&items[last + 1..]) - jumps;
     Some(shared - anyway.max(0.0))
 }
 
 /// Rewrites an ending to take its parameters from the top of the stack, the first one highest.
 fn body(items: &[Item], parameters: &[usize]) -> Option<Vec<Item>> {
-    let mut body: Vec<Item> = Vec::with_capacity(items.len());
+    let mut body = Vec::with_capacity(items.len());
     let mut own = Footprint::default();
     // How many parameters have been used up where they lay.
-    let mut gone: usize = 0;
+    let mut gone = 0;
     for (position, &item) in items.iter().enumerate() {
-        let op: Option<Op> = match parameters.iter().position(|&other| other == position) {
+        let op = match parameters.iter().position(|&other| other == position) {
             None => Some(over_added_slots(
                 item.op,
                 own.height,
@@ -178,11 +178,11 @@ fn body(items: &[Item], parameters: &[usize]) -> Option<Vec<Item>> {
 }
 
 fn merge(program: &mut Program, group: &Group, length: usize) {
-    let mut kept: Option<Label> = None;
+    let mut kept = None;
     for &label in &group.members {
-        let tail: Label = program.split(label, program.blocks[label].items.len() - length);
+        let tail = program.split(label, program.blocks[label].items.len() - length);
         for &position in group.parameters.iter().rev() {
-            let item: Item = program.blocks[tail].items[position];
+            let item = program.blocks[tail].items[position];
             program.blocks[label]
                 .items
                 .push(Item::new(item.op, item.origin));
@@ -192,6 +192,6 @@ fn merge(program: &mut Program, group: &Group, length: usize) {
             None => kept = Some(tail),
         }
     }
-    let items: &mut Vec<Item> = &mut program.blocks[kept.expect("a group has members")].items;
+    let items = &mut program.blocks[kept.expect("a group has members")].items;
     *items = body(items, &group.parameters).expect("the gain was worked out from it");
 }

@@ -5,7 +5,7 @@
 //! PUSH 5; LT    =>  PUSH 6; GT        not (5 < x)  is  6 > x
 //! ```
 
-use super::{Block, Exit, Item, Label, Op, Program};
+use super::{Exit, Item, Label, Op, Program};
 use crate::U256;
 use crate::cost::constants::{push_price, word_price};
 use crate::cost::instructions::SHUFFLE;
@@ -38,8 +38,8 @@ pub(super) fn price(program: &Program, label: Label) -> (f32, f32) {
 }
 
 pub(super) fn invert(program: &mut Program, label: Label) {
-    let mut items: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
-    let last: usize = items.len().wrapping_sub(1);
+    let mut items = std::mem::take(&mut program.blocks[label].items);
+    let last = items.len().wrapping_sub(1);
     match negation(program, &items) {
         Negation::AddIsZero => items.push(Item::new(
             Op::Opcode(Opcode::IsZero),
@@ -57,7 +57,7 @@ pub(super) fn invert(program: &mut Program, label: Label) {
             items[index].op = program.word(word);
         }
     }
-    let block: &mut Block = &mut program.blocks[label];
+    let block = &mut program.blocks[label];
     block.items = items;
     block.chance = 1.0 - block.chance;
     if let Exit::Branch(targets) = &mut block.exit {
@@ -89,24 +89,23 @@ fn negation(program: &Program, items: &[Item]) -> Negation {
 
 /// The negation of a comparison whose `operand` is a constant, if that takes no more bytes.
 fn shifted(program: &Program, items: &[Item], opcode: Opcode, operand: usize) -> Option<Negation> {
-    let index: usize = producer(items, operand)?;
+    let index = producer(items, operand)?;
     let Op::Word(word) = items[index].op else {
         return None;
     };
     let old = program.words[word];
-    let is_smaller: bool = matches!(opcode, Opcode::Lt | Opcode::SLt) == (operand == 0);
-    let new: U256 = if is_smaller {
+    let is_smaller = matches!(opcode, Opcode::Lt | Opcode::SLt) == (operand == 0);
+    let new = if is_smaller {
         old.value.checked_add(U256::ONE)?
     } else {
         old.value.checked_sub(U256::ONE)?
     };
     // Past the end of the signed range, the comparison would mean its opposite.
-    let wraps: bool =
-        matches!(opcode, Opcode::SLt | Opcode::SGt) && new.bit(255) != old.value.bit(255);
+    let wraps = matches!(opcode, Opcode::SLt | Opcode::SGt) && new.bit(255) != old.value.bit(255);
     // The constant may end up pushed as it stands or in its shortest form.
     let plain = |value: &U256| push_price(value, program.cost.fork).0 as f32;
-    let shortest: f32 = word_price(&new, &program.cost, 0.0).0 as f32 - old.bytes as f32;
-    let added_bytes: f32 = shortest.max(plain(&new) - plain(&old.value));
+    let shortest = word_price(&new, &program.cost, 0.0).0 as f32 - old.bytes as f32;
+    let added_bytes = shortest.max(plain(&new) - plain(&old.value));
     // One byte more is still the size of an `ISZERO`, without its gas.
     (!wraps && added_bytes <= 1.0).then_some(Negation::Shift {
         opcode: opcode.mirrored()?,

@@ -31,7 +31,7 @@ struct State {
 
 impl State {
     fn slot(&self, depth: usize) -> Option<WordId> {
-        let slots: &[Option<WordId>] = &self.slots;
+        let slots = &self.slots;
         if depth < slots.len() {
             slots[slots.len() - 1 - depth]
         } else {
@@ -40,7 +40,7 @@ impl State {
     }
 
     fn step(&mut self, program: &Program, op: Op) {
-        let height: usize = self.slots.len();
+        let height = self.slots.len();
         match op {
             Op::Word(word) => self.slots.push(Some(word)),
             Op::Dup(depth) => self.slots.push(self.slot(depth as usize - 1)),
@@ -74,9 +74,9 @@ impl State {
 
     fn memory_after(&self, program: &Program, opcode: Opcode) -> Option<u64> {
         let operand = |depth: usize| word::small(&program.words[self.slot(depth)?].value);
-        let mut bytes: u64 = self.memory_bytes?;
+        let mut bytes = self.memory_bytes?;
         for range in opcode.memory_ranges() {
-            let length: u64 = match range.length {
+            let length = match range.length {
                 RangeLength::Bytes(length) => length.into(),
                 RangeLength::Operand(depth) => operand(depth)?,
             };
@@ -94,7 +94,7 @@ impl State {
 
     /// Keeps what holds in `other` too, and tells whether anything went.
     fn meet(&mut self, other: &Self) -> bool {
-        let mut changed: bool = false;
+        let mut changed = false;
         for (depth, slot) in self.slots.iter_mut().rev().enumerate() {
             if slot.is_some() && *slot != other.slot(depth) {
                 (*slot, changed) = (None, true);
@@ -111,7 +111,7 @@ impl State {
 
     /// An instruction that gives what `op` gives for fewer bytes or less gas.
     fn cheaper(&self, program: &Program, op: Op) -> Option<Op> {
-        let id: WordId = match op {
+        let id = match op {
             Op::Word(word) => word,
             Op::Dup(depth) => self.slot(depth as usize - 1)?,
             _ => return None,
@@ -125,8 +125,8 @@ impl State {
             small @ Some(_) if small == self.memory_bytes => Some(Op::Opcode(Opcode::MSize)),
             _ if matches!(op, Op::Dup(_)) => None,
             _ => {
-                let slots: &[Option<WordId>] = &self.slots;
-                let mut depth: usize = 1;
+                let slots = &self.slots;
+                let mut depth = 1;
                 while depth <= slots.len() && depth <= REACH {
                     if matches!(slots[slots.len() - depth], Some(WordId(other)) if other == id.0) {
                         return Some(Op::Dup(depth as u8));
@@ -163,13 +163,13 @@ fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>
             }
         }
     }
-    let mut states: Arena<Label, Option<State>> = Arena::filled(None, program.blocks.len());
+    let mut states = Arena::filled(None, program.blocks.len());
     states[Program::ENTRY] = Some(State {
         slots: Vec::new(),
         memory_bytes: Some(0),
         has_no_return_data: true,
     });
-    let mut is_open: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
+    let mut is_open = Arena::filled(false, program.blocks.len());
     let mut open = std::collections::VecDeque::from([Program::ENTRY]);
     while let Some(label) = open.pop_front() {
         is_open[label] = false;
@@ -177,7 +177,7 @@ fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>
         if let Exit::Halt = block.exit {
             continue;
         }
-        let mut state: State = states[label].clone().expect("an open block has a state");
+        let mut state = states[label].clone().expect("an open block has a state");
         for item in &block.items {
             state.step(program, item.op);
         }
@@ -206,15 +206,15 @@ fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>
 }
 
 pub(super) fn run(program: &mut Program) {
-    let reachable: Vec<Label> = program.references().reachable;
-    let mut states: Arena<Label, Option<State>> = analyse(program, &reachable);
+    let reachable = program.references().reachable;
+    let mut states = analyse(program, &reachable);
     for label in reachable {
         let Some(mut state) = states[label].take() else {
             continue;
         };
-        let mut items: Vec<Item> = Vec::with_capacity(program.blocks[label].items.len());
+        let mut items = Vec::with_capacity(program.blocks[label].items.len());
         // The constant that the last item popped.
-        let mut popped: Option<WordId> = None;
+        let mut popped = None;
         for &item in &program.blocks[label].items {
             match item.op {
                 Op::Word(word) if popped == Some(word) => drop(items.pop()),

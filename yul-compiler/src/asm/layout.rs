@@ -7,7 +7,7 @@
 use super::assemble::pushed_targets;
 use super::chains::{Chains, exit_costs};
 use super::program::SHORT_RANGE;
-use super::{Block, Exit, Label, Op, Program, inversion};
+use super::{Exit, Label, Op, Program, inversion};
 use crate::cost::COLD_FREQUENCY;
 use crate::ir::Arena;
 
@@ -31,12 +31,12 @@ pub(super) fn orient(program: &mut Program) {
 }
 
 fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
-    let block: &Block = &program.blocks[label];
+    let block = &program.blocks[label];
     let Exit::Branch([first, second]) = &block.exit else {
         return;
     };
     // With neither target next, the second takes a further jump.
-    let kept: f32 = program.jump_cost(block.frequency * block.share(1));
+    let kept = program.jump_cost(block.frequency * block.share(1));
     if follower != Some(second.label)
         && (follower == Some(first.label) || exit_costs(program, label, block.frequency)[2] < kept)
     {
@@ -47,11 +47,11 @@ fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
 /// The reachable blocks in order.
 pub(super) fn run(program: &mut Program) -> Vec<Label> {
     let mut layout = Layout::new(program);
-    let mut front: Front = layout.front();
+    let mut front = layout.front();
     if !front.is_all_short {
         front = layout.cut_chains(front);
     }
-    let chains: &Chains = &layout.chains;
+    let chains = &layout.chains;
     let mut rest: Vec<Label> = layout
         .heads()
         .filter(|head| !front.heads.contains(head))
@@ -98,7 +98,7 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn new(program: &'a Program) -> Self {
-        let count: usize = program.blocks.len();
+        let count = program.blocks.len();
         let mut this = Self {
             program,
             chains: Chains::new(program),
@@ -129,8 +129,8 @@ impl<'a> Layout<'a> {
 
     /// How many pushes get shorter if `label` does.
     fn pushes(&self, label: Label) -> u32 {
-        let falls: bool = self.chains.previous[label].is_some() || label == Program::ENTRY;
-        let weight: u32 = if self.program.entry_bytes == 1 {
+        let falls = self.chains.previous[label].is_some() || label == Program::ENTRY;
+        let weight = if self.program.entry_bytes == 1 {
             NARROW_ENTRY_WEIGHT
         } else {
             0
@@ -140,8 +140,8 @@ impl<'a> Layout<'a> {
     }
 
     fn bytes(&self, label: Label) -> u32 {
-        let exit: &Exit = &self.program.blocks[label].exit;
-        let mut bytes: u32 = self.item_bytes[label]
+        let exit = &self.program.blocks[label].exit;
+        let mut bytes = self.item_bytes[label]
             + self.chains.has_jumpdest(label) as u32
             + matches!(exit, Exit::Computed(_)) as u32;
         for &pushed in &self.pushed[label] {
@@ -168,7 +168,7 @@ impl<'a> Layout<'a> {
             bytes: 0,
             pushes: 0,
         };
-        let mut next: Option<Label> = Some(head);
+        let mut next = Some(head);
         while let Some(label) = next
             && chain.bytes < room
         {
@@ -192,9 +192,9 @@ impl<'a> Layout<'a> {
                 is_all_short: true,
             };
         }
-        let mut best: Front = self.choose_front();
+        let mut best = self.choose_front();
         for _ in 0..2 {
-            let other: Front = self.choose_front();
+            let other = self.choose_front();
             if other.short_pushes > best.short_pushes {
                 best = other;
             }
@@ -204,26 +204,26 @@ impl<'a> Layout<'a> {
 
     /// Fills the short range greedily. The last chain only has to start in it.
     fn choose_front(&mut self) -> Front {
-        let mut heads: Vec<Label> = vec![Program::ENTRY];
-        let mut used: u32 = self.measure(Program::ENTRY, SHORT_RANGE).bytes;
+        let mut heads = vec![Program::ENTRY];
+        let mut used = self.measure(Program::ENTRY, SHORT_RANGE).bytes;
         if used < SHORT_RANGE {
-            let room: u32 = SHORT_RANGE - used;
+            let room = SHORT_RANGE - used;
             let mut ranked: Vec<Chain> = self
                 .heads()
                 .skip(1)
                 .map(|head| self.measure(head, room))
                 .collect();
             // The chain with the most pushes at its start may be the best one to end with.
-            let popular: Option<Chain> = ranked
+            let popular = ranked
                 .iter()
                 .copied()
                 .max_by_key(|chain| (self.pushes(chain.head), chain.bytes));
             ranked.sort_by_key(|chain| (chain.bytes << 8) / chain.pushes.max(1));
             ranked.truncate(MOST_CANDIDATES);
-            let mut left: Vec<Chain> = Vec::from_iter(
+            let mut left = Vec::from_iter(
                 popular.filter(|popular| ranked.iter().all(|chain| chain.head != popular.head)),
             );
-            let mut taken: Vec<Chain> = Vec::new();
+            let mut taken = Vec::new();
             for chain in ranked {
                 if used + chain.bytes < SHORT_RANGE {
                     used += chain.bytes;
@@ -233,10 +233,10 @@ impl<'a> Layout<'a> {
                 }
             }
             let gain = |chain: &Chain| self.measure(chain.head, SHORT_RANGE - used).pushes;
-            let last: Option<Chain> = left.into_iter().max_by_key(gain);
+            let last = left.into_iter().max_by_key(gain);
             heads.extend(taken.iter().chain(&last).map(|chain| chain.head));
         }
-        let short_pushes: u32 = self.settle(&heads);
+        let short_pushes = self.settle(&heads);
         Front {
             heads,
             short_pushes,
@@ -246,7 +246,7 @@ impl<'a> Layout<'a> {
 
     /// Finds the short labels as the assembler will, and counts their pushes.
     fn settle(&mut self, heads: &[Label]) -> u32 {
-        let next: &Arena<Label, Option<Label>> = &self.chains.next;
+        let next = &self.chains.next;
         let labels = heads
             .iter()
             .flat_map(|&head| std::iter::successors(Some(head), |&label| next[label]));
@@ -254,7 +254,7 @@ impl<'a> Layout<'a> {
         self.is_short = Arena::filled(false, self.program.blocks.len());
         short.iter().for_each(|&label| self.is_short[label] = true);
         loop {
-            let (mut offset, mut count): (u32, usize) = (0, 0);
+            let (mut offset, mut count) = (0, 0);
             while count < short.len() && offset < SHORT_RANGE {
                 offset += self.bytes(short[count]);
                 count += 1;
@@ -271,12 +271,12 @@ impl<'a> Layout<'a> {
     /// The blocks after which a cut might pay: around blocks that many pushes name, and in the
     /// first chain, which may leave no room for others.
     fn cuts(&self) -> Vec<Label> {
-        let mut popular: Vec<Label> = self.chains.references.reachable.clone();
+        let mut popular = self.chains.references.reachable.clone();
         popular.retain(|&label| self.pushes(label) >= FEWEST_REFERENCES);
         popular.sort_by_key(|&label| (self.is_short[label], std::cmp::Reverse(self.pushes(label))));
         let first = std::iter::successors(Some(Program::ENTRY), |&label| self.chains.next[label]);
-        let mut cuts: Vec<Label> = Vec::new();
-        let mut offset: u32 = 0;
+        let mut cuts = Vec::new();
+        let mut offset = 0;
         if self.measure(Program::ENTRY, SHORT_RANGE).bytes > SHORT_RANGE / 4 {
             cuts.extend(first.take_while(|&label| {
                 offset += self.bytes(label);
@@ -291,22 +291,22 @@ impl<'a> Layout<'a> {
     }
 
     fn cut_chains(&mut self, mut front: Front) -> Front {
-        let program: &Program = self.program;
-        let mut trials: usize = (CUT_BUDGET / self.chains.references.reachable.len()).max(4);
+        let program = self.program;
+        let mut trials = (CUT_BUDGET / self.chains.references.reachable.len()).max(4);
         let reachable = self.chains.references.reachable.iter();
         let all_pushes: u32 = reachable.map(|&label| self.pushes(label)).sum();
         for from in self.cuts() {
             let Some(old) = self.chains.next[from] else {
                 continue;
             };
-            let other: Option<Label> = Chains::other_target(program, from, old)
+            let other = Chains::other_target(program, from, old)
                 .filter(|&other| self.chains.previous[other].is_none());
             self.chains.link(from, other);
             if !self.chains.ends(from) {
                 self.chains.link(from, None);
             }
-            let new: Option<Label> = self.chains.next[from];
-            let mut price: f32 =
+            let new = self.chains.next[from];
+            let mut price =
                 self.chains.gain(program, from, Some(old)) - self.chains.gain(program, from, new);
             if new.is_none() {
                 // The new jump was priced with an average label, and counts below if it is short.
@@ -314,7 +314,7 @@ impl<'a> Layout<'a> {
             }
             if trials > 0 && price < (all_pushes as f32 - front.short_pushes as f32) {
                 trials -= 1;
-                let trial: Front = self.choose_front();
+                let trial = self.choose_front();
                 if trial.short_pushes as f32 - price > front.short_pushes as f32 {
                     front = trial;
                     continue;

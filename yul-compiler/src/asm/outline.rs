@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 use super::program::References;
 use super::repeats::{self, Repeat};
 use super::stack::{Footprint, ignores_stack, over_added_slots, pass_over_slot};
-use super::{Block, Exit, Item, Label, Op, Program, Target, Via};
+use super::{Block, Exit, Item, Label, Op, Program, Via};
 use crate::cost::instructions::{BARE_JUMP_GAS, SUBROUTINE_GAS};
 use crate::cost::prices::SHUFFLE_GAS;
 use crate::evm::Opcode;
@@ -57,9 +57,9 @@ struct Candidate {
 pub(super) fn run(program: &mut Program) -> bool {
     let text = Text::new(program);
     let least = f64::from(call_bytes(program));
-    let (offsets, ends): (&[f64], &[usize]) = (&text.offsets, &text.ends);
+    let (offsets, ends) = (&text.offsets, &text.ends);
     let shortest = |start: usize| -> Option<usize> {
-        let mut end: usize = start;
+        let mut end = start;
         while end < ends[start] {
             end += 1;
             // Rounding must not tell equal runs apart.
@@ -69,10 +69,10 @@ pub(super) fn run(program: &mut Program) -> bool {
         }
         None
     };
-    let mut is_used: Vec<bool> = vec![false; text.codes.len()];
-    let mut candidates: Vec<Candidate> = Vec::new();
+    let mut is_used = vec![false; text.codes.len()];
+    let mut candidates = Vec::new();
     // Positive floats are ordered as their bits are.
-    let mut queue: BinaryHeap<(u32, usize)> = BinaryHeap::new();
+    let mut queue = BinaryHeap::new();
     for repeat in repeats::find(&text.codes, shortest) {
         if let Some((gain, candidate)) = text.trim(program, &repeat) {
             queue.push((gain.to_bits(), candidates.len()));
@@ -80,10 +80,10 @@ pub(super) fn run(program: &mut Program) -> bool {
         }
     }
 
-    let mut sites: Vec<(usize, usize)> = Vec::new();
+    let mut sites = Vec::new();
     while let Some((promised, index)) = queue.pop() {
-        let candidate: &mut Candidate = &mut candidates[index];
-        let length: usize = candidate.length;
+        let candidate = &mut candidates[index];
+        let length = candidate.length;
         candidate
             .starts
             .retain(|&start| !is_used[start..start + length].contains(&true));
@@ -100,9 +100,9 @@ pub(super) fn run(program: &mut Program) -> bool {
 
     // From the last site back, so that the places of the earlier ones stay true.
     sites.sort_unstable();
-    let mut bodies: Vec<Vec<Label>> = vec![Vec::new(); candidates.len()];
+    let mut bodies = vec![Vec::new(); candidates.len()];
     for &(start, index) in sites.iter().rev() {
-        let blocks: Vec<Label> = text.cut_out(program, start, candidates[index].length);
+        let blocks = text.cut_out(program, start, candidates[index].length);
         if bodies[index].is_empty() {
             bodies[index] = blocks;
         } else {
@@ -132,11 +132,10 @@ fn guard(
         return None;
     };
     let colder = usize::from(block.chance > 0.5);
-    let (exit, successor): (&Target, &Target) = (&targets[colder], &targets[1 - colder]);
+    let (exit, successor) = (&targets[colder], &targets[1 - colder]);
     // Another way into the next block would arrive without a return address. The number that
     // stands for a guard has room for 16 calls.
-    let fits: bool =
-        count[successor.label] == 1 && successor.calls.is_empty() && exit.calls.len() <= 16;
+    let fits = count[successor.label] == 1 && successor.calls.is_empty() && exit.calls.len() <= 16;
     let calls: u64 = exit
         .calls
         .iter()
@@ -151,8 +150,8 @@ fn guard(
 impl Text {
     fn new(program: &Program) -> Self {
         let References { reachable, count } = program.references();
-        let mut halts: Arena<Label, Option<bool>> = Arena::filled(None, program.blocks.len());
-        let mut is_listed: Arena<Label, bool> = Arena::filled(false, program.blocks.len());
+        let mut halts = Arena::filled(None, program.blocks.len());
+        let mut is_listed = Arena::filled(false, program.blocks.len());
         let mut text = Self {
             offsets: vec![0.0],
             ..Self::default()
@@ -160,8 +159,8 @@ impl Text {
         text.separate((Program::ENTRY, 0));
         for mut label in reachable {
             while !std::mem::replace(&mut is_listed[label], true) {
-                let block: &Block = &program.blocks[label];
-                let is_too_hot: bool =
+                let block = &program.blocks[label];
+                let is_too_hot =
                     program.cost.cost(0.0, SUBROUTINE_GAS, block.frequency) > HIGHEST_CALL_COST;
                 if is_too_hot {
                     text.separate((label, 0));
@@ -181,7 +180,7 @@ impl Text {
                         );
                     }
                 }
-                let place: (Label, usize) = (label, block.items.len());
+                let place = (label, block.items.len());
                 match guard(block, &count, |exit| {
                     *halts[exit].get_or_insert_with(|| ignores_stack(program, exit))
                 }) {
@@ -205,7 +204,7 @@ impl Text {
     }
 
     fn separate(&mut self, place: (Label, usize)) {
-        let position: usize = self.codes.len();
+        let position = self.codes.len();
         self.add(SEPARATOR | position as u64, GUARD_OP, place, 0.0);
         self.ends.resize(position + 1, position);
     }
@@ -222,12 +221,12 @@ impl Text {
         if self.weigh(program, &whole).0 <= 0.0 {
             return None;
         }
-        let ops: &[Op] = &self.ops[repeat.starts[0]..][..repeat.length];
+        let ops = &self.ops[repeat.starts[0]..][..repeat.length];
         for skipped in 0..ops.len().min(MOST_TRIMMED + 1) {
             let mut footprint = Footprint::default();
             for (index, &op) in ops[skipped..].iter().enumerate() {
                 // Whatever the run takes in the end, at least these slots lie above the address.
-                let above: i32 = footprint.height + footprint.taken;
+                let above = footprint.height + footprint.taken;
                 if over_added_slots(op, above, 1).is_none() {
                     break;
                 }
@@ -256,16 +255,16 @@ impl Text {
 
     /// The gain of outlining `candidate`, and the occurrences that make it.
     fn weigh(&self, program: &Program, candidate: &Candidate) -> (f32, Vec<usize>) {
-        let mut chosen: Vec<usize> = Vec::new();
+        let mut chosen = Vec::new();
         let Some(&first) = candidate.starts.first() else {
             return (0.0, chosen);
         };
         let bytes = (self.offsets[first + candidate.length] - self.offsets[first]) as f32;
         let (mut gain, mut hottest): (f32, f32) = (-(bytes + candidate.swaps + 2.0), 0.0);
-        let mut free: usize = 0;
+        let mut free = 0;
         for &start in &candidate.starts {
             let frequency: f32 = program.blocks[self.places[start].0].frequency;
-            let saved: f32 = bytes
+            let saved = bytes
                 - program.cost.cost(
                     call_bytes(program),
                     SUBROUTINE_GAS + SHUFFLE_GAS * candidate.swaps,
@@ -290,15 +289,15 @@ impl Text {
     /// Moves a run into blocks of its own, before which the address after it is pushed.
     fn cut_out(&self, program: &mut Program, start: usize, length: usize) -> Vec<Label> {
         let ((first, from), (last, to)) = (self.places[start], self.places[start + length]);
-        let back: Label = program.split(last, to);
-        let mut blocks: Vec<Label> = vec![program.split(first, from)];
+        let back = program.split(last, to);
+        let mut blocks = vec![program.split(first, from)];
         let places = self.places[start..=start + length].windows(2);
         blocks.extend(
             places
                 .filter(|pair| pair[0].0 != pair[1].0)
                 .map(|pair| pair[1].0),
         );
-        let body: &Block = &program.blocks[blocks[0]];
+        let body = &program.blocks[blocks[0]];
         let origin = body.items.first().map_or(body.origin, |item| item.origin);
         program.blocks[first]
             .items
@@ -309,9 +308,9 @@ impl Text {
 }
 
 fn make_subroutine(program: &mut Program, blocks: &[Label], taken: i32) {
-    let mut above: i32 = taken;
+    let mut above = taken;
     for (index, &label) in blocks.iter().enumerate() {
-        let block: &mut Block = &mut program.blocks[label];
+        let block = &mut program.blocks[label];
         above =
             pass_over_slot(&mut block.items, above).expect("the run was cut to what is in reach");
         if index == 0 {

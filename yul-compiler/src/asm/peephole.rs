@@ -18,7 +18,7 @@ const LONGEST_CARRY: usize = 16;
 
 /// Runs before code is shared, and again afterwards.
 pub(super) fn run(program: &mut Program) {
-    let (zero, one): (Op, Op) = (program.word(U256::ZERO), program.word(U256::ONE));
+    let (zero, one) = (program.word(U256::ZERO), program.word(U256::ONE));
     for label in program.references().reachable {
         let block = &mut program.blocks[label];
         if let Exit::Halt = block.exit {
@@ -35,8 +35,8 @@ pub(super) fn run(program: &mut Program) {
 /// Folds arithmetic on constants. The optimizer could not, where one is the size of a sub-object.
 pub(super) fn fold_constants(program: &mut Program) {
     for label in program.references().reachable {
-        let old: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
-        let mut items: Vec<Item> = Vec::with_capacity(old.len());
+        let old = std::mem::take(&mut program.blocks[label].items);
+        let mut items = Vec::with_capacity(old.len());
         for item in old {
             items.push(item);
             let [
@@ -57,7 +57,7 @@ pub(super) fn fold_constants(program: &mut Program) {
             else {
                 continue;
             };
-            let operands: [U256; 2] = [first, second].map(|word| program.words[word].value);
+            let operands = [first, second].map(|word| program.words[word].value);
             // A wider result may be a constant that the optimizer chose to compute.
             if let Some(result) =
                 word::fold(opcode, &operands).filter(|result| result.byte_len() <= 3)
@@ -118,15 +118,15 @@ fn add_minus_one(mut items: &mut [Item], zero: Op, one: Op) {
 /// Copies a constant when it is first pushed, if the copy is on top just when it is wanted again.
 pub(super) fn carry_constants(program: &mut Program) {
     for label in program.references().reachable {
-        let mut items: Vec<Item> = std::mem::take(&mut program.blocks[label].items);
+        let mut items = std::mem::take(&mut program.blocks[label].items);
         // Carries do not overlap, so they raise the stack by one slot at most.
-        let mut index: usize = 0;
+        let mut index = 0;
         while index < items.len() {
             if let Op::Word(word) = items[index].op
                 && program.words[word].bytes > 1
                 && let Some(length) = distance_to_repeat(&items[index..])
             {
-                let between: &mut [Item] = &mut items[index + 1..=index + length];
+                let between = &mut items[index + 1..=index + length];
                 between.rotate_right(1);
                 pass_over_slot(&mut between[1..], 1).expect("they were found to be in reach");
                 items[index + 1] = Item::new(Op::Dup(1), items[index].origin);
@@ -140,9 +140,9 @@ pub(super) fn carry_constants(program: &mut Program) {
 
 fn distance_to_repeat(items: &[Item]) -> Option<usize> {
     let mut footprint = Footprint::default();
-    let mut index: usize = 0;
+    let mut index = 0;
     while index < items.len() && index <= LONGEST_CARRY {
-        let op: Op = items[index].op;
+        let op = items[index].op;
         if index > 0 && footprint.height == 0 && op == items[0].op {
             return Some(index);
         }
@@ -158,12 +158,12 @@ fn distance_to_repeat(items: &[Item]) -> Option<usize> {
 /// Drops the `POP`s and `SWAP`s before a final run of instructions that uses nothing below it.
 fn drop_final_shuffle(items: &mut Vec<Item>) {
     // How many slots from before it the run needs.
-    let mut needed: usize = 0;
-    let mut index: usize = items.len();
-    let first: usize = index.saturating_sub(LONGEST_FINAL_RUN);
+    let mut needed = 0;
+    let mut index = items.len();
+    let first = index.saturating_sub(LONGEST_FINAL_RUN);
     while index > first {
         index -= 1;
-        let op: Op = items[index].op;
+        let op = items[index].op;
         needed = match (op, op.arity()) {
             (POP | Op::Swap(_), _) if needed == 0 => {
                 items.remove(index);

@@ -302,7 +302,7 @@ impl Program {
     }
 
     pub(super) fn bytes_of(&self, items: &[Item]) -> f32 {
-        let mut total: f32 = 0.0;
+        let mut total = 0.0;
         for item in items {
             total += self.bytes(item.op);
         }
@@ -335,9 +335,9 @@ impl Program {
 
     /// Sets `label_bytes` by the share of the code that short addresses reach.
     pub(super) fn estimate_labels(&mut self) {
-        let mut total: f32 = 0.0;
+        let mut total = 0.0;
         for label in self.references().reachable {
-            let block: &Block = &self.blocks[label];
+            let block = &self.blocks[label];
             total += self.bytes_of(&block.items) + self.exit_bytes(&block.exit) + 1.0;
         }
         let beyond = |range: f32| (1.0 - range / total).max(0.0);
@@ -345,12 +345,12 @@ impl Program {
     }
 
     pub(super) fn references(&self) -> References {
-        let mut count: Arena<Label, u32> = Arena::filled(0, self.blocks.len());
-        let mut reachable: Vec<Label> = vec![Self::ENTRY];
+        let mut count = Arena::filled(0, self.blocks.len());
+        let mut reachable = vec![Self::ENTRY];
         count[Self::ENTRY] = 1;
-        let mut next: usize = 0;
+        let mut next = 0;
         while next < reachable.len() {
-            let block: &Block = &self.blocks[reachable[next]];
+            let block = &self.blocks[reachable[next]];
             next += 1;
             let mut refer = |label: Label| {
                 count[label] += 1;
@@ -375,7 +375,7 @@ impl Program {
     /// Moves the items from `position` on, and the exit, to a new block that `label` jumps to.
     pub(super) fn split(&mut self, label: Label, position: usize) -> Label {
         let tail = Label(self.blocks.len() as u32);
-        let head: &mut Block = &mut self.blocks[label];
+        let head = &mut self.blocks[label];
         let moved = Block {
             items: head.items.split_off(position),
             exit: std::mem::replace(&mut head.exit, Exit::Jump(tail.into())),
@@ -393,16 +393,16 @@ impl Program {
         debug_assert!(
             kept != merged && self.blocks[kept].items.len() == self.blocks[merged].items.len()
         );
-        let old: &mut Block = &mut self.blocks[merged];
-        let items: Vec<Item> = std::mem::take(&mut old.items);
-        let exit: Exit = std::mem::replace(&mut old.exit, Exit::Jump(kept.into()));
+        let old = &mut self.blocks[merged];
+        let items = std::mem::take(&mut old.items);
+        let exit = std::mem::replace(&mut old.exit, Exit::Jump(kept.into()));
         let (origin, frequency, chance) = (old.origin, old.frequency, old.chance);
 
         let (block, origins) = (&mut self.blocks[kept], &mut self.origins);
         // Neighbours mostly come from one place, and then need only one entry in the table.
         let mut last: Option<[Origin; 3]> = None;
         for (item, other) in block.items.iter_mut().zip(&items) {
-            let shared: Origin = match last {
+            let shared = match last {
                 Some([own, theirs, shared]) if (own, theirs) == (item.origin, other.origin) => {
                     shared
                 }

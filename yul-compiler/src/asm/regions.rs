@@ -28,7 +28,7 @@ pub(super) fn mix(hash: u64, code: u64) -> u64 {
 
 /// The blocks that `block` names, in a fixed order.
 fn successors(block: &Block) -> Vec<Label> {
-    let mut labels: Vec<Label> = Vec::new();
+    let mut labels = Vec::new();
     for item in &block.items {
         if let Op::Label(label) = item.op {
             labels.push(label);
@@ -77,8 +77,8 @@ struct Merger {
 /// Merges what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
     let chains = Chains::new(program);
-    let count: usize = program.blocks.len();
-    let reachable: Vec<Label> = chains.references.reachable.clone();
+    let count = program.blocks.len();
+    let reachable = chains.references.reachable.clone();
     let mut merger = Merger {
         chains,
         successors: Arena::filled(Vec::new(), count),
@@ -88,9 +88,9 @@ pub(super) fn run(program: &mut Program) -> bool {
         budget: 0,
     };
     merger.replacements.items = program.blocks.indices().collect();
-    let mut fingerprints: Arena<Label, u64> = Arena::filled(0, count);
+    let mut fingerprints = Arena::filled(0, count);
     for &label in &reachable {
-        let block: &Block = &program.blocks[label];
+        let block = &program.blocks[label];
         fingerprints[label] = 1 + u64::from(block.exit.kind());
         for item in &block.items {
             if !matches!(item.op, Op::Label(_)) {
@@ -103,7 +103,7 @@ pub(super) fn run(program: &mut Program) -> bool {
         merger.budget += WORK_PER_ITEM * (block.items.len() + 1);
     }
     for _ in 0..FINGERPRINT_DEPTH {
-        let old: Arena<Label, u64> = fingerprints.clone();
+        let old = fingerprints.clone();
         for &label in &reachable {
             for &successor in &merger.successors[label] {
                 fingerprints[label] = mix(fingerprints[label], old[successor]);
@@ -112,11 +112,11 @@ pub(super) fn run(program: &mut Program) -> bool {
     }
 
     // The first and the latest block with each fingerprint. A region's top is met first.
-    let mut seen: FxHashMap<u64, [Label; 2]> = FxHashMap::default();
-    let mut changed: bool = false;
+    let mut seen = FxHashMap::default();
+    let mut changed = false;
     for label in reachable {
         if merger.replacements[label] == label {
-            let known: &mut [Label; 2] = seen.entry(fingerprints[label]).or_insert([label; 2]);
+            let known = seen.entry(fingerprints[label]).or_insert([label; 2]);
             let [first, latest] = *known;
             if merger.merge(program, first, label)
                 || (latest != first && merger.merge(program, latest, label))
@@ -140,9 +140,9 @@ impl Merger {
 
     /// The regions that start at two blocks, if they are equal and disjoint.
     fn walk(&mut self, program: &Program, top: [Label; 2]) -> Option<Match> {
-        let mut roles: FxHashMap<Label, Label> = FxHashMap::default();
-        let mut pairs: Vec<[Label; 2]> = Vec::new();
-        let mut open: Vec<[Label; 2]> = vec![top];
+        let mut roles = FxHashMap::default();
+        let mut pairs = Vec::new();
+        let mut open = vec![top];
         while let Some([kept, merged]) = open.pop() {
             let (kept, merged) = (self.replacement(kept), self.replacement(merged));
             if kept == merged {
@@ -177,10 +177,10 @@ impl Merger {
         let Some(Match { pairs, roles }) = self.walk(program, [kept, merged]) else {
             return false;
         };
-        let mut gain: f32 = self.predecessor_gain(program, pairs[0]);
-        let mut entered: Vec<[Label; 2]> = Vec::new();
+        let mut gain = self.predecessor_gain(program, pairs[0]);
+        let mut entered = Vec::new();
         for (index, &[kept, merged]) in pairs.iter().enumerate() {
-            let block: &Block = &program.blocks[merged];
+            let block = &program.blocks[merged];
             gain += program.bytes_of(&block.items)
                 + program.exit_bytes(&block.exit)
                 + self.chains.final_jump(program, merged).0
@@ -218,9 +218,9 @@ impl Merger {
         let [Some(first), Some(second)] = tops.map(|top| self.chains.previous[top]) else {
             return 0.0;
         };
-        let (one, other): (&Block, &Block) = (&program.blocks[first], &program.blocks[second]);
+        let (one, other) = (&program.blocks[first], &program.blocks[second]);
         let mut targets = one.exit.targets().iter().zip(other.exit.targets());
-        let will_match: bool = one.exit.kind() == other.exit.kind()
+        let will_match = one.exit.kind() == other.exit.kind()
             && targets.all(|(one, other)| {
                 one.calls_like(other)
                     && (one.label == other.label || [one.label, other.label] == tops)

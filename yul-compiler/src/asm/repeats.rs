@@ -19,10 +19,10 @@ pub(super) struct Repeat {
 /// and the last of `codes` must occur only once.
 pub(super) fn find(codes: &[u64], shortest: impl Fn(usize) -> Option<usize>) -> Vec<Repeat> {
     // The high half of each is a hash and the low half a start, so plain sorting groups them.
-    let mut keys: Vec<u64> = Vec::with_capacity(codes.len());
+    let mut keys = Vec::with_capacity(codes.len());
     for start in 1..codes.len() {
         if let Some(length) = shortest(start) {
-            let mut hash: u64 = 0;
+            let mut hash = 0;
             for &code in &codes[start..start + length] {
                 hash = mix(hash, code);
             }
@@ -40,13 +40,13 @@ pub(super) fn find(codes: &[u64], shortest: impl Fn(usize) -> Option<usize>) -> 
             length: 0,
         })
         .collect();
-    let mut budget: usize = WORK_PER_NUMBER * codes.len();
-    let mut found: Vec<Repeat> = Vec::new();
+    let mut budget = WORK_PER_NUMBER * codes.len();
+    let mut found = Vec::new();
     // Breadth first, so that one periodic stretch cannot use up the budget of all the others.
     while !open.is_empty() {
         for Repeat { starts, mut length } in std::mem::take(&mut open) {
             let agree = |offset: usize, back: usize| {
-                let first: u64 = codes[starts[0] + offset - back];
+                let first = codes[starts[0] + offset - back];
                 starts[1..]
                     .iter()
                     .all(|&start| codes[start + offset - back] == first)
@@ -54,13 +54,13 @@ pub(super) fn find(codes: &[u64], shortest: impl Fn(usize) -> Option<usize>) -> 
             if budget == 0 || agree(0, 1) {
                 continue;
             }
-            let known: usize = length;
+            let known = length;
             while agree(length, 0) {
                 length += 1;
             }
             budget = budget.saturating_sub((length - known + 1) * starts.len());
             if starts.len() > 2 {
-                let mut sorted: Vec<usize> = starts.clone();
+                let mut sorted = starts.clone();
                 sorted.sort_by_key(|&start| codes[start + length]);
                 let parts =
                     sorted.chunk_by(|one, other| codes[one + length] == codes[other + length]);
@@ -79,7 +79,7 @@ pub(super) fn find(codes: &[u64], shortest: impl Fn(usize) -> Option<usize>) -> 
 
 /// A stable radix sort, which is several times quicker than the library's in an unoptimized build.
 fn sort_by_high_half(keys: &mut Vec<u64>) {
-    let mut other: Vec<u64> = vec![0; keys.len()];
+    let mut other = vec![0; keys.len()];
     for shift in [32, 40, 48, 56] {
         let mut offsets = [0usize; 257];
         for &key in keys.iter() {
@@ -88,9 +88,9 @@ fn sort_by_high_half(keys: &mut Vec<u64>) {
         for digit in 0..256 {
             offsets[digit + 1] += offsets[digit];
         }
-        let sorted: &mut [u64] = &mut other;
+        let sorted = &mut other;
         for &key in keys.iter() {
-            let offset: &mut usize = &mut offsets[(key >> shift) as u8 as usize];
+            let offset = &mut offsets[(key >> shift) as u8 as usize];
             sorted[*offset] = key;
             *offset += 1;
         }

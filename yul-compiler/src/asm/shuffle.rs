@@ -41,7 +41,7 @@ fn move_at(items: &[Item], index: usize) -> Option<Move> {
         Op::Opcode(Opcode::Pop) => Some(Move::Pop),
         op @ (Op::Opcode(_) | Op::Verbatim(_)) if !is_read(op, 0) => None,
         _ => {
-            let mut end: usize = index + 1;
+            let mut end = index + 1;
             while end < items.len() && is_read(items[end].op, 1) {
                 end += 1;
             }
@@ -51,12 +51,12 @@ fn move_at(items: &[Item], index: usize) -> Option<Move> {
 }
 
 pub(super) fn improve(items: &[Item]) -> Vec<Item> {
-    let mut output: Vec<Item> = Vec::with_capacity(items.len());
-    let mut window: Vec<Move> = Vec::with_capacity(LONGEST_WINDOW);
-    let mut index: usize = 0;
+    let mut output = Vec::with_capacity(items.len());
+    let mut window = Vec::with_capacity(LONGEST_WINDOW);
+    let mut index = 0;
     while index < items.len() {
-        let start: usize = index;
-        let mut can_shrink: bool = false;
+        let start = index;
+        let mut can_shrink = false;
         window.clear();
         while window.len() < LONGEST_WINDOW
             && index < items.len()
@@ -70,7 +70,7 @@ pub(super) fn improve(items: &[Item]) -> Vec<Item> {
             can_shrink |= matches!(step, Move::Swap(_) | Move::Pop);
             window.push(step);
         }
-        let mirror: Option<Opcode> = match items.get(index) {
+        let mirror = match items.get(index) {
             Some(&Item {
                 op: Op::Opcode(opcode),
                 ..
@@ -85,7 +85,7 @@ pub(super) fn improve(items: &[Item]) -> Vec<Item> {
             output.extend_from_slice(&items[start..index]);
             continue;
         };
-        let last: Item = items[index - 1];
+        let last = items[index - 1];
         for step in moves {
             let item = |op: Op| Item::new(op, last.origin);
             match step {
@@ -164,7 +164,7 @@ impl ShuffleSearch {
                 Move::Push(..) => Op::OwnSize,
             });
         }
-        let operands: i32 = if may_mirror { 2 } else { 0 };
+        let operands = if may_mirror { 2 } else { 0 };
         let height = footprint.reached.max(operands - footprint.height) as usize;
         let mut this = Self {
             stack: [0; MOST_SLOTS],
@@ -183,8 +183,8 @@ impl ShuffleSearch {
         }
         this.goal = this.stack;
         for &step in window {
-            let top: usize = this.goal_height;
-            let name: u8 = match step {
+            let top = this.goal_height;
+            let name = match step {
                 Move::Swap(depth) => {
                     this.goal.swap(top - 1, top - 1 - depth as usize);
                     continue;
@@ -221,7 +221,7 @@ impl ShuffleSearch {
         let Some(last) = (self.height - self.pops).checked_sub(1) else {
             return 0;
         };
-        let (mut index, mut count): (usize, usize) = (0, 0);
+        let (mut index, mut count) = (0, 0);
         while index < last {
             count += (self.stack[index] != self.goal[index]) as usize;
             index += 1;
@@ -236,7 +236,7 @@ impl ShuffleSearch {
     /// Whether the goal can be reached with at most `swaps` swaps. If so, `path` leads there.
     fn extend(&mut self, swaps: usize) -> bool {
         self.visits += 1;
-        let needed: usize = self.swaps_needed();
+        let needed = self.swaps_needed();
         if needed > swaps || self.visits > MOST_VISITS {
             return false;
         }
@@ -248,7 +248,7 @@ impl ShuffleSearch {
 
     fn follow(&mut self, step: Move, swaps: usize) -> bool {
         self.path.push(step);
-        let found: bool = self.extend(swaps);
+        let found = self.extend(swaps);
         if !found {
             self.path.pop();
         }
@@ -264,7 +264,7 @@ impl ShuffleSearch {
         };
         self.surplus[name as usize] -= 1;
         (self.height, self.pops) = (self.height - 1, self.pops - 1);
-        let found: bool = self.follow(Move::Pop, swaps);
+        let found = self.follow(Move::Pop, swaps);
         self.surplus[name as usize] += 1;
         self.stack[self.height] = name;
         (self.height, self.pops) = (self.height + 1, self.pops + 1);
@@ -279,7 +279,7 @@ impl ShuffleSearch {
             let copy = self.stack[..self.height]
                 .iter()
                 .rposition(|&other| other as usize == name);
-            let step: Move = match (copy.map(|index| self.height - index), self.pushes[name]) {
+            let step = match (copy.map(|index| self.height - index), self.pushes[name]) {
                 (Some(depth), _) if depth <= REACH => Move::Dup(depth as u8),
                 (None, Some(push)) => push,
                 _ => continue,
@@ -287,7 +287,7 @@ impl ShuffleSearch {
             self.surplus[name] += 1;
             self.stack[self.height] = name as u8;
             self.height += 1;
-            let found: bool = self.follow(step, swaps);
+            let found = self.follow(step, swaps);
             self.surplus[name] -= 1;
             self.height -= 1;
             if found {
@@ -300,10 +300,10 @@ impl ShuffleSearch {
     fn try_swaps(&mut self, swaps: usize) -> bool {
         for depth in 1..self.height.min(REACH + 1) {
             let (top, index) = (self.height - 1, self.height - 1 - depth);
-            let is_placed: bool = index < self.goal_height && self.stack[index] == self.goal[index];
+            let is_placed = index < self.goal_height && self.stack[index] == self.goal[index];
             if !is_placed && self.stack[index] != self.stack[top] {
                 self.stack.swap(top, index);
-                let found: bool = self.follow(Move::Swap(depth as u8), swaps - 1);
+                let found = self.follow(Move::Swap(depth as u8), swaps - 1);
                 self.stack.swap(top, index);
                 if found {
                     return true;

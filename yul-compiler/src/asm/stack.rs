@@ -20,7 +20,7 @@ pub(super) struct Footprint {
 impl Footprint {
     /// Adds one instruction. It is `false` for `verbatim`, whose effect is not known here.
     pub fn step(&mut self, op: Op) -> bool {
-        let (taken, reached, growth): (i32, i32, i32) = match op {
+        let (taken, reached, growth) = match op {
             Op::Dup(depth) => (0, depth as i32, 1),
             Op::Swap(depth) => (1, depth as i32 + 1, 0),
             Op::Opcode(opcode) => {
@@ -61,7 +61,7 @@ pub(super) fn pass_over_slot(items: &mut [Item], above: i32) -> Option<i32> {
         ..Footprint::default()
     };
     for item in items {
-        let old: Op = item.op;
+        let old = item.op;
         (item.op, item.stack) = (over_added_slots(old, footprint.height, 1)?, None);
         footprint.step(old);
     }

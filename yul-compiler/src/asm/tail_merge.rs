@@ -27,11 +27,11 @@ struct Candidate {
 /// Merges what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {
     let chains = Chains::new(program);
-    let mut sorted: Vec<Label> = chains.references.reachable.clone();
+    let mut sorted = chains.references.reachable.clone();
     sorted.sort_by(|&first, &second| compare(&program.blocks[first], &program.blocks[second]));
 
     // Each pair of neighbours with a common ending, by the first one's index, longest first.
-    let mut pairs: Vec<(usize, usize)> = Vec::new();
+    let mut pairs = Vec::new();
     for index in 1..sorted.len() {
         let (first, second) = (
             &program.blocks[sorted[index - 1]],
@@ -52,7 +52,7 @@ pub(super) fn run(program: &mut Program) -> bool {
         final_jump: chains.final_jump(program, label),
     };
     let mut runs: Vec<(usize, Candidate)> = sorted.into_iter().map(candidate).enumerate().collect();
-    let mut changed: bool = false;
+    let mut changed = false;
     for (index, _) in pairs {
         let ((start, first), (end, second)) = (runs[index], runs[index + 1]);
         let (survivor, did_merge) = merge(program, first, second);
@@ -64,11 +64,10 @@ pub(super) fn run(program: &mut Program) -> bool {
 
 /// Merges two endings if that pays. It gives the block that others are best compared with.
 fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candidate, bool) {
-    let length: usize =
-        shareable_ending(&program.blocks[first.label], &program.blocks[second.label]);
+    let length = shareable_ending(&program.blocks[first.label], &program.blocks[second.label]);
     // An ending that is cut from its block is fallen into, and has no `JUMPDEST`.
     let ending = |whole: Candidate| -> Candidate {
-        let block: &Block = &program.blocks[whole.label];
+        let block = &program.blocks[whole.label];
         if block.items.len() == length {
             return whole;
         }
@@ -79,27 +78,26 @@ fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candida
         }
     };
     let (mut kept, mut merged) = (ending(first), ending(second));
-    let mut cheaper: Candidate = second;
+    let mut cheaper = second;
     if kept.entry_jump_cost < merged.entry_jump_cost {
         (kept, merged, cheaper) = (merged, kept, first);
     }
 
-    let block: &Block = &program.blocks[kept.label];
-    let position: usize = block.items.len() - length;
+    let block = &program.blocks[kept.label];
+    let position = block.items.len() - length;
     // The shared exit falls through if either did.
-    let final_jump: (f32, f32) = if kept.final_jump.0 == 0.0 {
+    let final_jump = if kept.final_jump.0 == 0.0 {
         kept.final_jump
     } else {
         merged.final_jump
     };
-    let mut gain: f32 = program.bytes_of(&block.items[position..])
-        + program.exit_bytes(&block.exit)
+    let mut gain = program.bytes_of(&block.items[position..]) + program.exit_bytes(&block.exit)
         - merged.entry_jump_cost
         - final_jump.0
         - 1.0;
     for side in [kept, merged] {
-        let bytes: f32 = side.final_jump.0 + f32::from(side.has_jumpdest);
-        let gas: f32 = side.final_jump.1 - final_jump.1 - f32::from(!side.has_jumpdest);
+        let bytes = side.final_jump.0 + f32::from(side.has_jumpdest);
+        let gas = side.final_jump.1 - final_jump.1 - f32::from(!side.has_jumpdest);
         gain += program
             .cost
             .cost(bytes, gas, program.blocks[side.label].frequency);
@@ -127,7 +125,7 @@ fn merge(program: &mut Program, first: Candidate, second: Candidate) -> (Candida
 
 fn common_ending(first: &Block, second: &Block) -> usize {
     let (mut first, mut second) = (first.items.as_slice(), second.items.as_slice());
-    let mut length: usize = 0;
+    let mut length = 0;
     while let ([first_rest @ .., one], [second_rest @ .., other]) = (first, second)
         && one.op == other.op
     {
@@ -148,7 +146,7 @@ pub(super) fn shareable_ending(first: &Block, second: &Block) -> usize {
 
 fn compare(first: &Block, second: &Block) -> Ordering {
     compare_exits(&first.exit, &second.exit).then_with(|| {
-        let length: usize = common_ending(first, second);
+        let length = common_ending(first, second);
         let before = |block: &Block| {
             block.items[..block.items.len() - length]
                 .last()
@@ -160,7 +158,7 @@ fn compare(first: &Block, second: &Block) -> Ordering {
 
 /// Exits are equal if they go to the same blocks, and make the same kinds of call on the way.
 fn compare_exits(first: &Exit, second: &Exit) -> Ordering {
-    let mut order: Ordering = first.kind().cmp(&second.kind());
+    let mut order = first.kind().cmp(&second.kind());
     let (mut first, mut second) = (first.targets(), second.targets());
     while let (Ordering::Equal, [one, first_rest @ ..], [other, second_rest @ ..]) =
         (order, first, second)

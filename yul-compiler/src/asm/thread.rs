@@ -23,12 +23,12 @@ pub(super) fn run(program: &mut Program) {
             && target.calls.is_empty()
             && target.label != Program::ENTRY
         {
-            let next: Label = target.label;
-            let next: &mut Block = &mut program.blocks[next];
-            let items: Vec<Item> = std::mem::take(&mut next.items);
-            let exit: Exit = std::mem::replace(&mut next.exit, Exit::Halt);
+            let next = target.label;
+            let next = &mut program.blocks[next];
+            let items = std::mem::take(&mut next.items);
+            let exit = std::mem::replace(&mut next.exit, Exit::Halt);
             let (origin, chance) = (next.origin, next.chance);
-            let block: &mut Block = &mut program.blocks[label];
+            let block = &mut program.blocks[label];
             block.items.extend(items);
             (block.exit, block.origin, block.chance) = (exit, origin, chance);
         }
@@ -46,8 +46,8 @@ fn forward(block: &Block) -> Option<&Target> {
 fn skip_empty_blocks(program: &mut Program) {
     // The block that each one leads to without an instruction or a call. A cycle of empty blocks
     // ends at one of its members, and so stays an endless loop.
-    let mut ends: Arena<Label, Option<Label>> = Arena::filled(None, program.blocks.len());
-    let mut path: Vec<Label> = Vec::new();
+    let mut ends = Arena::filled(None, program.blocks.len());
+    let mut path = Vec::new();
     for mut label in program.blocks.indices() {
         while ends[label].is_none() {
             ends[label] = Some(label);
@@ -73,12 +73,12 @@ fn skip_empty_blocks(program: &mut Program) {
             }
         }
         for index in 0..program.blocks[label].exit.targets().len() {
-            let mut next: Label = end(program.blocks[label].exit.targets()[index].label);
+            let mut next = end(program.blocks[label].exit.targets()[index].label);
             while let Some(further) = forward(&program.blocks[next])
                 && !further.calls.is_empty()
                 && program.blocks[label].exit.targets()[index].calls.len() < MOST_CALLS
             {
-                let further: Target = further.clone();
+                let further = further.clone();
                 next = end(further.label);
                 program.blocks[label].exit.targets_mut()[index]
                     .calls
@@ -86,7 +86,7 @@ fn skip_empty_blocks(program: &mut Program) {
             }
             program.blocks[label].exit.targets_mut()[index].label = next;
         }
-        let block: &mut Block = &mut program.blocks[label];
+        let block = &mut program.blocks[label];
         if let Exit::Branch([first, second]) = &block.exit
             && first.label == second.label
         {
@@ -97,7 +97,7 @@ fn skip_empty_blocks(program: &mut Program) {
             } else {
                 (second, first)
             };
-            let mut target: Target = fewer.clone();
+            let mut target = fewer.clone();
             target.share_calls(more, &mut program.origins);
             block.exit = Exit::Jump(target);
             block

@@ -47,23 +47,22 @@ pub(crate) fn emit(
         conventions,
         ..
     } = scheduled;
-    let module: &Module = &prepared.module;
+    let module = &prepared.module;
     let mut program = Program::new(
         module.cost,
         module.origins.clone(),
         module.verbatims.clone(),
     );
     program.entry_bytes = prepared.table_entry_bytes;
-    let mut entries: Arena<FunctionId, Label> =
-        Arena::filled(Program::ENTRY, module.functions.len());
+    let mut entries = Arena::filled(Program::ENTRY, module.functions.len());
     let order = || prepared.calls.bottom_up.iter().rev().copied();
     for id in order() {
-        let origin: Origin = module.functions[id].blocks[Function::ENTRY].origin;
+        let origin = module.functions[id].blocks[Function::ENTRY].origin;
         entries[id] = program.add_block(origin, prepared.flow(id).frequency(Function::ENTRY));
     }
     for id in order() {
         let (function, flow) = (&module.functions[id], prepared.flow(id));
-        let mut labels: Arena<Block, Label> = Arena::filled(entries[id], function.blocks.len());
+        let mut labels = Arena::filled(entries[id], function.blocks.len());
         for &block in &flow.cfg.order[1..] {
             labels[block] = program.add_block(function.blocks[block].origin, flow.frequency(block));
         }
@@ -83,7 +82,7 @@ pub(crate) fn emit(
                 .then(|| Names::new(module, function, conventions, flow.return_address)),
         };
         for &block in &flow.cfg.order {
-            let count: usize = function.blocks[block].terminator.edges().len();
+            let count = function.blocks[block].terminator.edges().len();
             let frequencies: Vec<f32> = (0..count)
                 .map(|index| flow.edge_frequency(function, block, index))
                 .collect();
@@ -116,7 +115,7 @@ impl Emitter<'_> {
         let (edges, origin) = (data.terminator.edges(), data.origin);
         let steps_on =
             |index: usize| -> &[Step] { plan.edges.get(index).map_or(&[], Vec::as_slice) };
-        let mut targets: Vec<Label> = Vec::with_capacity(edges.len());
+        let mut targets = Vec::with_capacity(edges.len());
         for (index, edge) in edges.iter().enumerate() {
             targets.push(match steps_on(index) {
                 [] => labels[edge.target],
@@ -132,7 +131,7 @@ impl Emitter<'_> {
             names.enter(&plan.entry);
         }
         // What the scheduler does after the call has ended is never reached.
-        let halts: Option<usize> = plan.steps.iter().position(|&step| self.halts(step));
+        let halts = plan.steps.iter().position(|&step| self.halts(step));
         self.steps(
             &plan.steps[..halts.map_or(plan.steps.len(), |index| index + 1)],
             origin,
@@ -152,11 +151,11 @@ impl Emitter<'_> {
             Terminator::Jump(_) => self.end(Exit::Jump(targets[0].into()), origin),
             Terminator::Branch(..) => {
                 self.end(Exit::Branch([targets[0].into(), targets[1].into()]), origin);
-                let total: f32 = (frequencies[0] + frequencies[1]).max(f32::MIN_POSITIVE);
+                let total = (frequencies[0] + frequencies[1]).max(f32::MIN_POSITIVE);
                 self.program.blocks[self.label].chance = frequencies[0] / total;
             }
             Terminator::JumpTable(..) => {
-                let mask: Op = self
+                let mask = self
                     .program
                     .word(word::from_u64((1 << (8 * self.program.entry_bytes)) - 1));
                 for op in [Op::Opcode(Opcode::Shr), mask, Op::Opcode(Opcode::And)] {
@@ -166,7 +165,7 @@ impl Emitter<'_> {
             }
         }
 
-        let mut names: Option<Names<'_>> = self.names.clone();
+        let mut names = self.names.clone();
         names
             .iter_mut()
             .for_each(|names| names.leave(&data.terminator));
@@ -201,7 +200,7 @@ impl Emitter<'_> {
             _ => None,
         };
         for run in steps.split_inclusive(|step| inst_of(step).is_some()) {
-            let origin: Origin = run
+            let origin = run
                 .last()
                 .and_then(inst_of)
                 .map_or(last_origin, |inst| self.function.insts[inst].origin);
@@ -218,14 +217,14 @@ impl Emitter<'_> {
     }
 
     fn step(&mut self, step: Step, origin: Origin) {
-        let op: Op = match step {
+        let op = match step {
             Step::Push(value) => self.push(value),
             Step::Filler if self.module.cost.fork.has_push0() => {
                 self.program.word(crate::U256::ZERO)
             }
             Step::Filler => Op::Opcode(Opcode::CallValue),
             Step::Label(call) => {
-                let continuation: Label = self.add_block(self.function.insts[call].origin);
+                let continuation = self.add_block(self.function.insts[call].origin);
                 self.continuations.insert(call, continuation);
                 Op::Label(continuation)
             }
@@ -234,8 +233,8 @@ impl Emitter<'_> {
             Step::Swap(depth) => Op::Swap(depth),
             Step::Pop => Op::Opcode(Opcode::Pop),
             Step::Load(value) | Step::Store(value) => {
-                let address: usize = self.spill_base + 32 * self.plan.slots[value] as usize;
-                let address: Op = self.program.word(word::from_u64(address as u64));
+                let address = self.spill_base + 32 * self.plan.slots[value] as usize;
+                let address = self.program.word(word::from_u64(address as u64));
                 self.add(address, origin);
                 Op::Opcode(if matches!(step, Step::Load(_)) {
                     Opcode::MLoad
@@ -258,7 +257,7 @@ impl Emitter<'_> {
                             is_tail: matches!(step, Step::TailCall(_))
                                 && !self.function.is_fragment,
                         };
-                        let calls: Vec<CallSite> = Vec::from_iter(
+                        let calls = Vec::from_iter(
                             (!self.module.functions[callee].is_fragment).then_some(site),
                         );
                         self.end(

@@ -28,18 +28,18 @@ impl Flow {
     pub fn new(function: &Function, frequencies: Frequencies, return_address: Value) -> Self {
         let cfg = function.cfg();
         let loops = cfg.loops();
-        let count: usize = function.blocks.len();
-        let mut returning: Vec<Block> = cfg.order.clone();
+        let count = function.blocks.len();
+        let mut returning = cfg.order.clone();
         returning
             .retain(|&block| matches!(function.blocks[block].terminator, Terminator::Return(_)));
-        let mut needs_exact_height: Arena<Block, bool> = Arena::filled(false, count);
+        let mut needs_exact_height = Arena::filled(false, count);
         while let Some(block) = returning.pop() {
             if !std::mem::replace(&mut needs_exact_height[block], true) {
                 returning.extend(cfg.predecessors(block).iter().map(|edge| edge.block));
             }
         }
-        let mut hides_junk: Arena<Block, bool> = Arena::filled(false, count);
-        let mut passed: Arena<Block, u8> = Arena::filled(0, count);
+        let mut hides_junk = Arena::filled(false, count);
+        let mut passed = Arena::filled(0, count);
         for &block in &cfg.order {
             needs_exact_height[block] |= loops.innermost(block).is_some();
             let edges = function.blocks[block].terminator.edges();

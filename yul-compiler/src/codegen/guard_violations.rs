@@ -6,7 +6,7 @@ use super::prepare::resolved_copy;
 use crate::U256;
 use crate::analysis::CallGraph;
 use crate::evm::{MemoryRange, RangeLength, word};
-use crate::ir::{Arena, Function, Module, Operation, Value};
+use crate::ir::{Arena, Function, Module, Operation};
 
 /// The span of memory that is set aside.
 type Reserved = std::ops::Range<U256>;
@@ -17,8 +17,8 @@ pub(super) fn any(module: &Module, resolved: &Resolved) -> bool {
     let Some(size) = module.memory_guard.filter(|_| module.reserved_bytes > 0) else {
         return false;
     };
-    let reserved: Reserved = size..size.saturating_add(U256::from(module.reserved_bytes));
-    let module: Module = resolved_copy(module, resolved);
+    let reserved = size..size.saturating_add(U256::from(module.reserved_bytes));
+    let module = resolved_copy(module, resolved);
     let functions = CallGraph::new(&module).bottom_up.into_iter();
     functions
         .map(|id| &module.functions[id])
@@ -26,7 +26,7 @@ pub(super) fn any(module: &Module, resolved: &Resolved) -> bool {
 }
 
 fn touches(function: &Function, reserved: &Reserved) -> bool {
-    let mut known: Arena<Value, Option<U256>> = Arena::default();
+    let mut known = Arena::default();
     for value in function.values.indices() {
         known.push(function.as_constant(value).copied());
     }
@@ -51,7 +51,7 @@ fn touches(function: &Function, reserved: &Reserved) -> bool {
 }
 
 fn overlaps(range: &MemoryRange, operands: &[Option<U256>], reserved: &Reserved) -> bool {
-    let length: U256 = match range.length {
+    let length = match range.length {
         RangeLength::Bytes(bytes) => U256::from(bytes),
         // A range of unknown length counts as its first byte.
         RangeLength::Operand(index) => operands[index].unwrap_or(U256::ONE),

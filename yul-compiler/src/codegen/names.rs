@@ -84,7 +84,7 @@ impl<'a> Names<'a> {
 
     /// The stack after `step`, bottom first.
     pub fn after(&mut self, step: Step) -> Vec<String> {
-        let height: usize = self.stack.len();
+        let height = self.stack.len();
         match step {
             Step::Push(value) | Step::Load(value) => self.stack.push(self.name(value)),
             Step::Filler => self.stack.push(self.name(JUNK)),
@@ -98,9 +98,9 @@ impl<'a> Names<'a> {
             Step::TailCall(_) => {}
             Step::Execute(inst) | Step::Mirrored(inst) => {
                 let data = &self.function.insts[inst];
-                let mut results: Vec<Value> = data.results.to_vec();
+                let mut results = data.results.to_vec();
                 if let Operation::Call(callee) = data.operation {
-                    let convention: &Convention = &self.conventions[callee];
+                    let convention = &self.conventions[callee];
                     if !convention.returns {
                         return self.top();
                     }
@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
         let (hidden, shown) = self
             .stack
             .split_at(self.stack.len().saturating_sub(MAX_SHOWN));
-        let mark: Option<String> = hidden.first().map(|_| "…".to_owned());
+        let mark = hidden.first().map(|_| "…".to_owned());
         mark.into_iter().chain(shown.iter().cloned()).collect()
     }
 }

@@ -5,7 +5,7 @@ use crate::analysis::{CallGraph, memory_bound};
 use crate::cost::instructions::HIGHEST_SPILL_BASE;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, byte, word};
-use crate::ir::{Function, FunctionId, Module, Operation};
+use crate::ir::{FunctionId, Module, Operation};
 use crate::{Diagnostic, Span};
 
 /// A refusal names no more variables than this.
@@ -26,15 +26,15 @@ pub(crate) enum Placement {
 impl Placement {
     /// `as_written` gives the module as it was before the optimizer.
     pub fn choose(module: &Module, resolved: &Resolved, as_written: &dyn Fn() -> Module) -> Self {
-        let (mut reads_size, mut verbatim): (bool, Option<Span>) = (false, None);
+        let (mut reads_size, mut verbatim) = (false, None);
         for id in CallGraph::new(module).bottom_up {
-            let function: &Function = &module.functions[id];
+            let function = &module.functions[id];
             for &block in &function.cfg().order {
                 for &inst in &function.blocks[block].insts {
                     match function.insts[inst].operation {
                         Operation::Opcode(Opcode::MSize) => reads_size = true,
                         Operation::Verbatim(id) => {
-                            let reach: Reach = reach(&module.verbatims[id].code);
+                            let reach = reach(&module.verbatims[id].code);
                             reads_size |= reach == Reach::MemorySize;
                             if reach != Reach::Stack && verbatim.is_none() {
                                 verbatim = Some(module.origins.span(function.insts[inst].origin));
@@ -52,7 +52,7 @@ impl Placement {
                 && !guard_violations::any(&as_written(), resolved)
         };
         // A spill would show in `msize`, which only relocation can make up for.
-        let guard: Option<u64> = (module.memory_guard.as_ref().and_then(word::small))
+        let guard = (module.memory_guard.as_ref().and_then(word::small))
             .filter(|&size| size <= u64::from(u32::MAX) && !reads_size && is_kept());
         match (guard, verbatim) {
             (Some(size), _) if size <= HIGHEST_SPILL_BASE || verbatim.is_some() => {
@@ -120,13 +120,13 @@ impl Scheduled {
     }
 
     pub fn relocation_warning(&self) -> Diagnostic {
-        let function: &Function = &self.prepared.module.functions[self.most_crowded()];
-        let message: String = format!(
+        let function = &self.prepared.module.functions[self.most_crowded()];
+        let message = format!(
             "{} has more live values than the stack can reach, so all memory is moved up to make room \
          for them, which costs gas on each access",
             title(function)
         );
-        let help: &str = if self.prepared.module.memory_guard.is_some() {
+        let help = if self.prepared.module.memory_guard.is_some() {
             "`memoryguard` is of no use if the code calls `msize`, uses fixed addresses above its \
          size, or gives a size above 128 KiB"
         } else {
@@ -138,7 +138,7 @@ impl Scheduled {
     /// The error for spills beside the `verbatim` block at this place.
     pub fn refusal(&self, verbatim: Span) -> Diagnostic {
         let (module, id) = (&self.prepared.module, self.most_crowded());
-        let function: &Function = &module.functions[id];
+        let function = &module.functions[id];
         let mut variables: Vec<u32> = self.plans[id]
             .crowd
             .iter()
@@ -154,17 +154,17 @@ impl Scheduled {
         if variables.len() > MOST_NAMED {
             names.push(format!("and {} more", variables.len() - MOST_NAMED));
         }
-        let live: String = if names.is_empty() {
+        let live = if names.is_empty() {
             String::new()
         } else {
             format!(" ({})", names.join(", "))
         };
-        let message: String = format!(
+        let message = format!(
             "{} has more live values than the stack can reach{live}, and `verbatim` code may use any \
          memory that they could be moved to",
             title(function)
         );
-        let help: &str = if module.memory_guard.is_some() {
+        let help = if module.memory_guard.is_some() {
             "`memoryguard` is of no use if the code calls `msize` or uses fixed addresses above its \
          size; do without those, or keep fewer values live at once"
         } else {

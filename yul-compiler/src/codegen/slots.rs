@@ -15,16 +15,16 @@ use crate::ir::{Arena, Function, FunctionId, Value};
 /// Fills in each plan's `slots`, and gives the number of words in the area.
 pub(super) fn assign(prepared: &Prepared, plans: &mut Arena<FunctionId, Plan>) -> usize {
     let (module, calls) = (&prepared.module, &prepared.calls);
-    let mut ends: Arena<FunctionId, u32> = Arena::filled(0, module.functions.len());
-    let mut total: u32 = 0;
+    let mut ends = Arena::filled(0, module.functions.len());
+    let mut total = 0;
     for members in calls.components() {
         let callees = members.iter().flat_map(|&id| {
             calls.sites[id]
                 .iter()
                 .map(move |&(_, inst)| module.functions[id].callee(inst))
         });
-        let base: u32 = callees.map(|callee| ends[callee]).max().unwrap_or(0);
-        let mut end: u32 = base;
+        let base = callees.map(|callee| ends[callee]).max().unwrap_or(0);
+        let mut end = base;
         for &id in members {
             if !plans[id].spilled.is_empty() {
                 end = end.max(number(
@@ -43,15 +43,15 @@ pub(super) fn assign(prepared: &Prepared, plans: &mut Arena<FunctionId, Plan>) -
 
 /// Numbers the function's words from `base` on, and gives the first number that is left.
 fn number(function: &Function, flow: &Flow, plan: &mut Plan, base: u32) -> u32 {
-    let lives: Arena<Value, (usize, usize)> = lives(function, flow, plan);
-    let mut values: Vec<Value> = plan.spilled.clone();
+    let lives = lives(function, flow, plan);
+    let mut values = plan.spilled.clone();
     values.sort_by_key(|&value| lives[value]);
     plan.slots = Arena::filled(0, function.values.len());
-    let mut busy: BinaryHeap<Reverse<(usize, u32)>> = BinaryHeap::new();
-    let mut end: u32 = base;
+    let mut busy = BinaryHeap::new();
+    let mut end = base;
     for value in values {
         let (first, last) = lives[value];
-        let slot: u32 = match busy.peek() {
+        let slot = match busy.peek() {
             // Not at the same point: on an edge, both the old and the new value are in use.
             Some(&Reverse((until, slot))) if until < first => {
                 busy.pop();
@@ -70,10 +70,9 @@ fn number(function: &Function, flow: &Flow, plan: &mut Plan, base: u32) -> u32 {
 
 /// The first and last point at which each value's word is in use, with all steps in one row.
 fn lives(function: &Function, flow: &Flow, plan: &Plan) -> Arena<Value, (usize, usize)> {
-    let mut lives: Arena<Value, (usize, usize)> =
-        Arena::filled((usize::MAX, 0), function.values.len());
+    let mut lives = Arena::filled((usize::MAX, 0), function.values.len());
     let mut touch = |value: Value, point: usize| lives[value] = (lives[value].0.min(point), point);
-    let mut point: usize = 0;
+    let mut point = 0;
     for &block in &flow.cfg.order {
         let data = &function.blocks[block];
         point += 1;
@@ -90,7 +89,7 @@ fn lives(function: &Function, flow: &Flow, plan: &Plan) -> Arena<Value, (usize, 
         }
         point += 1;
         for edge in data.terminator.edges() {
-            let parameters: &[Value] = &function.blocks[edge.target].parameters;
+            let parameters = &function.blocks[edge.target].parameters;
             flow.liveness.live_in[edge.target]
                 .iter()
                 .chain(parameters)

@@ -85,21 +85,21 @@ pub(crate) fn push_price(value: &U256, fork: EvmVersion) -> (u32, u32) {
 fn forms(value: U256, fork: EvmVersion, mut visit: impl FnMut(U256, [Step; 3])) {
     use Step::{DivideOnes, Not, Nothing, Scale, Shift, Times};
     visit(value, [Nothing; 3]);
-    let limbs: [u64; 4] = value.into_limbs();
+    let limbs = value.into_limbs();
     if limbs == [0; 4] || limbs == [u64::MAX; 4] {
         return;
     }
     if limbs == [limbs[0]; 4] {
         let is_period = |bits: &u32| limbs[0].rotate_left(*bits) == limbs[0];
-        let ones: u64 = u64::MAX >> (64 - [8, 16, 32].into_iter().find(is_period).unwrap_or(64));
-        let unit: u64 = limbs[0] & ones;
+        let ones = u64::MAX >> (64 - [8, 16, 32].into_iter().find(is_period).unwrap_or(64));
+        let unit = limbs[0] & ones;
         visit(word::from_u64(ones), [DivideOnes, Times(unit), Nothing]);
         if ones.is_multiple_of(unit) {
             visit(word::from_u64(ones / unit), [DivideOnes, Nothing, Nothing]);
         }
     }
-    let has_shifts: bool = Opcode::Shl.exists_in(fork);
-    let (low, high): (usize, usize) = (value.trailing_zeros(), value.leading_zeros());
+    let has_shifts = Opcode::Shl.exists_in(fork);
+    let (low, high) = (value.trailing_zeros(), value.leading_zeros());
     if low >= SHORTEST_SHIFT {
         let left = |bits: usize| {
             if has_shifts {
@@ -116,7 +116,7 @@ fn forms(value: U256, fork: EvmVersion, mut visit: impl FnMut(U256, [Step; 3])) 
     }
     if has_shifts && high > 0 {
         // The bits that the shift drops are free, and are chosen to be ones.
-        let seed: U256 = !(value << high | U256::MAX >> (256 - high));
+        let seed = !(value << high | U256::MAX >> (256 - high));
         visit(seed, [Not, Shift(Opcode::Shr, high as u8), Nothing]);
         if low > 0 && value.count_ones() + low + high == 256 {
             visit(
@@ -144,7 +144,7 @@ pub(crate) fn best_form(value: &U256, cost: &CostModel, frequency: f32) -> Form 
             let (steps, mut price) = ([first, second, third, last], push_price(&seed, cost.fork));
             for step in steps {
                 step.spell(|part| {
-                    let (bytes, gas): (u32, u32) = match part {
+                    let (bytes, gas) = match part {
                         Part::Run(opcode) => (1, opcode.facts().gas),
                         Part::Push(number) => push_price(&word::from_u64(number), cost.fork),
                     };

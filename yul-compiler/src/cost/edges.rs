@@ -16,17 +16,17 @@ pub(crate) fn edge_frequency(
     index: usize,
 ) -> f32 {
     let edges = function.blocks[block].terminator.edges();
-    let (target, total): (Block, f32) = (edges[index].target, frequencies.blocks[block]);
+    let (target, total) = (edges[index].target, frequencies.blocks[block]);
     let own = |target: Block| -> Option<f32> {
-        let is_known: bool = cfg.predecessors(target).len() <= 1;
-        let is_cold: bool = frequencies.cold[target] && !frequencies.cold[block];
-        let share: f32 = if is_known { 1.0 } else { 1.0 / 512.0 };
+        let is_known = cfg.predecessors(target).len() <= 1;
+        let is_cold = frequencies.cold[target] && !frequencies.cold[block];
+        let share = if is_known { 1.0 } else { 1.0 / 512.0 };
         (is_known || is_cold).then_some(frequencies.blocks[target].min(total * share))
     };
     match edges {
         [_] => total,
         [_, _] => {
-            let other: Block = edges[1 - index].target;
+            let other = edges[1 - index].target;
             let rest = || own(other).map(|taken| (total - taken).max(total / 8.0));
             let stays = |to: Block| cfg.loops().depth(to) >= cfg.loops().depth(block);
             own(target)

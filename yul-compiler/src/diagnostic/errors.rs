@@ -14,7 +14,7 @@ impl Errors {
     /// Adds an error and gives its index, if there was room.
     pub fn push(&mut self, error: Diagnostic) -> Option<usize> {
         if self.list.len() == MOST_ERRORS {
-            let message: String =
+            let message =
                 format!("there are more than {MOST_ERRORS} errors; the rest are not shown");
             self.list
                 .push(Diagnostic::error("too_many_errors", error.span, message));
@@ -40,7 +40,7 @@ impl Errors {
 
     /// The errors in source order, then the notice that some were left out.
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        let shown: usize = self.list.len().min(MOST_ERRORS);
+        let shown = self.list.len().min(MOST_ERRORS);
         self.list[..shown].sort_by_key(|error| error.span.start);
         self.list
     }

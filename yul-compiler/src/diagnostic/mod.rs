@@ -103,7 +103,7 @@ impl Diagnostic {
 pub(crate) fn quoted(text: &str) -> String {
     /// Room for a word in hex, or in decimal.
     const LONGEST: usize = 80;
-    let mut quote: String = String::from("`");
+    let mut quote = String::from("`");
     let mut characters = text.chars();
     for character in characters.by_ref().take(LONGEST) {
         if character.is_control() {

@@ -36,17 +36,17 @@ impl Diagnostic {
 
     /// Like [`render`](Self::render), for many diagnostics that share one index of the source.
     pub fn render_in(&self, file: &str, lines: &Lines<'_>, colour: bool) -> String {
-        let level: Level<'_> = match self.severity {
+        let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
         let title = level.primary_title(&self.message).id(self.code);
         let mut columns = Vec::new();
-        let mut main: Group<'_> = title.element(excerpt(file, lines, self.span, &mut columns));
+        let mut main = title.element(excerpt(file, lines, self.span, &mut columns));
         if let (Some(help), []) = (&self.help, &self.notes[..]) {
             main = main.element(Level::HELP.message(help));
         }
-        let mut groups: Vec<Group<'_>> = vec![main];
+        let mut groups = vec![main];
         for (span, note) in &self.notes {
             let title = Level::NOTE.secondary_title(note);
             groups.push(title.element(excerpt(file, lines, *span, &mut columns)));
@@ -54,12 +54,12 @@ impl Diagnostic {
         if let (Some(help), [_, ..]) = (&self.help, &self.notes[..]) {
             groups.push(Group::with_title(Level::HELP.secondary_title(help)));
         }
-        let renderer: Renderer = if colour {
+        let renderer = if colour {
             Renderer::styled()
         } else {
             Renderer::plain()
         };
-        let mut text: String = renderer.render(&groups);
+        let mut text = renderer.render(&groups);
         let mut done = 0;
         for Column { printed, actual } in columns {
             if let Some(offset) = text[done..].find(&printed) {
@@ -82,31 +82,29 @@ fn excerpt<'a>(
     if span == Span::default() {
         return Origin::path(file).into();
     }
-    let text: &str = lines.text();
+    let text = lines.text();
     let (line, column) = lines.position(span.start);
     let first = lines.line_range(line);
-    let start: usize =
-        text.floor_char_boundary((span.start as usize).clamp(first.start, first.end));
-    let mut end: usize = text.floor_char_boundary(span.end as usize).max(start);
-    let last_line: usize = lines.position(end as u32).0;
+    let start = text.floor_char_boundary((span.start as usize).clamp(first.start, first.end));
+    let mut end = text.floor_char_boundary(span.end as usize).max(start);
+    let last_line = lines.position(end as u32).0;
     let mut last = lines.line_range(last_line);
     if last_line - line >= MOST_LINES || end - start > MOST_LINES * CONTEXT_BYTES {
         end = text.floor_char_boundary(first.end.min(start + CONTEXT_BYTES).min(end));
         last = first.clone();
     }
-    let end: usize = end.min(last.end);
-    let from: usize =
-        text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES).max(first.start));
-    let to: usize = text.floor_char_boundary(last.end.min(end + CONTEXT_BYTES));
+    let end = end.min(last.end);
+    let from = text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES).max(first.start));
+    let to = text.floor_char_boundary(last.end.min(end + CONTEXT_BYTES));
 
     let unify = |part: &str| part.replace("\r\n", "\n").replace('\r', "\n");
-    let mut shown: String = String::from(if from > first.start { "..." } else { "" });
+    let mut shown = String::from(if from > first.start { "..." } else { "" });
     shown += &text[from..start];
     columns.push(Column {
         printed: format!(":{line}:{}\n", shown.chars().count() + 1),
         actual: format!(":{line}:{column}\n"),
     });
-    let underline_start: usize = shown.len();
+    let underline_start = shown.len();
     shown += &unify(&text[start..end]);
     let underline = underline_start..shown.len();
     shown += &text[end..to];

@@ -38,7 +38,7 @@ impl Speller {
             return None;
         }
         let mut best = None;
-        let mut too_far: usize = wrong.len() / 3 + 1;
+        let mut too_far = wrong.len() / 3 + 1;
         for candidate in candidates {
             self.spent += 1;
             if self.spent > BUDGET {
@@ -46,7 +46,7 @@ impl Speller {
             }
             if !candidate.is_empty() && candidate.len().abs_diff(wrong.len()) < too_far {
                 self.spent += wrong.len() * candidate.len();
-                let distance: usize = distance(wrong.as_bytes(), candidate.as_bytes());
+                let distance = distance(wrong.as_bytes(), candidate.as_bytes());
                 if distance < too_far {
                     (best, too_far) = (Some(candidate), distance);
                 }
@@ -65,7 +65,7 @@ fn distance(a: &[u8], b: &[u8]) -> usize {
     for i in 0..a.len() {
         row[0] = i + 1;
         for j in 0..b.len() {
-            let replaced: usize = above[j] + usize::from(!same(i, j));
+            let replaced = above[j] + usize::from(!same(i, j));
             row[j + 1] = replaced.min(above[j + 1] + 1).min(row[j] + 1);
             if i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j) {
                 row[j + 1] = row[j + 1].min(before[j - 1] + 1);

@@ -13,7 +13,7 @@ use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
 use crate::inspect::Built;
-use crate::ir::{Arena, Definition, Function, Module, Operation, SymbolId, Value};
+use crate::ir::{Arena, Definition, Module, Operation, SymbolId, Value};
 use crate::sema::ambiguous_immutable;
 use crate::sema::tree::{Child, Symbol};
 use crate::{Bytecode, Diagnostic, Reference, Span};
@@ -27,15 +27,15 @@ pub(super) struct Uses {
 
 impl Uses {
     pub fn new(module: &Module) -> Self {
-        let mut is_used: Arena<SymbolId, bool> = Arena::filled(false, module.symbols.len());
-        let mut is_set: Arena<SymbolId, bool> = is_used.clone();
+        let mut is_used = Arena::filled(false, module.symbols.len());
+        let mut is_set = is_used.clone();
         let functions = if module.symbols.len() == 0 {
             Vec::new()
         } else {
             CallGraph::new(module).bottom_up
         };
         for id in functions {
-            let function: &Function = &module.functions[id];
+            let function = &module.functions[id];
             let mut note = |value: Value| {
                 if let Definition::Symbol(symbol) = function.values[value] {
                     is_used[symbol] = true;
@@ -102,14 +102,14 @@ impl<'a> Contents<'a> {
     pub fn new(built: &'a Built<'a>, uses: &Uses) -> Result<Self, Diagnostic> {
         let mut resolved = Resolved::default();
         // As in solc, objects come before data.
-        let mut copied: BTreeMap<(bool, &[usize]), SymbolId> = BTreeMap::new();
+        let mut copied = BTreeMap::new();
         for &symbol in &uses.symbols {
             match &built.module.symbols[symbol].0 {
                 Symbol::DataOffset(path) if path.is_empty() => {
                     resolved.numbers.insert(symbol, 0);
                 }
                 Symbol::DataOffset(path) => {
-                    let is_data: bool = matches!(Piece::at(built, path), Piece::Data(_));
+                    let is_data = matches!(Piece::at(built, path), Piece::Data(_));
                     copied.insert((is_data, path), symbol);
                 }
                 Symbol::DataSize(path) if !path.is_empty() => {
@@ -121,7 +121,7 @@ impl<'a> Contents<'a> {
             }
         }
         if !uses.immutables.is_empty() {
-            let places: FxHashMap<&str, &Reference> = immutables_of_children(built)?;
+            let places = immutables_of_children(built)?;
             for &symbol in &uses.immutables {
                 if let Symbol::Immutable(name) = &built.module.symbols[symbol].0
                     && let Some(loads) = places.get(name.as_str())
@@ -144,12 +144,12 @@ impl<'a> Contents<'a> {
                     _ => None,
                 }),
         );
-        let has_sub_object: bool = built
+        let has_sub_object = built
             .object
             .children
             .iter()
             .any(|child| matches!(child, Child::Object(_)));
-        let mut offsets: Vec<usize> = vec![usize::from(
+        let mut offsets = vec![usize::from(
             has_sub_object || pieces.iter().any(|piece| !piece.bytes().is_empty()),
         )];
         for piece in &pieces {
@@ -167,11 +167,11 @@ impl<'a> Contents<'a> {
     /// that it names, so a short source can ask for exponentially many bytes.
     pub fn check_size(&self, built: &Built<'_>) -> Result<(), Diagnostic> {
         const MOST_BYTES: usize = 32 << 20;
-        let size: usize = self.offsets[self.pieces.len()];
+        let size = self.offsets[self.pieces.len()];
         if size <= MOST_BYTES {
             return Ok(());
         }
-        let message: String = format!(
+        let message = format!(
             "this object's sub-objects and data take {size} bytes, over the limit of 32 MiB"
         );
         Err(
@@ -182,8 +182,8 @@ impl<'a> Contents<'a> {
 
     /// The whole object: its code, and then the pieces.
     pub fn join(&self, built: &Built<'_>, assembled: Assembled) -> Bytecode {
-        let symbols: &Arena<SymbolId, (Symbol, Span)> = &built.module.symbols;
-        let mut places: Arena<SymbolId, Vec<usize>> = Arena::filled(Vec::new(), symbols.len());
+        let symbols = &built.module.symbols;
+        let mut places = Arena::filled(Vec::new(), symbols.len());
         for (symbol, offset) in assembled.placeholders {
             places[symbol].push(offset);
         }
@@ -199,9 +199,9 @@ impl<'a> Contents<'a> {
                 _ => {}
             }
         }
-        let (code_length, mut bytes): (usize, Vec<u8>) = (assembled.code.len(), assembled.code);
+        let (code_length, mut bytes) = (assembled.code.len(), assembled.code);
         bytes.resize(code_length + self.offsets[0], Opcode::Invalid as u8);
-        let mut objects: Vec<(usize, Arc<Bytecode>)> = Vec::new();
+        let mut objects = Vec::new();
         for &piece in &self.pieces {
             if let Piece::Object(object) = piece {
                 for (own, inner) in [
@@ -257,7 +257,7 @@ impl ReferenceTable {
             span,
             offsets: Vec::new(),
         };
-        let reference: &mut Reference = self.0.entry(name.to_owned()).or_insert_with(fresh);
+        let reference = self.0.entry(name.to_owned()).or_insert_with(fresh);
         reference.span = reference.span.min(span);
         reference
             .offsets

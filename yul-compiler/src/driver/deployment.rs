@@ -15,7 +15,7 @@ pub(super) fn code_size_warning(
     fork: EvmVersion,
 ) -> Option<Diagnostic> {
     (size > CODE_LIMIT && fork >= EvmVersion::SpuriousDragon).then(|| {
-        let message: String =
+        let message =
             format!("the run-time code takes {size} bytes, and EIP-170 allows {CODE_LIMIT}");
         Diagnostic::warning("code_size", object.name_span, message)
             .with_help("optimize for fewer runs, or move code into another contract")
@@ -29,7 +29,7 @@ pub(super) fn init_code_size_warning(
     fork: EvmVersion,
 ) -> Option<Diagnostic> {
     (size > INIT_CODE_LIMIT && fork >= EvmVersion::Shanghai).then(|| {
-        let message: String =
+        let message =
             format!("the creation code takes {size} bytes, and EIP-3860 allows {INIT_CODE_LIMIT}");
         Diagnostic::warning("init_code_size", object.name_span, message)
             .with_help("optimize for fewer runs, or move code and data into another contract")

@@ -22,8 +22,8 @@ impl<'a> Entry<'a> {
 
 /// `name` is a function's, or `Object.function`. The deployed object's function wins over others.
 pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagnostic> {
-    let mut all: Vec<Entry<'a>> = Vec::new();
-    let mut open: Vec<&Object> = vec![root];
+    let mut all = Vec::new();
+    let mut open = vec![root];
     while let Some(object) = open.pop() {
         all.extend((0..object.code.functions.len() as u32).map(|index| Entry {
             object,
@@ -40,9 +40,9 @@ pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagno
                 }),
         );
     }
-    let mut found: Vec<Entry<'a>> = all.clone();
+    let mut found = all.clone();
     found.retain(|entry| {
-        let unqualified: Option<&str> = name
+        let unqualified = name
             .strip_prefix(&entry.object.name)
             .and_then(|rest| rest.strip_prefix('.'));
         [Some(name), unqualified].contains(&Some(&entry.definition().name))
@@ -73,7 +73,7 @@ pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagno
             )
         }
         [first, second, ..] => {
-            let help: String = if std::ptr::eq(first.object, second.object) {
+            let help = if std::ptr::eq(first.object, second.object) {
                 "rename one of them".to_owned()
             } else {
                 format!(
@@ -81,7 +81,7 @@ pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagno
                     quoted(&format!("{}.{name}", first.object.name))
                 )
             };
-            let message: String = format!("more than one function is named {}", quoted(name));
+            let message = format!("more than one function is named {}", quoted(name));
             Err(
                 Diagnostic::error("ambiguous_entry", first.definition().name_span, message)
                     .with_note(second.definition().name_span, "this is another")

@@ -7,11 +7,10 @@ mod harness;
 mod object;
 mod strategy;
 
-use crate::inspect::{Built, Recorder};
+use crate::inspect::Recorder;
 use crate::sema::{self, Checked};
 use crate::syntax::with_deep_stack;
 use crate::{Artifact, Diagnostic, Options};
-use harness::Entry;
 use object::{ObjectCompiler, Role};
 
 /// Compiles a Yul object or a bare block.
@@ -36,12 +35,12 @@ fn build_artifact(
         recorder: Recorder::new(&options.inspect),
         warnings,
     };
-    let entry: Option<Entry<'_>> = options
+    let entry = options
         .entry_function
         .as_deref()
         .map(|name| harness::find(root, name))
         .transpose()?;
-    let mut built: Built<'_> = match entry {
+    let mut built = match entry {
         Some(entry) => compiler.build(entry.object, Role::Harness(entry.function))?,
         None => compiler.build(root, Role::Outermost)?,
     };
@@ -55,7 +54,7 @@ fn build_artifact(
     } = compiler;
     let reports = recorder.finish(source, checked, options.evm_version, &built);
     warnings.sort_by_key(|warning| warning.span);
-    let deployed: Option<Built<'_>> = built
+    let deployed = built
         .deployed
         .and_then(|index| built.children[index].take());
     Ok(Artifact {

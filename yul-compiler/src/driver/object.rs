@@ -30,12 +30,12 @@ pub(super) struct ObjectCompiler<'a> {
 impl ObjectCompiler<'_> {
     pub fn build<'t>(&mut self, object: &'t Object, role: Role) -> Result<Built<'t>, Diagnostic> {
         let fork = self.options.evm_version;
-        let entry: Option<tree::FunctionId> = if let Role::Harness(entry) = role {
+        let entry = if let Role::Harness(entry) = role {
             Some(entry)
         } else {
             None
         };
-        let deployed: Option<usize> = object.deployed_child().filter(|_| entry.is_none());
+        let deployed = object.deployed_child().filter(|_| entry.is_none());
         // The parent has no say here: `create2` addresses rest on an object having the same bytes
         // alone and nested.
         let cost = if deployed.is_some() && object.runs_once() {
@@ -70,7 +70,7 @@ impl ObjectCompiler<'_> {
                 built.module = self.module(object, lowering(&search.tuning), &search.tuning);
             }
         }
-        let size: usize = built.bytecode.bytes.len();
+        let size = built.bytecode.bytes.len();
         self.warnings.extend(match role {
             Role::Harness(_) => None,
             Role::Deployed => deployment::code_size_warning(object, size, fork),
@@ -85,7 +85,7 @@ impl ObjectCompiler<'_> {
     }
 
     fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
-        let mut module: Module = ir::lower(object, lowering);
+        let mut module = ir::lower(object, lowering);
         tuning.restrain(&mut module);
         self.recorder.begin_object(object);
         self.recorder.after_pass("lower", &module);
@@ -110,7 +110,7 @@ impl ObjectCompiler<'_> {
         tuning: &Tuning,
     ) -> Result<Result<String, Obstacle>, Diagnostic> {
         let uses = Uses::new(&built.module);
-        let mut paths: Vec<Vec<usize>> = Vec::from_iter(built.deployed.map(|index| vec![index]));
+        let mut paths = Vec::from_iter(built.deployed.map(|index| vec![index]));
         for &symbol in &uses.symbols {
             if let Symbol::DataOffset(path) | Symbol::DataSize(path) =
                 &built.module.symbols[symbol].0
@@ -155,7 +155,7 @@ impl ObjectCompiler<'_> {
             let Child::Object(child) = &built.object.children[index] else {
                 break;
             };
-            let role: Role = if built.deployed == Some(index) {
+            let role = if built.deployed == Some(index) {
                 Role::Deployed
             } else {
                 Role::Embedded

@@ -8,7 +8,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::ops::Range;
 
 use super::opcodes::mnemonic;
 use super::{all_objects, hex};
@@ -16,7 +15,7 @@ use crate::evm::Opcode;
 use crate::evm::byte::{Decoded, decode};
 use crate::inspect::Built;
 use crate::source::Lines;
-use crate::source_map::{Frame, Origin, SourceMap};
+use crate::source_map::{Frame, SourceMap};
 use crate::{Bytecode, EvmVersion};
 
 /// A generated source can be one line of megabytes, which must not stand above each instruction.
@@ -32,34 +31,33 @@ pub(super) fn print(source: &str, root: &Built<'_>, fork: EvmVersion) -> String 
 }
 
 fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
-    let bytecode: &Bytecode = &built.bytecode;
-    let map: &SourceMap = &bytecode.source_map;
-    let code: &[u8] = &bytecode.bytes[..bytecode.code_length];
-    let open: Vec<(usize, String)> = open_places(bytecode);
-    let mut calls: BTreeMap<usize, Vec<String>> = call_remarks(map, lines.text());
-    let mut text: String = format!("object {:?}\n", built.object.name);
-    let mut last_origin: Option<Origin> = None;
+    let bytecode = &built.bytecode;
+    let map = &bytecode.source_map;
+    let code = &bytecode.bytes[..bytecode.code_length];
+    let open = open_places(bytecode);
+    let mut calls = call_remarks(map, lines.text());
+    let mut text = format!("object {:?}\n", built.object.name);
+    let mut last_origin = None;
     let mut last_heading = String::new();
     for (index, instruction) in map.instructions.iter().enumerate() {
         if last_origin.replace(instruction.origin) != Some(instruction.origin) {
-            let heading: String = heading(&map.candidates(instruction.origin), lines);
+            let heading = heading(&map.candidates(instruction.origin), lines);
             if heading != last_heading {
                 let _ = writeln!(text, "        // {heading}");
                 last_heading = heading;
             }
         }
-        let start: usize = instruction.offset;
-        let end: usize = (map.instructions.get(index + 1)).map_or(code.len(), |next| next.offset);
-        let stack: Option<&Vec<String>> = built.stacks.get(index).and_then(Option::as_ref);
-        let mut remarks: Vec<String> =
-            Vec::from_iter(stack.map(|it| format!("[{}]", it.join(", "))));
+        let start = instruction.offset;
+        let end = (map.instructions.get(index + 1)).map_or(code.len(), |next| next.offset);
+        let stack = built.stacks.get(index).and_then(Option::as_ref);
+        let mut remarks = Vec::from_iter(stack.map(|it| format!("[{}]", it.join(", "))));
         remarks.extend(calls.remove(&start).into_iter().flatten());
         remarks.extend(instruction.returns.then(|| "returns".to_owned()));
         // Only `verbatim` code holds more than one.
         let mut parts = decode(&code[start..end]).peekable();
         while let Some(part) = parts.next() {
-            let offset: usize = start + part.offset;
-            let shown: String = match open.binary_search_by_key(&(offset + 1), |place| place.0) {
+            let offset = start + part.offset;
+            let shown = match open.binary_search_by_key(&(offset + 1), |place| place.0) {
                 Ok(found) => format!("{} {}", mnemonic(part.byte, fork), open[found].1),
                 Err(_) => with_immediate(&part, fork),
             };
@@ -81,7 +79,7 @@ fn call_remarks(map: &SourceMap, source: &str) -> BTreeMap<usize, Vec<String>> {
     for call in &map.calls {
         if let Some(site) = map.first_candidate(call.site).first() {
             let ends_name = |it: char| !it.is_ascii_alphanumeric() && !"_$.".contains(it);
-            let name: &str = site
+            let name = site
                 .span
                 .text(source)
                 .split(ends_name)
@@ -105,14 +103,14 @@ fn with_immediate(part: &Decoded<'_>, fork: EvmVersion) -> String {
 
 /// The offsets that are filled in later, ascending, each with the call that stands for its value.
 fn open_places(bytecode: &Bytecode) -> Vec<(usize, String)> {
-    let mut places: Vec<(usize, String)> = Vec::new();
+    let mut places = Vec::new();
     for (builtin, references) in [
         ("linkersymbol", &bytecode.link_references),
         ("const!", &bytecode.constant_references),
         ("loadimmutable", &bytecode.immutable_references),
     ] {
         for reference in references {
-            let call: String = format!("{builtin}({:?})", reference.name);
+            let call = format!("{builtin}({:?})", reference.name);
             places.extend(reference.offsets.iter().map(|&at| (at, call.clone())));
         }
     }
@@ -125,15 +123,15 @@ fn heading(candidates: &[Vec<Frame<'_>>], lines: &Lines<'_>) -> String {
         return "no source".to_owned();
     };
     let line_of = |frame: &Frame<'_>| lines.position(frame.span.start).0;
-    let line: usize = line_of(innermost);
-    let mut range: Range<usize> = lines.line_range(line);
+    let line = line_of(innermost);
+    let mut range = lines.line_range(line);
     if range.len() > 2 * MAX_LINE_CHARACTERS {
         range.start = (innermost.span.start as usize).clamp(range.start, range.end);
     }
     let characters = lines.text()[range].trim_start().chars();
     let visible = characters.map(|it| if it.is_control() { ' ' } else { it });
     let excerpt: String = visible.take(MAX_LINE_CHARACTERS).collect();
-    let mut heading: String = format!("{line}: {}", excerpt.trim_end());
+    let mut heading = format!("{line}: {}", excerpt.trim_end());
     let _ = match (innermost.function, &frames[1..]) {
         (None, _) => Ok(()),
         (Some(name), []) => write!(heading, "  (in {name})"),
@@ -155,7 +153,7 @@ fn other_lines(candidates: &[Vec<Frame<'_>>], line_of: &dyn Fn(&Frame<'_>) -> us
         .take(MAX_OTHER_LINES)
         .map(usize::to_string)
         .collect();
-    let listed: String = listed.join(", ");
+    let listed = listed.join(", ");
     match others.len() {
         0 => String::new(),
         1 => format!("  (shared with line {listed})"),
@@ -172,14 +170,14 @@ fn appendix(bytecode: &Bytecode) -> String {
     parts.sort_unstable();
     parts.push((bytecode.bytes.len(), 0, None));
     let mut text = String::new();
-    let mut end: usize = bytecode.code_length;
+    let mut end = bytecode.code_length;
     if end < parts[0].0 && bytecode.bytes[end] == Opcode::Invalid as u8 {
         let _ = writeln!(text, "  {end:04x}  INVALID");
         end += 1;
     }
     for (offset, length, name) in parts {
         if end < offset {
-            let data: String = hex(&bytecode.bytes[end..offset]);
+            let data = hex(&bytecode.bytes[end..offset]);
             let _ = writeln!(text, "  {end:04x}  data 0x{data}");
         }
         if let Some(name) = name {

@@ -6,14 +6,14 @@ use std::fmt::Write;
 use super::all_objects;
 use crate::analysis::CallGraph;
 use crate::inspect::Built;
-use crate::ir::{Function, FunctionId, Module, Printer, Terminator};
+use crate::ir::{FunctionId, Module, Printer, Terminator};
 
 pub(super) fn print(root: &Built<'_>) -> String {
-    let mut text: String = "digraph yul {\n  node [shape=box, fontname=monospace];\n".to_owned();
+    let mut text = "digraph yul {\n  node [shape=box, fontname=monospace];\n".to_owned();
     for (index, built) in all_objects(root).into_iter().enumerate() {
-        let title: String = quoted(&format!("object {:?}", built.object.name));
+        let title = quoted(&format!("object {:?}", built.object.name));
         let _ = writeln!(text, "  subgraph cluster_o{index} {{\n    label={title};");
-        let mut functions: Vec<FunctionId> = CallGraph::new(&built.module).bottom_up;
+        let mut functions = CallGraph::new(&built.module).bottom_up;
         functions.sort_unstable();
         for id in functions {
             function(&mut text, &format!("o{index}_f{}", id.0), &built.module, id);
@@ -24,8 +24,8 @@ pub(super) fn print(root: &Built<'_>) -> String {
 }
 
 fn function(text: &mut String, prefix: &str, module: &Module, id: FunctionId) {
-    let function: &Function = &module.functions[id];
-    let title: String = match id {
+    let function = &module.functions[id];
+    let title = match id {
         Module::MAIN => quoted("code"),
         _ => quoted(&format!("function {}", function.name)),
     };
@@ -35,12 +35,12 @@ fn function(text: &mut String, prefix: &str, module: &Module, id: FunctionId) {
     );
     let printer = Printer::new(module, id);
     for &block in &printer.blocks {
-        let node: String = format!("{prefix}_{}", printer.label(block));
-        let label: String = quoted(&printer.block(block));
+        let node = format!("{prefix}_{}", printer.label(block));
+        let label = quoted(&printer.block(block));
         let _ = writeln!(text, "      {node} [label={label}];");
-        let terminator: &Terminator = &function.blocks[block].terminator;
+        let terminator = &function.blocks[block].terminator;
         for (index, edge) in terminator.edges().iter().enumerate() {
-            let label: String = match terminator {
+            let label = match terminator {
                 Terminator::Branch(..) => ["true", "false"][index].to_owned(),
                 Terminator::Switch { cases, .. } => {
                     (cases.get(index)).map_or("default".to_owned(), |case| format!("{case:#x}"))
@@ -58,7 +58,7 @@ fn function(text: &mut String, prefix: &str, module: &Module, id: FunctionId) {
 fn quoted(text: &str) -> String {
     /// Graphviz's lexer refuses a string of 16 KiB, but joins strings with `+`.
     const MAX_PIECE_CHARACTERS: usize = 2000;
-    let mut result: String = "\"".to_owned();
+    let mut result = "\"".to_owned();
     for (index, character) in text.chars().enumerate() {
         if index % MAX_PIECE_CHARACTERS == MAX_PIECE_CHARACTERS - 1 {
             result += "\" + \"";

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use crate::evm::byte::{JUMP, decode};
-use crate::source_map::{Frame, Instruction, SourceMap};
 use crate::syntax::SourceOrigins;
 use crate::{Bytecode, Span};
 
@@ -20,7 +19,7 @@ pub(super) struct Locations<'a> {
 impl Locations<'_> {
     /// The place in the Yul text.
     pub fn native(&self, span: Span) -> Location {
-        let length: u32 = span.end - span.start;
+        let length = span.end - span.start;
         [span.start.into(), length.into(), self.source_id as i64]
     }
 
@@ -30,33 +29,32 @@ impl Locations<'_> {
             return self.native(span);
         };
         let (start, end) = (i64::from(origin.start), i64::from(origin.end));
-        let is_known: bool = (0..=end).contains(&start);
-        let length: i64 = if is_known { end - start } else { -1 };
+        let is_known = (0..=end).contains(&start);
+        let length = if is_known { end - start } else { -1 };
         [start, length, origin.file.into()]
     }
 
     /// An entry `start:length:source:jump:modifiers` for each instruction, where a field that
     /// equals the one in the entry before is left empty.
     pub fn source_map(&self, bytecode: &Bytecode) -> String {
-        let map: &SourceMap = &bytecode.source_map;
+        let map = &bytecode.source_map;
         // A debugger counts frames by `i` and `o`, and a tail call adds none.
         let calls = map.calls.iter().filter(|call| !call.is_tail);
         let calls: FxHashSet<usize> = calls.map(|call| call.from).collect();
-        let mut entries: Vec<String> = Vec::new();
+        let mut entries = Vec::new();
         let mut previous: [String; 5] = Default::default();
         for decoded in decode(&bytecode.bytes[..bytecode.code_length]) {
-            let instruction: Option<&Instruction> = map.instruction_at(decoded.offset);
-            let frames: Option<Vec<Frame<'_>>> =
-                instruction.map(|it| map.first_candidate(it.origin));
-            let frame: Option<&Frame<'_>> = frames.as_ref().and_then(|frames| frames.first());
-            let location: Location = frame.map_or(UNKNOWN, |frame| self.original(frame.span));
-            let jump: &str = match decoded.byte {
+            let instruction = map.instruction_at(decoded.offset);
+            let frames = instruction.map(|it| map.first_candidate(it.origin));
+            let frame = frames.as_ref().and_then(|frames| frames.first());
+            let location = frame.map_or(UNKNOWN, |frame| self.original(frame.span));
+            let jump = match decoded.byte {
                 JUMP if instruction.is_some_and(|it| it.returns) => "o",
                 JUMP if calls.contains(&decoded.offset) => "i",
                 _ => "-",
             };
             let [start, length, source] = location.map(|number| number.to_string());
-            let fields: [String; 5] = [start, length, source, jump.to_owned(), "0".to_owned()];
+            let fields = [start, length, source, jump.to_owned(), "0".to_owned()];
             let changed: Vec<&str> = (fields.iter().zip(&previous))
                 .map(|(new, old)| if new == old { "" } else { new })
                 .collect();

@@ -74,11 +74,11 @@ impl<'a> Recorder<'a> {
 
     /// Called after lowering, with the name `lower`, and after each pass.
     pub fn after_pass(&mut self, pass: &str, module: &ir::Module) {
-        let wanted: Option<&str> = self.requests.ir_after.as_deref();
+        let wanted = self.requests.ir_after.as_deref();
         if wanted != Some(pass) && wanted != Some("all") {
             return;
         }
-        let form: String = ir::print_module(module);
+        let form = ir::print_module(module);
         if wanted == Some(pass) || form != self.last_form {
             let text = self.reports.ir.get_or_insert_default();
             let _ = writeln!(text, "// object {:?} after {pass}\n{form}", self.object);
@@ -104,10 +104,10 @@ impl<'a> Recorder<'a> {
         reports.sizes = requests.sizes.then(|| sizes::print(built));
         reports.strategies = requests.strategies.then(|| strategies(built));
         if let Some(pass) = &requests.ir_after {
-            let text: &mut String = reports.ir.get_or_insert_default();
+            let text = reports.ir.get_or_insert_default();
             if pass == "final" {
                 for built in all_objects(built) {
-                    let form: String = ir::print_module(&built.module);
+                    let form = ir::print_module(&built.module);
                     let _ = writeln!(text, "// object {:?}\n{form}", built.object.name);
                 }
             } else if text.is_empty() {
@@ -125,7 +125,7 @@ impl<'a> Recorder<'a> {
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {
-                let map: String = locations.source_map(&built.bytecode);
+                let map = locations.source_map(&built.bytecode);
                 reports.source_maps.insert(built.object.name.clone(), map);
             }
         }
@@ -146,8 +146,8 @@ fn strategies(root: &Built<'_>) -> String {
 
 /// `root` and every compiled object in it, in source order.
 fn all_objects<'b, 'a>(root: &'b Built<'a>) -> Vec<&'b Built<'a>> {
-    let mut objects: Vec<&Built<'_>> = Vec::new();
-    let mut open: Vec<&Built<'_>> = vec![root];
+    let mut objects = Vec::new();
+    let mut open = vec![root];
     while let Some(built) = open.pop() {
         objects.push(built);
         open.extend(built.children.iter().flatten().rev());

@@ -33,10 +33,10 @@ pub fn opcodes(bytes: &[u8], fork: EvmVersion) -> String {
     let mut text = String::new();
     for instruction in decode(bytes) {
         let _ = write!(text, "{} ", mnemonic(instruction.byte, fork));
-        let width: usize = 2 * immediate_width(instruction.byte);
+        let width = 2 * immediate_width(instruction.byte);
         if width > 0 {
             // The machine reads zeros past the end of the code.
-            let digits: String = format!("{:0<width$}", hex(instruction.immediate).to_uppercase());
+            let digits = format!("{:0<width$}", hex(instruction.immediate).to_uppercase());
             let _ = write!(text, "0x{:0>1} ", digits.trim_start_matches('0'));
         }
     }

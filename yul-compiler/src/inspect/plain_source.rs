@@ -178,10 +178,10 @@ impl Copier<'_> {
     }
 
     fn drop_annotation(&mut self, annotated: Span) {
-        let rest: &str = next_token(&self.source[annotated.end as usize..]);
+        let rest = next_token(&self.source[annotated.end as usize..]);
         if let Some(rest) = rest.strip_prefix(':').filter(|it| !it.starts_with('=')) {
             self.copy_to(annotated.end);
-            let rest: &str = next_token(rest).trim_start_matches(is_name_character);
+            let rest = next_token(rest).trim_start_matches(is_name_character);
             self.done = self.source.len() - rest.len();
         }
     }
@@ -195,7 +195,7 @@ fn is_name_character(character: char) -> bool {
 fn next_token(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
-        let after: Option<(&str, &str)> = match text.split_at_checked(2) {
+        let after = match text.split_at_checked(2) {
             Some(("//", comment)) => comment.split_once(['\n', '\r']),
             Some(("/*", comment)) => comment.split_once("*/"),
             _ => return text,

@@ -9,7 +9,7 @@ use std::fmt::Write;
 use super::all_objects;
 use crate::Bytecode;
 use crate::inspect::Built;
-use crate::source_map::{Frame, SourceMap};
+use crate::source_map::Frame;
 
 #[derive(Clone, Copy, Default)]
 struct Size {
@@ -26,28 +26,28 @@ pub(super) fn print(root: &Built<'_>) -> String {
 }
 
 fn table(bytecode: &Bytecode) -> String {
-    let map: &SourceMap = &bytecode.source_map;
+    let map = &bytecode.source_map;
     let mut sizes: BTreeMap<&str, Size> = BTreeMap::new();
-    let mut end: usize = bytecode.code_length;
+    let mut end = bytecode.code_length;
     for instruction in map.instructions.iter().rev() {
-        let length: usize = end - instruction.offset;
+        let length = end - instruction.offset;
         end = instruction.offset;
-        let frames: Vec<Frame<'_>> = map.first_candidate(instruction.origin);
+        let frames = map.first_candidate(instruction.origin);
         sizes.entry(name(frames.last())).or_default().body += length;
         sizes.entry(name(frames.first())).or_default().text += length;
     }
     let mut rows: Vec<(&str, Size)> = sizes.into_iter().collect();
     rows.sort_by_key(|(_, size)| Reverse((size.body, size.text)));
 
-    let total: usize = bytecode.bytes.len();
-    let mut text: String = format!("object {:?}: {total} bytes\n", bytecode.name);
+    let total = bytecode.bytes.len();
+    let mut text = format!("object {:?}: {total} bytes\n", bytecode.name);
     text += "    body    text  function\n";
     for (name, size) in rows {
         let _ = writeln!(text, "{:>8}{:>8}  {name}", size.body, size.text);
     }
-    let mut data: usize = total - bytecode.code_length;
+    let mut data = total - bytecode.code_length;
     for (_, object) in &bytecode.objects {
-        let length: usize = object.bytes.len();
+        let length = object.bytes.len();
         let _ = writeln!(text, "{length:>8}{length:>8}  (object {:?})", object.name);
         data = data.saturating_sub(length);
     }

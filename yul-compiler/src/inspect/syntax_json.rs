@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::hex;
-use super::locations::{Location, Locations};
+use super::locations::Locations;
 use crate::Span;
 use crate::syntax::tree::{Block, Case, Child, Expression, Literal, LiteralKind, Name};
 use crate::syntax::tree::{Object, Statement, StatementKind, Type};
@@ -57,9 +57,9 @@ impl Writer<'_> {
     fn node(&mut self, kind: &str, span: Option<Span>, members: impl FnOnce(&mut Self)) {
         let _ = write!(self.text, "{{\"nodeType\":\"Yul{kind}\"");
         if let Some(span) = span {
-            let native: Location = self.locations.native(span);
+            let native = self.locations.native(span);
             // In the tree, unlike in a source map, solc gives an unknown place a source too.
-            let original: Location = match self.locations.original(span) {
+            let original = match self.locations.original(span) {
                 [start, length, -1] => [start, length, native[2]],
                 known => known,
             };
@@ -72,7 +72,7 @@ impl Writer<'_> {
     }
 
     fn object(&mut self, object: &Object) {
-        let name: Option<&[u8]> = object.name.as_ref().and_then(Literal::bytes);
+        let name = object.name.as_ref().and_then(Literal::bytes);
         self.node("Object", None, |node| {
             (node.key("name")).string(&String::from_utf8_lossy(name.unwrap_or(b"object")));
             (node.key("code")).node("Code", None, |code| code.key("block").block(&object.code));
@@ -96,7 +96,7 @@ impl Writer<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
-        let span: Option<Span> = Some(statement.span);
+        let span = Some(statement.span);
         match &statement.kind {
             StatementKind::Block(block) => self.block(block),
             StatementKind::Function(function) => self.node("FunctionDefinition", span, |node| {
@@ -166,7 +166,7 @@ impl Writer<'_> {
             }),
             // Like a name in inline assembly, `const!(…)` stands for a value from outside.
             Expression::Constant(_, span) | Expression::Invalid(_, span) => {
-                let text: &str = span.text(self.source);
+                let text = span.text(self.source);
                 self.node("Identifier", Some(*span), |it| it.key("name").string(text));
             }
         }
@@ -195,7 +195,7 @@ impl Writer<'_> {
     }
 
     fn name(&mut self, name: &Name) {
-        let text: &str = name.span.text(self.source);
+        let text = name.span.text(self.source);
         self.key("name").string(text);
     }
 

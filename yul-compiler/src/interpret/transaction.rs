@@ -176,7 +176,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
     }
 
     fn run(&mut self, request: Request) -> Result<Receipt, Stopped> {
-        let mut callers: Vec<Active<'a>> = Vec::new();
+        let mut callers = Vec::new();
         let (mut active, mut ending) = self.start(request, 0);
         loop {
             let interrupt = match ending.take() {

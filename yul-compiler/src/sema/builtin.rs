@@ -60,7 +60,7 @@ impl Builtin {
     /// What the arguments are, where their number alone does not say.
     pub fn parameters(self) -> Option<&'static str> {
         use Opcode::*;
-        let opcode: Opcode = match self {
+        let opcode = match self {
             Self::Opcode(opcode) => opcode,
             Self::SetImmutable => return Some("code_offset, \"name\", value"),
             Self::Verbatim { .. } => return Some("hex\"code\", inputs…"),
@@ -100,8 +100,7 @@ impl Meaning {
             }
             // So that older programs stay valid, solc reserves the names that came with London or
             // later only on the forks that have them.
-            let is_reserved: bool =
-                opcode.facts().since < EvmVersion::London && name != "prevrandao";
+            let is_reserved = opcode.facts().since < EvmVersion::London && name != "prevrandao";
             return Self::OtherFork {
                 opcode,
                 is_reserved,
@@ -124,8 +123,7 @@ impl Meaning {
                 Self::Instruction
             }
             _ => {
-                let found: Option<&(&str, Builtin)> =
-                    OBJECT_BUILTINS.iter().find(|(known, _)| *known == name);
+                let found = OBJECT_BUILTINS.iter().find(|(known, _)| *known == name);
                 found.map_or(Self::Free, |&(_, builtin)| Self::Builtin(builtin))
             }
         }

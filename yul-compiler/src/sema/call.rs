@@ -21,11 +21,11 @@ impl Checker<'_> {
     /// Checks an expression that must give one value.
     pub(super) fn value(&mut self, expression: &syntax::Expression) -> Expression {
         let (kind, count) = self.expression(expression);
-        let span: Span = expression.span();
+        let span = expression.span();
         if let (Some(count @ (0 | 2..)), syntax::Expression::Call(call)) = (count, expression) {
             let (name, values) = (self.quote(call.callee), counted(count, "value"));
-            let message: String = format!("one value is needed here, but {name} returns {values}");
-            let mut error: Diagnostic = Diagnostic::error("value_count", span, message);
+            let message = format!("one value is needed here, but {name} returns {values}");
+            let mut error = Diagnostic::error("value_count", span, message);
             if count > 1 {
                 error = error.with_help("take them apart first, as in `let a, b := f()`");
             }
@@ -47,24 +47,24 @@ impl Checker<'_> {
         {
             self.report_value_count(wanted, count, statement);
         }
-        let span: Span = expression.span();
+        let span = expression.span();
         Expression { kind, span }
     }
 
     /// Checks an expression that stands as a statement.
     pub(super) fn effect(&mut self, expression: &syntax::Expression) -> Expression {
         let (kind, count) = self.expression(expression);
-        let span: Span = expression.span();
+        let span = expression.span();
         if let Some(count @ 1..) = count {
-            let name: String = match expression {
+            let name = match expression {
                 syntax::Expression::Call(call) => self.quote(call.callee),
                 _ => "this".to_owned(),
             };
-            let message: String = format!(
+            let message = format!(
                 "{name} returns {} that nothing takes",
                 counted(count, "value")
             );
-            let help: &str = match count {
+            let help = match count {
                 1 => "wrap it in `pop()` to discard the value",
                 _ => "give each a variable, as in `let a, b := f()`",
             };
@@ -88,7 +88,7 @@ impl Checker<'_> {
             },
             syntax::Expression::Call(call) => self.call(call),
             syntax::Expression::Constant(name, _) => {
-                let symbol: Symbol = Symbol::Constant(name.clone());
+                let symbol = Symbol::Constant(name.clone());
                 (ExpressionKind::Symbol(symbol), Some(1))
             }
             syntax::Expression::Invalid(parts, _) => self.check_parts(parts),
@@ -117,8 +117,7 @@ impl Checker<'_> {
                     front.copy_from_slice(bytes);
                     return Some(U256::from_be_bytes(word));
                 }
-                let message: String =
-                    format!("this string has {} bytes; a word holds 32", bytes.len());
+                let message = format!("this string has {} bytes; a word holds 32", bytes.len());
                 self.report(
                     Diagnostic::error("string_too_long", literal.span, message)
                         .with_help("split it into words, or put it in a `data` section"),
@@ -131,15 +130,15 @@ impl Checker<'_> {
 
     fn call(&mut self, call: &Call) -> Counted {
         let name = call.callee;
-        let index: usize = name.id.0 as usize;
+        let index = name.id.0 as usize;
         match (self.scopes.bindings[index], self.meanings[index]) {
             (Binding::Function(_), _) | (Binding::None, Meaning::Builtin(_)) if call.has_error => {}
             (Binding::Function(signature), _) => return self.function_call(call, signature),
             (Binding::None, Meaning::Builtin(builtin)) => return self.builtin_call(call, builtin),
             (Binding::Invalid | Binding::Assumed, _) => {}
             (Binding::Variable(_), _) => {
-                let message: String = format!("{} is a variable, not a function", self.quote(name));
-                let error: Diagnostic = Diagnostic::error("not_a_function", name.span, message);
+                let message = format!("{} is a variable, not a function", self.quote(name));
+                let error = Diagnostic::error("not_a_function", name.span, message);
                 self.report(self.with_declaration(error, name));
             }
             (Binding::None, Meaning::Free) => self.report_unknown_function(name),
@@ -147,7 +146,7 @@ impl Checker<'_> {
                 self.report(self.other_fork(opcode, name.span));
             }
             (Binding::None, Meaning::Instruction) => {
-                let message: String = format!(
+                let message = format!(
                     "the instruction {} is not available in Yul",
                     self.quote(name)
                 );
@@ -156,7 +155,7 @@ impl Checker<'_> {
                 ));
             }
             (Binding::None, Meaning::MalformedVerbatim) => {
-                let message: String = format!("{} is not a `verbatim` builtin", self.quote(name));
+                let message = format!("{} is not a `verbatim` builtin", self.quote(name));
                 self.report(
                     Diagnostic::error("invalid_verbatim", name.span, message).with_help(
                         "write `verbatim_<n>i_<m>o`, with counts from 0 to 99 and no leading zeros",
@@ -182,7 +181,7 @@ impl Checker<'_> {
                 "write `difficulty`, or set the EVM version to paris or later".to_owned(),
             ),
             _ => {
-                let since: EvmVersion = opcode.facts().since;
+                let since = opcode.facts().since;
                 (
                     format!("`{name}` needs {since}; the target is {fork}"),
                     format!("set the EVM version to {since} or later"),
@@ -194,15 +193,14 @@ impl Checker<'_> {
 
     /// Tells whether the call has `wanted` arguments, and reports it if not.
     fn has_arguments(&mut self, call: &Call, wanted: usize) -> bool {
-        let given: usize = call.arguments.len();
+        let given = call.arguments.len();
         if given != wanted {
             let (name, wanted) = (self.quote(call.callee), counted(wanted, "argument"));
-            let verb: &str = if given == 1 { "was" } else { "were" };
-            let message: String = format!("{name} takes {wanted}, but {given} {verb} given");
-            let mut error: Diagnostic =
-                Diagnostic::error("argument_count", call.callee.span, message);
+            let verb = if given == 1 { "was" } else { "were" };
+            let message = format!("{name} takes {wanted}, but {given} {verb} given");
+            let mut error = Diagnostic::error("argument_count", call.callee.span, message);
             if let Meaning::Builtin(builtin) = self.meanings[call.callee.id.0 as usize] {
-                let name: &str = self.names.text(call.callee.id);
+                let name = self.names.text(call.callee.id);
                 error.help = (builtin.parameters()).map(|list| format!("write `{name}({list})`"));
             }
             self.report(self.with_declaration(error, call.callee));
@@ -213,7 +211,7 @@ impl Checker<'_> {
 
     fn arguments(&mut self, written: &[syntax::Expression]) -> Vec<Expression> {
         let mut arguments = Vec::with_capacity(written.len());
-        let mut rest: &[syntax::Expression] = written;
+        let mut rest = written;
         while let [argument, tail @ ..] = rest {
             arguments.push(self.value(argument));
             rest = tail;
@@ -226,7 +224,7 @@ impl Checker<'_> {
             Some(caller) => self.code.usage.callees[caller.0 as usize].push(signature.id),
             None => self.code.usage.roots.push(signature.id),
         }
-        let kind: ExpressionKind = if self.has_arguments(call, signature.parameters as usize) {
+        let kind = if self.has_arguments(call, signature.parameters as usize) {
             for (index, argument) in call.arguments.iter().enumerate() {
                 let wanted = self.code.function_types[signature.id.0 as usize][index];
                 self.expect_type(argument, 0, wanted);
@@ -265,23 +263,22 @@ impl Checker<'_> {
 
     /// Checks a call of a builtin that takes a literal.
     fn literal_call(&mut self, call: &Call, builtin: Builtin) -> Option<ExpressionKind> {
-        let first: &syntax::Expression = &call.arguments[0];
-        let symbol: &[u8] = match builtin {
+        let first = &call.arguments[0];
+        let symbol = match builtin {
             Builtin::MemoryGuard => return self.memory_guard(call),
             Builtin::SetImmutable => {
-                let arguments: Vec<Expression> =
-                    vec![self.value(first), self.value(&call.arguments[2])];
-                let name: String = name_from_bytes(self.string_argument(call, 1)?);
+                let arguments = vec![self.value(first), self.value(&call.arguments[2])];
+                let name = name_from_bytes(self.string_argument(call, 1)?);
                 self.code
                     .immutables_set
                     .push((name.clone(), self.context.function));
                 return Some(ExpressionKind::Call(Callee::SetImmutable(name), arguments));
             }
             Builtin::Verbatim { outputs, .. } => {
-                let arguments: Vec<Expression> = self.arguments(&call.arguments[1..]);
-                let code: Vec<u8> = self.string_argument(call, 0)?.to_vec();
+                let arguments = self.arguments(&call.arguments[1..]);
+                let code = self.string_argument(call, 0)?.to_vec();
                 if code.is_empty() {
-                    let message: &str = "`verbatim` needs at least one byte of code";
+                    let message = "`verbatim` needs at least one byte of code";
                     self.report(Diagnostic::error("invalid_verbatim", first.span(), message));
                 }
                 self.code.usage.observes_memory_size = true;
@@ -300,7 +297,7 @@ impl Checker<'_> {
     }
 
     fn string_argument<'c>(&mut self, call: &'c Call, index: usize) -> Option<&'c [u8]> {
-        let argument: &syntax::Expression = &call.arguments[index];
+        let argument = &call.arguments[index];
         if let syntax::Expression::Literal(literal) = argument
             && let Some(bytes) = literal.bytes()
         {
@@ -311,7 +308,7 @@ impl Checker<'_> {
     }
 
     fn memory_guard(&mut self, call: &Call) -> Option<ExpressionKind> {
-        let argument: &syntax::Expression = &call.arguments[0];
+        let argument = &call.arguments[0];
         let &syntax::Expression::Literal(Literal {
             kind: LiteralKind::Number(size),
             span,
@@ -329,7 +326,7 @@ impl Checker<'_> {
     }
 
     fn report_not_literal(&mut self, call: &Call, argument: &syntax::Expression, kind: &str) {
-        let message: String = format!("{} needs a {kind} literal here", self.quote(call.callee));
+        let message = format!("{} needs a {kind} literal here", self.quote(call.callee));
         self.report(
             Diagnostic::error("literal_required", argument.span(), message).with_help(format!(
                 "write the {kind} itself: it is read while compiling"

@@ -42,8 +42,8 @@ struct Reachability<'a> {
 }
 
 pub(super) fn analyze(code: &Code, usage: &Usage) -> FlowFacts {
-    let mut is_seen: Vec<bool> = vec![false; code.functions.len()];
-    let called: Vec<usize> = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
+    let mut is_seen = vec![false; code.functions.len()];
+    let called = callees_first(usage, usage.roots.iter().copied(), &mut is_seen);
     let mut reachability = Reachability {
         usage,
         flow: FlowFacts::default(),
@@ -55,7 +55,7 @@ pub(super) fn analyze(code: &Code, usage: &Usage) -> FlowFacts {
     reachability.functions(code, &called);
     reachability.block(&code.body);
     // The other functions are walked for their warnings only: their loads never run.
-    let live_loads: usize = reachability.flow.loads.len();
+    let live_loads = reachability.flow.loads.len();
     let all = (0..code.functions.len() as u32).map(FunctionId);
     reachability.functions(code, &callees_first(usage, all, &mut is_seen));
     reachability.flow.loads.truncate(live_loads);
@@ -92,8 +92,8 @@ fn callees_first(
 fn is_removable(expression: &Expression, usage: &Usage) -> bool {
     match &expression.kind {
         ExpressionKind::Call(Callee::Opcode(opcode), arguments) => {
-            let effects: Effects = opcode.facts().effects;
-            let grows_memory: bool =
+            let effects = opcode.facts().effects;
+            let grows_memory =
                 usage.observes_memory_size && effects.intersects(Effects::READ_MEMORY);
             effects.is_removable()
                 && !grows_memory
@@ -116,7 +116,7 @@ impl Reachability<'_> {
     }
 
     fn block(&mut self, block: &Block) -> bool {
-        let mut rest: &[Statement] = block.statements.as_slice();
+        let mut rest = block.statements.as_slice();
         while let [statement, tail @ ..] = rest {
             if !self.statement(statement) {
                 if let [next, ..] = tail {
@@ -136,7 +136,7 @@ impl Reachability<'_> {
         match &statement.kind {
             StatementKind::Let(_, None) => true,
             StatementKind::Let(variables, Some(value)) => {
-                let is_dropped: bool =
+                let is_dropped =
                     !self.usage.is_read[variables[0].0 as usize] && is_removable(value, self.usage);
                 is_dropped || self.expression(value)
             }
@@ -146,7 +146,7 @@ impl Reachability<'_> {
             }
             StatementKind::Block(block) => self.block(block),
             StatementKind::If(condition, body) => {
-                let completes: bool = self.expression(condition);
+                let completes = self.expression(condition);
                 if completes {
                     self.block(body);
                 }
@@ -160,7 +160,7 @@ impl Reachability<'_> {
                 if !self.expression(value) {
                     return false;
                 }
-                let mut completes: bool = false;
+                let mut completes = false;
                 for case in cases {
                     completes |= self.block(&case.body);
                 }
@@ -175,10 +175,10 @@ impl Reachability<'_> {
                 if !self.block(init) || !self.expression(condition) {
                     return false;
                 }
-                let outer: bool = std::mem::replace(&mut self.breaks, false);
+                let outer = std::mem::replace(&mut self.breaks, false);
                 self.block(body);
                 self.block(post);
-                let is_endless: bool =
+                let is_endless =
                     matches!(condition.kind, ExpressionKind::Literal(word) if !word.is_zero());
                 std::mem::replace(&mut self.breaks, outer) || !is_endless
             }

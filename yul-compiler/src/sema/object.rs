@@ -32,15 +32,15 @@ struct Finished {
 /// The error for a `loadimmutable` that is left in the outermost object's compiled code. A test
 /// harness may be built from such code, so checking alone lets it pass.
 pub(crate) fn outermost_immutable(name: &str, span: Span) -> Diagnostic {
-    let name: String = quoted(name);
-    let message: String = format!("nothing can set the immutable {name} in the outermost object");
+    let name = quoted(name);
+    let message = format!("nothing can set the immutable {name} in the outermost object");
     Diagnostic::error("immutable_not_set", span, message)
         .with_help("load it in a sub-object, whose parent calls `setimmutable` while deploying it")
 }
 
 /// The error for an immutable that two sub-objects load, at `span` and at `other`.
 pub(crate) fn ambiguous_immutable(name: &str, span: Span, other: Span) -> Diagnostic {
-    let message: String = format!("two sub-objects load the immutable {}", quoted(name));
+    let message = format!("two sub-objects load the immutable {}", quoted(name));
     Diagnostic::error("ambiguous_immutable", span, message)
         .with_note(other, "the other loads it here")
         .with_help("rename one: `setimmutable` patches a single sub-object")
@@ -52,7 +52,7 @@ impl Checker<'_> {
     }
 
     fn object(&mut self, written: &syntax::Object) -> Finished {
-        let opening: usize = written.code.span.start as usize;
+        let opening = written.code.span.start as usize;
         let (name, name_span) = match &written.name {
             Some(name) => (self.item_name(name), name.span),
             None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
@@ -67,7 +67,7 @@ impl Checker<'_> {
         self.code.name_tree = name_tree;
         let body = self.block(&written.code);
         self.note_late_declarations();
-        let state: CodeState = std::mem::take(&mut self.code);
+        let state = std::mem::take(&mut self.code);
         let CodeState {
             name_tree, usage, ..
         } = state;
@@ -115,8 +115,8 @@ impl Checker<'_> {
         for (index, child) in written.iter().enumerate() {
             let (child, entry, span) = match child {
                 syntax::Child::Object(object) => {
-                    let finished: Finished = self.object(object);
-                    let span: Span = finished.object.name_span;
+                    let finished = self.object(object);
+                    let span = finished.object.name_span;
                     loads.push(finished.loads);
                     (Child::Object(finished.object), finished.name_tree, span)
                 }
@@ -133,12 +133,12 @@ impl Checker<'_> {
                 }
             };
             spans.push(span);
-            let first: usize = *name_tree.indices.entry(entry.name.clone()).or_insert(index);
+            let first = *name_tree.indices.entry(entry.name.clone()).or_insert(index);
             if entry.name.is_empty() {
                 name_tree.has_error = true;
             } else if first != index || entry.name == name_tree.name {
-                let other: Span = if first == index { parent } else { spans[first] };
-                let message: String = format!("the name {} is already taken", quoted(&entry.name));
+                let other = if first == index { parent } else { spans[first] };
+                let message = format!("the name {} is already taken", quoted(&entry.name));
                 self.report(
                     Diagnostic::error("duplicate_object", span, message)
                         .with_note(other, "it is used here")
@@ -152,9 +152,9 @@ impl Checker<'_> {
     }
 
     fn item_name(&mut self, literal: &syntax::Literal) -> Option<String> {
-        let bytes: &[u8] = literal.bytes()?;
+        let bytes = literal.bytes()?;
         if bytes.is_empty() {
-            let message: &str = "the name of an object or of data cannot be empty";
+            let message = "the name of an object or of data cannot be empty";
             self.report(Diagnostic::error("empty_name", literal.span, message));
             return None;
         }
@@ -163,15 +163,15 @@ impl Checker<'_> {
 
     /// Resolves the argument of `datasize` or `dataoffset`.
     pub(super) fn data_path(&mut self, written: &[u8], span: Span) -> Option<Vec<usize>> {
-        let written: String = name_from_bytes(written);
-        let top: &NameTree = &self.code.name_tree;
+        let written = name_from_bytes(written);
+        let top = &self.code.name_tree;
         let mut path = Vec::new();
         if written == top.name && !written.contains('.') {
             return Some(path);
         }
-        let mut name_tree: &NameTree = top;
-        let missing: Option<&str> = written.split('.').find(|part| {
-            let index: Option<&usize> = name_tree.indices.get(*part);
+        let mut name_tree = top;
+        let missing = written.split('.').find(|part| {
+            let index = name_tree.indices.get(*part);
             if let Some(&index) = index {
                 path.push(index);
                 name_tree = &name_tree.children[index];
@@ -185,7 +185,7 @@ impl Checker<'_> {
             return None;
         }
         let names = name_tree.children.iter().map(|child| child.name.as_str());
-        let help: String = if written.ends_with(".metadata") {
+        let help = if written.ends_with(".metadata") {
             "`.metadata` cannot be reached from code".to_owned()
         } else if written == top.name || top.indices.contains_key(&written) {
             "a name with a dot cannot be reached, because a dot separates the parts of a path"
@@ -196,7 +196,7 @@ impl Checker<'_> {
             "code can name its own object, what that holds, and deeper parts as \"outer.inner\""
                 .to_owned()
         };
-        let message: String = format!("cannot find the object or data {}", quoted(&written));
+        let message = format!("cannot find the object or data {}", quoted(&written));
         self.report(Diagnostic::error("unknown_object", span, message).with_help(help));
         None
     }
@@ -209,8 +209,8 @@ impl Checker<'_> {
             let mut seen = FxHashSet::default();
             for load in loads.iter().filter(|load| seen.insert(&load.name)) {
                 if !set.contains(&load.name) {
-                    let name: String = quoted(&load.name);
-                    let message: String = format!("the immutable {name} is loaded, but never set");
+                    let name = quoted(&load.name);
+                    let message = format!("the immutable {name} is loaded, but never set");
                     self.report(Diagnostic::error("immutable_not_set", load.span, message).with_help(
                         "call `setimmutable` with this name in the code of the enclosing object",
                     ));

@@ -66,8 +66,8 @@ impl Scopes {
 
 impl Checker<'_> {
     pub(super) fn declare(&mut self, name: Name, mut binding: Binding) {
-        let index: usize = name.id.0 as usize;
-        let replaced: Binding = self.scopes.bindings[index];
+        let index = name.id.0 as usize;
+        let replaced = self.scopes.bindings[index];
         if let Some(error) = self.reserved_name(name) {
             self.report(error);
             binding = Binding::Invalid;
@@ -84,7 +84,7 @@ impl Checker<'_> {
     pub(super) fn declare_variables(&mut self, names: &[Name], is_read: bool) -> Vec<VariableId> {
         let mut variables = Vec::with_capacity(names.len());
         for &name in names {
-            let variable: VariableId = VariableId(self.code.variables.len() as u32);
+            let variable = VariableId(self.code.variables.len() as u32);
             self.code.variables.push(Variable {
                 name: self.names.text(name.id).to_owned(),
                 span: name.span,
@@ -100,7 +100,7 @@ impl Checker<'_> {
     }
 
     fn reserved_name(&self, name: Name) -> Option<Diagnostic> {
-        let reason: &str = match self.meanings[name.id.0 as usize] {
+        let reason = match self.meanings[name.id.0 as usize] {
             Meaning::Free
             | Meaning::OtherFork {
                 is_reserved: false, ..
@@ -109,16 +109,16 @@ impl Checker<'_> {
             Meaning::OtherFork { .. } | Meaning::Instruction => "is an EVM instruction",
             Meaning::MalformedVerbatim => "starts with `verbatim`",
         };
-        let message: String = format!("{} {reason}, and cannot be declared", self.quote(name));
+        let message = format!("{} {reason}, and cannot be declared", self.quote(name));
         Some(
             Diagnostic::error("reserved_name", name.span, message).with_help("choose another name"),
         )
     }
 
     fn report_redeclaration(&mut self, name: Name) {
-        let message: String = format!("{} is already declared", self.quote(name));
-        let mut error: Diagnostic = Diagnostic::error("shadowed_name", name.span, message);
-        let help: &str = match self.scopes.bindings[name.id.0 as usize] {
+        let message = format!("{} is already declared", self.quote(name));
+        let mut error = Diagnostic::error("shadowed_name", name.span, message);
+        let help = match self.scopes.bindings[name.id.0 as usize] {
             Binding::Variable(variable) if variable.0 < self.context.first_variable => {
                 "rename one: not even a function may reuse the name of a variable around it"
             }
@@ -133,15 +133,14 @@ impl Checker<'_> {
 
     /// The variable that `name` stands for, or `None` after an error.
     pub(super) fn variable(&mut self, name: Name, is_assigned: bool) -> Option<VariableId> {
-        let index: usize = name.id.0 as usize;
-        let kind: &str = match self.scopes.bindings[index] {
+        let index = name.id.0 as usize;
+        let kind = match self.scopes.bindings[index] {
             Binding::Variable(variable) if variable.0 >= self.context.first_variable => {
                 return Some(variable);
             }
             Binding::Variable(_) => {
-                let message: String =
-                    format!("{} is declared outside this function", self.quote(name));
-                let error: Diagnostic = Diagnostic::error("outer_variable", name.span, message)
+                let message = format!("{} is declared outside this function", self.quote(name));
+                let error = Diagnostic::error("outer_variable", name.span, message)
                     .with_help("a function sees only its own variables: pass it as an argument");
                 self.report(self.with_declaration(error, name));
                 return None;
@@ -154,12 +153,12 @@ impl Checker<'_> {
                 return None;
             }
         };
-        let text: String = self.quote(name);
-        let error: Diagnostic = if is_assigned {
-            let message: String = format!("cannot assign to the {kind} {text}");
+        let text = self.quote(name);
+        let error = if is_assigned {
+            let message = format!("cannot assign to the {kind} {text}");
             Diagnostic::error("not_a_variable", name.span, message)
         } else {
-            let message: String = format!("the {kind} {text} must be called");
+            let message = format!("the {kind} {text} must be called");
             Diagnostic::error("not_called", name.span, message)
                 .with_help("add its arguments in parentheses: functions are not values")
         };
@@ -184,10 +183,10 @@ impl Checker<'_> {
         if !self.is_surely_unknown(name) {
             return;
         }
-        let text: &str = self.names.text(name.id);
-        let message: String = format!("cannot find the variable {}", self.quote(name));
-        let mut error: Diagnostic = Diagnostic::error("unknown_variable", name.span, message);
-        let builtin: &str = match text {
+        let text = self.names.text(name.id);
+        let message = format!("cannot find the variable {}", self.quote(name));
+        let mut error = Diagnostic::error("unknown_variable", name.span, message);
+        let builtin = match text {
             "msg.sender" => "caller",
             "msg.value" => "callvalue",
             "tx.origin" => "origin",
@@ -199,7 +198,7 @@ impl Checker<'_> {
             self.scopes.stack.push((name.id, Binding::None));
         }
         if let Some(word) = self.word_after_let(name).filter(|_| is_assigned) {
-            let word: String = quoted(word);
+            let word = quoted(word);
             error = error.with_help(format!("remove {word}, which this `let` declares instead"));
         } else if Opcode::from_name(builtin).is_some() {
             error = error.with_help(format!("write `{builtin}()`"));
@@ -215,10 +214,9 @@ impl Checker<'_> {
 
     /// The middle word of `let mut name` or `let uint256 name`, which are two statements in Yul.
     fn word_after_let(&self, name: Name) -> Option<&str> {
-        let last: Span = self.code.variables.last()?.span;
-        let is_adjacent: bool =
-            self.source.get(last.end as usize..name.span.start as usize) == Some(" ");
-        let follows_let: bool = self.source[..last.start as usize].ends_with("let ");
+        let last = self.code.variables.last()?.span;
+        let is_adjacent = self.source.get(last.end as usize..name.span.start as usize) == Some(" ");
+        let follows_let = self.source[..last.start as usize].ends_with("let ");
         (is_adjacent && follows_let).then(|| last.text(self.source))
     }
 
@@ -226,9 +224,9 @@ impl Checker<'_> {
         if !self.is_surely_unknown(name) {
             return;
         }
-        let text: &str = self.names.text(name.id);
-        let message: String = format!("cannot find the function {}", self.quote(name));
-        let mut error: Diagnostic = Diagnostic::error("unknown_function", name.span, message);
+        let text = self.names.text(name.id);
+        let message = format!("cannot find the function {}", self.quote(name));
+        let mut error = Diagnostic::error("unknown_function", name.span, message);
         error.help = match text {
             "sha3" | "keccak" => Some("did you mean `keccak256`?".to_owned()),
             "suicide" => Some("did you mean `selfdestruct`?".to_owned()),
@@ -255,8 +253,8 @@ impl Checker<'_> {
     pub(super) fn note_late_declarations(&mut self) {
         for (name, index) in std::mem::take(&mut self.scopes.unknown_names) {
             if let Some(span) = self.scopes.declared_at[name.0 as usize] {
-                let error: &mut Diagnostic = self.errors.get_mut(index);
-                let note: &str = "one is declared here, but not visible from there";
+                let error = self.errors.get_mut(index);
+                let note = "one is declared here, but not visible from there";
                 error.notes.push((span, note.to_owned()));
                 error.help = None;
             }
@@ -267,7 +265,7 @@ impl Checker<'_> {
     fn similar_name(&mut self, wrong: &str, is_function: bool) -> Option<String> {
         let (names, fork, first) = (self.names, self.fork, self.context.first_variable);
         let declared = self.scopes.stack.iter().rev().map(|&(name, _)| {
-            let fits: bool = match self.scopes.bindings[name.0 as usize] {
+            let fits = match self.scopes.bindings[name.0 as usize] {
                 Binding::Variable(variable) => !is_function && variable.0 >= first,
                 Binding::Function(_) => is_function,
                 _ => false,
@@ -278,7 +276,7 @@ impl Checker<'_> {
         let builtins = (opcodes.map(|opcode| opcode.name_in(fork)))
             .chain(OBJECT_BUILTINS.map(|(name, _)| name))
             .filter(|_| is_function);
-        let similar: Option<&str> = self.speller.nearest(wrong, declared.chain(builtins));
+        let similar = self.speller.nearest(wrong, declared.chain(builtins));
         similar.map(str::to_owned)
     }
 }

@@ -11,15 +11,15 @@ use crate::{Diagnostic, Span};
 
 impl Checker<'_> {
     pub(super) fn block(&mut self, block: &syntax::Block) -> Block {
-        let scope: usize = self.scopes.open();
-        let block: Block = self.block_in_open_scope(block);
+        let scope = self.scopes.open();
+        let block = self.block_in_open_scope(block);
         self.scopes.close(scope);
         block
     }
 
     fn block_in_open_scope(&mut self, block: &syntax::Block) -> Block {
         // The block's functions get consecutive numbers, before those that are nested in them.
-        let mut next_function: u32 = self.code.functions.len() as u32;
+        let mut next_function = self.code.functions.len() as u32;
         for statement in &block.statements {
             if let syntax::StatementKind::Function(function) = &statement.kind {
                 self.declare_function(function);
@@ -27,8 +27,8 @@ impl Checker<'_> {
         }
         let mut statements = Vec::with_capacity(block.statements.len());
         for statement in &block.statements {
-            let span: Span = statement.span;
-            let kind: StatementKind = match &statement.kind {
+            let span = statement.span;
+            let kind = match &statement.kind {
                 syntax::StatementKind::Function(function) => {
                     self.define_function(function, FunctionId(next_function), span);
                     next_function += 1;
@@ -63,7 +63,7 @@ impl Checker<'_> {
             };
             statements.push(Statement { kind, span });
         }
-        let span: Span = block.span;
+        let span = block.span;
         Block { statements, span }
     }
 
@@ -84,7 +84,7 @@ impl Checker<'_> {
         let types = names.map(|name| name.annotation.unwrap_or(Type::U256));
         self.code.function_types.push(types.collect());
         self.code.usage.callees.push(Vec::new());
-        let binding: Binding = match function.has_error {
+        let binding = match function.has_error {
             true => Binding::Invalid,
             false => Binding::Function(signature),
         };
@@ -93,7 +93,7 @@ impl Checker<'_> {
 
     fn define_function(&mut self, function: &syntax::Function, id: FunctionId, span: Span) {
         if self.context.loop_part == Some(LoopPart::Init) {
-            let message: &str = "a function cannot be defined in a loop's init block";
+            let message = "a function cannot be defined in a loop's init block";
             self.report(
                 Diagnostic::error(
                     "function_in_loop_init",
@@ -108,21 +108,20 @@ impl Checker<'_> {
             first_variable: self.code.variables.len() as u32,
             loop_part: None,
         };
-        let outside: Context = std::mem::replace(&mut self.context, inside);
-        let scope: usize = self.scopes.open();
-        let parameters: Vec<VariableId> = self.declare_variables(&function.parameters, false);
-        let results: Vec<VariableId> = self.declare_variables(&function.results, true);
-        let body: Block = self.block_in_open_scope(&function.body);
+        let outside = std::mem::replace(&mut self.context, inside);
+        let scope = self.scopes.open();
+        let parameters = self.declare_variables(&function.parameters, false);
+        let results = self.declare_variables(&function.results, true);
+        let body = self.block_in_open_scope(&function.body);
         self.scopes.close(scope);
         self.context = outside;
-        let defined: &mut Function = &mut self.code.functions[id.0 as usize];
+        let defined = &mut self.code.functions[id.0 as usize];
         (defined.parameters, defined.results, defined.body) = (parameters, results, body);
     }
 
     pub(super) fn report_value_count(&mut self, variables: usize, values: usize, span: Span) {
         let (variables, values) = (counted(variables, "variable"), counted(values, "value"));
-        let message: String =
-            format!("the left side has {variables}, but the right side gives {values}");
+        let message = format!("the left side has {variables}, but the right side gives {values}");
         self.report(Diagnostic::error("value_count", span, message));
     }
 
@@ -131,8 +130,7 @@ impl Checker<'_> {
             let mut seen = FxHashMap::default();
             for name in names {
                 if let Some(first) = seen.insert(name.id.0, name.span) {
-                    let message: String =
-                        format!("{} is assigned twice at once", self.quote(*name));
+                    let message = format!("{} is assigned twice at once", self.quote(*name));
                     self.report(
                         Diagnostic::error("duplicate_target", name.span, message)
                             .with_note(first, "it also stands here"),
@@ -157,7 +155,7 @@ impl Checker<'_> {
         let mut cases = Vec::with_capacity(written.len());
         let mut default = None;
         for case in written {
-            let body: Block = self.block(&case.body);
+            let body = self.block(&case.body);
             let Some(literal) = &case.value else {
                 default = Some(body);
                 continue;
@@ -166,11 +164,11 @@ impl Checker<'_> {
             let Some(value) = self.word(literal) else {
                 continue;
             };
-            let value_span: Span = literal.span;
-            let first: Span = *seen.entry(value).or_insert(value_span);
+            let value_span = literal.span;
+            let first = *seen.entry(value).or_insert(value_span);
             if first != value_span {
-                let text: String = quoted(value_span.text(self.source));
-                let message: String = format!("this `switch` already has a case for {text}");
+                let text = quoted(value_span.text(self.source));
+                let message = format!("this `switch` already has a case for {text}");
                 self.report(
                     Diagnostic::error("duplicate_case", value_span, message)
                         .with_note(first, format!("this case has the same value, {value:#x}")),
@@ -190,15 +188,15 @@ impl Checker<'_> {
     }
 
     fn for_loop(&mut self, parts: &syntax::For) -> StatementKind {
-        let scope: usize = self.scopes.open();
-        let outer: Option<LoopPart> = self.context.loop_part.replace(LoopPart::Init);
-        let init: Block = self.block_in_open_scope(&parts.init);
+        let scope = self.scopes.open();
+        let outer = self.context.loop_part.replace(LoopPart::Init);
+        let init = self.block_in_open_scope(&parts.init);
         self.expect_type(&parts.condition, 0, Type::Bool);
         let condition = self.value(&parts.condition);
         self.context.loop_part = Some(LoopPart::Post);
-        let post: Block = self.block(&parts.post);
+        let post = self.block(&parts.post);
         self.context.loop_part = Some(LoopPart::Body);
-        let body: Block = self.block(&parts.body);
+        let body = self.block(&parts.body);
         self.context.loop_part = outer;
         self.scopes.close(scope);
         StatementKind::For {
@@ -210,13 +208,13 @@ impl Checker<'_> {
     }
 
     fn loop_exit(&mut self, kind: StatementKind, span: Span) -> StatementKind {
-        let place: &str = match self.context.loop_part {
+        let place = match self.context.loop_part {
             Some(LoopPart::Body) => return kind,
             Some(LoopPart::Init) => "in a loop's init block",
             Some(LoopPart::Post) => "in a loop's post block",
             None => "outside a loop",
         };
-        let message: String = format!("`{}` cannot stand {place}", span.text(self.source));
+        let message = format!("`{}` cannot stand {place}", span.text(self.source));
         self.report(Diagnostic::error("outside_loop", span, message).with_help(
             "it belongs in the body of a `for` loop of the same function; a case needs no `break`",
         ));
@@ -225,7 +223,7 @@ impl Checker<'_> {
 
     fn leave(&mut self, span: Span) -> StatementKind {
         if self.context.function.is_none() {
-            let message: &str = "`leave` cannot stand outside a function";
+            let message = "`leave` cannot stand outside a function";
             self.report(
                 Diagnostic::error("outside_function", span, message)
                     .with_help("`stop()` or `return(offset, size)` ends the call"),

@@ -33,7 +33,7 @@ impl Warnings {
             *hidden += 1;
             return;
         }
-        let mut warning: Diagnostic = Diagnostic::warning(code, span, "");
+        let mut warning = Diagnostic::warning(code, span, "");
         describe(&mut warning);
         shown.push(warning);
     }
@@ -113,7 +113,7 @@ impl Warnings {
         for unreachable in &flow.unreachable {
             self.add("unreachable_code", unreachable.statement, |warning| {
                 warning.message = "this code can never run".to_owned();
-                let note: String = "control never passes this statement".to_owned();
+                let note = "control never passes this statement".to_owned();
                 warning.notes.push((unreachable.cause, note));
             });
         }
@@ -124,9 +124,9 @@ impl Warnings {
             return;
         }
         self.add(code, span, |warning| {
-            let noun: &str = code.trim_start_matches("unused_");
+            let noun = code.trim_start_matches("unused_");
             warning.message = format!("the {noun} {} is never {verb}", quoted(name));
-            let silent: String = quoted(&format!("_{name}"));
+            let silent = quoted(&format!("_{name}"));
             warning.help = Some(format!(
                 "remove it, or name it {silent} if that is intended"
             ));

@@ -8,7 +8,7 @@ use crate::{Diagnostic, U256};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Expression {
-        let operand: Expression = self.operand();
+        let operand = self.operand();
         if self.at(TokenKind::Operator) {
             return self.infix_operators(operand);
         }
@@ -41,9 +41,9 @@ impl Parser<'_> {
     fn call(&mut self, callee: Name) -> Expression {
         let opening = self.descend();
         let mut arguments = Vec::new();
-        let mut is_valid: bool = true;
+        let mut is_valid = true;
         while !self.at(TokenKind::CloseParenthesis) {
-            let argument: Expression = self.expression();
+            let argument = self.expression();
             // What the error swallowed may have been any number of arguments.
             is_valid &= !matches!(
                 argument,
@@ -61,12 +61,12 @@ impl Parser<'_> {
             if self.at(TokenKind::Comma) {
                 self.advance();
                 if self.at(TokenKind::CloseParenthesis) {
-                    let error: Diagnostic = self.unexpected("an argument");
+                    let error = self.unexpected("an argument");
                     self.report(error.with_help("remove the comma before it"));
                 }
             } else if !self.at(TokenKind::CloseParenthesis) {
                 if is_valid {
-                    let error: Diagnostic = self.unexpected("`,` or `)`");
+                    let error = self.unexpected("`,` or `)`");
                     self.report(error.with_note(opening, "the arguments start here"));
                 }
                 is_valid = false;
@@ -88,9 +88,9 @@ impl Parser<'_> {
 
     /// Skips to the next argument or the closing parenthesis. Fails if the call seems to have ended.
     fn find_argument(&mut self) -> bool {
-        let mut parentheses: usize = 0usize;
+        let mut parentheses = 0usize;
         loop {
-            let starts_statement: bool = self.at(TokenKind::Identifier)
+            let starts_statement = self.at(TokenKind::Identifier)
                 && (self.next.kind == TokenKind::Assign
                     || self.token.starts_line && self.next.kind == TokenKind::OpenParenthesis);
             if self.at_boundary() || self.at(TokenKind::Semicolon) || starts_statement {
@@ -111,13 +111,13 @@ impl Parser<'_> {
         let mut literal = self.plain_literal();
         literal.annotation = self.type_annotation();
         if matches!(literal.annotation, Some(Type::Bool)) {
-            let fits: bool = match literal.kind {
+            let fits = match literal.kind {
                 LiteralKind::Number(value) => value <= U256::ONE,
                 LiteralKind::Bool(_) | LiteralKind::Invalid => true,
                 _ => false,
             };
             if !fits {
-                let message: &str = "this literal does not fit the type `bool`";
+                let message = "this literal does not fit the type `bool`";
                 self.report(
                     Diagnostic::error("invalid_bool", literal.span, message)
                         .with_help("a `bool` is `true`, `false`, 0 or 1"),
@@ -131,7 +131,7 @@ impl Parser<'_> {
     pub(super) fn plain_literal(&mut self) -> Literal {
         let token = self.advance();
         let (source, span) = (self.source, token.span);
-        let kind: Result<LiteralKind, Box<Diagnostic>> = match token.kind {
+        let kind = match token.kind {
             TokenKind::Number => literal::number(source, span).map(LiteralKind::Number),
             TokenKind::String => literal::string(source, span).map(LiteralKind::String),
             TokenKind::HexString => literal::hex_string(source, span).map(LiteralKind::HexString),

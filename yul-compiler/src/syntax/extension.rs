@@ -12,11 +12,10 @@ impl Parser<'_> {
     /// An extension, from the `!` after its name.
     pub(super) fn extension(&mut self, name: Name) -> Expression {
         self.advance();
-        let extension: &str = name.span.text(self.source);
-        let is_known: bool = matches!(extension, "selector" | "topic" | "keccak" | "const");
+        let extension = name.span.text(self.source);
+        let is_known = matches!(extension, "selector" | "topic" | "keccak" | "const");
         if !is_known {
-            let message: String =
-                format!("there is no extension {}", quoted(&format!("{extension}!")));
+            let message = format!("there is no extension {}", quoted(&format!("{extension}!")));
             self.report(
                 Diagnostic::error("unknown_extension", self.since(name.span), message)
                     .with_help("the extensions are `selector!`, `topic!`, `keccak!` and `const!`"),
@@ -28,8 +27,7 @@ impl Parser<'_> {
             }
             return Expression::Invalid(Vec::new(), self.since(name.span));
         }
-        let argument: Option<Option<Literal>> =
-            is_known.then(|| self.extension_argument(extension));
+        let argument = is_known.then(|| self.extension_argument(extension));
         let mut depth = 1;
         while depth > 0 && !self.at_boundary() {
             match self.advance().kind {
@@ -39,7 +37,7 @@ impl Parser<'_> {
             }
         }
         let span = self.since(name.span);
-        let argument: Option<Literal> = argument.flatten();
+        let argument = argument.flatten();
         let Some((argument, bytes)) = argument.as_ref().and_then(|a| Some((a.span, a.bytes()?)))
         else {
             return Expression::Invalid(Vec::new(), span);
@@ -50,13 +48,13 @@ impl Parser<'_> {
         if extension != "keccak"
             && let Err(fault) = signature::check(&String::from_utf8_lossy(bytes))
         {
-            let error: Diagnostic = Diagnostic::error("invalid_signature", argument, fault.message);
+            let error = Diagnostic::error("invalid_signature", argument, fault.message);
             self.report(error.with_help(fault.help));
             return Expression::Invalid(Vec::new(), span);
         }
-        let hash: [u8; 32] = keccak256(bytes);
+        let hash = keccak256(bytes);
         let length = if extension == "selector" { 4 } else { 32 };
-        let kind: LiteralKind = LiteralKind::Hash(U256::from_be_slice(&hash[..length]));
+        let kind = LiteralKind::Hash(U256::from_be_slice(&hash[..length]));
         let annotation = self.type_annotation();
         Expression::Literal(Literal {
             kind,
@@ -66,12 +64,12 @@ impl Parser<'_> {
     }
 
     fn extension_argument(&mut self, extension: &str) -> Option<Literal> {
-        let is_string: bool = matches!(
+        let is_string = matches!(
             self.token.kind,
             TokenKind::String | TokenKind::InvalidLiteral
         );
         if is_string || extension == "keccak" && self.at(TokenKind::HexString) {
-            let literal: Literal = self.plain_literal();
+            let literal = self.plain_literal();
             if self.at(TokenKind::CloseParenthesis) {
                 return Some(literal);
             } else if literal.bytes().is_some() {
@@ -79,7 +77,7 @@ impl Parser<'_> {
             }
             return None;
         }
-        let help: &str = match extension {
+        let help = match extension {
             "selector" => {
                 "write the signature, as in `selector!(\"f(uint256)\")`; \
                  a bare name needs a `yul!` module whose `abi` block declares it"
@@ -91,7 +89,7 @@ impl Parser<'_> {
             "keccak" => "write the text in quotes, as in `keccak!(\"text\")`",
             _ => "a Rust expression can stand only in Yul that is written inside `yul! { … }`",
         };
-        let message: String = format!("`{extension}!` takes a string here");
+        let message = format!("`{extension}!` takes a string here");
         self.report_here("extension_argument", &message, help);
         None
     }

@@ -22,8 +22,8 @@ pub(super) struct Lexer<'a> {
 
 /// Whether a byte can continue an identifier.
 const IS_WORD_BYTE: &[bool; 256] = &{
-    let mut table: [bool; 256] = [false; 256];
-    let mut byte: u8 = 0u8;
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'.');
         byte += 1;
@@ -76,12 +76,12 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn next_token(&mut self) -> Token {
-        let bytes: &[u8] = self.bytes;
-        let length: usize = bytes.len();
-        let mut starts_line: bool = false;
-        let mut name: NameId = NameId(0);
+        let bytes = self.bytes;
+        let length = bytes.len();
+        let mut starts_line = false;
+        let mut name = NameId(0);
         loop {
-            let mut start: usize = self.position;
+            let mut start = self.position;
             while start < length {
                 match bytes[start] {
                     b' ' | b'\t' => {}
@@ -133,7 +133,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn word_end(&self, mut position: usize) -> usize {
-        let bytes: &[u8] = self.bytes;
+        let bytes = self.bytes;
         while position < bytes.len() && IS_WORD_BYTE[bytes[position] as usize] {
             position += 1;
         }
@@ -141,11 +141,11 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn word(&mut self, start: usize, name: &mut NameId) -> (TokenKind, usize) {
-        let bytes: &[u8] = self.bytes;
-        let length: usize = bytes.len();
-        let mut end: usize = start;
-        let mut hash: u64 = 0u64;
-        let mut has_dot: bool = false;
+        let bytes = self.bytes;
+        let length = bytes.len();
+        let mut end = start;
+        let mut hash = 0u64;
+        let mut has_dot = false;
         while end < length && IS_WORD_BYTE[bytes[end] as usize] {
             hash = (hash ^ (hash >> 29) ^ bytes[end] as u64).wrapping_mul(HASH_FACTOR);
             has_dot |= bytes[end] == b'.';
@@ -154,8 +154,8 @@ impl<'a> Lexer<'a> {
         if end < length && bytes[end] >= 0x80 && self.is_letter_at(end) {
             return self.foreign_word(start, name);
         }
-        let text: &str = &self.source[start..end];
-        let known: usize = self.names.len();
+        let text = &self.source[start..end];
+        let known = self.names.len();
         let (id, kind) = self.names.intern(text, hash);
         *name = id;
         if has_dot && id.0 as usize == known {
@@ -167,7 +167,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn check_dots(&mut self, text: &str, span: Span) {
-        let fault: &str = if text.starts_with('.') {
+        let fault = if text.starts_with('.') {
             "starts with a dot"
         } else if text.ends_with('.') {
             "ends with a dot"
@@ -176,7 +176,7 @@ impl<'a> Lexer<'a> {
         } else {
             return;
         };
-        let message: String = format!("the name {} {fault}", quoted(text));
+        let message = format!("the name {} {fault}", quoted(text));
         self.report(
             Diagnostic::error("invalid_name", span, message)
                 .with_help("a dot can only stand between two other characters of a name"),
@@ -192,12 +192,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn hex_string(&mut self, start: usize, end: usize) -> (TokenKind, usize) {
-        let mut quote: usize = end;
+        let mut quote = end;
         while self.byte(quote) == b' ' {
             quote += 1;
         }
         if !matches!(self.byte(quote), b'"' | b'\'') {
-            let message: &str = "`hex` is a keyword, and cannot be a name";
+            let message = "`hex` is a keyword, and cannot be a name";
             self.report(
                 Diagnostic::error("reserved_name", Span::new(start, end), message)
                     .with_help("write a hex string as `hex\"c0de\"`, or choose another name"),
@@ -205,7 +205,7 @@ impl<'a> Lexer<'a> {
             return (TokenKind::Identifier, end);
         }
         if quote > end {
-            let message: &str = "a space stands between `hex` and its string";
+            let message = "a space stands between `hex` and its string";
             self.report(
                 Diagnostic::error("invalid_hex_string", Span::new(start, quote), message)
                     .with_help("remove the space"),
@@ -216,8 +216,8 @@ impl<'a> Lexer<'a> {
 
     /// Finds a string's end. [`literal`] reads what is inside.
     pub fn string(&mut self, start: usize, quote: usize, kind: TokenKind) -> (TokenKind, usize) {
-        let bytes: &[u8] = self.bytes;
-        let mut end: usize = quote + 1;
+        let bytes = self.bytes;
+        let mut end = quote + 1;
         while end < bytes.len() {
             match bytes[end] {
                 b'\n' | b'\r' => break,
@@ -230,12 +230,12 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn comment(&mut self, start: usize) {
-        let bytes: &[u8] = self.bytes;
-        let length: usize = bytes.len();
-        let is_line: bool = bytes[start + 1] == b'/';
-        let mut end: usize = start + 2;
-        let mut is_plain: bool = true;
-        let mut is_closed: bool = is_line;
+        let bytes = self.bytes;
+        let length = bytes.len();
+        let is_line = bytes[start + 1] == b'/';
+        let mut end = start + 2;
+        let mut is_plain = true;
+        let mut is_closed = is_line;
         while end < length {
             match bytes[end] {
                 b'+'..=b'~' | b' '..=b')' | b'\t' => {}
@@ -251,10 +251,10 @@ impl<'a> Lexer<'a> {
             end += 1;
         }
         self.position = end;
-        let span: Span = Span::new(start, end);
+        let span = Span::new(start, end);
         self.comments.push(span);
         if !is_closed {
-            let opening: Span = Span::new(start, start + 2);
+            let opening = Span::new(start, start + 2);
             self.report(
                 Diagnostic::error("unclosed_comment", opening, "this comment never ends")
                     .with_help("close it with `*/`"),

@@ -18,8 +18,8 @@ fn hex_digit(byte: u8) -> Option<u8> {
 
 /// The value of a number token.
 pub(super) fn number(source: &str, span: Span) -> Outcome<U256> {
-    let text: &str = span.text(source);
-    let value: Option<U256> = match text.as_bytes() {
+    let text = span.text(source);
+    let value = match text.as_bytes() {
         [b'0', b'x', digits @ ..] => hexadecimal(digits),
         [b'0', _, ..] => None,
         digits => decimal(digits),
@@ -31,10 +31,10 @@ pub(super) fn number(source: &str, span: Span) -> Outcome<U256> {
 }
 
 fn hexadecimal(digits: &[u8]) -> Option<U256> {
-    let mut limbs: [u64; 4] = [0u64; 4];
+    let mut limbs = [0u64; 4];
     let mut place = 0;
     while place < digits.len() {
-        let digit: u8 = hex_digit(digits[digits.len() - 1 - place])?;
+        let digit = hex_digit(digits[digits.len() - 1 - place])?;
         if place < 64 {
             limbs[place / 16] |= (digit as u64) << (place % 16 * 4);
         } else if digit != 0 {
@@ -49,11 +49,11 @@ fn decimal(digits: &[u8]) -> Option<U256> {
     if let [digit @ b'0'..=b'9'] = digits {
         return Some(from_u64((digit - b'0') as u64));
     }
-    let mut limbs: [u64; 4] = [0u64; 4];
-    let mut rest: &[u8] = digits;
+    let mut limbs = [0u64; 4];
+    let mut rest = digits;
     while let [digit, tail @ ..] = rest {
         let b'0'..=b'9' = digit else { return None };
-        let mut carry: u128 = (*digit - b'0') as u128;
+        let mut carry = (*digit - b'0') as u128;
         let mut index = 0;
         while index < 4 {
             carry += limbs[index] as u128 * 10;
@@ -71,14 +71,14 @@ fn decimal(digits: &[u8]) -> Option<U256> {
 
 fn invalid_number(text: &str, span: Span) -> Diagnostic {
     let is_decimal = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
-    let hex_digits: Option<&str> = text.strip_prefix("0x");
-    let is_hex: bool = hex_digits
+    let hex_digits = text.strip_prefix("0x");
+    let is_hex = hex_digits
         .is_some_and(|digits| !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_hexdigit()));
     if is_hex || (is_decimal(text) && !text.starts_with('0')) {
         return Diagnostic::error("number_too_large", span, "this number exceeds 256 bits")
             .with_help("the largest word is 2**256 - 1, which is `not(0)`");
     }
-    let help: &str = if is_decimal(text) {
+    let help = if is_decimal(text) {
         "remove the leading zeros: Yul has no octal numbers"
     } else if text.contains('_') {
         "remove the `_`: Yul has no digit separators"
@@ -93,7 +93,7 @@ fn invalid_number(text: &str, span: Span) -> Diagnostic {
     } else {
         "a number is decimal, or hexadecimal after `0x`; a name cannot start with a digit"
     };
-    let message: String = format!("{} is not a valid number", quoted(text));
+    let message = format!("{} is not a valid number", quoted(text));
     Diagnostic::error("invalid_number", span, message).with_help(help)
 }
 
@@ -108,9 +108,9 @@ pub(super) fn escaped_length(rest: &[u8]) -> usize {
 
 /// The bytes of a string token.
 pub(super) fn string(source: &str, span: Span) -> Outcome<Vec<u8>> {
-    let end: usize = span.end as usize - 1;
-    let bytes: &[u8] = &source.as_bytes()[..end];
-    let mut position: usize = span.start as usize + 1;
+    let end = span.end as usize - 1;
+    let bytes = &source.as_bytes()[..end];
+    let mut position = span.start as usize + 1;
     let mut value = Vec::with_capacity(end - position);
     while position < end {
         match bytes[position] {
@@ -146,7 +146,7 @@ fn escape(rest: &[u8], value: &mut Vec<u8>) -> Option<usize> {
         }
         b'u' => {
             // Not through `char`: solc encodes a surrogate like any other code point.
-            let code: u16 = code(4)?;
+            let code = code(4)?;
             let tail = |shift: u16| 0x80 | (code >> shift & 0x3f) as u8;
             match code {
                 0..0x80 => value.push(code as u8),
@@ -161,20 +161,20 @@ fn escape(rest: &[u8], value: &mut Vec<u8>) -> Option<usize> {
 }
 
 fn invalid_escape(source: &str, backslash: usize) -> Diagnostic {
-    let letter: Option<char> = source[backslash + 1..].chars().next();
-    let span: Span = Span::new(backslash, backslash + 1 + letter.map_or(0, char::len_utf8));
-    let help: &str = match letter {
+    let letter = source[backslash + 1..].chars().next();
+    let span = Span::new(backslash, backslash + 1 + letter.map_or(0, char::len_utf8));
+    let help = match letter {
         Some('x') => r"`\x` takes exactly two hex digits, as in `\x0a`",
         Some('u') => r"`\u` takes exactly four hex digits, as in `\u00e9`",
         _ => r#"the escapes are `\\`, `\"`, `\'`, `\n`, `\r`, `\t`, `\xNN` and `\uNNNN`"#,
     };
-    let message: String = format!("{} is not a valid escape", quoted(span.text(source)));
+    let message = format!("{} is not a valid escape", quoted(span.text(source)));
     Diagnostic::error("invalid_escape", span, message).with_help(help)
 }
 
 /// The bytes of such a character would depend on how the file was saved.
 fn unprintable(source: &str, position: usize) -> Diagnostic {
-    let character: char = source[position..].chars().next().unwrap_or('\0');
+    let character = source[position..].chars().next().unwrap_or('\0');
     let mut buffer = [0; 4];
     let utf8 = character.encode_utf8(&mut buffer).bytes();
     let escapes: String = utf8.map(|byte| format!(r"\x{byte:02x}")).collect();
@@ -189,8 +189,8 @@ fn unprintable(source: &str, position: usize) -> Diagnostic {
 
 /// The bytes of a hex string token.
 pub(super) fn hex_string(source: &str, span: Span) -> Outcome<Vec<u8>> {
-    let text: &str = span.text(source)["hex".len()..].trim_start();
-    let mut rest: &[u8] = &text.as_bytes()[1..text.len() - 1];
+    let text = span.text(source)["hex".len()..].trim_start();
+    let mut rest = &text.as_bytes()[1..text.len() - 1];
     let mut value = Vec::with_capacity(rest.len() / 2);
     while !rest.is_empty() {
         if let [b'_', tail @ ..] = rest
@@ -240,7 +240,7 @@ fn invalid_hex_string(digits: &str, span: Span) -> Diagnostic {
 pub(crate) fn name_from_bytes(bytes: &[u8]) -> String {
     const FIRST_STAND_IN: u32 = 0x10_ff00;
     let stand_in = |&byte: &u8| char::from_u32(FIRST_STAND_IN + u32::from(byte));
-    let mut name: String = String::with_capacity(bytes.len());
+    let mut name = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             if (character as u32) < FIRST_STAND_IN {

@@ -10,7 +10,7 @@ use crate::source::Lines;
 use crate::{Diagnostic, Span};
 
 fn is_solidity_type(word: &str) -> bool {
-    let family: &str = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    let family = word.trim_end_matches(|c: char| c.is_ascii_digit());
     matches!(
         family,
         "uint" | "int" | "bytes" | "address" | "bool" | "string"
@@ -44,14 +44,14 @@ fn builtin_for(operator: &str) -> Option<&'static str> {
 impl Parser<'_> {
     fn solidity_source(&self) -> Option<Diagnostic> {
         let follows = |kind| self.next.kind == kind;
-        let is_solidity: bool = match self.text() {
+        let is_solidity = match self.text() {
             "pragma" | "contract" | "library" | "interface" | "abstract" => {
                 follows(TokenKind::Identifier)
             }
             "import" => follows(TokenKind::String) || follows(TokenKind::OpenBrace),
             _ => false,
         };
-        let error: Diagnostic = Diagnostic::error(
+        let error = Diagnostic::error(
             "solidity_source",
             self.token.span,
             "this is Solidity, not Yul",
@@ -67,7 +67,7 @@ impl Parser<'_> {
             return Diagnostic::error("empty_source", self.token.span, "the source holds no code")
                 .with_help("write `object \"Name\" { code { … } }`, or a block `{ … }`");
         }
-        let help: &str = match self.text() {
+        let help = match self.text() {
             "assembly" => "leave out `assembly`: its block alone is Yul",
             "code" => "put it inside `object \"Name\" { … }`",
             word if word.eq_ignore_ascii_case("object") => "write `object` in lower case",
@@ -80,9 +80,9 @@ impl Parser<'_> {
 
     /// The error for text after the object or block that began with `first`.
     pub(super) fn trailing_text(&mut self, first: Span) -> Diagnostic {
-        let span: Span = self.token.span;
+        let span = self.token.span;
         if self.at_word("object") || self.at(TokenKind::OpenBrace) {
-            let message: &str = "a source holds only one top-level object or block";
+            let message = "a source holds only one top-level object or block";
             return Diagnostic::error("several_objects", span, message)
                 .with_note(first, "the first starts here")
                 .with_help("move this one inside the first, or into a file of its own");
@@ -90,8 +90,8 @@ impl Parser<'_> {
             return self.semicolon_error();
         }
         self.is_well_nested = false;
-        let closing: Span = Span::new(self.previous_end as usize - 1, self.previous_end as usize);
-        let error: Diagnostic = match self.solidity_source() {
+        let closing = Span::new(self.previous_end as usize - 1, self.previous_end as usize);
+        let error = match self.solidity_source() {
             Some(error) => return error,
             None if self.at(TokenKind::CloseBrace) => {
                 Diagnostic::error("unmatched_brace", span, "this `}` closes nothing")
@@ -105,8 +105,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn unclosed_block(&self, opening: Span) -> Diagnostic {
-        let error: Diagnostic =
-            Diagnostic::error("unclosed_block", self.token.span, "a `}` is missing");
+        let error = Diagnostic::error("unclosed_block", self.token.span, "a `}` is missing");
         match self.misaligned_block() {
             Some(block) => error.with_note(block, "this `{` is indented differently from its `}`"),
             None => error.with_note(opening, "this `{` is never closed"),
@@ -117,7 +116,7 @@ impl Parser<'_> {
     fn misaligned_block(&self) -> Option<Span> {
         /// Deeper indentation counts as equal, so that one endless line takes linear time.
         const WIDEST: usize = 200;
-        let lines: Lines<'_> = Lines::new(self.source);
+        let lines = Lines::new(self.source);
         let indentation = |offset: u32| {
             let line = self.source[lines.line_range(lines.position(offset).0)].bytes();
             line.take(WIDEST)
@@ -125,8 +124,7 @@ impl Parser<'_> {
                 .count()
         };
         let mut blocks = self.closed_blocks.iter();
-        let block: &Span =
-            blocks.find(|block| indentation(block.start) != indentation(block.end - 1))?;
+        let block = blocks.find(|block| indentation(block.start) != indentation(block.end - 1))?;
         Some(Span::new(block.start as usize, block.start as usize + 1))
     }
 
@@ -142,17 +140,17 @@ impl Parser<'_> {
 
     /// Reads on from a token that no statement starts with.
     pub(super) fn not_a_statement(&mut self) -> Option<StatementKind> {
-        let first: Span = self.token.span;
+        let first = self.token.span;
         match self.token.kind {
             TokenKind::Semicolon => {
                 self.stray_semicolon();
                 return None;
             }
             TokenKind::Case | TokenKind::Default => {
-                let message: String = format!("this `{}` belongs to no `switch`", self.text());
-                let help: &str = "a case follows `switch <value>` or another case directly";
+                let message = format!("this `{}` belongs to no `switch`", self.text());
+                let help = "a case follows `switch <value>` or another case directly";
                 self.report_here("case_outside_switch", &message, help);
-                let value: Expression = Expression::Invalid(Vec::new(), first);
+                let value = Expression::Invalid(Vec::new(), first);
                 return Some(StatementKind::Switch(value, self.cases()));
             }
             TokenKind::InvalidLiteral => self.skip(),
@@ -169,7 +167,7 @@ impl Parser<'_> {
                 self.skip();
             }
             _ => {
-                let mut error: Diagnostic = self.unexpected("a statement");
+                let mut error = self.unexpected("a statement");
                 error.help = match self.text() {
                     "#" => Some("a comment starts with `//`".to_owned()),
                     "?" => {
@@ -190,9 +188,9 @@ impl Parser<'_> {
         if self.at(TokenKind::InvalidLiteral) {
             return;
         }
-        let text: String = quoted(value.text(self.source));
-        let error: Diagnostic = self.unexpected(&format!("a call or an assignment after {text}"));
-        let note: &str = match Opcode::from_name(value.text(self.source)) {
+        let text = quoted(value.text(self.source));
+        let error = self.unexpected(&format!("a call or an assignment after {text}"));
+        let note = match Opcode::from_name(value.text(self.source)) {
             Some(_) => "this builtin must be called, with its arguments in parentheses",
             None => "this alone is not a statement",
         };
@@ -206,10 +204,10 @@ impl Parser<'_> {
             self.give_up(error);
             return None;
         }
-        let word: &str = self.text();
+        let word = self.text();
         match (word, self.next.kind) {
             ("else" | "elif" | "elseif", next) if next == OpenBrace || !self.next.starts_line => {
-                let help: &str = "use `switch <condition> case 0 { … } default { … }`";
+                let help = "use `switch <condition> case 0 { … } default { … }`";
                 self.report_here("no_else", "Yul has no `else`", help);
                 self.advance();
                 if !matches!(next, If | OpenBrace) {
@@ -224,18 +222,18 @@ impl Parser<'_> {
                     "Yul has no `loop`",
                     "write `for { } true { } { … }`",
                 );
-                let condition: Expression = Expression::Invalid(Vec::new(), self.advance().span);
+                let condition = Expression::Invalid(Vec::new(), self.advance().span);
                 return Some(self.loop_around_block(condition));
             }
             ("emit", Identifier) if !self.next.starts_line => {
-                let help: &str = "store the data in memory, and call one of `log0` to `log4`";
+                let help = "store the data in memory, and call one of `log0` to `log4`";
                 self.report_here("foreign_keyword", "Yul has no `emit`", help);
                 self.advance();
                 self.skip_statement();
                 return None;
             }
             ("assembly" | "unchecked", OpenBrace) => {
-                let message: String = format!("`{word}` is Solidity, not Yul");
+                let message = format!("`{word}` is Solidity, not Yul");
                 self.report_here(
                     "solidity_source",
                     &message,
@@ -245,10 +243,9 @@ impl Parser<'_> {
                 return None;
             }
             ("object" | "data", TokenKind::String) | ("code", OpenBrace) => {
-                let message: String = format!("`{word}` cannot stand inside a block of code");
-                let error: Diagnostic =
-                    Diagnostic::error("misplaced_object", self.token.span, message);
-                let error: Diagnostic = match self.misaligned_block() {
+                let message = format!("`{word}` cannot stand inside a block of code");
+                let error = Diagnostic::error("misplaced_object", self.token.span, message);
+                let error = match self.misaligned_block() {
                     Some(block) => error.with_note(block, "this `{` may lack its `}`"),
                     None => error,
                 };
@@ -258,7 +255,7 @@ impl Parser<'_> {
                 return None;
             }
             ("fn" | "func" | "def", Identifier) => {
-                let message: String = format!("Yul has no `{word}`");
+                let message = format!("Yul has no `{word}`");
                 self.report_here("foreign_keyword", &message, "write `function`");
                 return self.function();
             }
@@ -266,8 +263,7 @@ impl Parser<'_> {
                 if !self.next.starts_line
                     && (matches!(word, "var" | "const") || is_solidity_type(word)) =>
             {
-                let message: String =
-                    format!("a variable is declared with `let`, not {}", quoted(word));
+                let message = format!("a variable is declared with `let`, not {}", quoted(word));
                 self.report_here("foreign_keyword", &message, "write `let name := value`");
                 return self.declaration();
             }
@@ -277,17 +273,17 @@ impl Parser<'_> {
         if let Some(opcode) = Opcode::from_name(word)
             && !self.next.starts_line
         {
-            let help: String = match opcode {
+            let help = match opcode {
                 Opcode::Return => "`return(offset, size)` ends the whole call; to end a function, \
                                    assign to its results and `leave`"
                     .to_owned(),
                 _ => format!("write `{word}(…)`"),
             };
-            let message: String = format!("the builtin `{word}` must be called");
+            let message = format!("the builtin `{word}` must be called");
             self.report_here("not_called", &message, &help);
             self.advance();
         } else {
-            let name: Span = self.token.span;
+            let name = self.token.span;
             self.skip();
             self.lone_value(name);
         }
@@ -296,10 +292,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn while_loop(&mut self) -> StatementKind {
-        let help: &str = "write `for { } <condition> { } { … }`";
+        let help = "write `for { } <condition> { } { … }`";
         self.report_here("no_while", "Yul has no `while`", help);
         self.advance();
-        let condition: Expression = self.expression();
+        let condition = self.expression();
         self.loop_around_block(condition)
     }
 
@@ -315,20 +311,20 @@ impl Parser<'_> {
 
     /// Reads on from a `for` that no block follows.
     pub(super) fn foreign_loop(&mut self) -> Option<StatementKind> {
-        let help: &str = "a loop is `for { let i := 0 } lt(i, n) { i := add(i, 1) } { … }`";
+        let help = "a loop is `for { let i := 0 } lt(i, n) { i := add(i, 1) } { … }`";
         self.report(self.unexpected("`{`").with_help(help));
-        let header: Expression = Expression::Invalid(Vec::new(), self.token.span);
+        let header = Expression::Invalid(Vec::new(), self.token.span);
         while !self.at_boundary() || self.at(TokenKind::Let) {
             self.skip();
         }
-        let has_body: bool = self.at(TokenKind::OpenBrace);
+        let has_body = self.at(TokenKind::OpenBrace);
         has_body.then(|| self.loop_around_block(header))
     }
 
     /// Takes the `(` of `let (a, b)` or `-> (a, b)`, if there is one.
     pub(super) fn parenthesis_before_names(&mut self) -> bool {
         if self.at(TokenKind::OpenParenthesis) {
-            let message: &str = "a list of names does not stand in parentheses here";
+            let message = "a list of names does not stand in parentheses here";
             self.report_here("parenthesized", message, "remove this `(` and its `)`");
         }
         self.eat(TokenKind::OpenParenthesis)
@@ -336,10 +332,9 @@ impl Parser<'_> {
 
     /// Drops the first word of a parameter `uint256 x`.
     pub(super) fn type_before_parameter(&mut self) {
-        let word: &str = self.text();
+        let word = self.text();
         if is_solidity_type(word) {
-            let message: String =
-                format!("{} cannot stand before a parameter's name", quoted(word));
+            let message = format!("{} cannot stand before a parameter's name", quoted(word));
             self.report_here(
                 "foreign_keyword",
                 &message,
@@ -351,7 +346,7 @@ impl Parser<'_> {
 
     /// Reports what follows a function's parameters in place of `->` or `{`.
     pub(super) fn foreign_results(&mut self) {
-        let help: &str = match self.text() {
+        let help = match self.text() {
             "returns" | ":" | "=" | "-" => "results follow an arrow: `function f(a) -> b { … }`",
             "public" | "external" | "internal" | "private" | "view" | "pure" | "payable" => {
                 "Yul functions have no visibility or mutability"
@@ -363,9 +358,9 @@ impl Parser<'_> {
 
     /// Reads on from an operator after `first`.
     pub(super) fn infix_operators(&mut self, first: Expression) -> Expression {
-        let start: Span = first.span();
-        let operator: &str = self.text();
-        let help: String = match (builtin_for(operator), operator) {
+        let start = first.span();
+        let operator = self.text();
+        let help = match (builtin_for(operator), operator) {
             (Some(call), _) => format!("write `{call}` for `a {operator} b`"),
             (None, "++") => "write `a := add(a, 1)`".to_owned(),
             (None, "--") => "write `a := sub(a, 1)`".to_owned(),
@@ -379,9 +374,9 @@ impl Parser<'_> {
             &format!("Yul has no operator `{operator}`"),
             &help,
         );
-        let mut parts: Vec<Expression> = vec![first];
+        let mut parts = vec![first];
         while self.at(TokenKind::Operator) {
-            let is_postfix: bool = matches!(self.text(), "++" | "--");
+            let is_postfix = matches!(self.text(), "++" | "--");
             self.advance();
             if !is_postfix {
                 self.last_error_at = Some(self.token.span.start);
@@ -393,11 +388,11 @@ impl Parser<'_> {
 
     /// Reads on from a token that no expression starts with.
     pub(super) fn not_an_operand(&mut self) -> Expression {
-        let start: Span = self.token.span;
+        let start = self.token.span;
         let mut parts = Vec::new();
         match (self.token.kind, self.text()) {
             (TokenKind::OpenParenthesis, _) => {
-                let message: &str = "Yul has no parentheses around expressions";
+                let message = "Yul has no parentheses around expressions";
                 self.report_here("parenthesized", message, "remove this `(` and its `)`");
                 self.descend();
                 parts.push(self.expression());
@@ -405,12 +400,12 @@ impl Parser<'_> {
                 self.ascend();
             }
             (_, operator @ ("!" | "-" | "~")) => {
-                let call: &str = match operator {
+                let call = match operator {
                     "!" => "iszero(a)",
                     "-" => "sub(0, a)",
                     _ => "not(a)",
                 };
-                let help: String = format!("write `{call}` for `{operator}a`");
+                let help = format!("write `{call}` for `{operator}a`");
                 self.report_here(
                     "no_operators",
                     &format!("Yul has no operator `{operator}`"),
@@ -433,7 +428,7 @@ impl Parser<'_> {
             return Expression::Name(name);
         }
         if self.text() == "[" {
-            let help: &str = "read with `mload`, `sload` or `calldataload` at a computed position";
+            let help = "read with `mload`, `sload` or `calldataload` at a computed position";
             self.report_here("no_operators", "Yul has no indexing", help);
             while !self.at_boundary() && !self.token.starts_line {
                 if self.advance().span.text(self.source) == "]" {
@@ -443,8 +438,8 @@ impl Parser<'_> {
         } else if self.at(TokenKind::Other) {
             return Expression::Name(name);
         } else {
-            let prefix: String = quoted(name.span.text(self.source));
-            let message: String = format!("{prefix} is not a string prefix in Yul");
+            let prefix = quoted(name.span.text(self.source));
+            let message = format!("{prefix} is not a string prefix in Yul");
             if self.advance().kind == TokenKind::String {
                 self.report(
                     Diagnostic::error("string_prefix", name.span, message)

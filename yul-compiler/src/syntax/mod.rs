@@ -24,7 +24,6 @@ pub(crate) use names::{NameId, Names};
 pub(crate) use nesting::with_deep_stack;
 pub(crate) use origins::SourceOrigins;
 
-use crate::Diagnostic;
 use crate::diagnostic::Errors;
 use crate::source::{MAX_SOURCE_BYTES, too_large};
 
@@ -46,14 +45,14 @@ pub(crate) struct Parsed<'a> {
 
 /// Parses an object or a bare block. Recurses, so it needs the stack of [`with_deep_stack`].
 pub(crate) fn parse(source: &str) -> Parsed<'_> {
-    let past_a_limit: Option<Diagnostic> = match source.len() {
+    let past_a_limit = match source.len() {
         0..=MAX_SOURCE_BYTES => nesting::skim(source).map(nesting::too_deep),
         length => Some(too_large(length)),
     };
     let Some(error) = past_a_limit else {
         return parser::Parser::new(source).source_unit();
     };
-    let mut parsed: Parsed<'_> = parser::Parser::new("{}").source_unit();
+    let mut parsed = parser::Parser::new("{}").source_unit();
     parsed.errors.push(error);
     parsed
 }

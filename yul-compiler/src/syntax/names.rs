@@ -68,18 +68,18 @@ impl<'a> Names<'a> {
 
     /// The word's number, and whether it is an identifier or which keyword.
     pub(super) fn intern(&mut self, text: &'a str, hash: u64) -> (NameId, TokenKind) {
-        let mask: usize = self.slots.len() - 1;
+        let mask = self.slots.len() - 1;
         let mut slot: usize = (hash >> 32) as usize & mask;
-        let entries: &[NameEntry<'_>] = self.entries.as_slice();
+        let entries = self.entries.as_slice();
         while self.slots[slot] != EMPTY {
-            let entry: &NameEntry<'_> = &entries[self.slots[slot] as usize];
+            let entry = &entries[self.slots[slot] as usize];
             if entry.hash == hash && entry.text == text {
                 return (NameId(self.slots[slot]), entry.kind);
             }
             slot = (slot + 1) & mask;
         }
-        let name: NameId = NameId(entries.len() as u32);
-        let kind: TokenKind = TokenKind::of_word(text);
+        let name = NameId(entries.len() as u32);
+        let kind = TokenKind::of_word(text);
         self.slots[slot] = name.0;
         self.entries.push(NameEntry {
             text,
@@ -96,7 +96,7 @@ impl<'a> Names<'a> {
 
     fn grow(&mut self) {
         self.slots = vec![EMPTY; self.slots.len() * 4].into();
-        let mask: usize = self.slots.len() - 1;
+        let mask = self.slots.len() - 1;
         for (index, entry) in self.entries.iter().enumerate() {
             let mut slot: usize = (entry.hash >> 32) as usize & mask;
             while self.slots[slot] != EMPTY {

@@ -14,7 +14,7 @@ const SHORTEST_TO_SKIM: usize = 1 << 20;
 
 /// The error for the bracket at `opening`.
 pub(super) fn too_deep(opening: Span) -> Diagnostic {
-    let message: String = format!("this is nested more than {MAX_NESTING} levels deep");
+    let message = format!("this is nested more than {MAX_NESTING} levels deep");
     Diagnostic::error("nesting_too_deep", opening, message)
         .with_help("move the inner part into a function or a variable")
 }
@@ -25,12 +25,12 @@ pub(super) fn skim(source: &str) -> Option<Span> {
     if source.len() < SHORTEST_TO_SKIM {
         return None;
     }
-    let mut lexer: Lexer<'_> = Lexer::new(source);
-    let (bytes, length): (&[u8], usize) = (source.as_bytes(), source.len());
-    let (mut position, mut depth): (usize, usize) = (0, 0);
+    let mut lexer = Lexer::new(source);
+    let (bytes, length) = (source.as_bytes(), source.len());
+    let (mut position, mut depth) = (0, 0);
     // As in the parser, an extension's parentheses do not count as nesting. A parameter list does
     // count here, which is harmless: the function's body is just as deep.
-    let mut in_extension: bool = false;
+    let mut in_extension = false;
     while position < length {
         match bytes[position] {
             b'{' | b'(' if depth >= MAX_NESTING && !in_extension => {

@@ -8,8 +8,8 @@ use crate::{Diagnostic, Span};
 
 impl<'a> Parser<'a> {
     pub(super) fn source_unit(mut self) -> Parsed<'a> {
-        let first: Span = self.token.span;
-        let root: Object = if self.at_word("object") {
+        let first = self.token.span;
+        let root = if self.at_word("object") {
             self.object()
         } else {
             self.note_header();
@@ -23,7 +23,7 @@ impl<'a> Parser<'a> {
             }
         };
         if !self.at(TokenKind::End) {
-            let error: Diagnostic = self.trailing_text(first);
+            let error = self.trailing_text(first);
             self.lexer.report(error);
         }
         let mut lexer = self.lexer;
@@ -62,13 +62,13 @@ impl<'a> Parser<'a> {
             self.give_up(self.unexpected("`{`"));
             return object;
         }
-        let opening: Span = self.descend();
-        let has_code: bool = self.at_word("code");
+        let opening = self.descend();
+        let has_code = self.at_word("code");
         if has_code {
             self.advance();
             object.code = self.block();
         } else {
-            let message: &str = "an object must start with its `code` block";
+            let message = "an object must start with its `code` block";
             self.report_here("missing_code", message, "write `code { … }` first");
         }
         self.object_items(&mut object, has_code);
@@ -79,13 +79,13 @@ impl<'a> Parser<'a> {
     fn object_items(&mut self, object: &mut Object, mut has_code: bool) {
         while !self.at(TokenKind::CloseBrace) && !self.at(TokenKind::End) {
             if self.at_word("object") {
-                let child: Object = self.object();
+                let child = self.object();
                 object.children.push(Child::Object(child));
             } else if self.at_word("data") {
                 object.children.push(self.data());
             } else if self.at_word("code") {
                 if has_code {
-                    let message: &str = "an object has only one `code` block";
+                    let message = "an object has only one `code` block";
                     self.report(
                         Diagnostic::error("duplicate_code", self.token.span, message)
                             .with_note(object.code.span, "the first is here")
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
                     );
                 }
                 self.advance();
-                let code: Block = self.block();
+                let code = self.block();
                 if !std::mem::replace(&mut has_code, true) {
                     object.code = code;
                 }
@@ -109,8 +109,8 @@ impl<'a> Parser<'a> {
 
     fn data(&mut self) -> Child {
         self.advance();
-        let name: Literal = self.item_name();
-        let value: Literal = match self.token.kind {
+        let name = self.item_name();
+        let value = match self.token.kind {
             TokenKind::String | TokenKind::HexString | TokenKind::InvalidLiteral => {
                 self.plain_literal()
             }
@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
     }
 
     fn missing_string(&mut self, wanted: &str) -> Literal {
-        let span: Span = self.token.span;
+        let span = self.token.span;
         self.expected(wanted);
         if self.token.kind.starts_expression() && !self.at_word("object") && !self.at_word("data") {
             self.advance();

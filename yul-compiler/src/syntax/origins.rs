@@ -37,7 +37,7 @@ pub(crate) struct SourceOrigins {
 impl SourceOrigins {
     /// The origin of the token at `offset`, or `None` if its object has no `@use-src`.
     pub fn at(&self, offset: u32) -> Option<SourceOrigin> {
-        let passed: usize = self.marks.partition_point(|&(start, _)| start <= offset);
+        let passed = self.marks.partition_point(|&(start, _)| start <= offset);
         self.marks[..passed].last()?.1
     }
 }
@@ -68,8 +68,8 @@ pub(super) fn read(
                 files = None;
             }
         }
-        let mut cursor: Cursor<'_> = Cursor::new(source.as_bytes(), comment);
-        let outcome: Result<(), &str> = match (headers.peek(), &files) {
+        let mut cursor = Cursor::new(source.as_bytes(), comment);
+        let outcome = match (headers.peek(), &files) {
             (Some(header), _) if header.start <= comment.start => cursor.use_src().map(|listed| {
                 marks.push((header.end, listed.as_ref().map(|_| UNKNOWN)));
                 files = listed;
@@ -80,7 +80,7 @@ pub(super) fn read(
             (_, None) => Ok(()),
         };
         if let Err(message) = outcome {
-            let error: Diagnostic = Diagnostic::error("invalid_annotation", comment, message);
+            let error = Diagnostic::error("invalid_annotation", comment, message);
             errors.push(error.with_help("correct it, or make it an ordinary comment"));
         }
     }
@@ -95,17 +95,17 @@ pub(super) fn read(
 /// The last documentation comment before each token. `///` comments on adjacent lines are one.
 fn attached_comments(source: &[u8], comments: &[Span]) -> Vec<Span> {
     let mut attached = Vec::new();
-    let mut pending: Option<Span> = None;
+    let mut pending = None;
     let mut previous_end = 0;
     for &comment in comments {
-        let gap: &[u8] = &source[previous_end..comment.start as usize];
+        let gap = &source[previous_end..comment.start as usize];
         if !gap.trim_ascii_start().is_empty() {
             attached.extend(pending.take());
         }
-        let text: &[u8] = &source[comment.range()];
+        let text = &source[comment.range()];
         if is_documentation(text) {
             let is_next_line = |earlier: &Span| {
-                let indentation: Option<&[u8]> = gap.strip_prefix(b"\r\n").or(gap.get(1..));
+                let indentation = gap.strip_prefix(b"\r\n").or(gap.get(1..));
                 earlier.end as usize == previous_end
                     && (source[earlier.start as usize + 1], text[1]) == (b'/', b'/')
                     && indentation
@@ -139,7 +139,7 @@ impl<'a> Cursor<'a> {
         while let [space @ (b' ' | b'\t' | b'\n' | b'\r'), rest @ ..] = self.rest {
             self.rest = rest;
             if matches!(space, b'\n' | b'\r') {
-                let line: &[u8] = rest.trim_ascii_start();
+                let line = rest.trim_ascii_start();
                 self.rest = line.strip_prefix(self.margin).unwrap_or(line);
             }
         }
@@ -148,7 +148,7 @@ impl<'a> Cursor<'a> {
     /// The next run of bytes without white space; empty at the end.
     fn word(&mut self) -> &'a [u8] {
         self.skip_space();
-        let start: &[u8] = self.rest;
+        let start = self.rest;
         while let [first, rest @ ..] = self.rest
             && !matches!(first, b' ' | b'\t' | b'\n' | b'\r')
         {
@@ -168,9 +168,9 @@ impl<'a> Cursor<'a> {
         if matches!(self.rest, [b'0', b'0'..=b'9', ..]) {
             return None;
         }
-        let mut value: Option<i32> = None::<i32>;
+        let mut value = None::<i32>;
         while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
-            let tens: i32 = value.unwrap_or(0).checked_mul(10)?;
+            let tens = value.unwrap_or(0).checked_mul(10)?;
             value = Some(tens.checked_add((digit - b'0') as i32)?);
             self.rest = rest;
         }
@@ -233,7 +233,7 @@ impl<'a> Cursor<'a> {
             }
             files.insert(self.natural()?);
             self.colon()?;
-            let quote: u8 = self.open_quote()?;
+            let quote = self.open_quote()?;
             self.close_quote(quote)?;
             self.skip_space();
         }
@@ -248,9 +248,8 @@ impl<'a> Cursor<'a> {
                 b"" => return Ok(last),
                 b"@src" => {
                     self.skip_space();
-                    let origin: Option<SourceOrigin> = self.origin();
-                    let origin: SourceOrigin =
-                        origin.ok_or("`@src` takes `file:start:end`, as in `0:12:34`")?;
+                    let origin = self.origin();
+                    let origin = origin.ok_or("`@src` takes `file:start:end`, as in `0:12:34`")?;
                     if origin.file != -1 && !files.contains(&origin.file) {
                         return Err("this `@src` names a file that `@use-src` does not list");
                     }
@@ -274,12 +273,12 @@ impl<'a> Cursor<'a> {
     }
 
     fn origin(&mut self) -> Option<SourceOrigin> {
-        let file: i32 = self.natural_or_unknown()?;
+        let file = self.natural_or_unknown()?;
         self.colon()?;
-        let start: i32 = self.natural_or_unknown()?;
+        let start = self.natural_or_unknown()?;
         self.colon()?;
-        let end: i32 = self.natural_or_unknown()?;
-        let runs_on: bool = matches!(self.rest, [b':' | b'a'..=b'z' | b'A'..=b'Z', ..]);
+        let end = self.natural_or_unknown()?;
+        let runs_on = matches!(self.rest, [b':' | b'a'..=b'z' | b'A'..=b'Z', ..]);
         (!runs_on).then_some(SourceOrigin { file, start, end })
     }
 }

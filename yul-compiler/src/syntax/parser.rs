@@ -31,7 +31,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &'a str) -> Self {
-        let mut lexer: Lexer<'_> = Lexer::new(source);
+        let mut lexer = Lexer::new(source);
         Self {
             source,
             token: lexer.next_token(),
@@ -51,7 +51,7 @@ impl<'a> Parser<'a> {
 
     /// Takes the current token.
     pub fn advance(&mut self) -> Token {
-        let token: Token = self.token;
+        let token = self.token;
         self.previous_end = token.span.end;
         self.token = self.next;
         self.next = self.lexer.next_token();
@@ -60,7 +60,7 @@ impl<'a> Parser<'a> {
 
     /// Drops the current token, which may have been meant as a declaration.
     pub fn skip(&mut self) {
-        let token: Token = self.advance();
+        let token = self.advance();
         if token.kind == TokenKind::Identifier {
             self.lexer.names.mark_may_be_declared(token.name);
         }
@@ -76,7 +76,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, kind: TokenKind) -> bool {
-        let found: bool = self.at(kind);
+        let found = self.at(kind);
         if found {
             self.advance();
         }
@@ -119,12 +119,12 @@ impl<'a> Parser<'a> {
 
     /// The error for a current token that is not `wanted`.
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found: String = match self.token.kind {
+        let found = match self.token.kind {
             TokenKind::End => "the end of the source".to_owned(),
             kind if kind.is_keyword() => format!("the keyword `{}`", self.text()),
             _ => quoted(self.text()),
         };
-        let message: String = format!("expected {wanted}, found {found}");
+        let message = format!("expected {wanted}, found {found}");
         Diagnostic::error("unexpected_token", self.token.span, message)
     }
 
@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
 
     /// Takes an opening bracket. Each call is paired with [`Self::ascend`].
     pub fn descend(&mut self) -> Span {
-        let opening: Span = self.token.span;
+        let opening = self.token.span;
         self.depth += 1;
         if self.depth > MAX_NESTING {
             self.is_too_deep = true;
@@ -155,7 +155,7 @@ impl<'a> Parser<'a> {
     pub fn name(&mut self) -> Option<Name> {
         use TokenKind::{Assign, CloseParenthesis, Comma, OpenParenthesis};
         if !self.at(TokenKind::Identifier) {
-            let follows_name: bool = matches!(
+            let follows_name = matches!(
                 self.next.kind,
                 Assign | Comma | OpenParenthesis | CloseParenthesis
             );
@@ -163,10 +163,10 @@ impl<'a> Parser<'a> {
                 self.expected("a name");
                 return None;
             }
-            let message: String = format!("`{}` is a keyword, and cannot be a name", self.text());
+            let message = format!("`{}` is a keyword, and cannot be a name", self.text());
             self.report_here("reserved_name", &message, "choose another name");
         }
-        let token: Token = self.advance();
+        let token = self.advance();
         self.lexer.names.mark_declared(token.name);
         Some(Name {
             id: token.name,
@@ -185,13 +185,13 @@ impl<'a> Parser<'a> {
             return None;
         }
         self.advance();
-        let name: &str = self.text();
+        let name = self.text();
         let annotation = [Type::U256, Type::Bool]
             .into_iter()
             .find(|known| known.name() == name);
         if annotation.is_none() {
-            let message: String = format!("Yul has no type {}", quoted(name));
-            let help: &str = "remove the annotation: the only types are `u256` and `bool`";
+            let message = format!("Yul has no type {}", quoted(name));
+            let help = "remove the annotation: the only types are `u256` and `bool`";
             self.report_here("unknown_type", &message, help);
         }
         self.advance();
@@ -209,7 +209,7 @@ impl<'a> Parser<'a> {
 
     /// Skips what is left of a statement that had an error.
     pub fn skip_statement(&mut self) {
-        let mut parentheses: usize = 0usize;
+        let mut parentheses = 0usize;
         while !self.at_boundary() {
             match self.token.kind {
                 TokenKind::Identifier if parentheses == 0 && self.token.starts_line => return,

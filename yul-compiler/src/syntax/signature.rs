@@ -91,7 +91,7 @@ pub(super) fn check(signature: &str) -> Result<(), NotCanonical> {
 
 /// A decimal number without leading zeros.
 fn number(digits: &str) -> Option<u128> {
-    let is_padded: bool = digits.len() > 1 && digits.starts_with('0');
+    let is_padded = digits.len() > 1 && digits.starts_with('0');
     digits.parse().ok().filter(|_| !is_padded)
 }
 
@@ -101,7 +101,7 @@ fn check_type(name: &str) -> Result<(), NotCanonical> {
         name.find(|c: char| c.is_ascii_digit())
             .unwrap_or(name.len()),
     );
-    let is_canonical: bool = match family {
+    let is_canonical = match family {
         "address" | "bool" | "string" | "function" => size.is_empty(),
         "bytes" => size.is_empty() || number(size).is_some_and(|n| (1..=32).contains(&n)),
         "uint" | "int" => is_width(size),
@@ -113,7 +113,7 @@ fn check_type(name: &str) -> Result<(), NotCanonical> {
     if is_canonical {
         return Ok(());
     }
-    let help: String = match name {
+    let help = match name {
         "uint" | "int" => format!("write `{name}256`"),
         "fixed" | "ufixed" => format!("write `{name}128x18`"),
         "byte" => "write `bytes1`".to_owned(),

@@ -10,27 +10,27 @@ use crate::{Diagnostic, Span};
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Block {
         if !self.at(TokenKind::OpenBrace) && !self.find_block() {
-            let span: Span = self.since(self.token.span);
+            let span = self.since(self.token.span);
             let statements = Vec::new();
             return Block { statements, span };
         }
-        let opening: Span = self.descend();
+        let opening = self.descend();
         let mut statements = Vec::new();
         while !self.at(TokenKind::CloseBrace) && !self.at(TokenKind::End) {
-            let first: Span = self.token.span;
+            let first = self.token.span;
             if let Some(kind) = self.statement() {
-                let span: Span = self.since(first);
+                let span = self.since(first);
                 statements.push(Statement { kind, span });
             }
         }
-        let span: Span = self.close_brace(opening);
+        let span = self.close_brace(opening);
         Block { statements, span }
     }
 
     /// Reports a missing `{`, and skips to one if the line has one.
     fn find_block(&mut self) -> bool {
         if !self.at(TokenKind::InvalidLiteral) {
-            let error: Diagnostic = self.unexpected("`{`");
+            let error = self.unexpected("`{`");
             self.report(error.with_help("a body always stands in braces"));
         }
         while !self.at_boundary() && !self.token.starts_line {
@@ -58,14 +58,14 @@ impl Parser<'_> {
 
     /// Takes at least one token.
     fn statement(&mut self) -> Option<StatementKind> {
-        let jump: StatementKind = match self.token.kind {
+        let jump = match self.token.kind {
             TokenKind::Identifier => return self.call_or_assignment(),
             TokenKind::Let => return self.declaration(),
             TokenKind::OpenBrace => return Some(StatementKind::Block(self.block())),
             TokenKind::Function => return self.function(),
             TokenKind::If => {
                 self.advance();
-                let condition: Box<Expression> = Box::new(self.expression());
+                let condition = Box::new(self.expression());
                 return Some(StatementKind::If(condition, self.block()));
             }
             TokenKind::Switch => return Some(self.switch()),
@@ -107,14 +107,14 @@ impl Parser<'_> {
     }
 
     fn call_statement(&mut self) -> Option<StatementKind> {
-        let call: Expression = self.expression();
+        let call = self.expression();
         if self.at(TokenKind::Assign) || self.at(TokenKind::Equals) {
-            let message: &str = "only a variable can be assigned to";
-            let help: &str = "memory is written by `mstore`, and storage by `sstore`";
+            let message = "only a variable can be assigned to";
+            let help = "memory is written by `mstore`, and storage by `sstore`";
             self.report_here("not_a_variable", message, help);
             self.advance();
-            let span: Span = call.span();
-            let parts: Vec<Expression> = vec![call, self.expression()];
+            let span = call.span();
+            let parts = vec![call, self.expression()];
             return Some(StatementKind::Expression(Expression::Invalid(parts, span)));
         }
         Some(StatementKind::Expression(call))
@@ -122,8 +122,8 @@ impl Parser<'_> {
 
     /// Takes `:=`, or what was typed in its place.
     pub(super) fn assignment_sign(&mut self) -> bool {
-        let first: Span = self.token.span;
-        let message: &str = match self.token.kind {
+        let first = self.token.span;
+        let message = match self.token.kind {
             TokenKind::Assign => return self.eat(TokenKind::Assign),
             TokenKind::Equals => "Yul assigns with `:=`, not `=`",
             TokenKind::Colon if self.next.kind == TokenKind::Equals => {
@@ -133,7 +133,7 @@ impl Parser<'_> {
             _ => return false,
         };
         self.advance();
-        let error: Diagnostic = Diagnostic::error("equals_sign", self.since(first), message);
+        let error = Diagnostic::error("equals_sign", self.since(first), message);
         self.report(error.with_help("write `:=`"));
         true
     }
@@ -144,16 +144,16 @@ impl Parser<'_> {
         let mut names = Vec::with_capacity(1);
         if !self.typed_names(&mut names) {
             self.skip_statement();
-            let value: Expression = Expression::Invalid(Vec::new(), self.token.span);
+            let value = Expression::Invalid(Vec::new(), self.token.span);
             return Some(StatementKind::Let(names, Some(value)));
         }
-        let value: Option<Expression> = self.assignment_sign().then(|| self.expression());
+        let value = self.assignment_sign().then(|| self.expression());
         Some(StatementKind::Let(names, value))
     }
 
     /// Takes one or more names with commas between them. Tells whether there was no error.
     fn typed_names(&mut self, names: &mut Vec<Name>) -> bool {
-        let is_parenthesized: bool = self.parenthesis_before_names();
+        let is_parenthesized = self.parenthesis_before_names();
         while let Some(name) = self.name() {
             let annotation = self.type_annotation();
             names.push(Name { annotation, ..name });
@@ -171,9 +171,9 @@ impl Parser<'_> {
     /// A function definition, from its `function`.
     pub(super) fn function(&mut self) -> Option<StatementKind> {
         self.advance();
-        let name: Option<Name> = self.name();
+        let name = self.name();
         let (mut parameters, mut results) = (Vec::new(), Vec::new());
-        let is_valid: bool = name.is_some() && self.parameters(&mut parameters) && {
+        let is_valid = name.is_some() && self.parameters(&mut parameters) && {
             if self.eat(TokenKind::Arrow) {
                 self.typed_names(&mut results)
             } else if self.at(TokenKind::OpenBrace) {
@@ -189,7 +189,7 @@ impl Parser<'_> {
             }
             self.last_error_at = Some(self.token.span.start);
         }
-        let body: Block = self.block();
+        let body = self.block();
         Some(StatementKind::Function(Box::new(Function {
             name: name?,
             parameters,
@@ -223,23 +223,23 @@ impl Parser<'_> {
     }
 
     fn switch(&mut self) -> StatementKind {
-        let keyword: Span = self.advance().span;
-        let value: Expression = self.expression();
-        let is_braced: bool = self.at(TokenKind::OpenBrace)
+        let keyword = self.advance().span;
+        let value = self.expression();
+        let is_braced = self.at(TokenKind::OpenBrace)
             && matches!(self.next.kind, TokenKind::Case | TokenKind::Default);
-        let opening: Option<Span> = is_braced.then(|| {
-            let message: &str = "the cases of a `switch` do not stand in braces";
+        let opening = is_braced.then(|| {
+            let message = "the cases of a `switch` do not stand in braces";
             self.report_here("braced_switch", message, "remove this `{` and its `}`");
             self.descend()
         });
-        let cases: Vec<Case> = self.cases();
+        let cases = self.cases();
         if let Some(opening) = opening {
             if !self.at(TokenKind::CloseBrace) {
                 self.give_up(self.unexpected("`case`, `default` or `}`"));
             }
             self.close_brace(opening);
         } else if cases.is_empty() {
-            let mut error: Diagnostic = self.unexpected("`case` or `default`");
+            let mut error = self.unexpected("`case` or `default`");
             error.code = "empty_switch";
             self.report(error.with_note(keyword, "a `switch` needs at least one case"));
         }
@@ -250,37 +250,37 @@ impl Parser<'_> {
         let mut cases = Vec::new();
         let mut default = None;
         while self.at(TokenKind::Case) || self.at(TokenKind::Default) {
-            let is_default: bool = self.at(TokenKind::Default);
-            let keyword: Span = self.advance().span;
+            let is_default = self.at(TokenKind::Default);
+            let keyword = self.advance().span;
             if let Some(default) = default {
-                let error: Diagnostic = if is_default {
-                    let message: &str = "a `switch` has only one `default`";
+                let error = if is_default {
+                    let message = "a `switch` has only one `default`";
                     Diagnostic::error("duplicate_default", keyword, message)
                 } else {
-                    let message: &str = "a `case` cannot follow `default`";
+                    let message = "a `case` cannot follow `default`";
                     Diagnostic::error("case_after_default", keyword, message)
                         .with_help("move `default` to the end")
                 };
                 self.report(error.with_note(default, "`default` is here"));
             }
-            let value: Option<Literal> = if is_default {
+            let value = if is_default {
                 default = Some(keyword);
                 None
             } else {
                 Some(self.case_value())
             };
             if self.at(TokenKind::Colon) {
-                let help: &str = "the body follows in braces, as in `case 0 { … }`";
+                let help = "the body follows in braces, as in `case 0 { … }`";
                 self.report_here("case_colon", "a case takes no `:`", help);
                 self.advance();
                 self.last_error_at = Some(self.token.span.start);
             }
             if self.at(TokenKind::Comma) {
-                let help: &str = "give each value a case, and move what they share into a function";
+                let help = "give each value a case, and move what they share into a function";
                 self.report_here("unexpected_token", "a case has only one value", help);
             }
-            let body: Block = self.block();
-            let span: Span = self.since(keyword);
+            let body = self.block();
+            let span = self.since(keyword);
             cases.push(Case { value, body, span });
             while self.at(TokenKind::Semicolon) {
                 self.stray_semicolon();
@@ -295,7 +295,7 @@ impl Parser<'_> {
             Expression::Invalid(_, span) => Literal::invalid(span),
             Expression::Call(call) if call.has_error => Literal::invalid(call.span),
             other => {
-                let message: &str = "a case's value must be a literal";
+                let message = "a case's value must be a literal";
                 self.report(
                     Diagnostic::error("case_not_literal", other.span(), message)
                         .with_help("compare with anything else by `if eq(…, …) { … }`"),

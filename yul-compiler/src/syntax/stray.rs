@@ -39,7 +39,7 @@ pub(super) fn describe(character: char) -> (String, &'static str) {
         '\u{2010}'..='\u{2015}' | '\u{2212}' => ("a typographic dash", "use the hyphen `-`"),
         '→' => ("an arrow character", "write `->`"),
         _ => {
-            let name: String = format!("the character `{character}` (U+{:04X})", character as u32);
+            let name = format!("the character `{character}` (U+{:04X})", character as u32);
             return (name, "outside comments, Yul is written in ASCII");
         }
     };
@@ -73,14 +73,14 @@ impl Lexer<'_> {
         start: usize,
         name: &mut NameId,
     ) -> Option<(TokenKind, usize)> {
-        let character: char = self.character_at(start);
+        let character = self.character_at(start);
         if character.is_alphabetic() {
             return Some(self.foreign_word(start, name));
         }
-        let mut end: usize = start + character.len_utf8();
+        let mut end = start + character.len_utf8();
         if CURLY_QUOTES.contains(&character) {
             let line = self.source[end..].char_indices().take(QUOTE_REACH);
-            let partner: Option<(usize, char)> = line
+            let partner = line
                 .take_while(|&(_, next)| !matches!(next, '\n' | '\r'))
                 .find(|(_, next)| matches!(next, '"' | '\'') || CURLY_QUOTES.contains(next));
             end += partner.map_or(0, |(offset, quote)| offset + quote.len_utf8());
@@ -89,8 +89,8 @@ impl Lexer<'_> {
         }
         end = self.source.len() - self.source[end..].trim_start_matches(character).len();
         let (what, help) = describe(character);
-        let message: String = format!("{what} cannot stand in Yul code");
-        let span: Span = Span::new(start, end);
+        let message = format!("{what} cannot stand in Yul code");
+        let span = Span::new(start, end);
         self.report(Diagnostic::error("invalid_character", span, message).with_help(help));
         match character {
             // What follows is no text, and each further error would say the same.
@@ -106,18 +106,18 @@ impl Lexer<'_> {
 
     /// Reads a name with letters outside ASCII as one identifier, so that it gets one error.
     pub(super) fn foreign_word(&mut self, start: usize, name: &mut NameId) -> (TokenKind, usize) {
-        let mut end: usize = self.word_end(start);
+        let mut end = self.word_end(start);
         let (what, _) = describe(self.character_at(end));
         while self.is_letter_at(end) {
             end = self.word_end(end + self.character_at(end).len_utf8());
         }
-        let text: &str = &self.source[start..end];
-        let known: usize = self.names.len();
+        let text = &self.source[start..end];
+        let known = self.names.len();
         // Each of these names is an error, and errors are limited, so they can share one hash.
         *name = self.names.intern(text, 0).0;
         self.names.mark_may_be_declared(*name);
         if name.0 as usize == known {
-            let message: String = format!("the name {} holds {what}", quoted(text));
+            let message = format!("the name {} holds {what}", quoted(text));
             self.report(
                 Diagnostic::error("invalid_name", Span::new(start, end), message)
                     .with_help("a name consists of ASCII letters, digits, `_`, `$` and `.`"),
@@ -133,38 +133,38 @@ impl Lexer<'_> {
         quote: usize,
         end: usize,
     ) -> (TokenKind, usize) {
-        let text: &str = &self.source[quote..end];
+        let text = &self.source[quote..end];
         if let Some((offset, curly)) = text.match_indices(CURLY_QUOTES).next() {
-            let end: usize = quote + offset + curly.len();
+            let end = quote + offset + curly.len();
             self.report(curly_quotes(Span::new(start, end)));
             return (TokenKind::InvalidLiteral, end);
         }
         self.may_have_lost_brace |= text.contains(['{', '}']);
-        let message: &str = "this string does not end on its line";
+        let message = "this string does not end on its line";
         self.report(
             Diagnostic::error("unclosed_string", Span::new(start, end), message)
                 .with_help(format!("close it with `{}`", &text[..1])),
         );
         // Closing parentheses at the end of the line are more likely code than text.
-        let kept: usize = text.trim_end_matches([')', ' ']).len();
+        let kept = text.trim_end_matches([')', ' ']).len();
         (TokenKind::InvalidLiteral, quote + kept)
     }
 
     /// Refuses, as solc does, what lets a comment look like code or code like a comment.
     pub(super) fn check_comment(&mut self, span: Span, is_line: bool) {
-        let text: &str = span.text(self.source);
-        let is_documentation: bool = origins::is_documentation(text.as_bytes());
-        let mut overrides: i32 = 0i32;
+        let text = span.text(self.source);
+        let is_documentation = origins::is_documentation(text.as_bytes());
+        let mut overrides = 0i32;
         for (offset, character) in text.char_indices() {
             match character {
                 '\u{202a}' | '\u{202b}' | '\u{202d}' | '\u{202e}' => overrides += 1,
                 '\u{202c}' => overrides -= 1,
                 _ if is_line && is_line_separator(character) => {
-                    let start: usize = span.start as usize + offset;
-                    let span: Span = Span::new(start, start + character.len_utf8());
+                    let start = span.start as usize + offset;
+                    let span = Span::new(start, start + character.len_utf8());
                     let (what, help) = describe(character);
-                    let message: String = format!("this comment holds {what}");
-                    let error: Diagnostic = Diagnostic::error("invalid_character", span, message);
+                    let message = format!("this comment holds {what}");
+                    let error = Diagnostic::error("invalid_character", span, message);
                     return self.report(error.with_help(help));
                 }
                 _ => {}
@@ -174,7 +174,7 @@ impl Lexer<'_> {
             }
         }
         if overrides != 0 && !is_documentation {
-            let message: &str = "the text direction marks in this comment do not pair up";
+            let message = "the text direction marks in this comment do not pair up";
             self.report(
                 Diagnostic::error("text_direction", span, message).with_help(
                     "delete them: they can make an editor show other code than is compiled",

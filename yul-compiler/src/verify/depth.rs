@@ -16,19 +16,18 @@ pub(crate) fn overflow(
 ) -> Option<Diagnostic> {
     let (module, calls) = (&scheduled.prepared.module, &scheduled.prepared.calls);
     // The slots that each function needs with all that it calls, and the callee that needs most.
-    let mut needs: Arena<FunctionId, (usize, Option<FunctionId>)> =
-        Arena::filled((0, None), module.functions.len());
+    let mut needs = Arena::filled((0, None), module.functions.len());
     for &id in &calls.bottom_up {
         needs[id].0 = usages[id].height;
         for &(call, below) in &usages[id].calls {
-            let callee: FunctionId = module.functions[id].callee(call);
+            let callee = module.functions[id].callee(call);
             // A call that closes a cycle leads to a function that needs nothing yet.
             if callee != id && needs[callee].0 > 0 && below + needs[callee].0 > needs[id].0 {
                 needs[id] = (below + needs[callee].0, Some(callee));
             }
         }
     }
-    let total: usize = needs[Module::MAIN].0;
+    let total = needs[Module::MAIN].0;
     if total + spare <= STACK_LIMIT {
         return None;
     }
@@ -36,11 +35,11 @@ pub(crate) fn overflow(
         std::iter::successors(Some(Module::MAIN), |&id| needs[id].1).collect();
     let first = &module.functions[chain[1.min(chain.len() - 1)]];
     let last = &module.functions[chain[chain.len() - 1]];
-    let message: String = format!(
+    let message = format!(
         "{} needs {total} stack slots, and the EVM has {STACK_LIMIT}",
         title(first)
     );
-    let mut warning: Diagnostic = Diagnostic::warning("stack_overflow", first.name_span, message)
+    let mut warning = Diagnostic::warning("stack_overflow", first.name_span, message)
         .with_help("a call that goes this way fails; nest fewer calls, or pass data in memory");
     if chain.len() > 2 {
         warning = warning.with_note(

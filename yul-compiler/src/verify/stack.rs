@@ -80,10 +80,9 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, StackUse>
         ..
     } = scheduled;
     let (module, calls) = (&prepared.module, &prepared.calls);
-    let mut usages: Arena<FunctionId, StackUse> =
-        Arena::filled(StackUse::default(), module.functions.len());
+    let mut usages = Arena::filled(StackUse::default(), module.functions.len());
     for members in calls.components() {
-        let mut slots_end: u32 = 0;
+        let mut slots_end = 0;
         for &id in members {
             let own = plans[id].slots.items.iter().map(|slot| slot + 1);
             let callees = calls.sites[id]
@@ -95,7 +94,7 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, StackUse>
             .iter()
             .for_each(|&id| usages[id].slots_end = slots_end);
         for &id in members {
-            let function: &Function = &module.functions[id];
+            let function = &module.functions[id];
             let mut checker = Checker {
                 module,
                 function,
@@ -143,8 +142,8 @@ const PLACES: [(Effects, Effects); 5] = [
 impl Clock {
     /// Counts an instruction, and gives how many came before it of those that it must not pass.
     fn tick(&mut self, effects: Effects) -> u32 {
-        let is_fence: bool = effects.intersects(Effects::EXITS.with(Effects::VOLATILE));
-        let mut seen: u32 = self.fences;
+        let is_fence = effects.intersects(Effects::EXITS.with(Effects::VOLATILE));
+        let mut seen = self.fences;
         for (count, (read, write)) in self.writes.iter_mut().zip(PLACES) {
             seen += if effects.intersects(read) { *count } else { 0 };
             *count += u32::from(effects.intersects(write));
@@ -164,7 +163,7 @@ fn ensure(condition: bool, fault: impl FnOnce() -> String) -> Proof {
 
 impl State {
     fn take(&mut self, expected: Symbol) -> Proof {
-        let found: Option<Symbol> = self.stack.pop();
+        let found = self.stack.pop();
         ensure(found == Some(expected), || {
             format!("expected {expected:?}, found {found:?}")
         })
@@ -180,7 +179,7 @@ impl State {
 
 impl Checker<'_> {
     fn function(&mut self) -> Proof {
-        let convention: &Convention = &self.conventions[self.id];
+        let convention = &self.conventions[self.id];
         let parameters = convention
             .parameters
             .iter()
@@ -194,7 +193,7 @@ impl Checker<'_> {
         ensure(self.claimed(Function::ENTRY) == passed, || {
             "the entry is not what callers pass".to_owned()
         })?;
-        let words: usize = if self.plan.slots.len() == 0 {
+        let words = if self.plan.slots.len() == 0 {
             0
         } else {
             self.usage.slots_end as usize
@@ -244,7 +243,7 @@ impl Checker<'_> {
         };
         let mut clock = Clock::default();
         for &inst in &data.insts {
-            let effects: Effects = self.module.effects(self.function.insts[inst].operation);
+            let effects = self.module.effects(self.function.insts[inst].operation);
             self.due[inst] = (!effects.is_pure()).then(|| clock.tick(effects));
         }
         self.steps(&mut state, &plan.steps, &mut Clock::default())?;
@@ -257,7 +256,7 @@ impl Checker<'_> {
                     &self.conventions[self.id],
                     &self.conventions[self.function.callee(call)],
                 );
-                let is_same: bool =
+                let is_same =
                     *values == self.function.insts[call].results && own.results == callee.results;
                 ensure(is_same && callee.returns, || {
                     "a tail call gives other results".to_owned()
@@ -282,7 +281,7 @@ impl Checker<'_> {
             (Terminator::Jump(_) | Terminator::Unreachable, _) => {}
         }
         for (index, edge) in data.terminator.edges().iter().enumerate() {
-            let mut state: State = state.clone();
+            let mut state = state.clone();
             self.steps(
                 &mut state,
                 plan.edges.get(index).map_or(&[], Vec::as_slice),
@@ -322,16 +321,16 @@ impl Checker<'_> {
                     .stack
                     .push(state.memory[self.plan.slots[value] as usize]),
                 Step::Store(value) => {
-                    let top: usize = state.index(0)?;
+                    let top = state.index(0)?;
                     state.memory[self.plan.slots[value] as usize] = state.stack.remove(top);
                 }
                 Step::Execute(inst) => {
-                    let label: Option<Symbol> = self.labels[inst].take();
+                    let label = self.labels[inst].take();
                     self.execute(state, inst, label, clock)?;
                 }
                 Step::Mirrored(inst) => {
-                    let operation: Operation = self.function.insts[inst].operation;
-                    let has_mirror: bool = matches!(operation, Operation::Opcode(opcode) if opcode.mirrored().is_some());
+                    let operation = self.function.insts[inst].operation;
+                    let has_mirror = matches!(operation, Operation::Opcode(opcode) if opcode.mirrored().is_some());
                     ensure(has_mirror, || format!("{operation:?} has no mirror"))?;
                     let (second, top) = (state.index(1)?, state.index(0)?);
                     state.stack.swap(second, top);
@@ -339,7 +338,7 @@ impl Checker<'_> {
                 }
                 Step::TailCall(call) => {
                     self.execute(state, call, Some(self.return_address), clock)?;
-                    let is_alone: bool =
+                    let is_alone =
                         state.stack.len() == self.function.result_count && state.hidden == 0;
                     ensure(is_alone && index + 1 == steps.len(), || {
                         "a tail call leaves junk".to_owned()
@@ -360,9 +359,9 @@ impl Checker<'_> {
         clock: &mut Clock,
     ) -> Proof {
         let data = &self.function.insts[inst];
-        let effects: Effects = self.module.effects(data.operation);
+        let effects = self.module.effects(data.operation);
         if !effects.is_pure() {
-            let turn: Option<u32> = Some(clock.tick(effects));
+            let turn = Some(clock.tick(effects));
             ensure(self.due[inst].take() == turn, || {
                 format!("{inst:?} runs out of turn")
             })?;
@@ -376,7 +375,7 @@ impl Checker<'_> {
             }
             return Ok(());
         };
-        let convention: &Convention = &self.conventions[callee];
+        let convention = &self.conventions[callee];
         for &index in convention.parameters.iter().rev() {
             state.take(Symbol::Value(data.arguments[index]))?;
         }
@@ -386,7 +385,7 @@ impl Checker<'_> {
         self.usage
             .calls
             .push((inst, state.hidden + state.stack.len()));
-        let overwritten: usize = state
+        let overwritten = state
             .memory
             .len()
             .min(self.usages[callee].slots_end as usize);
@@ -402,7 +401,7 @@ impl Checker<'_> {
 
     /// Holds the state at the end of `edge` against its target's claim.
     fn arrive(&mut self, mut state: State, edge: &Edge, is_back_edge: bool) -> Proof {
-        let parameters: &[Value] = &self.function.blocks[edge.target].parameters;
+        let parameters = &self.function.blocks[edge.target].parameters;
         let position = |value: Value| {
             self.places[value]
                 .filter(|&(owner, _)| owner == edge.target)
@@ -416,10 +415,10 @@ impl Checker<'_> {
                 state.take(Symbol::Value(argument(slot).unwrap_or(slot)))?;
             }
         }
-        let hidden: usize = state.hidden + state.stack.len();
+        let hidden = state.hidden + state.stack.len();
 
         // The parameters get new values here, so a slot that holds an old one holds nothing known.
-        let mut memory: Vec<Symbol> = state.memory.clone();
+        let mut memory = state.memory.clone();
         for slot in &mut memory {
             if matches!(*slot, Symbol::Value(value) if position(value).is_some()) {
                 *slot = Symbol::Unknown;

@@ -32,7 +32,7 @@ fn sol(input: &Input, declarations: TokenStream) -> TokenStream {
     if declarations.is_empty() {
         return declarations;
     }
-    let runtime: &TokenStream = &input.runtime;
+    let runtime = &input.runtime;
     quote! {
         #runtime::sol_types::sol! {
             #![sol(alloy_sol_types = #runtime::sol_types, all_derives)]
@@ -43,14 +43,14 @@ fn sol(input: &Input, declarations: TokenStream) -> TokenStream {
 
 /// The declaration without those of the user's derives that it gets anyway.
 fn with_derives(mut declaration: &[TokenTree]) -> TokenStream {
-    let is_constructor: bool = declaration.iter().any(|t| is_word(t, "constructor"));
-    let mut tokens: TokenStream = TokenStream::new();
+    let is_constructor = declaration.iter().any(|t| is_word(t, "constructor"));
+    let mut tokens = TokenStream::new();
     while let Some(attribute) = Attribute::first(declaration) {
         declaration = &declaration[attribute.tokens.len()..];
-        let list: Option<&TokenTree> = attribute.content.get(1);
+        let list = attribute.content.get(1);
         match list.and_then(|list| as_group(list, Delimiter::Parenthesis)) {
             Some(list) if attribute.is_named("derive") && !is_constructor => {
-                let list: Vec<TokenTree> = flattened(list.stream());
+                let list = flattened(list.stream());
                 let is_derived = |path: &[TokenTree]| {
                     DERIVED
                         .iter()
@@ -68,7 +68,7 @@ fn with_derives(mut declaration: &[TokenTree]) -> TokenStream {
 
 /// Lets a parameter or a field have a name like `type`.
 fn with_raw_names(token: &TokenTree) -> TokenTree {
-    let group: &Group = match token {
+    let group = match token {
         TokenTree::Group(group) if group.delimiter() != Delimiter::Bracket => group,
         _ => return token.clone(),
     };
@@ -78,18 +78,18 @@ fn with_raw_names(token: &TokenTree) -> TokenTree {
             None => inner,
         }
     });
-    let mut raw: Group = Group::new(group.delimiter(), names.collect());
+    let mut raw = Group::new(group.delimiter(), names.collect());
     raw.set_span(group.span());
     raw.into()
 }
 
 /// The bindings for the functions that the dispatcher names.
 pub(super) fn found(input: &Input, interface: &Interface) -> TokenStream {
-    let items: &[Item] = &interface.items;
-    let mut tokens: TokenStream = TokenStream::new();
+    let items = &interface.items;
+    let mut tokens = TokenStream::new();
     let mut taken = Vec::new();
     for (index, function) in items.iter().enumerate() {
-        let name: String = binding_name(items, index);
+        let name = binding_name(items, index);
         if name.contains('$') || !fits_alloy(function) || taken.contains(&name) {
             continue;
         }
@@ -107,12 +107,12 @@ fn typed_call(input: &Input, name: &str, function: &Item, outputs: &[Parameter])
     let Some(declared) = raw_identifier(&function.name) else {
         return TokenStream::new();
     };
-    let module: Ident = format_ident!("__{name}");
-    let inputs: Group = solidity_list(&function.inputs);
+    let module = format_ident!("__{name}");
+    let inputs = solidity_list(&function.inputs);
     let returns = (!outputs.is_empty())
         .then(|| solidity_list(outputs))
         .into_iter();
-    let sol: TokenStream = sol(
+    let sol = sol(
         input,
         quote!(function #declared #inputs #(returns #returns)*;),
     );
@@ -129,10 +129,10 @@ fn typed_call(input: &Input, name: &str, function: &Item, outputs: &[Parameter])
 }
 
 fn solidity_list(list: &[Parameter]) -> Group {
-    let names: Vec<Option<Ident>> = field_names(list).unwrap_or_default();
+    let names = field_names(list).unwrap_or_default();
     let parameters = list.iter().enumerate().map(|(index, parameter)| {
         let ty: TokenStream = parameter.ty.to_string().parse().expect("a type is tokens");
-        let name: Option<Ident> = names.get(index).cloned().flatten();
+        let name = names.get(index).cloned().flatten();
         quote!(#ty #name)
     });
     Group::new(Delimiter::Parenthesis, quote!(#(#parameters),*))
@@ -154,16 +154,15 @@ fn field_names(list: &[Parameter]) -> Option<Vec<Option<Ident>>> {
 }
 
 fn raw_identifier(name: &str) -> Option<Ident> {
-    let is_reserved: bool = matches!(name, "_" | "self" | "Self" | "super" | "crate");
+    let is_reserved = matches!(name, "_" | "self" | "Self" | "super" | "crate");
     (!is_reserved && !name.contains('$')).then(|| Ident::new_raw(name, Span::call_site()))
 }
 
 /// A struct of the shape that `sol!` would give it.
 fn raw_call(input: &Input, name: &str, function: &Item) -> TokenStream {
-    let runtime: &TokenStream = &input.runtime;
-    let call: Ident = format_ident!("{name}Call");
-    let names: Vec<Option<Ident>> =
-        field_names(&function.inputs).unwrap_or_else(|| vec![None; function.inputs.len()]);
+    let runtime = &input.runtime;
+    let call = format_ident!("{name}Call");
+    let names = field_names(&function.inputs).unwrap_or_else(|| vec![None; function.inputs.len()]);
     let types: Vec<TokenStream> = (function.inputs.iter())
         .map(|parameter| sol_type(runtime, &parameter.ty))
         .collect();
@@ -177,18 +176,18 @@ fn raw_call(input: &Input, name: &str, function: &Item) -> TokenStream {
         _ => {
             let named = names.iter().zip(&bindings);
             let fields: Vec<&Ident> = named.map(|(n, i)| n.as_ref().unwrap_or(i)).collect();
-            let shape: TokenStream = quote!({ #(#[doc = "An argument."] pub #fields: #values),* });
+            let shape = quote!({ #(#[doc = "An argument."] pub #fields: #values),* });
             (fields.iter().map(|field| quote!(#field)).collect(), shape)
         }
     };
     let is_comparable = |input: &Parameter| widest_within(&input.ty) <= LONGEST_TUPLE;
-    let derives: Option<TokenStream> = (function.inputs.iter().all(is_comparable))
+    let derives = (function.inputs.iter().all(is_comparable))
         .then(|| quote!(#[derive(Debug, PartialEq, Eq, Hash)]));
     let (signature, selector) = (
         function.signature(),
         Literal::byte_string(&function.selector()),
     );
-    let doc: String = format!("A call of `{signature}`. Its result is the raw return data.");
+    let doc = format!("A call of `{signature}`. Its result is the raw return data.");
     quote! {
         #[doc = #doc]
         #[allow(non_camel_case_types, non_snake_case)]
@@ -200,7 +199,7 @@ fn raw_call(input: &Input, name: &str, function: &Item) -> TokenStream {
 }
 
 fn sol_type(runtime: &TokenStream, ty: &Type) -> TokenStream {
-    let name: TokenStream = match ty {
+    let name = match ty {
         Type::Address => quote!(Address),
         Type::Bool => quote!(Bool),
         Type::String => quote!(String),

@@ -26,7 +26,7 @@ pub(super) fn of_code(code: &Bytecode, text: &LineTable) -> Vec<Row> {
         }
         let mut lines = Vec::new();
         for span in code.source_map.places(instruction.origin) {
-            let row: Row = text.row_at(span.start);
+            let row = text.row_at(span.start);
             lines.push((row.file, row.line));
         }
         lines.sort_unstable();
@@ -35,7 +35,7 @@ pub(super) fn of_code(code: &Bytecode, text: &LineTable) -> Vec<Row> {
             lines.push((0, 0));
         }
         if lines != last_lines {
-            let offset: u32 = instruction.offset as u32;
+            let offset = instruction.offset as u32;
             rows.extend(lines.iter().map(|&(file, line)| Row { offset, file, line }));
             last_lines = lines;
         }

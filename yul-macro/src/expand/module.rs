@@ -24,19 +24,18 @@ use crate::input::{Input, Module};
 use crate::report::Report;
 
 pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> TokenStream {
-    let declarations: Option<&Group> = module.abi.as_ref();
-    let declarations: Option<Declarations> =
-        declarations.map(|block| Declarations::read(block, &mut report));
-    let build: Option<Build> = Build::run(input, declarations.as_ref(), &mut report);
-    let found: Option<Interface> =
+    let declarations = module.abi.as_ref();
+    let declarations = declarations.map(|block| Declarations::read(block, &mut report));
+    let build = Build::run(input, declarations.as_ref(), &mut report);
+    let found =
         (build.as_ref()).map(|build| check(input, build, declarations.as_ref(), &mut report));
-    let found: Interface = found.unwrap_or_default();
+    let found = found.unwrap_or_default();
     let (interface, bindings) = match &declarations {
         Some(abi) => (&abi.interface, bindings::declared(input, abi)),
         None => (&found, bindings::found(input, &found)),
     };
 
-    let artifact: Option<&Artifact> = build.as_ref().and_then(|build| build.artifact.as_ref());
+    let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (constants, beside) = match (&build, artifact) {
         (Some(build), Some(artifact)) if !report.has_errors() => (
             Compiled {
@@ -56,14 +55,14 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
         }
     };
     let (runtime, docs) = (&input.runtime, &input.options.docs);
-    let diagnostics: TokenStream = report.into_tokens();
-    let content: TokenStream = quote! {
+    let diagnostics = report.into_tokens();
+    let content = quote! {
         #docs
         #diagnostics
         #constants
         #runtime::__private::with_abi! { #bindings }
     };
-    let mut braces: Group = Group::new(Delimiter::Brace, content);
+    let mut braces = Group::new(Delimiter::Brace, content);
     braces.set_span(module.braces.span());
     let (header, name) = (&module.header, &module.name);
     quote!(#header #name #braces #beside)
@@ -98,7 +97,7 @@ fn check(
 
 /// After an error the constants still exist, so that their uses add no errors.
 fn placeholders(input: &Input) -> TokenStream {
-    let runtime: &TokenStream = &input.runtime;
+    let runtime = &input.runtime;
     quote! {
         pub const BYTECODE: &[u8] = &[];
         pub const DEPLOYED_BYTECODE: &[u8] = &[];
@@ -109,9 +108,9 @@ fn placeholders(input: &Input) -> TokenStream {
 
 fn values_beside(input: &Input, module: &Module, build: &Build) -> TokenStream {
     let (conditions, name) = (&module.conditions, &module.name);
-    let libraries: TokenStream = values::libraries(input);
+    let libraries = values::libraries(input);
     let names = build.constants.iter().map(|(name, _)| name);
-    let words: Vec<TokenStream> = values::words(input, build);
+    let words = values::words(input, build);
     quote! {
         #conditions
         impl #name::__Values {
@@ -129,16 +128,16 @@ struct Compiled<'a> {
 
 impl Compiled<'_> {
     fn constants(&self, interface: &Interface) -> TokenStream {
-        let runtime: &TokenStream = &self.input.runtime;
-        let nothing: Bytecode = Bytecode::default();
-        let creation: &Bytecode = &self.artifact.bytecode;
-        let deployed: &Bytecode = match &self.artifact.deployed {
+        let runtime = &self.input.runtime;
+        let nothing = Bytecode::default();
+        let creation = &self.artifact.bytecode;
+        let deployed = match &self.artifact.deployed {
             Some(deployed) => deployed,
             // A bare block is run-time code.
             None if self.artifact.name == "object" => creation,
             None => &nothing,
         };
-        let mut tokens: TokenStream = self.build.source.dependencies.clone();
+        let mut tokens = self.build.source.dependencies.clone();
         if self.open_symbols(creation).next().is_none() {
             tokens.extend(quote! {
                 /// The creation code.
@@ -152,11 +151,11 @@ impl Compiled<'_> {
             });
         }
         let (name, fork) = (&self.artifact.name, self.artifact.evm_version.name());
-        let abi: String = interface.to_json();
-        let immutables: TokenStream = self.references(deployed.immutable_references.iter());
+        let abi = interface.to_json();
+        let immutables = self.references(deployed.immutable_references.iter());
         let (creation, deployed) = (self.code(creation), self.code(deployed));
-        let files: &[String] = &self.build.source.lines().files;
-        let recipe: TokenStream = self.recipe(interface);
+        let files = &self.build.source.lines().files;
+        let recipe = self.recipe(interface);
         tokens.extend(quote! {
             /// The ABI as JSON.
             pub const ABI: &str = #abi;
@@ -186,7 +185,7 @@ impl Compiled<'_> {
     }
 
     fn references<'a>(&self, references: impl Iterator<Item = &'a Reference>) -> TokenStream {
-        let runtime: &TokenStream = &self.input.runtime;
+        let runtime = &self.input.runtime;
         let entries = references.map(|Reference { name, offsets, .. }| {
             quote!(#runtime::__private::reference(#name, &[#(#offsets),*]))
         });
@@ -194,14 +193,14 @@ impl Compiled<'_> {
     }
 
     fn code(&self, code: &Bytecode) -> TokenStream {
-        let runtime: &TokenStream = &self.input.runtime;
+        let runtime = &self.input.runtime;
         let words: Vec<TokenStream> = (0..self.build.constants.len())
             .map(|index| quote!(__Values::CONSTANTS[#index].1))
             .collect();
-        let libraries: TokenStream = quote!(__Values::LIBRARIES);
-        let bytes: TokenStream = values::bytes(self.input, self.build, code, &libraries, &words);
-        let link_references: TokenStream = self.references(self.open_symbols(code));
-        let lines: Literal = lines::encoded(&lines::of_code(code, self.build.source.lines()));
+        let libraries = quote!(__Values::LIBRARIES);
+        let bytes = values::bytes(self.input, self.build, code, &libraries, &words);
+        let link_references = self.references(self.open_symbols(code));
+        let lines = lines::encoded(&lines::of_code(code, self.build.source.lines()));
         quote! {
             #runtime::__private::Code { bytes: #bytes, link_references: #link_references, lines: #lines }
         }
@@ -209,10 +208,10 @@ impl Compiled<'_> {
 
     fn recipe(&self, interface: &Interface) -> TokenStream {
         let (runtime, options) = (&self.input.runtime, &self.input.options);
-        let text: &String = &self.build.source.text;
-        let lines: Literal = lines::encoded(&self.build.source.lines().rows);
+        let text = &self.build.source.text;
+        let lines = lines::encoded(&self.build.source.lines().rows);
         let (optimize, runs) = (options.compiler.optimize, options.compiler.runs);
-        let steps: TokenStream = match &options.steps {
+        let steps = match &options.steps {
             Some(steps) => quote!(::core::option::Option::Some(#steps)),
             None => quote!(::core::option::Option::None),
         };

@@ -12,13 +12,13 @@ use crate::tokens::{is_punct, is_word};
 /// The link entries as an expression of the type `&[(&str, [u8; 20])]`.
 pub(super) fn libraries(input: &Input) -> TokenStream {
     let entries = input.options.links.iter().map(|link| {
-        let symbol: &String = &link.symbol;
-        let message: String = format!(
+        let symbol = &link.symbol;
+        let message = format!(
             "the address for {symbol:?} is malformed: it must be 20 bytes, or `0x` and 40 hex digits"
         );
-        let address: TokenStream = converted(input, &link.address, "address");
+        let address = converted(input, &link.address, "address");
         let Place { first, last } = Place::of(&link.address);
-        let mut panic: TokenStream = quote_spanned!(first=> ::core::panic!);
+        let mut panic = quote_spanned!(first=> ::core::panic!);
         panic.extend(quote_spanned!(last=> ("{}", #message)));
         quote! {
             (#symbol, match #address {
@@ -50,8 +50,8 @@ pub(super) fn uses(input: &Input, build: Option<&Build>) -> TokenStream {
 
 /// Calls the conversion that the runtime has for the expression's type.
 fn converted(input: &Input, expression: &[TokenTree], conversion: &str) -> TokenStream {
-    let runtime: &TokenStream = &input.runtime;
-    let method: Ident = Ident::new(conversion, Place::of(expression).last);
+    let runtime = &input.runtime;
+    let method = Ident::new(conversion, Place::of(expression).last);
     let mut expression: TokenStream = expression.iter().cloned().collect();
     if input.module.is_some() {
         expression = from_parent(expression);
@@ -65,13 +65,13 @@ fn converted(input: &Input, expression: &[TokenTree], conversion: &str) -> Token
 /// A module's constants are evaluated beside it, where they can name even a function's local items.
 /// A path that starts with `super` was written from within, so it must start with `self` there.
 fn from_parent(expression: TokenStream) -> TokenStream {
-    let mut moved: Vec<TokenTree> = Vec::new();
+    let mut moved = Vec::new();
     for token in expression {
-        let continues_path: bool =
+        let continues_path =
             matches!(&moved[..], [.., a, b] if is_punct(a, ':') && is_punct(b, ':'));
         moved.push(match token {
             TokenTree::Group(group) if group.delimiter() != Delimiter::Brace => {
-                let mut inner: Group = Group::new(group.delimiter(), from_parent(group.stream()));
+                let mut inner = Group::new(group.delimiter(), from_parent(group.stream()));
                 inner.set_span(group.span());
                 inner.into()
             }
@@ -93,20 +93,20 @@ pub(super) fn bytes(
     libraries: &TokenStream,
     words: &[TokenStream],
 ) -> TokenStream {
-    let literal: Literal = Literal::byte_string(code.unlinked_bytes());
+    let literal = Literal::byte_string(code.unlinked_bytes());
     let mut patches = Vec::new();
     for (index, link) in input.options.links.iter().enumerate() {
-        let offsets: TokenStream = offsets(&code.link_references, &link.symbol);
+        let offsets = offsets(&code.link_references, &link.symbol);
         patches.push(quote!((&(#libraries)[#index].1, #offsets)));
     }
     for ((name, _), word) in build.constants.iter().zip(words) {
-        let offsets: TokenStream = offsets(&code.constant_references, name);
+        let offsets = offsets(&code.constant_references, name);
         patches.push(quote!((&#word, #offsets)));
     }
     if patches.is_empty() {
         return quote!(#literal as &'static [u8]);
     }
-    let runtime: &TokenStream = &input.runtime;
+    let runtime = &input.runtime;
     quote!(const { &#runtime::__private::patch(#literal, &[#(#patches),*]) } as &'static [u8])
 }
 

@@ -16,7 +16,7 @@ pub(super) struct Excerpt {
 impl Excerpt {
     pub fn of(group: &Group) -> Option<Self> {
         let span = group.span().unwrap();
-        let text: String = span.source_text()?;
+        let text = span.source_text()?;
         let breaks = text.match_indices('\n').map(|(index, _)| index + 1);
         Some(Self {
             file: span.file(),
@@ -31,10 +31,10 @@ impl Excerpt {
     }
 
     fn offset(&self, position: Position) -> Option<usize> {
-        let line: usize = position.line.checked_sub(self.start.line)?;
-        let first_column: usize = if line == 0 { self.start.column } else { 1 };
-        let start: usize = *self.lines.get(line)?;
-        let column: usize = position.column.checked_sub(first_column)?;
+        let line = position.line.checked_sub(self.start.line)?;
+        let first_column = if line == 0 { self.start.column } else { 1 };
+        let start = *self.lines.get(line)?;
+        let column = position.column.checked_sub(first_column)?;
         match self.text.get(start..start + column) {
             Some(before) if before.is_ascii() => Some(start + column),
             _ => Some(start + self.text[start..].char_indices().nth(column)?.0),
@@ -46,11 +46,11 @@ impl Excerpt {
         if self.file != file {
             return None;
         }
-        let mut rest: &str = self.text.get(self.offset(from)?..self.offset(to)?)?;
-        let mut gap: String = String::new();
+        let mut rest = self.text.get(self.offset(from)?..self.offset(to)?)?;
+        let mut gap = String::new();
         loop {
-            let next: &str = rest.trim_ascii_start();
-            let space: &str = &rest[..rest.len() - next.len()];
+            let next = rest.trim_ascii_start();
+            let space = &rest[..rest.len() - next.len()];
             gap += &space.replace(['\r', '\x0c'], " ");
             let (content, opening, closing) = if next.is_empty() {
                 return Some(gap);

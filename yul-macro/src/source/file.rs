@@ -26,22 +26,21 @@ pub(super) struct File {
 type Failure = (Place, String);
 
 pub(super) fn read(arguments: &[TokenTree]) -> Result<File, Failure> {
-    let place: Place = Place::of(arguments);
+    let place = Place::of(arguments);
     let mut parts = comma_separated(arguments);
     let (Some(expression), None) = (parts.next(), parts.next()) else {
         return Err(not_a_path(place));
     };
-    let written: String = evaluate(expression)?;
+    let written = evaluate(expression)?;
     let base = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| ".".into());
     let path = std::path::absolute(Path::new(&base).join(&written));
-    let path: PathBuf =
-        path.map_err(|error| (place, format!("cannot find `{written}`: {error}")))?;
+    let path = path.map_err(|error| (place, format!("cannot find `{written}`: {error}")))?;
     let Some(absolute) = path.to_str() else {
         return Err((place, format!("the path to `{written}` is not UTF-8")));
     };
-    let name: String = display_name(&path, &written);
-    let bytes: Vec<u8> = contents(&path).map_err(|error| {
-        let message: String = match error.kind() {
+    let name = display_name(&path, &written);
+    let bytes = contents(&path).map_err(|error| {
+        let message = match error.kind() {
             io::ErrorKind::NotFound if Path::new(&written).is_relative() => format!(
                 "the file `{written}` does not exist\n\
                  help: the path is relative to the crate's `Cargo.toml`, so it is `{absolute}`"
@@ -52,15 +51,15 @@ pub(super) fn read(arguments: &[TokenTree]) -> Result<File, Failure> {
         (place, message)
     })?;
     let decoded = source::decode(&bytes).map_err(|error| {
-        let help: Option<String> = error.help.map(|help| format!("\nhelp: {help}"));
-        let help: String = help.unwrap_or_default();
+        let help = error.help.map(|help| format!("\nhelp: {help}"));
+        let help = help.unwrap_or_default();
         (
             place,
             format!("cannot read `{name}`: {}{help}", error.message),
         )
     })?;
     // rustc tells cargo of each file that it includes and each variable that it reads.
-    let dependencies: TokenStream = quote! {
+    let dependencies = quote! {
         const _: (&[u8], &str) = (::core::include_bytes!(#absolute), #(#expression)*);
     };
     Ok(File {
@@ -87,7 +86,7 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Relative to where rustc runs, like the paths in its own messages.
 fn display_name(path: &Path, written: &str) -> String {
-    let directory: PathBuf = std::env::current_dir().unwrap_or_else(|_| PathBuf::new());
+    let directory = std::env::current_dir().unwrap_or_else(|_| PathBuf::new());
     match path.strip_prefix(directory).ok().and_then(Path::to_str) {
         Some(relative) => relative.to_owned(),
         None => written.to_owned(),
@@ -96,10 +95,10 @@ fn display_name(path: &Path, written: &str) -> String {
 
 /// The value of a string literal, or of `concat!` and `env!` over such.
 fn evaluate(expression: &[TokenTree]) -> Result<String, Failure> {
-    let mut value: String = String::new();
-    let mut open: Vec<Vec<TokenTree>> = vec![expression.to_vec()];
+    let mut value = String::new();
+    let mut open = vec![expression.to_vec()];
     while let Some(part) = open.pop() {
-        let place: Place = Place::of(&part);
+        let place = Place::of(&part);
         let arguments = |name| {
             let group = macro_call(&part, name).filter(|_| part.len() == 3)?;
             Some(flattened(group.stream()))
@@ -108,12 +107,12 @@ fn evaluate(expression: &[TokenTree]) -> Result<String, Failure> {
             let parts: Vec<_> = comma_separated(&arguments).map(<[_]>::to_vec).collect();
             open.extend(parts.into_iter().rev());
         } else if let Some(arguments) = arguments("env") {
-            let name: Option<String> = arguments.first().and_then(string_value);
-            let name: String = name.ok_or_else(|| not_a_path(place))?;
+            let name = arguments.first().and_then(string_value);
+            let name = name.ok_or_else(|| not_a_path(place))?;
             value += &std::env::var(&name)
                 .map_err(|error| (place, format!("cannot read `{name}`: {error}")))?;
         } else {
-            let literal: Option<&TokenTree> = part.first().filter(|_| part.len() == 1);
+            let literal = part.first().filter(|_| part.len() == 1);
             value += &literal.and_then(string_value).ok_or(not_a_path(place))?;
         }
     }
@@ -121,7 +120,7 @@ fn evaluate(expression: &[TokenTree]) -> Result<String, Failure> {
 }
 
 fn not_a_path(place: Place) -> Failure {
-    let message: &str = "expected the path of a Yul file\n\
+    let message = "expected the path of a Yul file\n\
          help: write a string literal, or `concat!` and `env!` of such";
     (place, message.to_owned())
 }

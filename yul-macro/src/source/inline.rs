@@ -19,7 +19,7 @@ pub(super) fn transcribe(
     extensions: &mut Extensions,
     report: &mut Report,
 ) -> Source {
-    let mut writer: Transcriber<'_, '_> = Transcriber {
+    let mut writer = Transcriber {
         layout: Layout::default(),
         keeps_comments: braces.is_some(),
         yul: Some((extensions, report)),
@@ -27,8 +27,8 @@ pub(super) fn transcribe(
     if let Some(braces) = braces {
         writer.layout.open_excerpt(braces);
     }
-    let place: Place = Place::of(skip_docs(tokens));
-    let needs_braces: bool = is_statements(tokens);
+    let place = Place::of(skip_docs(tokens));
+    let needs_braces = is_statements(tokens);
     if needs_braces {
         writer.layout.append("{", place.first);
     }
@@ -41,12 +41,12 @@ pub(super) fn transcribe(
 
 /// Writes the declarations of an `abi` block as text, without their attributes.
 pub(crate) fn transcribe_declarations(tokens: &[TokenTree]) -> (Source, Vec<u32>) {
-    let mut writer: Transcriber<'_, '_> = Transcriber {
+    let mut writer = Transcriber {
         layout: Layout::default(),
         keeps_comments: false,
         yul: None,
     };
-    let ends: Vec<u32> = writer.walk(tokens.to_vec());
+    let ends = writer.walk(tokens.to_vec());
     (writer.finish(), ends)
 }
 
@@ -77,7 +77,7 @@ impl Transcriber<'_, '_> {
     /// Gives, for each of `tokens`, the length of the text once it was written.
     fn walk(&mut self, tokens: Vec<TokenTree>) -> Vec<u32> {
         let mut ends = Vec::new();
-        let mut open: Vec<Open> = vec![Open {
+        let mut open = vec![Open {
             tokens,
             position: 0,
             closing: None,
@@ -101,7 +101,7 @@ impl Transcriber<'_, '_> {
                     open.pop();
                 }
                 [TokenTree::Group(inner), ..] => {
-                    let inner: Open = self.open(inner);
+                    let inner = self.open(inner);
                     group.position += 1;
                     open.push(inner);
                 }
@@ -128,10 +128,10 @@ impl Transcriber<'_, '_> {
 
     /// Writes what `tokens` start with, and tells how many tokens that took.
     fn token(&mut self, tokens: &[TokenTree]) -> usize {
-        let span: Span = tokens[0].span();
+        let span = tokens[0].span();
         match &tokens[0] {
             TokenTree::Ident(ident) => {
-                let written: String = ident.to_string();
+                let written = ident.to_string();
                 if let Some(taken) = self.word_with_argument(&written, tokens) {
                     return taken;
                 }
@@ -145,12 +145,12 @@ impl Transcriber<'_, '_> {
                     self.refuse(&attribute);
                     return attribute.tokens.len();
                 }
-                let character: char = punct.as_char();
+                let character = punct.as_char();
                 self.layout.write(character.encode_utf8(&mut [0; 4]), span);
                 self.layout.is_joint = punct.spacing() == Spacing::Joint;
             }
             literal => {
-                let written: String = literal.to_string();
+                let written = literal.to_string();
                 if written.as_bytes()[0].is_ascii_digit() {
                     self.layout.write(&written, span);
                 } else {
@@ -167,7 +167,7 @@ impl Transcriber<'_, '_> {
         if let Some((_, report)) = &mut self.yul
             && !attribute.is_named("doc")
         {
-            let message: &str = "an attribute cannot stand in Yul\n\
+            let message = "an attribute cannot stand in Yul\n\
                  help: an option is written `#![…]`, and comes before everything else";
             report.error(Place::of(attribute.tokens), message);
         }
@@ -180,29 +180,29 @@ impl Transcriber<'_, '_> {
             ("hex", [hex, TokenTree::Literal(digits), ..])
                 if !self.layout.is_within_name(hex.span()) =>
             {
-                let text: String = quoted(&digits.to_string())?;
+                let text = quoted(&digits.to_string())?;
                 self.layout.write(word, hex.span());
                 self.layout.append(&text, digits.span());
                 self.layout.end_at(digits.span());
                 Some(2)
             }
             ("const" | "selector" | "topic", [name, bang, group, ..]) if is_punct(bang, '!') => {
-                let group: &Group = as_group(group, Delimiter::Parenthesis)?;
-                let content: Vec<TokenTree> = flattened(group.stream());
+                let group = as_group(group, Delimiter::Parenthesis)?;
+                let content = flattened(group.stream());
                 let argument = match &content[..] {
                     _ if word == "const" => extensions.constant(group.stream()),
                     [TokenTree::Ident(declared)] => {
-                        let declared: String = declared.to_string();
+                        let declared = declared.to_string();
                         extensions.declared(word, declared.trim_start_matches("r#"))?
                     }
                     _ => return None,
                 };
                 if let Some(error) = argument.error {
-                    let culprit: Span = content.first().map_or(group.span(), TokenTree::span);
+                    let culprit = content.first().map_or(group.span(), TokenTree::span);
                     report.error(Place::at(culprit), error);
                 }
                 self.layout.write(word, name.span());
-                let rest: String = format!("!({})", argument.literal);
+                let rest = format!("!({})", argument.literal);
                 self.layout.append(&rest, group.span());
                 self.layout.end_at(group.span());
                 Some(3)
@@ -214,6 +214,6 @@ impl Transcriber<'_, '_> {
 
 /// A quoted Rust literal as a Yul string of the same bytes.
 fn quoted(written: &str) -> Option<String> {
-    let literal: Quoted<'_> = Quoted::read(written, Continuation::Yul)?;
+    let literal = Quoted::read(written, Continuation::Yul)?;
     Some(yul_string(&literal.bytes) + literal.suffix)
 }

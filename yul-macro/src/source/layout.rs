@@ -41,8 +41,8 @@ impl Tokens {
     /// The tokens that a span of the text touches.
     pub fn place(&self, span: yul_compiler::Span) -> Place {
         let token_at = |offset: u32| {
-            let after: usize = self.starts.partition_point(|(start, _)| *start <= offset);
-            let token: Option<&(u32, Span)> = self.starts.get(after.saturating_sub(1));
+            let after = self.starts.partition_point(|(start, _)| *start <= offset);
+            let token = self.starts.get(after.saturating_sub(1));
             token.map_or_else(Span::call_site, |(_, span)| *span)
         };
         Place {
@@ -70,7 +70,7 @@ pub(super) struct Layout {
 impl Layout {
     /// Writes `text` for the token at `span`, which is as long as `text`.
     pub fn write(&mut self, text: &str, span: Span) {
-        let start: Position = Position::of(span.unwrap());
+        let start = Position::of(span.unwrap());
         self.separate(text, span, start);
         self.append(text, span);
         self.start = start;
@@ -104,11 +104,11 @@ impl Layout {
     /// Keeps the comments in `group` from now on. Tells whether `close_excerpt` must follow.
     pub fn open_excerpt(&mut self, group: &Group) -> bool {
         let span = group.span().unwrap();
-        let outer: Option<&Excerpt> = self.excerpts.last();
+        let outer = self.excerpts.last();
         if outer.is_some_and(|outer| outer.contains(&span.file(), Position::of(span))) {
             return false;
         }
-        let count: usize = self.excerpts.len();
+        let count = self.excerpts.len();
         self.excerpts.extend(Excerpt::of(group));
         self.excerpts.len() > count
     }
@@ -118,7 +118,7 @@ impl Layout {
     }
 
     fn separate(&mut self, text: &str, span: Span, start: Position) {
-        let end: Position = self.end;
+        let end = self.end;
         if start == self.start {
             // Another procedural macro has made these tokens, and gave them all one span.
             if !self.is_joint && !continues_name(&self.text, text) {
@@ -127,7 +127,7 @@ impl Layout {
         } else if start.line != end.line {
             self.start_line(span, start);
         } else if start.column != end.column && !self.write_comments(start) {
-            let width: usize = start.column.saturating_sub(end.column);
+            let width = start.column.saturating_sub(end.column);
             self.text += &" ".repeat(width.clamp(1, WIDEST_GAP));
         } else if self.text.ends_with(is_alphanumeric) && text.starts_with(is_alphanumeric) {
             // Rust's lexer would have made one token of these, so they come from two files.
@@ -136,17 +136,17 @@ impl Layout {
     }
 
     fn start_line(&mut self, span: Span, start: Position) {
-        let files: &mut Vec<String> = &mut self.tokens.lines.files;
-        let name: String = span.unwrap().file();
-        let known: Option<usize> = files.iter().position(|known| *known == name);
-        let file: usize = known.unwrap_or_else(|| {
+        let files = &mut self.tokens.lines.files;
+        let name = span.unwrap().file();
+        let known = files.iter().position(|known| *known == name);
+        let file = known.unwrap_or_else(|| {
             files.push(name);
             files.len() - 1
         });
-        let is_same_file: bool = std::mem::replace(&mut self.file, file) == file;
+        let is_same_file = std::mem::replace(&mut self.file, file) == file;
         if !(is_same_file && self.write_comments(start)) {
             if !self.text.is_empty() {
-                let lines: usize = start.line.saturating_sub(self.end.line);
+                let lines = start.line.saturating_sub(self.end.line);
                 self.text += &"\n".repeat(lines.clamp(1, WIDEST_GAP));
             }
             self.text += &" ".repeat(start.column.saturating_sub(1).min(WIDEST_GAP));
@@ -165,9 +165,8 @@ impl Layout {
         else {
             return false;
         };
-        let is_one_space: bool = start.line == self.end.line && start.column == self.end.column + 1;
-        let gap: Option<Option<String>> =
-            (!is_one_space).then(|| excerpt.gap(file, self.end, start));
+        let is_one_space = start.line == self.end.line && start.column == self.end.column + 1;
+        let gap = (!is_one_space).then(|| excerpt.gap(file, self.end, start));
         gap.flatten().map(|gap| self.text += &gap).is_some()
     }
 }
@@ -180,9 +179,8 @@ fn is_alphanumeric(character: char) -> bool {
 fn continues_name(text: &str, next: &str) -> bool {
     const BEFORE_NAMES: [&str; 5] = ["let", "function", "if", "switch", "leave"];
     let is_word = |c: char| is_alphanumeric(c) || matches!(c, '$' | '.');
-    let last: &str = &text[text.trim_end_matches(is_word).len()..];
-    let is_name: bool =
-        !last.starts_with(|c: char| c.is_ascii_digit()) && !BEFORE_NAMES.contains(&last);
+    let last = &text[text.trim_end_matches(is_word).len()..];
+    let is_name = !last.starts_with(|c: char| c.is_ascii_digit()) && !BEFORE_NAMES.contains(&last);
     !last.is_empty()
         && next.starts_with(is_word)
         && (last.ends_with(['.', '$']) || next == "." || next == "$" && is_name)

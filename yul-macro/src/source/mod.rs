@@ -78,7 +78,7 @@ impl Source {
             Origin::Text(written) => return written.explain(diagnostics),
         };
         let explained = diagnostics.iter().map(|diagnostic| {
-            let mut message: String = diagnostic.message.clone();
+            let mut message = diagnostic.message.clone();
             for (span, note) in &diagnostic.notes {
                 message += &format!("\nnote: {note}: {}", notes.position(*span));
             }
@@ -104,7 +104,7 @@ impl Source {
 
 impl LineTable {
     pub fn row_at(&self, offset: u32) -> Row {
-        let after: usize = self.rows.partition_point(|row| row.offset <= offset);
+        let after = self.rows.partition_point(|row| row.offset <= offset);
         self.rows[..after].last().copied().unwrap_or_default()
     }
 }

@@ -24,9 +24,9 @@ impl OffsetMap {
     }
 
     fn translate(&self, offset: usize, from: usize, to: usize) -> usize {
-        let after: usize = self.marks.partition_point(|mark| mark[from] <= offset);
-        let mark: &[usize; 2] = self.marks[..after].last().unwrap_or(&[0, 0]);
-        let limit: usize = self.marks.get(after).map_or(usize::MAX, |next| next[to]);
+        let after = self.marks.partition_point(|mark| mark[from] <= offset);
+        let mark = self.marks[..after].last().unwrap_or(&[0, 0]);
+        let limit = self.marks.get(after).map_or(usize::MAX, |next| next[to]);
         (mark[to] + (offset - mark[from])).min(limit)
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn from_string(
     extensions: &mut Extensions,
     report: &mut Report,
 ) -> Option<Source> {
-    let shown: String = literal.to_string();
+    let shown = literal.to_string();
     let Quoted { bytes, offsets, .. } = Quoted::read(&shown, Continuation::Rust)?;
     let span = literal.span().unwrap();
     let mut written = Written::new(span.file(), shown, Place::at(literal.span()));
@@ -46,7 +46,7 @@ pub(super) fn from_string(
 }
 
 pub(super) fn from_file(file: File, extensions: &mut Extensions, report: &mut Report) -> Source {
-    let written: Written = Written::new(file.name, file.text.clone(), file.place);
+    let written = Written::new(file.name, file.text.clone(), file.place);
     Source {
         dependencies: file.dependencies,
         ..written.into_source(&file.text, extensions, report)
@@ -75,7 +75,7 @@ impl Written {
         extensions: &mut Extensions,
         report: &mut Report,
     ) -> Source {
-        let mut text: String = String::new();
+        let mut text = String::new();
         let mut errors = Vec::new();
         let mut copied = 0;
         for (name, range) in extension_calls(yul) {
@@ -83,15 +83,14 @@ impl Written {
                 continue;
             };
             text += &yul[copied..range.start];
-            let start: u32 = text.len() as u32;
+            let start = text.len() as u32;
             text += &argument.literal;
             copied = range.end;
             self.extensions.mark(text.len(), copied);
-            let end: u32 = text.len() as u32;
+            let end = text.len() as u32;
             errors.extend(argument.error.map(|message| {
                 let (cause, help) = message.split_once("\nhelp: ").unwrap_or((&message, ""));
-                let mut error: Diagnostic =
-                    Diagnostic::error("extension_argument", Span { start, end }, cause);
+                let mut error = Diagnostic::error("extension_argument", Span { start, end }, cause);
                 error.help = Some(help.to_owned()).filter(|help| !help.is_empty());
                 error
             }));
@@ -113,20 +112,20 @@ impl Written {
             let expression = argument.parse().ok()?;
             return Some(extensions.constant(respanned(expression, self.place.first)));
         }
-        let argument: &str = argument.trim();
-        let is_name: bool = !argument.is_empty() && argument.bytes().all(is_word_byte);
+        let argument = argument.trim();
+        let is_name = !argument.is_empty() && argument.bytes().all(is_word_byte);
         is_name.then(|| extensions.declared(name, argument))?
     }
 
     fn index_lines(&mut self) {
-        let bytes: &[u8] = self.shown.as_bytes();
+        let bytes = self.shown.as_bytes();
         let breaks = self.shown.match_indices('\n').map(|(index, _)| index);
         let returns = self.shown.match_indices('\r').map(|(index, _)| index);
         let lone_returns = returns.filter(|index| bytes.get(index + 1) != Some(&b'\n'));
         let mut starts: Vec<usize> = breaks.chain(lone_returns).map(|end| end + 1).collect();
         starts.sort_unstable();
         for (index, start) in [0].into_iter().chain(starts).enumerate() {
-            let offset: u32 = self.extensions.to_new(self.escapes.to_new(start)) as u32;
+            let offset = self.extensions.to_new(self.escapes.to_new(start)) as u32;
             self.lines.rows.pop_if(|row| row.offset == offset);
             self.lines.rows.push(Row {
                 offset,
@@ -145,9 +144,9 @@ impl Written {
 
     /// From a span in the compiled text to one in `padded`.
     fn translate(&self, span: Span) -> Span {
-        let padding: usize = self.padded().len() - self.shown.len();
+        let padding = self.padded().len() - self.shown.len();
         let offset = |offset: u32| {
-            let shown: usize = self.escapes.to_old(self.extensions.to_old(offset as usize));
+            let shown = self.escapes.to_old(self.extensions.to_old(offset as usize));
             (padding + self.shown.floor_char_boundary(shown)) as u32
         };
         if span == Span::default() {
@@ -168,16 +167,16 @@ impl Written {
         if diagnostics.is_empty() {
             return Vec::new();
         }
-        let lines: Lines<'_> = Lines::new(self.padded());
+        let lines = Lines::new(self.padded());
         let explained = diagnostics.iter().map(|&diagnostic| {
-            let mut shown: Diagnostic = diagnostic.clone();
+            let mut shown = diagnostic.clone();
             shown.span = self.translate(shown.span);
             for (span, _) in &mut shown.notes {
                 *span = self.translate(*span);
             }
-            let rendered: String = shown.render_in(&self.lines.files[0], &lines, false);
+            let rendered = shown.render_in(&self.lines.files[0], &lines, false);
             // rustc writes an `error:` of its own in place of `error[code]:`.
-            let message: &str = rendered
+            let message = rendered
                 .split_once("]: ")
                 .map_or(&*rendered, |(_, rest)| rest);
             (self.place, message.to_owned())
@@ -197,11 +196,11 @@ fn extension_calls(yul: &str) -> Vec<(&str, Range<usize>)> {
         return calls;
     }
     // The call that is open: its name, its argument's start and the parentheses open within it.
-    let mut open: Option<(&str, usize, usize)> = None;
+    let mut open = None;
     let mut position = 0;
     while position < yul.len() {
-        let rest: &[u8] = &yul.as_bytes()[position..];
-        let mut next: usize = position + 1;
+        let rest = &yul.as_bytes()[position..];
+        let mut next = position + 1;
         match (rest, &mut open) {
             ([b'/', b'/', ..], _) => next = skip(yul, position, |r| matches!(r[0], b'\n' | b'\r')),
             ([b'/', b'*', ..], _) => next = skip(yul, position + 2, |r| r.starts_with(b"*/")) + 2,
@@ -215,8 +214,8 @@ fn extension_calls(yul: &str) -> Vec<(&str, Range<usize>)> {
                 next += 1;
             }
             ([b'!', ..], None) if yul[next..].trim_start().starts_with('(') => {
-                let before: &str = yul[..position].trim_end();
-                let length: usize = before
+                let before = yul[..position].trim_end();
+                let length = before
                     .bytes()
                     .rev()
                     .take_while(|&b| is_word_byte(b))
@@ -239,13 +238,13 @@ fn extension_calls(yul: &str) -> Vec<(&str, Range<usize>)> {
 
 /// The first position from `start` at which the rest of the text satisfies `stop`, or the end.
 fn skip(text: &str, start: usize, stop: impl Fn(&[u8]) -> bool) -> usize {
-    let found: Option<usize> = (start..text.len()).find(|&index| stop(&text.as_bytes()[index..]));
+    let found = (start..text.len()).find(|&index| stop(&text.as_bytes()[index..]));
     found.unwrap_or(text.len())
 }
 
 /// Makes rustc report an error in `expression` at `span`, and resolve its names there.
 fn respanned(expression: TokenStream, span: proc_macro2::Span) -> TokenStream {
-    let mut tokens: Vec<TokenTree> = flattened(expression);
+    let mut tokens = flattened(expression);
     for token in &mut tokens {
         token.set_span(span);
     }

@@ -84,7 +84,7 @@ pub fn run(code: &[u8], mut input: Input) -> Run {
                     .rev()
                     .collect();
                 let mut range = |length: usize| {
-                    let start: usize = if length == 0 { 0 } else { operands[0].to() };
+                    let start = if length == 0 { 0 } else { operands[0].to() };
                     memory.resize(memory.len().max((start + length).next_multiple_of(32)), 0);
                     start..start + length
                 };

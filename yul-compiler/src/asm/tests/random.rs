@@ -61,7 +61,7 @@ impl Writer {
 
     /// Instructions that leave the stack as high as they found it.
     fn straight(&mut self, state: &mut u64) -> String {
-        let reach: i64 = if self.function == FUNCTIONS {
+        let reach = if self.function == FUNCTIONS {
             16
         } else {
             RETURN_DEPTH as i64 - 2

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::analysis::CallGraph;
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Cfg, Definition, Edge, Function, FunctionId, Module, Operation, Terminator,
-    Value, drop_unused,
+    Arena, Block, Cfg, Definition, Function, FunctionId, Module, Operation, Terminator, Value,
+    drop_unused,
 };
 
 /// Ends each block at its first call of a function that cannot return. Afterwards a function can
@@ -16,9 +16,9 @@ pub(super) fn cut_after_final_calls(module: &mut Module) {
     for &id in &calls.bottom_up {
         fold_constant_branches(&mut module.functions[id]);
     }
-    let returns: Arena<FunctionId, bool> = returning(module, &calls.bottom_up);
+    let returns = returning(module, &calls.bottom_up);
     for &id in &calls.bottom_up {
-        let function: &mut Function = &mut module.functions[id];
+        let function = &mut module.functions[id];
         for block in function.blocks.indices() {
             if let Some((position, _)) = final_call(function, block, 0, &returns) {
                 function.blocks[block].insts.truncate(position + 1);
@@ -49,14 +49,14 @@ fn final_call(
 fn returning(module: &Module, functions: &[FunctionId]) -> Arena<FunctionId, bool> {
     /// A path has come as far as the instruction with this index.
     type Place = (FunctionId, Block, usize);
-    let count: usize = module.functions.len();
-    let mut returns: Arena<FunctionId, bool> = Arena::filled(false, count);
-    let mut waiting: Arena<FunctionId, Vec<Place>> = Arena::filled(Vec::new(), count);
-    let mut seen: FxHashSet<(FunctionId, Block)> = FxHashSet::default();
+    let count = module.functions.len();
+    let mut returns = Arena::filled(false, count);
+    let mut waiting = Arena::filled(Vec::new(), count);
+    let mut seen = FxHashSet::default();
     let entries = functions.iter().rev().map(|&id| (id, Function::ENTRY, 0));
     let mut open: Vec<Place> = entries.collect();
     while let Some((id, block, start)) = open.pop() {
-        let function: &Function = &module.functions[id];
+        let function = &module.functions[id];
         if returns[id] || id == Module::MAIN {
             continue;
         }
@@ -84,7 +84,7 @@ fn fold_constant_branches(function: &mut Function) {
         if let Terminator::Branch(condition, edges) = &function.blocks[block].terminator
             && let Some(word) = function.as_constant(*condition)
         {
-            let taken: Edge = edges[usize::from(word.is_zero())].clone();
+            let taken = edges[usize::from(word.is_zero())].clone();
             function.blocks[block].terminator = Terminator::Jump(taken);
         }
     }
@@ -95,7 +95,7 @@ pub(super) fn simplify(function: &mut Function, module: &mut Module) {
     let cfg = function.cfg();
     let mut uses: Arena<Value, u32> = Arena::filled(0, function.values.len());
     // Whether a value is used other than by the terminator of the block whose parameter it is.
-    let mut escapes: Arena<Value, bool> = Arena::filled(false, function.values.len());
+    let mut escapes = Arena::filled(false, function.values.len());
     for &block in &cfg.order {
         let data = &function.blocks[block];
         for &inst in &data.insts {
@@ -140,7 +140,7 @@ pub(super) fn simplify(function: &mut Function, module: &mut Module) {
 fn bypass(function: &mut Function, cfg: &Cfg, block: Block) {
     for predecessor in cfg.predecessors(block) {
         let (data, from) = (&function.blocks[block], &function.blocks[predecessor.block]);
-        let arguments: &[Value] = &from.terminator.edges()[predecessor.edge].arguments;
+        let arguments = &from.terminator.edges()[predecessor.edge].arguments;
         let (mut terminator, origin) = (data.terminator.clone(), data.origin);
         terminator.map_uses(|value| {
             let position = data

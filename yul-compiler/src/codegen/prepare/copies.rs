@@ -14,7 +14,7 @@ use crate::cost::instructions::{BURIED_POP, LEAST_HOISTING_GAIN, SHUFFLE};
 use crate::cost::stack::{CROWDED, MOST_HOISTED_CONSTANTS};
 use crate::ir::{
     Arena, Block, CostModel, Definition, Dominators, Function, Inst, Operation, SymbolId,
-    Terminator, Value, Values,
+    Terminator, Value,
 };
 use crate::sema::tree::Symbol;
 
@@ -30,7 +30,7 @@ pub(super) fn insert(
     cost: &CostModel,
     constants: bool,
 ) {
-    let count: usize = function.values.len();
+    let count = function.values.len();
     let dominators = flow.cfg.dominators();
     if constants {
         ConstantHoister {
@@ -55,33 +55,33 @@ fn copy(function: &mut Function, block: Block, position: usize, value: Value) ->
         .insts
         .get(position)
         .map_or(data.origin, |&next| function.insts[next].origin);
-    let inst: Inst = function.add_inst(Operation::Copy, [value], 1, origin);
+    let inst = function.add_inst(Operation::Copy, [value], 1, origin);
     function.blocks[block].insts.insert(position, inst);
-    let result: Value = function.insts[inst].results[0];
+    let result = function.insts[inst].results[0];
     function.names[result] = function.names[value];
     result
 }
 
 fn copy_arguments(function: &mut Function, flow: &Flow, dominators: &Dominators) {
     // The latest copy that was made for a parameter and an argument, and its block.
-    let mut made: FxHashMap<(Value, Value), (Value, Block)> = FxHashMap::default();
+    let mut made = FxHashMap::default();
     for &block in &dominators.preorder {
-        let is_branch: bool = matches!(function.blocks[block].terminator, Terminator::Branch(..));
+        let is_branch = matches!(function.blocks[block].terminator, Terminator::Branch(..));
         for index in 0..function.blocks[block].terminator.edges().len() {
             let edge = &function.blocks[block].terminator.edges()[index];
-            let target: Block = edge.target;
+            let target = edge.target;
             if edge.arguments.is_empty() || !flow.is_join(target) || flow.cfg.is_loop_header(target)
             {
                 continue;
             }
-            let pays: bool = is_branch
+            let pays = is_branch
                 && flow.liveness.live_in[target].len() + edge.arguments.len() < CROWDED
                 && flow.cfg.loops().depth(target) >= flow.cfg.loops().depth(block)
                 && flow.edge_frequency(function, block, index) * 4.0 >= flow.frequency(block);
-            let mut arguments: Values = edge.arguments.clone();
+            let mut arguments = edge.arguments.clone();
             for position in 0..arguments.len() {
-                let value: Value = arguments[position];
-                let key: (Value, Value) = (function.blocks[target].parameters[position], value);
+                let value = arguments[position];
+                let key = (function.blocks[target].parameters[position], value);
                 if let Some(&(hoisted, place)) = made.get(&key)
                     && dominators.dominates(place, block)
                 {
@@ -130,27 +130,27 @@ struct ConstantHoister<'a> {
 
 impl ConstantHoister<'_> {
     fn hoist(&mut self) {
-        let mut hoists: Vec<Hoist> = Vec::new();
+        let mut hoists = Vec::new();
         for uses in self.uses().chunk_by(|first, second| first.0 == second.0) {
             if uses.len() > 1 || self.flow.cfg.loops().innermost(uses[0].1).is_some() {
                 self.place(uses, &mut hoists);
             }
         }
         hoists.sort_by(|first, second| second.gain.total_cmp(&first.gain));
-        let mut hoisted: Arena<Block, u8> = Arena::filled(0, self.function.blocks.len());
-        let mut visited: Arena<Block, usize> = Arena::filled(usize::MAX, hoisted.len());
+        let mut hoisted = Arena::filled(0, self.function.blocks.len());
+        let mut visited = Arena::filled(usize::MAX, hoisted.len());
         for (index, hoist) in hoists.iter().enumerate().take(MOST_TRIED) {
-            let mut region: Vec<Block> = vec![hoist.place];
+            let mut region = vec![hoist.place];
             visited[hoist.place] = index;
             for &user in &hoist.users {
-                let mut block: Block = user;
+                let mut block = user;
                 while std::mem::replace(&mut visited[block], index) != index {
                     region.push(block);
                     block = self.dominators.parent(block);
                 }
             }
             let has_room = |&block: &Block| {
-                let live: usize = self.flow.liveness.live_in[block].len()
+                let live = self.flow.liveness.live_in[block].len()
                     + self.function.blocks[block].parameters.len();
                 hoisted[block] < MOST_HOISTED_CONSTANTS
                     && live + usize::from(hoisted[block]) < CROWDED
@@ -165,7 +165,7 @@ impl ConstantHoister<'_> {
     /// Each use of a literal by an instruction, by literal and then in dominator order. Reverts
     /// are left out: with their own constants they can be shared.
     fn uses(&self) -> Vec<(Value, Block)> {
-        let mut uses: Vec<(Value, Block)> = Vec::new();
+        let mut uses = Vec::new();
         for &block in &self.dominators.preorder {
             if self.flow.frequencies.cold[block] {
                 continue;
@@ -188,7 +188,7 @@ impl ConstantHoister<'_> {
     }
 
     fn push_cost(&self, constant: Value, block: Block) -> f32 {
-        let frequency: f32 = self.flow.frequency(block);
+        let frequency = self.flow.frequency(block);
         let (bytes, gas) = literal_price(
             &self.function.values[constant],
             self.symbols,
@@ -210,7 +210,7 @@ impl ConstantHoister<'_> {
                 + self.push_cost(constant, place)
                 + self.cost.cost(bytes, gas, self.flow.frequency(place))
         };
-        let (mut best, mut place): ((f32, Block), Block) = ((price(block), block), block);
+        let (mut best, mut place) = ((price(block), block), block);
         for _ in 0..MOST_LOOPS_LEFT {
             let Some(header) = self.flow.cfg.loops().innermost(place) else {
                 break;
@@ -225,8 +225,8 @@ impl ConstantHoister<'_> {
 
     /// Chooses the hoists of one constant, over the tree of its users and their common dominators.
     fn place(&self, uses: &[(Value, Block)], hoists: &mut Vec<Hoist>) {
-        let constant: Value = uses[0].0;
-        let mut blocks: Vec<(Block, usize)> = Vec::new();
+        let constant = uses[0].0;
+        let mut blocks = Vec::new();
         for same in uses.chunk_by(|first, second| first.1 == second.1) {
             if let Some(&(previous, _)) = blocks.last() {
                 blocks.push((self.dominators.common(previous, same[0].1), 0));
@@ -237,12 +237,12 @@ impl ConstantHoister<'_> {
         blocks.dedup_by_key(|&mut (block, _)| block);
         let mut nodes: Vec<Node> = Vec::new();
         for &(block, count) in &blocks {
-            let mut parent: usize = nodes.len().saturating_sub(1);
+            let mut parent = nodes.len().saturating_sub(1);
             while parent > 0 && !self.dominators.dominates(nodes[parent].block, block) {
                 parent = nodes[parent].parent;
             }
-            let duplicate: f32 = self.cost.of(SHUFFLE, self.flow.frequency(block));
-            let saving: f32 = count as f32 * (self.push_cost(constant, block) - duplicate);
+            let duplicate = self.cost.of(SHUFFLE, self.flow.frequency(block));
+            let saving = count as f32 * (self.push_cost(constant, block) - duplicate);
             nodes.push(Node {
                 block,
                 parent,
@@ -251,7 +251,7 @@ impl ConstantHoister<'_> {
                 below: 0.0,
             });
         }
-        let mut chosen: Vec<Option<(f32, Block)>> = vec![None; nodes.len()];
+        let mut chosen = vec![None; nodes.len()];
         for index in (0..nodes.len()).rev() {
             let Node {
                 block,
@@ -265,13 +265,13 @@ impl ConstantHoister<'_> {
             nodes[parent].saving += saving;
             nodes[parent].below += below.max(saving - price);
         }
-        let mut index: usize = 0;
+        let mut index = 0;
         while index < nodes.len() {
             let Some((gain, place)) = chosen[index] else {
                 index += 1;
                 continue;
             };
-            let top: Block = nodes[index].block;
+            let top = nodes[index].block;
             let covered = nodes[index..]
                 .iter()
                 .take_while(|node| self.dominators.dominates(top, node.block));
@@ -291,10 +291,10 @@ impl ConstantHoister<'_> {
 
     fn apply(&mut self, hoist: &Hoist) {
         let function: &mut Function = self.function;
-        let insts: &[Inst] = &function.blocks[hoist.place].insts;
+        let insts = &function.blocks[hoist.place].insts;
         let is_user = |&inst: &Inst| function.insts[inst].arguments.contains(&hoist.constant);
-        let first: usize = insts.iter().position(is_user).unwrap_or(insts.len());
-        let hoisted: Value = copy(function, hoist.place, first, hoist.constant);
+        let first = insts.iter().position(is_user).unwrap_or(insts.len());
+        let hoisted = copy(function, hoist.place, first, hoist.constant);
         for &block in &hoist.users {
             for &inst in &function.blocks[block].insts {
                 let data = &mut function.insts[inst];

@@ -59,9 +59,9 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
     }
     infer_effects(&mut module, &calls);
 
-    let count: usize = module.functions.len();
-    let mut frequencies: Arena<FunctionId, Option<Frequencies>> = Arena::filled(None, count);
-    let mut size: usize = 0;
+    let count = module.functions.len();
+    let mut frequencies = Arena::filled(None, count);
+    let mut size = 0;
     for &id in &calls.bottom_up {
         let cfg = module.functions[id].cfg();
         let blocks = cfg
@@ -77,19 +77,19 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
     if size > MOST_INSTS_FOR_USUAL_ENTRIES && settings.table_entry_bytes == USUAL_ENTRY {
         settings.table_entry_bytes = WIDE_ENTRY;
     }
-    let entries: Arena<FunctionId, f32> = function_frequencies(&module, &calls, |id, block| {
+    let entries = function_frequencies(&module, &calls, |id, block| {
         frequencies[id]
             .as_ref()
             .map_or(0.0, |known| known.blocks[block])
     });
 
-    let mut flows: Arena<FunctionId, Option<Flow>> = Arena::default();
+    let mut flows = Arena::default();
     for id in module.functions.indices() {
         flows.push(frequencies[id].take().map(|mut frequencies| {
             for frequency in &mut frequencies.blocks.items {
                 *frequency *= entries[id];
             }
-            let function: &mut Function = &mut module.functions[id];
+            let function = &mut module.functions[id];
             switches::lower(
                 function,
                 &mut frequencies,
@@ -97,9 +97,9 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
                 &module.cost,
                 settings,
             );
-            let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
+            let return_address = function.add_value(Definition::Parameter(Function::ENTRY));
             let mut flow = Flow::new(function, frequencies, return_address);
-            let constants: bool =
+            let constants =
                 settings.optimize && !settings.keeps_stack_low && !calls.is_recursive(id);
             copies::insert(
                 function,
@@ -132,8 +132,8 @@ impl InstBuilder<'_> {
     }
 
     fn effect(&mut self, opcode: Opcode, arguments: Vec<Value>) -> Inst {
-        let outputs: usize = opcode.facts().outputs;
-        let inst: Inst =
+        let outputs = opcode.facts().outputs;
+        let inst =
             self.function
                 .add_inst(Operation::Opcode(opcode), arguments, outputs, self.origin);
         self.function.blocks[self.block].insts.push(inst);
@@ -145,7 +145,7 @@ impl InstBuilder<'_> {
     }
 
     fn result(&mut self, opcode: Opcode, arguments: Vec<Value>) -> Value {
-        let inst: Inst = self.effect(opcode, arguments);
+        let inst = self.effect(opcode, arguments);
         self.function.insts[inst].results[0]
     }
 }

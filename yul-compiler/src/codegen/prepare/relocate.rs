@@ -43,9 +43,9 @@ struct Relocation {
 /// `distance` is a multiple of 32.
 pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
     debug_assert!(distance.is_multiple_of(32));
-    let mut reads_size: bool = false;
+    let mut reads_size = false;
     for &id in &calls.bottom_up {
-        let function: &mut Function = &mut module.functions[id];
+        let function = &mut module.functions[id];
         let mut relocation = Relocation {
             distance: distance as u64,
             fork: module.cost.fork,
@@ -74,14 +74,14 @@ pub(super) fn run(module: &mut Module, calls: &CallGraph, distance: usize) {
         });
     }
     if reads_size {
-        let function: &mut Function = &mut module.functions[Module::MAIN];
+        let function = &mut module.functions[Module::MAIN];
         let (block, origin) = (Function::ENTRY, function.blocks[Function::ENTRY].origin);
         let mut builder = InstBuilder {
             function,
             block,
             origin,
         };
-        let last_word: Value = builder.number(distance as u64 - 32);
+        let last_word = builder.number(distance as u64 - 32);
         builder.effect(Opcode::MLoad, vec![last_word]);
         function.blocks[block].insts.rotate_right(1);
     }
@@ -112,8 +112,8 @@ impl Relocation {
             return;
         };
         if opcode == Opcode::MSize {
-            let real: Inst = builder.effect(Opcode::MSize, Vec::new());
-            let operands: [Value; 2] = [
+            let real = builder.effect(Opcode::MSize, Vec::new());
+            let operands = [
                 builder.function.insts[real].results[0],
                 builder.number(self.distance),
             ];
@@ -127,9 +127,9 @@ impl Relocation {
     }
 
     fn moved(&mut self, builder: &mut InstBuilder<'_>, inst: Inst, range: &MemoryRange) -> Value {
-        let arguments: &[Value] = &builder.function.insts[inst].arguments;
-        let offset: Value = arguments[range.offset];
-        let length: Option<U256> = builder.function.constant_length(range, arguments);
+        let arguments = &builder.function.insts[inst].arguments;
+        let offset = arguments[range.offset];
+        let length = builder.function.constant_length(range, arguments);
         if length == Some(U256::ZERO) {
             return offset;
         }
@@ -139,21 +139,21 @@ impl Relocation {
                 .constant(known.saturating_add(word::from_u64(self.distance)));
         }
         let (base, number) = split(builder.function, offset);
-        let is_small: bool = self.bits(builder, offset, PROOF_DEPTH) < 256;
+        let is_small = self.bits(builder, offset, PROOF_DEPTH) < 256;
         if length.is_some() && !is_small {
             builder.effect(Opcode::MLoad, vec![offset]);
             self.reached.insert(base, (builder.block, number));
         }
-        let distance: Value = builder.number(number + self.distance);
-        let sum: Value = builder.value(Opcode::Add, base, distance);
+        let distance = builder.number(number + self.distance);
+        let sum = builder.value(Opcode::Add, base, distance);
         if length.is_some() || is_small {
             return sum;
         }
-        let high_bits: Value = if Opcode::Shr.exists_in(self.fork) {
-            let bits: Value = builder.number(OFFSET_BITS as u64);
+        let high_bits = if Opcode::Shr.exists_in(self.fork) {
+            let bits = builder.number(OFFSET_BITS as u64);
             builder.value(Opcode::Shr, bits, offset)
         } else {
-            let divisor: Value = builder.number(1 << 32);
+            let divisor = builder.number(1 << 32);
             builder.value(Opcode::Div, offset, divisor)
         };
         builder.value(Opcode::Or, sum, high_bits)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::InstBuilder;
 use crate::evm::{Opcode, word};
-use crate::ir::{Definition, Function, Inst, Module, Operation, SymbolId, Value};
+use crate::ir::{Definition, Function, Module, Operation, SymbolId};
 
 /// What an object's symbols stand for. Those in none of the maps are placeholders, or its own size.
 #[derive(Debug, Default)]
@@ -16,7 +16,7 @@ pub(crate) struct Resolved {
 }
 
 pub(in crate::codegen) fn resolved_copy(module: &Module, resolved: &Resolved) -> Module {
-    let mut module: Module = module.clone();
+    let mut module = module.clone();
     for function in &mut module.functions.items {
         resolve(function, resolved);
     }
@@ -36,7 +36,7 @@ pub(super) fn resolve(function: &mut Function, resolved: &Resolved) {
         return;
     }
     for block in function.blocks.indices() {
-        let old: Vec<Inst> = std::mem::take(&mut function.blocks[block].insts);
+        let old = std::mem::take(&mut function.blocks[block].insts);
         for inst in old {
             let data = &function.insts[inst];
             let Operation::SetImmutable(symbol) = data.operation else {
@@ -51,10 +51,10 @@ pub(super) fn resolve(function: &mut Function, resolved: &Resolved) {
             };
             for &offset in resolved.immutables.get(&symbol).into_iter().flatten() {
                 let offset = word::from_u64(offset as u64);
-                let address: Value = match builder.function.as_constant(base) {
+                let address = match builder.function.as_constant(base) {
                     Some(&base) => builder.function.constant(base.wrapping_add(offset)),
                     None => {
-                        let offset: Value = builder.function.constant(offset);
+                        let offset = builder.function.constant(offset);
                         builder.value(Opcode::Add, base, offset)
                     }
                 };

@@ -89,7 +89,7 @@ impl Beam {
         steps: &[Step],
     ) {
         if !steps.is_empty() {
-            let start: usize = self.tape.len();
+            let start = self.tape.len();
             self.tape.extend_from_slice(steps);
             self.decide(state, Decision::Steps(block, edge, start..self.tape.len()));
         }
@@ -98,7 +98,7 @@ impl Beam {
     pub fn set_entry(&mut self, state: &mut State, block: Block, layout: &[Value], is_join: bool) {
         self.decide(state, Decision::Entry(block, layout.to_vec()));
         if is_join {
-            let hash: u64 = rustc_hash::FxBuildHasher.hash_one((block, layout));
+            let hash = rustc_hash::FxBuildHasher.hash_one((block, layout));
             self.joins.push(Join {
                 previous: state.joins,
                 block,
@@ -110,7 +110,7 @@ impl Beam {
     }
 
     fn joins_of(&self, state: &State) -> impl Iterator<Item = &Join> {
-        let first: Option<&Join> = state.joins.map(|index| &self.joins[index]);
+        let first = state.joins.map(|index| &self.joins[index]);
         std::iter::successors(first, |join| join.previous.map(|index| &self.joins[index]))
     }
 
@@ -153,10 +153,10 @@ impl Beam {
     }
 
     pub fn propose(&mut self, state: State) {
-        let mut position: usize = self.next.len();
+        let mut position = self.next.len();
         for index in (0..self.next.len()).rev() {
-            let other: &State = &self.next[index];
-            let is_better: bool = state.rank < other.rank;
+            let other = &self.next[index];
+            let is_better = state.rank < other.rank;
             if other.key == state.key && same_slots(&other.stack, &state.stack) {
                 if !is_better {
                     return;
@@ -188,8 +188,8 @@ impl Beam {
     /// Keeps the best state alone. Gives the order of the results, if it chose one.
     pub fn commit(&mut self) -> Option<Vec<usize>> {
         self.states.truncate(1);
-        let mut history: Vec<Decision> = Vec::new();
-        let mut latest: Option<usize> = self.states[0].latest.take();
+        let mut history = Vec::new();
+        let mut latest = self.states[0].latest.take();
         while let Some(index) = latest {
             self.decisions.truncate(index + 1);
             let (previous, decision) = self
@@ -199,14 +199,14 @@ impl Beam {
             history.push(decision);
             latest = previous;
         }
-        let mut results: Option<Vec<usize>> = None;
+        let mut results = None;
         while let Some(decision) = history.pop() {
             match decision {
                 Decision::Steps(block, None, range) => self.blocks[block]
                     .steps
                     .extend_from_slice(&self.tape[range]),
                 Decision::Steps(block, Some(edge), range) => {
-                    let edges: &mut Vec<Vec<Step>> = &mut self.blocks[block].edges;
+                    let edges = &mut self.blocks[block].edges;
                     edges.resize(edges.len().max(edge + 1), Vec::new());
                     edges[edge].extend_from_slice(&self.tape[range]);
                 }
@@ -225,7 +225,7 @@ impl Beam {
 }
 
 fn same_slots(first: &[Value], second: &[Value]) -> bool {
-    let mut index: usize = first.len();
+    let mut index = first.len();
     if index != second.len() {
         return false;
     }

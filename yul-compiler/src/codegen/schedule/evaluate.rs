@@ -21,8 +21,8 @@ struct Evaluation<'w, 'a> {
 impl Machine<'_> {
     /// Runs `root` with the top `claims` slots as its first operands.
     pub fn run_root(&mut self, trees: &Trees, root: &Root, claims: usize) -> Outcome {
-        let floor: usize = self.stack.len() - claims;
-        let has_spills: bool = !self.homes.spilled.is_empty();
+        let floor = self.stack.len() - claims;
+        let has_spills = !self.homes.spilled.is_empty();
         // The callee may run this function again, which would overwrite its spill slots.
         if has_spills && let Some(across) = &root.across {
             for &value in across {
@@ -34,7 +34,7 @@ impl Machine<'_> {
                 }
             }
         }
-        let claims_end: usize = self.stack.len();
+        let claims_end = self.stack.len();
         let mut evaluation = Evaluation {
             machine: self,
             trees,
@@ -68,7 +68,7 @@ impl Evaluation<'_, '_> {
     }
 
     fn node(&mut self, node: &Node) -> Outcome {
-        let mirrored: bool = if self.claim < self.claims_end {
+        let mirrored = if self.claim < self.claims_end {
             self.claiming_operands(node)?
         } else if let (true, &[lower, upper @ Operand::Node(tree)]) =
             (node.mirrors, node.operands.as_slice())
@@ -107,7 +107,7 @@ impl Evaluation<'_, '_> {
         let data = &machine.context.function.insts[inst];
         match data.operation {
             Operation::Call(callee) => {
-                let order: &[usize] = &machine.context.conventions[callee].results;
+                let order = &machine.context.conventions[callee].results;
                 machine
                     .stack
                     .extend(order.iter().map(|&index| data.results[index]));
@@ -119,15 +119,15 @@ impl Evaluation<'_, '_> {
 
     /// Evaluates the operands, claimed ones first, and tells whether the top two are exchanged.
     fn claiming_operands(&mut self, node: &Node) -> Result<bool, Stuck> {
-        let count: usize = node.operands.len();
+        let count = node.operands.len();
         // For each position on the stack, the position where its operand belongs.
         let mut order: Vec<usize> = (0..count).collect();
-        let fixed: usize = if node.mirrors { count - 2 } else { count };
+        let fixed = if node.mirrors { count - 2 } else { count };
         for position in 0..count {
             if self.claim == self.claims_end {
                 self.operand(node.operands[order[position]])?;
             } else {
-                let found: usize = self
+                let found = self
                     .claimant(node, &order[position..])
                     .ok_or(Stuck::Unfit)?
                     + position;
@@ -164,9 +164,9 @@ impl Evaluation<'_, '_> {
 
     /// Swaps the top operand to its place for as long as that lies below it.
     fn settle(&mut self, order: &mut [usize], fixed: usize) -> Outcome {
-        let top: usize = order.len() - 1;
+        let top = order.len() - 1;
         while order[top] < top && order[top] < fixed {
-            let place: usize = order[top];
+            let place = order[top];
             self.machine.swap(top - place)?;
             order.swap(top, place);
         }
@@ -176,12 +176,12 @@ impl Evaluation<'_, '_> {
     /// Which of the `waiting` operands takes the next claimed slot: the value itself, or else a
     /// subtree that takes all the remaining ones.
     fn claimant(&self, node: &Node, waiting: &[usize]) -> Option<usize> {
-        let claimed: &[Value] = &self.machine.stack[self.claim..self.claims_end];
-        let mut all: u32 = 0;
+        let claimed = &self.machine.stack[self.claim..self.claims_end];
+        let mut all = 0;
         for &value in claimed {
             all |= dying_bit(self.dying, value);
         }
-        let mut subtree: Option<usize> = None;
+        let mut subtree = None;
         for (index, &operand) in waiting.iter().enumerate() {
             match node.operands[operand] {
                 Operand::Value(value) if value.0 == claimed[0].0 => return Some(index),

@@ -2,7 +2,7 @@
 
 use super::beam::{Decision, State};
 use super::homes::Home;
-use super::machine::{MARK, Outcome, Stuck};
+use super::machine::{MARK, Stuck};
 use super::roots::MARGIN_SWAPS;
 use super::transfer::{Arrangement, Cleaning};
 use super::trees::Root;
@@ -10,7 +10,7 @@ use super::{Scheduler, orders};
 use crate::codegen::plan::{JUNK, Step};
 use crate::cost::instructions::{SHUFFLE, SPLIT_EDGE};
 use crate::cost::stack::COMFORTABLE_SPAN;
-use crate::ir::{Block, Edge, Function, Terminator, Value};
+use crate::ir::{Block, Edge, Terminator, Value};
 
 /// Layouts are looked up in a list, so the beam is committed before that gets long.
 const MOST_UNCOMMITTED_JOINS: usize = 12;
@@ -21,11 +21,11 @@ impl Scheduler<'_, '_> {
     /// Schedules the terminator, and gives the block that the path goes on in.
     pub(super) fn leave(&mut self, block: Block) -> Option<Block> {
         let (function, flow) = (self.context.function, self.context.flow);
-        let terminator: &Terminator = &function.blocks[block].terminator;
+        let terminator = &function.blocks[block].terminator;
         if let Terminator::Return(values) = terminator {
             self.advance(|this, state| this.propose_returns(block, values, state));
         }
-        let edges: &[Edge] = terminator.edges();
+        let edges = terminator.edges();
         if edges.is_empty() {
             return None;
         }
@@ -35,20 +35,20 @@ impl Scheduler<'_, '_> {
             // A join can wait: the other path may lead there too.
             let weight: f32 = flow.edge_frequency(function, block, index)
                 * if flow.is_join(edge.target) { 0.4 } else { 1.0 };
-            let is_cold: bool = flow.frequencies.cold[edge.target] && !flow.frequencies.cold[block];
+            let is_cold = flow.frequencies.cold[edge.target] && !flow.frequencies.cold[block];
             if !self.is_scheduled[edge.target]
                 && !is_cold
                 && followed.is_none_or(|best| weight > best.1)
             {
                 followed = Some((index, weight));
             }
-            let priority: u32 = flow.frequency(edge.target).to_bits();
+            let priority = flow.frequency(edge.target).to_bits();
             self.waiting
                 .push((priority, std::cmp::Reverse(flow.cfg.position[edge.target])));
         }
-        let followed: Option<usize> = followed.map(|(index, _)| index);
+        let followed = followed.map(|(index, _)| index);
         if let Some(index) = followed {
-            let frequency: f32 = flow
+            let frequency = flow
                 .frequency(block)
                 .max(flow.frequency(edges[index].target));
             self.beam.margin = self.beam.margin.max(self.context.module.cost.cost(
@@ -68,13 +68,13 @@ impl Scheduler<'_, '_> {
     fn propose_returns(&mut self, block: Block, values: &[Value], state: &State) {
         let (function, address) = (self.context.function, self.context.flow.return_address);
         if let Some(call) = self.trees.tail_calls[block] {
-            let order: &[usize] = &self.context.conventions[function.callee(call)].parameters;
+            let order = &self.context.conventions[function.callee(call)].parameters;
             let arguments = order
                 .iter()
                 .map(|&index| function.insts[call].arguments[index]);
             let target: Vec<Value> = std::iter::once(address).chain(arguments).collect();
             self.machine.reset(&state.stack);
-            let shuffled: Outcome = self.machine.shuffle(&target);
+            let shuffled = self.machine.shuffle(&target);
             self.machine.steps.push(Step::TailCall(call));
             self.propose_or_note(block, state, shuffled, usize::MAX);
             return;
@@ -89,11 +89,11 @@ impl Scheduler<'_, '_> {
                     .unwrap_or(usize::MAX)
             });
             // The top one takes the return address's place.
-            let mut rotated: Vec<usize> = order.clone();
+            let mut rotated = order.clone();
             rotated.rotate_right(1);
             vec![rotated, order]
         };
-        let alternatives: Vec<Vec<usize>> = match &self.results {
+        let alternatives = match &self.results {
             Some(order) => vec![order.clone()],
             None => orders(values.len(), as_they_lie),
         };
@@ -103,10 +103,10 @@ impl Scheduler<'_, '_> {
                 .map(|&index| values[index])
                 .chain([address])
                 .collect();
-            let mut state: State = state.clone();
+            let mut state = state.clone();
             self.beam.decide(&mut state, Decision::Results(order));
             self.machine.reset(&state.stack);
-            let shuffled: Outcome = self.machine.shuffle(&target);
+            let shuffled = self.machine.shuffle(&target);
             self.propose_or_note(block, &state, shuffled, usize::MAX);
         }
     }
@@ -116,7 +116,7 @@ impl Scheduler<'_, '_> {
         if !self.context.flow.is_join(target) {
             return None;
         }
-        let mut layout: Vec<Value> = self.beam.entry(state, target)?.to_vec();
+        let mut layout = self.beam.entry(state, target)?.to_vec();
         if self.has_evicted {
             layout.retain(|&slot| self.machine.homes.stays(slot));
         }
@@ -136,20 +136,20 @@ impl Scheduler<'_, '_> {
         let Terminator::Branch(_, edges) = &function.blocks[block].terminator else {
             return false;
         };
-        let (edge, other): (&Edge, &Edge) = (&edges[index], &edges[1 - index]);
+        let (edge, other) = (&edges[index], &edges[1 - index]);
         let Some(layout) = self
             .layout(state, edge.target)
             .filter(|layout| !layout.is_empty() || !flow.hides_junk[edge.target])
         else {
             return false;
         };
-        let height: usize = state.stack.len() - usize::from(condition.is_none());
+        let height = state.stack.len() - usize::from(condition.is_none());
         self.machine.reset(&state.stack[..height]);
         if !self.machine.passed(edge, Home::Memory).is_empty() {
             return false;
         }
-        let mut target: Vec<Value> = self.machine.targets(edge, &layout).swap_remove(0);
-        let length: usize = target.len();
+        let mut target = self.machine.targets(edge, &layout).swap_remove(0);
+        let length = target.len();
         for (position, &slot) in state.stack.iter().enumerate() {
             if slot == JUNK || target.contains(&slot) {
                 continue;
@@ -176,8 +176,8 @@ impl Scheduler<'_, '_> {
 
     /// Adds to the beam the states that meet a join's layout before the condition is computed.
     pub(super) fn align_before_condition(&mut self, block: Block, root: &Root) {
-        let mut aligned: Vec<State> = Vec::new();
-        let states: Vec<State> = std::mem::take(&mut self.beam.states);
+        let mut aligned = Vec::new();
+        let states = std::mem::take(&mut self.beam.states);
         for state in &states {
             for index in 0..2 {
                 if self.align(block, index, state, Some(root)) {
@@ -195,7 +195,7 @@ impl Scheduler<'_, '_> {
 
     /// `state` followed by the machine's steps in `block`.
     fn after_steps(&mut self, block: Block, state: &State) -> State {
-        let cost: f32 = state.cost + self.machine.cost(self.context.flow.frequency(block));
+        let cost = state.cost + self.machine.cost(self.context.flow.frequency(block));
         let mut next = State {
             stack: self.machine.stack.clone(),
             cost,
@@ -209,7 +209,7 @@ impl Scheduler<'_, '_> {
     fn propose_exits(&mut self, block: Block, followed: Option<usize>, state: &State) {
         for index in 0..2 {
             if self.align(block, index, state, None) {
-                let aligned: State = self.after_steps(block, state);
+                let aligned = self.after_steps(block, state);
                 self.propose_edges(block, followed, aligned);
             }
         }
@@ -217,8 +217,8 @@ impl Scheduler<'_, '_> {
     }
 
     fn propose_edges(&mut self, block: Block, followed: Option<usize>, mut state: State) {
-        let (function, flow): (&Function, _) = (self.context.function, self.context.flow);
-        let terminator: &Terminator = &function.blocks[block].terminator;
+        let (function, flow) = (self.context.function, self.context.flow);
+        let terminator = &function.blocks[block].terminator;
         if !matches!(terminator, Terminator::Jump(_)) {
             state.stack.pop();
         }
@@ -229,7 +229,7 @@ impl Scheduler<'_, '_> {
             .filter(|&(index, _)| Some(index) != followed)
         {
             let plain = Arrangement::cleaned(Cleaning::Nothing);
-            let mut crossed: bool = self.cross(block, index, &mut state, plain);
+            let mut crossed = self.cross(block, index, &mut state, plain);
             crossed = crossed
                 || self.cross(
                     block,
@@ -250,8 +250,8 @@ impl Scheduler<'_, '_> {
             return self.beam.propose(state);
         };
 
-        let target: Block = terminator.edges()[index].target;
-        let mut found: bool = false;
+        let target = terminator.edges()[index].target;
+        let mut found = false;
         let last_resort = Arrangement::cleaned(Cleaning::All);
         for arrangement in self
             .arrangements(&state, &terminator.edges()[index])
@@ -262,7 +262,7 @@ impl Scheduler<'_, '_> {
             if found && arrangement.is_none() {
                 break;
             }
-            let mut next: State = state.clone();
+            let mut next = state.clone();
             if !self.cross(block, index, &mut next, arrangement.unwrap_or(last_resort)) {
                 continue;
             }
@@ -270,7 +270,7 @@ impl Scheduler<'_, '_> {
             if let Some(layout) = self.layout(&next, target) {
                 self.machine.reset(&layout);
             }
-            let junk_cost: f32 = self.junk_cost(target, flow.frequency(target));
+            let junk_cost = self.junk_cost(target, flow.frequency(target));
             if flow.cfg.loops().innermost(target) == Some(target) {
                 next.loop_entry_junk_cost +=
                     junk_cost - self.junk_cost(block, flow.frequency(block));
@@ -289,7 +289,7 @@ impl Scheduler<'_, '_> {
     /// The layouts worth trying for the block that the path goes on in.
     fn arrangements(&self, state: &State, edge: &Edge) -> Vec<Arrangement> {
         let flow = self.context.flow;
-        let mut all: Vec<Arrangement> = vec![Arrangement::cleaned(Cleaning::Nothing)];
+        let mut all = vec![Arrangement::cleaned(Cleaning::Nothing)];
         if !flow.is_join(edge.target) || self.beam.entry(state, edge.target).is_some() {
             return all;
         }
@@ -322,19 +322,16 @@ impl Scheduler<'_, '_> {
         mut arrangement: Arrangement,
     ) -> bool {
         let (function, flow) = (self.context.function, self.context.flow);
-        let edges: &[Edge] = function.blocks[block].terminator.edges();
-        let (edge, frequency): (&Edge, f32) =
-            (&edges[index], flow.edge_frequency(function, block, index));
-        let (layout, is_join): (Option<Vec<Value>>, bool) =
-            (self.layout(state, edge.target), flow.is_join(edge.target));
+        let edges = function.blocks[block].terminator.edges();
+        let (edge, frequency) = (&edges[index], flow.edge_frequency(function, block, index));
+        let (layout, is_join) = (self.layout(state, edge.target), flow.is_join(edge.target));
         let machine = &mut self.machine;
         machine.reset(&state.stack);
-        let crossed: Outcome = machine.store_arguments(edge).and_then(|()| match &layout {
+        let crossed = machine.store_arguments(edge).and_then(|()| match &layout {
             Some(layout) => machine.meet(edge, layout, frequency),
             None => {
                 // Every other edge must pad its stack with the junk that a join's layout has.
-                let span: usize =
-                    machine.stack.len() - machine.deepest_needed() + edge.arguments.len();
+                let span = machine.stack.len() - machine.deepest_needed() + edge.arguments.len();
                 if is_join && span > COMFORTABLE_SPAN + 1 && arrangement.cleaning != Cleaning::All {
                     arrangement.cleaning = Cleaning::Crowd;
                 }
@@ -345,15 +342,15 @@ impl Scheduler<'_, '_> {
             }
         });
         if let Err(stuck) = crossed {
-            let floor: usize = if let Stuck::Deep(index) = stuck {
+            let floor = if let Stuck::Deep(index) = stuck {
                 index
             } else {
                 0
             };
-            let names: &[Value] = layout
+            let names = layout
                 .as_deref()
                 .unwrap_or(&function.blocks[edge.target].parameters);
-            let start: usize = if floor < names.len() && layout.is_some() {
+            let start = if floor < names.len() && layout.is_some() {
                 floor
             } else {
                 0

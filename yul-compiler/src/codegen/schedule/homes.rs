@@ -50,10 +50,10 @@ impl Homes {
             price: (0.0, 0.0),
             must_stay_in_reach: true,
         };
-        let mut values: Arena<Value, Location> = Arena::filled(on_stack, function.values.len());
+        let mut values = Arena::filled(on_stack, function.values.len());
         values[context.flow.return_address].must_stay_in_reach = false;
         for &block in &context.flow.cfg.order {
-            let frequency: f32 = context.flow.frequency(block);
+            let frequency = context.flow.frequency(block);
             let note = |values: &mut Arena<Value, Location>, value: Value| {
                 if matches!(values[value].home, Home::Stack) && function.is_literal(value) {
                     let (bytes, gas) = literal_price(
@@ -74,7 +74,7 @@ impl Homes {
                 .for_each_use(|value| note(&mut values, value));
             for &inst in &function.blocks[block].insts {
                 let data = &function.insts[inst];
-                let (mut bytes, mut has_literal_operands): (f32, bool) = (1.0, true);
+                let (mut bytes, mut has_literal_operands) = (1.0, true);
                 for &argument in &data.arguments {
                     note(&mut values, argument);
                     bytes += values[argument].price.0;
@@ -101,7 +101,7 @@ impl Homes {
                 }
             }
         }
-        let mut spilled: Vec<Value> = Vec::new();
+        let mut spilled = Vec::new();
         for &block in &context.flow.cfg.order[1..] {
             if function.blocks[block].parameters.len() > MOST_STACKED_PARAMETERS {
                 spilled.extend(&function.blocks[block].parameters);
@@ -132,7 +132,7 @@ impl Homes {
         if self.weights.len() == 0 {
             self.weigh(context);
         }
-        let mut crowd: Vec<Value> = crowd.to_vec();
+        let mut crowd = crowd.to_vec();
         crowd.retain(|&slot| {
             (slot.0 as usize) < self.values.len() && self.stays(slot) && !trees.is_inner[slot]
         });
@@ -159,18 +159,17 @@ impl Homes {
         let (function, flow, cost) = (context.function, context.flow, &context.module.cost);
         let over_dup = |(bytes, gas): (f32, f32)| (bytes - SHUFFLE.0, gas - SHUFFLE.1);
         self.weights = Arena::filled(0.0, function.values.len());
-        let mut extents: Arena<Value, (u32, u32)> =
-            Arena::filled((u32::MAX, 0), function.values.len());
-        let mut position: u32 = 0;
+        let mut extents = Arena::filled((u32::MAX, 0), function.values.len());
+        let mut position = 0;
         for &block in &flow.cfg.order {
-            let bias: f32 = if flow.cfg.loops().innermost(block).is_some() {
+            let bias = if flow.cfg.loops().innermost(block).is_some() {
                 LOOP_SPILL_PENALTY
             } else {
                 1.0
             };
             let (data, frequency) = (&function.blocks[block], bias * flow.frequency(block));
             let mut touch = |value: Value, position: u32| {
-                let location: &Location = &self.values[value];
+                let location = &self.values[value];
                 self.weights[value] += match location.rematerialization {
                     Some(_) => cost.of(over_dup(location.price), frequency),
                     None => cost.of(over_dup(SPILL_ACCESS), frequency) * SPILL_PENALTY,

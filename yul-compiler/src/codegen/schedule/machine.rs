@@ -80,8 +80,8 @@ impl<'a> Machine<'a> {
 
     /// How far below the top the nearest copy of `value` lies.
     pub fn depth_of(&self, value: Value) -> Option<usize> {
-        let stack: &[Value] = self.stack.as_slice();
-        let mut index: usize = stack.len();
+        let stack = self.stack.as_slice();
+        let mut index = stack.len();
         while index > 0 {
             index -= 1;
             if stack[index].0 == value.0 {
@@ -108,8 +108,8 @@ impl<'a> Machine<'a> {
 
     /// Exchanges the top with the slot `depth` below it. A depth of zero does nothing.
     pub fn swap(&mut self, depth: usize) -> Outcome {
-        let stack: &mut [Value] = self.stack.as_mut_slice();
-        let top: usize = stack.len() - 1;
+        let stack = self.stack.as_mut_slice();
+        let top = stack.len() - 1;
         if depth > REACH {
             return Err(Stuck::Deep(top - depth));
         }
@@ -133,7 +133,7 @@ impl<'a> Machine<'a> {
             return Ok(());
         }
         let location = self.homes.values[value];
-        let depth: Option<usize> = match location.home {
+        let depth = match location.home {
             Home::Literal | Home::Recomputed => None,
             Home::Stack | Home::Memory => self.depth_of(value),
         };
@@ -164,8 +164,8 @@ impl<'a> Machine<'a> {
 
     /// Turns each copy of `value` into junk.
     pub fn forget(&mut self, value: Value) {
-        let stack: &mut [Value] = self.stack.as_mut_slice();
-        let mut index: usize = 0;
+        let stack = self.stack.as_mut_slice();
+        let mut index = 0;
         while index < stack.len() {
             if stack[index].0 == value.0 {
                 stack[index] = JUNK;
@@ -180,12 +180,12 @@ impl<'a> Machine<'a> {
             while self.stack.len() > floor && self.top_is_junk() {
                 self.pop();
             }
-            let start: usize = floor.max(self.stack.len().saturating_sub(REACH + 1));
+            let start = floor.max(self.stack.len().saturating_sub(REACH + 1));
             let Some(index) = (start..self.stack.len()).find(|&index| self.stack[index] == JUNK)
             else {
                 return;
             };
-            let swapped: Outcome = self.swap(self.stack.len() - 1 - index);
+            let swapped = self.swap(self.stack.len() - 1 - index);
             debug_assert!(swapped.is_ok());
         }
     }
@@ -202,7 +202,7 @@ impl<'a> Machine<'a> {
             {
                 self.compact(index + 1);
             }
-            let value: Value = self.stack[index];
+            let value = self.stack[index];
             self.swap(self.stack.len() - 1 - index)?;
             self.store(value);
         }
@@ -212,7 +212,7 @@ impl<'a> Machine<'a> {
     /// The index of the deepest value that must stay in reach; the height if there is none.
     pub fn deepest_needed(&self) -> usize {
         let (stack, values) = (self.stack.as_slice(), self.homes.values.items.as_slice());
-        let mut index: usize = 0;
+        let mut index = 0;
         while index < stack.len()
             && (stack[index].0 >= MARK.0 || !values[stack[index].0 as usize].must_stay_in_reach)
         {
@@ -223,8 +223,8 @@ impl<'a> Machine<'a> {
 
     /// How many slots hold junk from the index `floor` up.
     pub fn junk_from(&self, floor: usize) -> usize {
-        let stack: &[Value] = self.stack.as_slice();
-        let (mut index, mut count): (usize, usize) = (floor, 0);
+        let stack = self.stack.as_slice();
+        let (mut index, mut count) = (floor, 0);
         while index < stack.len() {
             count += (stack[index].0 == JUNK.0) as usize;
             index += 1;

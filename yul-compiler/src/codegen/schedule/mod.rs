@@ -97,7 +97,7 @@ pub(super) fn schedule(
     settings: Settings,
 ) -> (Plan, Convention) {
     let (module, calls, flow) = (&prepared.module, &prepared.calls, prepared.flow(id));
-    let function: &Function = &module.functions[id];
+    let function = &module.functions[id];
     let context = Context {
         module,
         calls,
@@ -108,15 +108,14 @@ pub(super) fn schedule(
         settings,
     };
     // A recursive function is called before it is scheduled, so it cannot choose its convention.
-    let has_fixed_convention: bool =
+    let has_fixed_convention =
         calls.is_recursive(id) || !settings.optimize && !settings.searches_widely;
-    let mut results: Option<Vec<usize>> =
-        has_fixed_convention.then(|| conventions[id].results.clone());
-    let trees: Trees = trees::build(&context, tail_calls(&context, &mut results));
+    let mut results = has_fixed_convention.then(|| conventions[id].results.clone());
+    let trees = trees::build(&context, tail_calls(&context, &mut results));
 
     let search = |width: usize| search(&context, &trees, &results, has_fixed_convention, width);
-    let plain: (Plan, Convention) = search(WIDTHS[usize::from(settings.optimize)]);
-    let may_avoid: bool =
+    let plain = search(WIDTHS[usize::from(settings.optimize)]);
+    let may_avoid =
         settings.searches_widely && (1..=MOST_AVOIDED_SPILLS).contains(&plain.0.spilled.len());
     let wide = WIDE_SEARCHES
         .into_iter()
@@ -134,7 +133,7 @@ fn search(
     has_fixed_convention: bool,
     width: usize,
 ) -> (Plan, Convention) {
-    let function: &Function = context.function;
+    let function = context.function;
     let mut machine = Machine::new(context);
     for walk in 1.. {
         let mut scheduler = Scheduler {
@@ -165,8 +164,8 @@ fn tail_calls(
     context: &Context<'_>,
     results: &mut Option<Vec<usize>>,
 ) -> Arena<Block, Option<Inst>> {
-    let function: &Function = context.function;
-    let mut found: Arena<Block, Option<Inst>> = Arena::filled(None, function.blocks.len());
+    let function = context.function;
+    let mut found = Arena::filled(None, function.blocks.len());
     for &block in context
         .flow
         .cfg
@@ -179,7 +178,7 @@ fn tail_calls(
             && let Operation::Call(callee) = function.insts[last].operation
             && function.insts[last].results == *values
         {
-            let order: &Vec<usize> = &context.conventions[callee].results;
+            let order = &context.conventions[callee].results;
             found[block] = (results.get_or_insert_with(|| order.clone()) == order).then_some(last);
         }
     }
@@ -197,9 +196,9 @@ impl Scheduler<'_, '_> {
         self.enter(has_fixed_convention);
         self.follow(Function::ENTRY);
         while let Some((_, std::cmp::Reverse(position))) = self.waiting.pop() {
-            let block: Block = cfg.order[position as usize];
+            let block = cfg.order[position as usize];
             if !self.is_scheduled[block] {
-                let mut stack: Vec<Value> = self.beam.blocks[block].entry.clone();
+                let mut stack = self.beam.blocks[block].entry.clone();
                 stack.retain(|&slot| self.machine.homes.stays(slot));
                 self.beam.restart(stack);
                 self.follow(block);
@@ -209,7 +208,7 @@ impl Scheduler<'_, '_> {
 
     /// Schedules a path from `block` on, until it ends or meets what is scheduled.
     fn follow(&mut self, block: Block) {
-        let mut next: Option<Block> = Some(block);
+        let mut next = Some(block);
         while let Some(block) = next {
             self.is_scheduled[block] = true;
             self.run_roots(block);
@@ -227,20 +226,20 @@ impl Scheduler<'_, '_> {
     /// Moves the beam one step on, by what `propose` offers for each of its states.
     fn advance(&mut self, mut propose: impl FnMut(&mut Self, &State)) {
         loop {
-            let states: Vec<State> = std::mem::take(&mut self.beam.states);
+            let states = std::mem::take(&mut self.beam.states);
             for state in &states {
                 propose(self, state);
             }
             if self.beam.accept() {
                 return;
             }
-            let was_alone: bool = states.len() == 1;
+            let was_alone = states.len() == 1;
             self.beam.states = states;
             self.commit();
             if was_alone {
-                let crowd: Vec<Value> = std::mem::take(&mut self.crowd);
-                let stack: Vec<Value> = self.beam.states[0].stack.clone();
-                let evicted: bool = self.evict(&crowd) || self.evict(&stack);
+                let crowd = std::mem::take(&mut self.crowd);
+                let stack = self.beam.states[0].stack.clone();
+                let evicted = self.evict(&crowd) || self.evict(&stack);
                 assert!(evicted, "the scheduler is stuck with nothing left to spill");
                 for _ in 1..self.evictions {
                     self.evict(&crowd);
@@ -251,7 +250,7 @@ impl Scheduler<'_, '_> {
 
     /// Moves one of `crowd` off the stack. The beam must be committed.
     fn evict(&mut self, crowd: &[Value]) -> bool {
-        let evicted: bool = self.machine.homes.evict(self.context, self.trees, crowd);
+        let evicted = self.machine.homes.evict(self.context, self.trees, crowd);
         self.beam.states[0]
             .stack
             .retain(|&slot| self.machine.homes.stays(slot));
@@ -260,9 +259,8 @@ impl Scheduler<'_, '_> {
     }
 
     fn finish(mut self) -> (Plan, Convention) {
-        let mut convention: Convention = self.context.conventions[self.context.id].clone();
-        let entry: &[Value] =
-            &self.beam.blocks[Function::ENTRY].entry[usize::from(convention.returns)..];
+        let mut convention = self.context.conventions[self.context.id].clone();
+        let entry = &self.beam.blocks[Function::ENTRY].entry[usize::from(convention.returns)..];
         let mut indices: Vec<(Value, usize)> = self
             .context
             .function

@@ -29,8 +29,8 @@ impl Scheduler<'_, '_> {
     pub(super) fn enter(&mut self, has_fixed_convention: bool) {
         let (function, flow) = (self.context.function, self.context.flow);
         let plain: Vec<Value> = function.parameters().iter().rev().copied().collect();
-        let mut alternatives: Vec<Vec<usize>> = orders(plain.len(), || {
-            let last_uses: Arena<Value, usize> = self.last_uses();
+        let mut alternatives = orders(plain.len(), || {
+            let last_uses = self.last_uses();
             let mut by_last_use: Vec<usize> = (0..plain.len()).collect();
             by_last_use.sort_by_key(|&index| std::cmp::Reverse(last_uses[plain[index]]));
             let mut other: Vec<usize> = (0..plain.len()).rev().collect();
@@ -43,7 +43,7 @@ impl Scheduler<'_, '_> {
             self.beam.width
         });
         for order in alternatives {
-            let returns: bool = self.context.conventions[self.context.id].returns;
+            let returns = self.context.conventions[self.context.id].returns;
             let mut stack: Vec<Value> =
                 returns.then_some(flow.return_address).into_iter().collect();
             stack.extend(order.iter().map(|&index| plain[index]));
@@ -60,7 +60,7 @@ impl Scheduler<'_, '_> {
             {
                 this.machine.forget(parameter);
             }
-            let stored: Outcome = this.machine.store_spilled(0);
+            let stored = this.machine.store_spilled(0);
             this.propose_or_note(Function::ENTRY, state, stored, usize::MAX);
         });
     }
@@ -68,8 +68,8 @@ impl Scheduler<'_, '_> {
     /// For each value the place of its last use on a path that can succeed.
     fn last_uses(&self) -> Arena<Value, usize> {
         let (function, flow) = (self.context.function, self.context.flow);
-        let mut last_uses: Arena<Value, usize> = Arena::filled(0, function.values.len());
-        let mut position: usize = 0;
+        let mut last_uses = Arena::filled(0, function.values.len());
+        let mut position = 0;
         for &block in flow
             .cfg
             .order
@@ -92,7 +92,7 @@ impl Scheduler<'_, '_> {
 
     pub(super) fn run_roots(&mut self, block: Block) {
         let context = self.context;
-        let frequency: f32 = context.flow.frequency(block);
+        let frequency = context.flow.frequency(block);
         self.beam.margin =
             MARGIN_SWAPS.max(self.width as f32 / 2.0) * context.module.cost.of(SHUFFLE, frequency);
         for root in &self.trees.roots[block] {
@@ -108,7 +108,7 @@ impl Scheduler<'_, '_> {
             }
             while self.beam.states[0].stack.len() > TALLEST_FRAME {
                 self.commit();
-                let crowd: Vec<Value> = self.beam.states[0].stack.clone();
+                let crowd = self.beam.states[0].stack.clone();
                 if !self.evict(&crowd) {
                     break;
                 }
@@ -119,20 +119,19 @@ impl Scheduler<'_, '_> {
 
     fn propose_root(&mut self, block: Block, root: &Root, state: &State) {
         self.machine.reset(&state.stack);
-        let junk: usize = self.machine.junk_from(0);
+        let junk = self.machine.junk_from(0);
         if junk == 0 {
             self.propose_preludes(block, root, state, Cleaning::Nothing);
             return;
         }
         // Junk under a recursive call is repeated at every level.
-        let must_clean: bool =
+        let must_clean =
             junk > MOST_JUNK || self.context.settings.keeps_stack_low || root.across.is_some();
-        let mut found: bool = false;
+        let mut found = false;
         if !must_clean {
-            let floor: usize = self.machine.deepest_needed();
-            let span: usize =
-                state.stack.len() - floor + self.trees.nodes[root.node].height as usize;
-            let is_crowded: bool = span > COMFORTABLE_SPAN + 2 && self.machine.junk_from(floor) > 0;
+            let floor = self.machine.deepest_needed();
+            let span = state.stack.len() - floor + self.trees.nodes[root.node].height as usize;
+            let is_crowded = span > COMFORTABLE_SPAN + 2 && self.machine.junk_from(floor) > 0;
             let exposes = || {
                 state
                     .stack
@@ -140,7 +139,7 @@ impl Scheduler<'_, '_> {
                     .rfind(|&&slot| slot != JUNK)
                     .is_some_and(|slot| root.dying.contains(slot))
             };
-            let pops: bool = self.machine.top_is_junk()
+            let pops = self.machine.top_is_junk()
                 && (self.context.flow.needs_exact_height[block] || exposes());
             found |= self.propose_preludes(block, root, state, Cleaning::Nothing);
             found |= pops && self.propose_preludes(block, root, state, Cleaning::Top);
@@ -163,19 +162,19 @@ impl Scheduler<'_, '_> {
             cleaning,
             swaps: [0, 0],
         };
-        let needs_exact_height: bool = self.context.flow.needs_exact_height[block];
-        let mut found: bool = false;
+        let needs_exact_height = self.context.flow.needs_exact_height[block];
+        let mut found = false;
         if !root.dying.is_empty() {
-            let on_top: usize = self.open(root, state, plain);
+            let on_top = self.open(root, state, plain);
             let mut depths = [0usize; MOST_LIFTED];
-            let stack: &[Value] = &self.machine.stack;
+            let stack = &self.machine.stack;
             // Where junk is free, a swap gains only if it puts two values in place, or makes room.
-            let deepest: usize = if needs_exact_height || stack.len() > COMFORTABLE_SPAN / 2 {
+            let deepest = if needs_exact_height || stack.len() > COMFORTABLE_SPAN / 2 {
                 REACH
             } else {
                 1
             };
-            let (mut depth, mut count): (usize, usize) = (1, 0);
+            let (mut depth, mut count) = (1, 0);
             while depth <= deepest && depth < stack.len() && count < MOST_LIFTED {
                 if dying_bit(&root.dying, stack[stack.len() - 1 - depth]) != 0 {
                     (depths[count], count) = (depth, count + 1);
@@ -183,7 +182,7 @@ impl Scheduler<'_, '_> {
                 depth += 1;
             }
             found = on_top > 0 && self.propose_claims(block, root, state, plain);
-            let in_place: bool = found;
+            let in_place = found;
             for &depth in &depths[..count] {
                 found |= self.propose_claims(
                     block,
@@ -211,8 +210,8 @@ impl Scheduler<'_, '_> {
             }
         }
         self.open(root, state, plain);
-        let height: usize = self.machine.stack.len();
-        let ran: Outcome = self.machine.run_root(self.trees, root, 0);
+        let height = self.machine.stack.len();
+        let ran = self.machine.run_root(self.trees, root, 0);
         self.propose_or_note(block, state, ran, height) || found
     }
 
@@ -225,10 +224,10 @@ impl Scheduler<'_, '_> {
                 return 0;
             }
         }
-        let stack: &[Value] = self.machine.stack.as_slice();
-        let (mut count, mut seen): (usize, u32) = (0, 0);
+        let stack = self.machine.stack.as_slice();
+        let (mut count, mut seen) = (0, 0);
         while count < stack.len() {
-            let bit: u32 = dying_bit(&root.dying, stack[stack.len() - 1 - count]);
+            let bit = dying_bit(&root.dying, stack[stack.len() - 1 - count]);
             if bit & !seen == 0 {
                 break;
             }
@@ -245,8 +244,8 @@ impl Scheduler<'_, '_> {
         state: &State,
         prelude: Prelude,
     ) -> bool {
-        let mut claims: usize = self.open(root, state, prelude);
-        let mut found: bool = false;
+        let mut claims = self.open(root, state, prelude);
+        let mut found = false;
         while claims > 0 {
             if self.machine.run_root(self.trees, root, claims).is_ok() {
                 self.propose_machine(block, state);
@@ -271,8 +270,8 @@ impl Scheduler<'_, '_> {
         match attempt {
             Ok(()) => self.propose_machine(block, state),
             Err(Stuck::Deep(index)) => {
-                let stack: &[Value] = &self.machine.stack;
-                let end: usize = if index < height {
+                let stack = &self.machine.stack;
+                let end = if index < height {
                     height.min(stack.len())
                 } else {
                     stack.len()
@@ -286,9 +285,9 @@ impl Scheduler<'_, '_> {
 
     /// Proposes `state` followed by the machine's steps.
     pub(super) fn propose_machine(&mut self, block: Block, state: &State) {
-        let frequency: f32 = self.context.flow.frequency(block);
-        let cost: f32 = state.cost + self.machine.cost(frequency);
-        let rank: f32 = cost + self.junk_cost(block, frequency) - state.loop_entry_junk_cost;
+        let frequency = self.context.flow.frequency(block);
+        let cost = state.cost + self.machine.cost(frequency);
+        let rank = cost + self.junk_cost(block, frequency) - state.loop_entry_junk_cost;
         if self.beam.admits(rank) {
             let mut next = State {
                 stack: self.machine.stack.clone(),
@@ -304,24 +303,24 @@ impl Scheduler<'_, '_> {
 
     /// An estimate of what the junk on the machine's stack will cost, from `block` on.
     pub(super) fn junk_cost(&self, block: Block, frequency: f32) -> f32 {
-        let junk: usize = self.machine.junk_from(0);
+        let junk = self.machine.junk_from(0);
         if junk == 0 {
             return 0.0;
         }
-        let stack: &[Value] = self.machine.stack.as_slice();
+        let stack = self.machine.stack.as_slice();
         // Counted in `POP`s. Buried junk often takes a swap too. Junk on top counts a little less
         // than its `POP`, so that of two equal states the one that pops later wins.
-        let mut pops: f32 = 0.02 * junk as f32;
+        let mut pops = 0.02 * junk as f32;
         if self.context.flow.needs_exact_height[block] {
-            let mut on_top: usize = 0;
+            let mut on_top = 0;
             while on_top < junk && stack[stack.len() - 1 - on_top].0 == JUNK.0 {
                 on_top += 1;
             }
             pops = 0.99 * on_top as f32 + 1.5 * (junk - on_top) as f32;
         }
         if stack.len() > COMFORTABLE_SPAN {
-            let floor: usize = self.machine.deepest_needed();
-            let excess: usize = (stack.len() - floor).saturating_sub(COMFORTABLE_SPAN);
+            let floor = self.machine.deepest_needed();
+            let excess = (stack.len() - floor).saturating_sub(COMFORTABLE_SPAN);
             pops += 0.5 * excess.min(self.machine.junk_from(floor)) as f32;
         }
         pops * self.context.module.cost.of(POP, frequency)

@@ -32,14 +32,14 @@ impl Machine<'_> {
             return Ok(());
         }
         // With junk in the way, a slot can be out of reach that need not be.
-        let settled: usize = self
+        let settled = self
             .stack
             .iter()
             .zip(target)
             .take_while(|&pair| fits(pair))
             .count();
         for index in settled..self.stack.len() {
-            let slot: Value = self.stack[index];
+            let slot = self.stack[index];
             if !target[settled..].contains(&slot) || self.stack[settled..index].contains(&slot) {
                 self.stack[index] = JUNK;
             }
@@ -49,12 +49,12 @@ impl Machine<'_> {
     }
 
     fn moves(&self, target: &[Value]) -> Moves {
-        let stack: &[Value] = &self.stack;
+        let stack = &self.stack;
         let mut moves = Moves {
             destinations: vec![DISCARD; stack.len()],
             missing: vec![true; target.len()],
         };
-        let common: usize = stack.len().min(target.len());
+        let common = stack.len().min(target.len());
         for index in 0..common {
             if stack[index].0 == target[index].0 {
                 moves.assign(index, index);
@@ -90,7 +90,7 @@ impl Machine<'_> {
     }
 
     fn move_swap(&mut self, moves: &mut Moves, index: usize) -> Outcome {
-        let top: usize = self.stack.len() - 1;
+        let top = self.stack.len() - 1;
         moves.destinations.swap(index, top);
         self.swap(top - index)
     }
@@ -117,17 +117,16 @@ impl Machine<'_> {
     }
 
     fn shuffle_by_cycles(&mut self, target: &[Value]) -> Outcome {
-        let mut moves: Moves = self.moves(target);
+        let mut moves = self.moves(target);
         loop {
             self.settle_top(&mut moves)?;
-            let height: usize = self.stack.len();
-            let wrong: Option<usize> =
-                (0..height).rfind(|&index| moves.destinations[index] != index);
+            let height = self.stack.len();
+            let wrong = (0..height).rfind(|&index| moves.destinations[index] != index);
             let replaced = (0..height.min(target.len()))
                 .find(|&index| moves.missing[index] && moves.destinations[index] == DISCARD);
             // Follows the slots backwards from the next free position, to the start of their chain.
             let chain_start = || {
-                let mut index: usize = height;
+                let mut index = height;
                 while let Some(from) = moves.destinations.iter().position(|&to| to == index) {
                     index = from;
                 }
@@ -147,12 +146,12 @@ impl Machine<'_> {
 
     /// Fixes the deepest wrong slot first, so that the stack may grow above what is done.
     fn shuffle_from_below(&mut self, target: &[Value]) -> Outcome {
-        let mut moves: Moves = self.moves(target);
+        let mut moves = self.moves(target);
         for index in 0..target.len() {
             if moves.missing[index] {
                 self.move_push(&mut moves, target, index)?;
             } else if moves.destinations[index] != index {
-                let from: Option<usize> = moves.destinations.iter().position(|&to| to == index);
+                let from = moves.destinations.iter().position(|&to| to == index);
                 self.move_swap(
                     &mut moves,
                     from.expect("what is not missing is on the stack"),

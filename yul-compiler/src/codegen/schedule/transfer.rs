@@ -50,8 +50,8 @@ impl Machine<'_> {
 
     /// The edge's parameters that live in `home`, each with its argument.
     pub fn passed(&self, edge: &Edge, home: Home) -> Vec<(Value, Value)> {
-        let parameters: &[Value] = &self.context.function.blocks[edge.target].parameters;
-        let mut pairs: Vec<(Value, Value)> = Vec::new();
+        let parameters = &self.context.function.blocks[edge.target].parameters;
+        let mut pairs = Vec::new();
         for (&parameter, &argument) in parameters.iter().zip(&edge.arguments) {
             if self.homes.of(parameter) == home {
                 pairs.push((parameter, argument));
@@ -68,7 +68,7 @@ impl Machine<'_> {
     /// Turns into junk each slot that `target` does not need, as itself or as one of `pairs`.
     fn keep_only(&mut self, target: Block, pairs: &[(Value, Value)]) {
         for index in 0..self.stack.len() {
-            let slot: Value = self.stack[index];
+            let slot = self.stack[index];
             if slot.0 == JUNK.0 {
                 continue;
             }
@@ -90,11 +90,11 @@ impl Machine<'_> {
         if self.homes.spilled.is_empty() {
             return Ok(());
         }
-        let on_stack: Vec<(Value, Value)> = self.passed(edge, Home::Stack);
-        let mut moves: Vec<(Value, Value)> = self.passed(edge, Home::Memory);
+        let on_stack = self.passed(edge, Home::Stack);
+        let mut moves = self.passed(edge, Home::Memory);
         moves.retain(|(parameter, argument)| parameter != argument);
         // For each value, how many of the remaining moves read it.
-        let mut readers: FxHashMap<Value, usize> = FxHashMap::default();
+        let mut readers = FxHashMap::default();
         for &(_, argument) in moves.iter().chain(&on_stack) {
             *readers.entry(argument).or_default() += 1;
         }
@@ -103,14 +103,14 @@ impl Machine<'_> {
             std::cmp::Reverse(self.depth_of(argument).unwrap_or(usize::MAX))
         });
         let mut open: FxHashMap<Value, Value> = moves.iter().copied().collect();
-        let mut ready: Vec<(Value, Value)> = moves.clone();
+        let mut ready = moves.clone();
         ready.retain(|(parameter, _)| !readers.contains_key(parameter));
         while !open.is_empty() {
-            let window: usize = ready.len().saturating_sub(REACH);
+            let window = ready.len().saturating_sub(REACH);
             let nearest = (window..ready.len())
                 .rev()
                 .min_by_key(|&index| self.depth_of(ready[index].1).unwrap_or(usize::MAX));
-            let saves: bool = nearest.is_none();
+            let saves = nearest.is_none();
             let (parameter, argument) = match nearest {
                 Some(index) => ready.remove(index),
                 None => moves.pop().expect("an open move is listed"),
@@ -128,7 +128,7 @@ impl Machine<'_> {
                 self.stale.push(parameter);
             }
             if self.depth_of(argument).is_some_and(|depth| depth >= REACH) {
-                let mut pairs: Vec<(Value, Value)> = moves.clone();
+                let mut pairs = moves.clone();
                 pairs.retain(|(parameter, _)| open.contains_key(parameter));
                 pairs.extend(on_stack.iter().chain([&(parameter, argument)]));
                 self.keep_only(edge.target, &pairs);
@@ -149,17 +149,17 @@ impl Machine<'_> {
 
     /// Makes the stack the layout of the edge's target, with as few steps as `arrangement` allows.
     pub fn lay_out(&mut self, edge: &Edge, arrangement: Arrangement) -> Outcome {
-        let mut pairs: Vec<(Value, Value)> = self.passed(edge, Home::Stack);
+        let mut pairs = self.passed(edge, Home::Stack);
         self.keep_only(edge.target, &pairs);
         self.clean(arrangement.cleaning);
-        let lifted: Option<Value> = arrangement
+        let lifted = arrangement
             .lifted
             .and_then(|index| pairs.get(index))
             .map(|pair| pair.0);
         if arrangement.reversed {
             pairs.reverse();
         }
-        let mut places: Vec<usize> = Vec::with_capacity(pairs.len());
+        let mut places = Vec::with_capacity(pairs.len());
         for &(_, argument) in &pairs {
             let copies = (0..self.stack.len())
                 .filter(|index| self.stack[*index] == argument && !places.contains(index));
@@ -181,7 +181,7 @@ impl Machine<'_> {
             self.swap(depth)?;
         }
         if self.context.flow.hides_junk[edge.target] {
-            let hidden: usize = self.stack.iter().take_while(|&&slot| slot == JUNK).count();
+            let hidden = self.stack.iter().take_while(|&&slot| slot == JUNK).count();
             self.stack.drain(..hidden);
         }
         Ok(())
@@ -190,8 +190,8 @@ impl Machine<'_> {
     /// The stacks that would meet `layout` over `edge`, likeliest first. There is only one, unless
     /// the target accepts junk below its layout.
     pub fn targets(&self, edge: &Edge, layout: &[Value]) -> Vec<Vec<Value>> {
-        let parameters: &[Value] = &self.context.function.blocks[edge.target].parameters;
-        let mut wanted: Vec<Value> = layout.to_vec();
+        let parameters = &self.context.function.blocks[edge.target].parameters;
+        let mut wanted = layout.to_vec();
         for slot in &mut wanted {
             if let Some(index) = parameters
                 .iter()
@@ -203,12 +203,12 @@ impl Machine<'_> {
         if !self.context.flow.hides_junk[edge.target] {
             return vec![wanted];
         }
-        let height: usize = self.stack.len();
-        let deepest: Option<usize> = self
+        let height = self.stack.len();
+        let deepest = self
             .stack
             .iter()
             .position(|slot| *slot != JUNK && wanted.contains(slot));
-        let mut bases: Vec<usize> = vec![
+        let mut bases = vec![
             deepest.unwrap_or(height),
             height.saturating_sub(wanted.len()),
             height,
@@ -227,8 +227,8 @@ impl Machine<'_> {
         if layout.is_empty() && self.context.flow.hides_junk[edge.target] {
             return Ok(());
         }
-        let targets: Vec<Vec<Value>> = self.targets(edge, layout);
-        let mut best: (f32, &[Value]) = (f32::INFINITY, &targets[0]);
+        let targets = self.targets(edge, layout);
+        let mut best = (f32::INFINITY, &targets[0]);
         for target in targets.iter().filter(|_| targets.len() > 1) {
             let _ = self.try_out(|machine| {
                 machine.shuffle(target)?;

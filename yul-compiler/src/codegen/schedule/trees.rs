@@ -5,7 +5,6 @@
 
 use super::Context;
 use crate::analysis::count_uses;
-use crate::codegen::plan::Convention;
 use crate::codegen::prepare::copied;
 use crate::cost::stack::TALLEST_TREE;
 use crate::evm::Effects;
@@ -101,8 +100,8 @@ struct TreeBuilder<'a> {
 }
 
 pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>>) -> Trees {
-    let function: &Function = context.function;
-    let count: usize = function.values.len();
+    let function = context.function;
+    let count = function.values.len();
     let mut builder = TreeBuilder {
         context,
         trees: Trees {
@@ -131,7 +130,7 @@ pub(super) fn build(context: &Context<'_>, tail_calls: Arena<Block, Option<Inst>
 impl TreeBuilder<'_> {
     fn live_out(&self, block: Block) -> Vec<Value> {
         let (function, flow) = (self.context.function, self.context.flow);
-        let mut values: Vec<Value> = Vec::new();
+        let mut values = Vec::new();
         match (
             &function.blocks[block].terminator,
             self.trees.tail_calls[block],
@@ -153,16 +152,16 @@ impl TreeBuilder<'_> {
     }
 
     fn block(&mut self, block: Block) {
-        let function: &Function = self.context.function;
+        let function = self.context.function;
         let data = &function.blocks[block];
-        let insts: &[Inst] =
+        let insts =
             &data.insts[..data.insts.len() - usize::from(self.trees.tail_calls[block].is_some())];
         for (position, &inst) in insts.iter().enumerate() {
             for &argument in &function.insts[inst].arguments {
                 self.last_use[argument] = position as u32;
             }
         }
-        let live_out: Vec<Value> = self.live_out(block);
+        let live_out = self.live_out(block);
         for &value in live_out.iter().chain(data.terminator.operands()) {
             self.last_use[value] = u32::MAX;
         }
@@ -171,8 +170,7 @@ impl TreeBuilder<'_> {
             if is_always_recomputed(function, inst) {
                 continue;
             }
-            let node: usize =
-                self.add_node(block, Some(inst), self.operands(inst), position as u32);
+            let node = self.add_node(block, Some(inst), self.operands(inst), position as u32);
             let data = &function.insts[inst];
             // A call that can re-enter stays a root: spilled values are saved around roots only.
             if let [result] = data.results[..]
@@ -182,7 +180,7 @@ impl TreeBuilder<'_> {
                 self.movable[result] = Some((block, node));
             }
         }
-        let operands: Vec<Operand> = match data.terminator {
+        let operands = match data.terminator {
             Terminator::Branch(condition, _) => vec![Operand::Value(condition)],
             Terminator::JumpTable(value, _) => vec![Operand::Table, Operand::Value(value)],
             _ => Vec::new(),
@@ -195,9 +193,9 @@ impl TreeBuilder<'_> {
 
     fn operands(&self, inst: Inst) -> Vec<Operand> {
         let data = &self.context.function.insts[inst];
-        let mut operands: Vec<Operand> = Vec::with_capacity(data.arguments.len() + 1);
+        let mut operands = Vec::with_capacity(data.arguments.len() + 1);
         if let Operation::Call(callee) = data.operation {
-            let convention: &Convention = &self.context.conventions[callee];
+            let convention = &self.context.conventions[callee];
             if convention.returns {
                 operands.push(Operand::Label(inst));
             }
@@ -223,12 +221,11 @@ impl TreeBuilder<'_> {
         mut operands: Vec<Operand>,
         position: u32,
     ) -> usize {
-        let operation: Option<Operation> =
-            inst.map(|inst| self.context.function.insts[inst].operation);
-        let mirrors: bool =
+        let operation = inst.map(|inst| self.context.function.insts[inst].operation);
+        let mirrors =
             matches!(operation, Some(Operation::Opcode(opcode)) if opcode.mirrored().is_some());
         let (mut effects, mut is_reorderable) = (Effects::NONE, true);
-        let (mut height, mut size): (u32, u32) = (operands.len().max(1) as u32, 1);
+        let (mut height, mut size) = (operands.len().max(1) as u32, 1);
         for index in (0..operands.len()).rev() {
             let Operand::Value(value) = operands[index] else {
                 continue;
@@ -236,16 +233,16 @@ impl TreeBuilder<'_> {
             let Some((_, child)) = self.movable[value].filter(|&(home, _)| home == block) else {
                 continue;
             };
-            let (child_effects, own): (Effects, u32) = (
+            let (child_effects, own) = (
                 self.trees.nodes[child].effects,
                 self.trees.nodes[child].height,
             );
-            let stays_reorderable: bool = is_reorderable
+            let stays_reorderable = is_reorderable
                 && !conflict(effects, child_effects)
                 && !child_effects.intersects(Effects::VOLATILE);
-            let needs: u32 = match operands[..] {
+            let needs = match operands[..] {
                 [_, Operand::Node(top)] => {
-                    let top: u32 = self.trees.nodes[top].height;
+                    let top = self.trees.nodes[top].height;
                     // Of two subtrees that may go in either order, the taller goes first.
                     if mirrors && stays_reorderable && top > own {
                         top
@@ -256,7 +253,7 @@ impl TreeBuilder<'_> {
                 [_, _] if mirrors => own,
                 _ => own + index.min(3) as u32,
             };
-            let fits: bool = needs <= TALLEST_TREE && self.trees.nodes[child].size < LARGEST;
+            let fits = needs <= TALLEST_TREE && self.trees.nodes[child].size < LARGEST;
             if fits && self.take_root(child, &operands[..index], position) {
                 is_reorderable = stays_reorderable;
                 effects |= child_effects;
@@ -284,9 +281,9 @@ impl TreeBuilder<'_> {
 
     /// Takes `node` out of the row if it can move to `position`, past every later root.
     fn take_root(&mut self, node: usize, siblings: &[Operand], position: u32) -> bool {
-        let function: &Function = self.context.function;
-        let effects: Effects = self.trees.nodes[node].effects;
-        let mut passes_others: bool = false;
+        let function = self.context.function;
+        let effects = self.trees.nodes[node].effects;
+        let mut passes_others = false;
         for index in (self.row.len().saturating_sub(LONGEST_MOVE)..self.row.len()).rev() {
             if self.row[index] == node {
                 // Moving the tree frees one slot meanwhile, and keeps its dying operands longer.
@@ -299,7 +296,7 @@ impl TreeBuilder<'_> {
                 self.row.remove(index);
                 return true;
             }
-            let other: &Node = &self.trees.nodes[self.row[index]];
+            let other = &self.trees.nodes[self.row[index]];
             if conflict(effects, other.effects) {
                 return false;
             }
@@ -316,8 +313,8 @@ impl TreeBuilder<'_> {
 
     /// How many of a tree's variables would be dead at `position` if it stayed where it is.
     fn lengthened_lives(&self, node: usize, position: u32) -> usize {
-        let function: &Function = self.context.function;
-        let (mut open, mut dead): (Vec<usize>, Vec<Value>) = (vec![node], Vec::new());
+        let function = self.context.function;
+        let (mut open, mut dead) = (vec![node], Vec::new());
         while let Some(node) = open.pop() {
             for &operand in &self.trees.nodes[node].operands {
                 match operand {
@@ -340,9 +337,9 @@ impl TreeBuilder<'_> {
 
     /// Goes backwards over the finished row, to find where each value dies.
     fn sweep(&mut self, block: Block, mut live: Vec<Value>) {
-        let function: &Function = self.context.function;
+        let function = self.context.function;
         live.retain(|&value| self.live[value].replace(block) != Some(block));
-        let mut roots: Vec<Root> = Vec::with_capacity(self.row.len());
+        let mut roots = Vec::with_capacity(self.row.len());
         while let Some(node) = self.row.pop() {
             let mut root = Root {
                 node,
@@ -370,8 +367,8 @@ impl TreeBuilder<'_> {
     }
 
     fn mark_dying(&mut self, block: Block, root: usize, dying: &mut Vec<Value>) {
-        let mut nodes: Vec<usize> = vec![root];
-        let mut next: usize = 0;
+        let mut nodes = vec![root];
+        let mut next = 0;
         while next < nodes.len() {
             for &operand in &self.trees.nodes[nodes[next]].operands {
                 match operand {
@@ -391,7 +388,7 @@ impl TreeBuilder<'_> {
             return;
         }
         for &node in nodes.iter().rev() {
-            let mut mask: u32 = 0;
+            let mut mask = 0;
             for &operand in &self.trees.nodes[node].operands {
                 match operand {
                     Operand::Node(child) => mask |= self.trees.nodes[child].dying,
@@ -406,7 +403,7 @@ impl TreeBuilder<'_> {
 
 /// The bit of `value` in [`Node::dying`]; zero if it lives on, or is beyond the first 32.
 pub(super) fn dying_bit(dying: &[Value], value: Value) -> u32 {
-    let mut index: usize = 0;
+    let mut index = 0;
     while index < dying.len() && index < 32 {
         if dying[index].0 == value.0 {
             return 1 << index;

@@ -21,7 +21,7 @@ struct Placer {
 }
 
 pub(super) fn place(mut body: Vec<Statement>, variables: &Variables<'_>) -> Vec<Statement> {
-    let count: usize = variables.hints.len();
+    let count = variables.hints.len();
     let mut placer = Placer {
         last_mention: vec![0; count],
         ends: Vec::new(),
@@ -41,7 +41,7 @@ pub(super) fn place(mut body: Vec<Statement>, variables: &Variables<'_>) -> Vec<
 
 impl Placer {
     fn survey(&mut self, body: &mut [Statement]) {
-        let index: usize = self.ends.len();
+        let index = self.ends.len();
         self.ends.push(0);
         for statement in body {
             self.statements += 1;
@@ -54,22 +54,22 @@ impl Placer {
     }
 
     fn declare(&mut self, body: &mut Vec<Statement>) {
-        let level: usize = self.open.len();
+        let level = self.open.len();
         self.open.push((self.ends[self.bodies], Vec::new()));
         self.bodies += 1;
         for mut statement in std::mem::take(body) {
             self.statements += 1;
             statement.for_each_variable(&mut |&mut variable| {
                 if !std::mem::replace(&mut self.is_declared[variable], true) {
-                    let last: usize = self.last_mention[variable];
-                    let holding: usize = self.open.partition_point(|&(end, _)| end >= last);
+                    let last = self.last_mention[variable];
+                    let holding = self.open.partition_point(|&(end, _)| end >= last);
                     self.open[holding - 1].1.push(variable);
                 }
             });
             for inner in statement.bodies() {
                 self.declare(inner);
             }
-            let fresh: Vec<Variable> = std::mem::take(&mut self.open[level].1);
+            let fresh = std::mem::take(&mut self.open[level].1);
             match statement {
                 Statement::Assign(targets, value) if !fresh.is_empty() && targets == fresh => {
                     body.push(Statement::Let(targets, Some(value)));

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::evm::Opcode;
-use crate::ir::{Block, BlockData, Edge, Function, InstData, Operation, Terminator, Value};
+use crate::ir::{Block, Edge, Function, Operation, Terminator, Value};
 
 /// Holds a revert with a short message.
 const MAX_COPIED_INSTRUCTIONS: usize = 8;
@@ -14,8 +14,8 @@ const MAX_COPIED_INSTRUCTIONS: usize = 8;
 /// Copies the failures and the bare `leave`s, which always read best where they are reached.
 pub(super) fn copy_failures(function: &mut Function) {
     copy_shared(function, |function, block| {
-        let data: &BlockData = &function.blocks[block];
-        let is_bare: bool = data.insts.is_empty() && data.parameters.is_empty();
+        let data = &function.blocks[block];
+        let is_bare = data.insts.is_empty() && data.parameters.is_empty();
         is_failure(function, block) || is_bare && matches!(data.terminator, Terminator::Return(_))
     });
 }
@@ -24,15 +24,15 @@ pub(super) fn copy_failures(function: &mut Function) {
 /// of those too, so the result may read worse.
 pub(super) fn copy_others(function: &mut Function) -> bool {
     copy_shared(function, |function, block| {
-        let data: &BlockData = &function.blocks[block];
+        let data = &function.blocks[block];
         data.terminator.edges().is_empty() && data.insts.len() <= MAX_COPIED_INSTRUCTIONS
     })
 }
 
 /// Whether the block is a short way to revert, or only calls a function that never returns.
 pub(super) fn is_failure(function: &Function, block: Block) -> bool {
-    let data: &BlockData = &function.blocks[block];
-    let last: Option<Operation> = data.insts.last().map(|&it| function.insts[it].operation);
+    let data = &function.blocks[block];
+    let last = data.insts.last().map(|&it| function.insts[it].operation);
     matches!(data.terminator, Terminator::Unreachable)
         && match last {
             Some(Operation::Opcode(Opcode::Revert | Opcode::Invalid)) => {
@@ -45,13 +45,13 @@ pub(super) fn is_failure(function: &Function, block: Block) -> bool {
 
 fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool) -> bool {
     let cfg = function.cfg();
-    let count: usize = function.blocks.len();
+    let count = function.blocks.len();
     for &block in &cfg.order {
         let predecessors = cfg.predecessors(block);
         if predecessors.len() > 1 && is_chosen(function, block) {
             for from in predecessors {
-                let terminator: &Terminator = &function.blocks[from.block].terminator;
-                let copy: Block = copy_for(function, terminator.edges()[from.edge].clone());
+                let terminator = &function.blocks[from.block].terminator;
+                let copy = copy_for(function, terminator.edges()[from.edge].clone());
                 function.blocks[from.block].terminator.edges_mut()[from.edge] = Edge::to(copy);
             }
         }
@@ -61,13 +61,13 @@ fn copy_shared(function: &mut Function, is_chosen: fn(&Function, Block) -> bool)
 
 /// A new block that does what the edge's target does with the edge's arguments.
 fn copy_for(function: &mut Function, edge: Edge) -> Block {
-    let mut data: BlockData = function.blocks[edge.target].clone();
+    let mut data = function.blocks[edge.target].clone();
     let mut renamed: FxHashMap<Value, Value> = std::mem::take(&mut data.parameters)
         .into_iter()
         .zip(edge.arguments)
         .collect();
     for inst in &mut data.insts {
-        let old: InstData = function.insts[*inst].clone();
+        let old = function.insts[*inst].clone();
         let arguments: Vec<Value> = (old.arguments.iter())
             .map(|value| *renamed.get(value).unwrap_or(value))
             .collect();

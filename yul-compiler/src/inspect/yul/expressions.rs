@@ -14,7 +14,7 @@ use super::spelling::Spelling;
 use super::tree::{Expression, Statement, Variable};
 use crate::analysis::count_uses;
 use crate::evm::Effects;
-use crate::ir::{Arena, Block, BlockData, Cfg, Function, InstData, Module, Terminator, Value};
+use crate::ir::{Arena, Block, Cfg, Function, InstData, Module, Terminator, Value};
 
 /// Larger expressions are hard to read, and hold more operands than solc can reach.
 const MAX_CALLS: usize = 7;
@@ -62,8 +62,8 @@ pub(super) fn build(
     module: &Module,
     spelling: &Spelling<'_>,
 ) -> Arena<Block, Code> {
-    let uses: Arena<Value, u32> = count_uses(function);
-    let mut blocks: Arena<Block, Code> = Arena::default();
+    let uses = count_uses(function);
+    let mut blocks = Arena::default();
     (blocks.items).resize_with(function.blocks.len(), Code::default);
     let mut roots = Roots {
         function,
@@ -74,9 +74,9 @@ pub(super) fn build(
         acting: BTreeSet::new(),
     };
     for &block in &cfg.order {
-        let data: &BlockData = &function.blocks[block];
+        let data = &function.blocks[block];
         for &inst in &data.insts {
-            let inst: &InstData = &function.insts[inst];
+            let inst = &function.insts[inst];
             if let [result] = inst.results[..]
                 && uses[result] == 1
                 && !spelling.keeps_name(function, result, inst.origin)
@@ -86,7 +86,7 @@ pub(super) fn build(
             roots.add(block, inst, module.effects(inst.operation));
         }
         if let Terminator::Branch(value, _) | Terminator::Switch { value, .. } = data.terminator {
-            let tree: Option<Tree<'_>> = roots.take(block, value, MAX_CALLS);
+            let tree = roots.take(block, value, MAX_CALLS);
             let leaf = || spelling.value(function, value);
             blocks[block].tested = Some(tree.map_or_else(leaf, |tree| tree.expression));
         }
@@ -106,13 +106,13 @@ pub(super) fn build(
 
 impl<'a> Roots<'a> {
     fn add(&mut self, block: Block, inst: &'a InstData, effects: Effects) {
-        let mut kind: Kind = match effects.without(Effects::READS).is_pure() {
+        let mut kind = match effects.without(Effects::READS).is_pure() {
             true if effects.is_pure() => Kind::Pure,
             true => Kind::Reads,
             false => Kind::Acts,
         };
-        let mut calls: usize = 1;
-        let mut arguments: Vec<Expression> = Vec::with_capacity(inst.arguments.len());
+        let mut calls = 1;
+        let mut arguments = Vec::with_capacity(inst.arguments.len());
         for &value in &inst.arguments {
             arguments.push(match self.take(block, value, MAX_CALLS - calls) {
                 Some(tree) => {
@@ -139,7 +139,7 @@ impl<'a> Roots<'a> {
     fn take(&mut self, block: Block, value: Value, room: usize) -> Option<Tree<'a>> {
         let (_, index) = self.places[value].filter(|place| place.0 == block)?;
         let passes = |others: &BTreeSet<usize>| others.last().is_some_and(|&last| last > index);
-        let tree: Tree<'_> = self.trees[index].take_if(|tree| {
+        let tree = self.trees[index].take_if(|tree| {
             tree.calls <= room
                 && (tree.kind == Kind::Pure || !passes(&self.acting))
                 && (tree.kind != Kind::Acts || !passes(&self.reading))

@@ -26,7 +26,7 @@ impl Ranges {
     /// Takes time in the length of `other`.
     pub fn overlaps(&self, other: &Self) -> bool {
         other.0.iter().any(|(first, last)| {
-            let before: Option<(&usize, &usize)> = self.0.range(..=last).next_back();
+            let before = self.0.range(..=last).next_back();
             before.is_some_and(|(_, end)| end >= first)
         })
     }

@@ -26,9 +26,8 @@ mod variables;
 
 use super::hex;
 use crate::inspect::Built;
-use crate::ir::{Arena, Block, Function, FunctionId, Module, drop_unused};
+use crate::ir::{Function, FunctionId, Module, drop_unused};
 use crate::sema::tree::Child;
-use expressions::Code;
 use spelling::{Spelling, string_literal};
 use text::Text;
 use tree::Statement;
@@ -72,7 +71,7 @@ fn object(text: &mut Text, built: &Built<'_>) {
 }
 
 fn function(text: &mut Text, spelling: &Spelling<'_>, module: &Module, id: FunctionId) {
-    let mut function: Function = module.functions[id].clone();
+    let mut function = module.functions[id].clone();
     // A block parameter that nothing needs gets no variable.
     drop_unused(&mut function, |_| false);
     endings::copy_failures(&mut function);
@@ -84,8 +83,8 @@ fn function(text: &mut Text, spelling: &Spelling<'_>, module: &Module, id: Funct
     if id == Module::MAIN {
         draft.body.extend(spelling.dropped_immutables());
     }
-    let body: Vec<Statement> = declarations::place(draft.body, &draft.variables);
-    let name: Option<&str> = (id != Module::MAIN).then(|| spelling.function(id));
+    let body = declarations::place(draft.body, &draft.variables);
+    let name = (id != Module::MAIN).then(|| spelling.function(id));
     text.function(name, &draft.variables, &body);
 }
 
@@ -100,12 +99,12 @@ struct Draft<'a> {
 impl<'a> Draft<'a> {
     fn new(function: &Function, module: &Module, spelling: &Spelling<'a>) -> Self {
         let cfg = function.cfg();
-        let mut blocks: Arena<Block, Code> = expressions::build(function, &cfg, module, spelling);
+        let mut blocks = expressions::build(function, &cfg, module, spelling);
         let mut variables = Variables::assign(function, &cfg, &mut blocks, spelling);
-        let count_without_flags: usize = variables.hints.len();
+        let count_without_flags = variables.hints.len();
         let (body, idle_flags) = structure::build(function, &cfg, blocks, &mut variables);
-        let flags: usize = variables.hints.len() - count_without_flags - idle_flags.len();
-        let mut body: Vec<Statement> = tidy::run(body, &idle_flags, variables.hints.len());
+        let flags = variables.hints.len() - count_without_flags - idle_flags.len();
+        let mut body = tidy::run(body, &idle_flags, variables.hints.len());
         Self {
             complexity: flags + depth(&mut body),
             body,

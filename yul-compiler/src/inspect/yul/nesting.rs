@@ -4,7 +4,7 @@
 //! as in `if found { index := i  break }`; code that several exits reach must stand after it.
 //! Every forward edge then leads to the `for` that it starts in, or to one around that.
 
-use crate::ir::{Arena, Block, BlockData, Cfg, Function, Loops, Operation, Terminator};
+use crate::ir::{Arena, Block, Cfg, Function, Loops, Operation, Terminator};
 
 /// More than a few steps of counters read badly in a loop's heading.
 const MAX_POST_INSTRUCTIONS: usize = 3;
@@ -36,31 +36,31 @@ struct Exits {
 impl Nesting {
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
         let (dominators, loops) = (cfg.dominators(), cfg.loops());
-        let count: usize = function.blocks.len();
-        let mut nesting: Nesting = Self {
+        let count = function.blocks.len();
+        let mut nesting = Self {
             home: Arena::filled(None, count),
             post: Arena::filled(None, count),
             weight: Arena::filled(0, count),
         };
         // For each block, the least depth in the dominator tree that the code under it jumps to.
         // A back edge counts as one deeper: it stays within its header's own code.
-        let mut reach: Arena<Block, u32> = Arena::filled(u32::MAX, count);
+        let mut reach = Arena::filled(u32::MAX, count);
         for &block in cfg.order[1..].iter().rev() {
-            let data: &BlockData = &function.blocks[block];
+            let data = &function.blocks[block];
             for edge in data.terminator.edges() {
                 let own = u32::from(cfg.is_back_edge(block, edge.target));
                 reach[block] = reach[block].min(dominators.depth(edge.target) + own);
             }
             nesting.weight[block] += data.insts.len() + 1;
-            let parent: Block = dominators.parent(block);
+            let parent = dominators.parent(block);
             nesting.weight[parent] += nesting.weight[block];
             reach[parent] = reach[parent].min(reach[block]);
         }
 
-        let mut exits: Arena<Block, Exits> = Arena::filled(Exits::default(), count);
+        let mut exits = Arena::filled(Exits::default(), count);
         for &block in &cfg.order {
             for edge in function.blocks[block].terminator.edges() {
-                let target: Block = edge.target;
+                let target = edge.target;
                 let Some(left) = outermost_left(loops, block, target) else {
                     continue;
                 };
@@ -75,8 +75,8 @@ impl Nesting {
         }
 
         for &block in &cfg.order[1..] {
-            let parent: Block = dominators.parent(block);
-            let left: Option<Block> = outermost_left(loops, parent, block).filter(|&left| {
+            let parent = dominators.parent(block);
+            let left = outermost_left(loops, parent, block).filter(|&left| {
                 forward_edges(cfg, block) > 1
                     || nesting.weight[block] > MAX_EXIT_WEIGHT
                     || nesting.sequel(&mut exits[left]) == Some(block)
@@ -98,8 +98,7 @@ impl Nesting {
     /// The exit whose code stands after the loop. There is none if that would need a flag.
     fn sequel(&self, exits: &mut Exits) -> Option<Block> {
         if exits.closed.len() > 1 {
-            let largest: Option<&Block> =
-                exits.closed.iter().rev().max_by_key(|&&it| self.weight[it]);
+            let largest = exits.closed.iter().rev().max_by_key(|&&it| self.weight[it]);
             exits.closed = largest.copied().into_iter().collect();
         }
         match exits.open[..] {
@@ -128,12 +127,12 @@ fn post_block(function: &Function, cfg: &Cfg, header: Block) -> Option<Block> {
     let [latch] = &cfg.predecessors(header)[forward_edges(cfg, header)..] else {
         return None;
     };
-    let data: &BlockData = &function.blocks[latch.block];
+    let data = &function.blocks[latch.block];
     let is_arithmetic = |&inst| match function.insts[inst].operation {
         Operation::Opcode(opcode) => opcode.facts().effects.is_pure(),
         _ => false,
     };
-    let fits: bool = matches!(data.terminator, Terminator::Jump(_))
+    let fits = matches!(data.terminator, Terminator::Jump(_))
         && latch.block != header
         && cfg.predecessors(latch.block).len() > 1
         && data.insts.len() <= MAX_POST_INSTRUCTIONS

@@ -9,8 +9,8 @@ use crate::analysis::CallGraph;
 use crate::evm::Opcode;
 use crate::inspect::Built;
 use crate::inspect::hex;
-use crate::ir::{Definition, Function, FunctionId, Module, Operation, SymbolId, Value};
-use crate::sema::tree::{Child, Code, Object, Symbol, VariableId};
+use crate::ir::{Definition, Function, FunctionId, Operation, SymbolId, Value};
+use crate::sema::tree::{Child, Symbol};
 use crate::source_map::Origin;
 use crate::syntax::name_from_bytes;
 use crate::{Span, U256};
@@ -27,16 +27,16 @@ pub(super) struct Spelling<'a> {
 
 impl<'a> Spelling<'a> {
     pub fn new(built: &'a Built<'a>) -> Self {
-        let mut functions: Vec<FunctionId> = CallGraph::new(&built.module).bottom_up;
+        let mut functions = CallGraph::new(&built.module).bottom_up;
         functions.sort_unstable();
-        let mut names: FxHashMap<FunctionId, String> = FxHashMap::default();
-        let mut taken: FxHashSet<String> = FxHashSet::default();
-        let mut suffixes: FxHashMap<String, usize> = FxHashMap::default();
+        let mut names = FxHashMap::default();
+        let mut taken = FxHashSet::default();
+        let mut suffixes = FxHashMap::default();
         for &id in &functions[1..] {
             // A pass may mark a function that it makes with a character that Yul does not allow.
             let is_foreign = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '$' | '.');
-            let base: String = built.module.functions[id].name.replace(is_foreign, "_");
-            let mut name: String = base.clone();
+            let base = built.module.functions[id].name.replace(is_foreign, "_");
+            let mut name = base.clone();
             let suffix: &mut usize = suffixes.entry(base.clone()).or_default();
             while !taken.insert(name.clone()) {
                 *suffix += 1;
@@ -63,24 +63,23 @@ impl<'a> Spelling<'a> {
 
     /// The name of a source variable that holds `value`.
     pub fn name_of(&self, function: &Function, value: Value) -> Option<&'a str> {
-        let names: &[String] = &self.built.module.variable_names;
+        let names = &self.built.module.variable_names;
         function.names[value].map(|index| names[index as usize].as_str())
     }
 
     /// Whether a value that is used once still deserves its `let`. A name that a person gave it in
     /// this function explains it; one from an inlined function, or solc's `_1` or `expr_2`, does not.
     pub fn keeps_name(&self, function: &Function, value: Value, origin: Origin) -> bool {
-        let name: &str = self.name_of(function, value).unwrap_or_default();
-        let stem: &str = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
-        let is_generated: bool = stem.is_empty() || stem == "expr" || stem.starts_with("expr_");
+        let name = self.name_of(function, value).unwrap_or_default();
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+        let is_generated = stem.is_empty() || stem == "expr" || stem.starts_with("expr_");
         !is_generated && self.built.bytecode.source_map.first_candidate(origin).len() == 1
     }
 
     /// The source's name for a result, unless the optimizer has changed the list of results.
     pub fn result_name(&self, function: &Function, index: usize) -> Option<&'a str> {
-        let code: &Code = &self.built.object.code;
-        let results: &[VariableId] =
-            &code.functions[*self.written.get(&function.name_span)?].results;
+        let code = &self.built.object.code;
+        let results = &code.functions[*self.written.get(&function.name_span)?].results;
         (results.len() == function.result_count)
             .then(|| code.variables[results[index].0 as usize].name.as_str())
     }
@@ -94,12 +93,12 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn call(&self, operation: Operation, mut arguments: Vec<Expression>) -> Expression {
-        let module: &Module = &self.built.module;
+        let module = &self.built.module;
         let mut verbatim = |code: &[u8], outputs: usize| {
             arguments.insert(0, Expression::Fixed(format!("hex\"{}\"", hex(code))));
             format!("verbatim_{}i_{outputs}o", arguments.len() - 1)
         };
-        let name: String = match operation {
+        let name = match operation {
             // solc has no `pc`.
             Operation::Opcode(Opcode::Pc) => verbatim(&[Opcode::Pc as u8], 1),
             Operation::Opcode(opcode) => {
@@ -140,8 +139,8 @@ impl<'a> Spelling<'a> {
     }
 
     fn dotted(&self, path: &[usize]) -> String {
-        let mut object: &Object = self.built.object;
-        let mut names: Vec<&str> = Vec::new();
+        let mut object = self.built.object;
+        let mut names = Vec::new();
         for &index in path {
             match &object.children[index] {
                 Child::Object(child) => {
@@ -164,7 +163,7 @@ impl<'a> Spelling<'a> {
         let loaded = children.flat_map(|child| &child.bytecode.immutable_references);
         let mut unset: BTreeSet<&str> = loaded.map(|it| it.name.as_str()).collect();
         for &id in &self.functions {
-            let function: &Function = &self.built.module.functions[id];
+            let function = &self.built.module.functions[id];
             for &block in &function.cfg().order {
                 for &inst in &function.blocks[block].insts {
                     if let Operation::SetImmutable(symbol) = function.insts[inst].operation {
@@ -186,7 +185,7 @@ fn set_immutable(name: &str, mut arguments: Vec<Expression>) -> Expression {
 
 /// Counts read best in decimal, messages as strings, and masks, selectors and hashes as whole bytes.
 pub(super) fn number(word: &U256) -> String {
-    let is_round: bool = word.bit_len() <= 128 && (*word % U256::from(1000)).is_zero();
+    let is_round = word.bit_len() <= 128 && (*word % U256::from(1000)).is_zero();
     if word.bit_len() <= 10 || is_round && word.count_ones() > 1 {
         word.to_string()
     } else if let Some(text) = as_text(&word.to_be_bytes::<32>()) {
@@ -199,23 +198,23 @@ pub(super) fn number(word: &U256) -> String {
 /// The words that the bytes spell before their padding. Few characters count, so that a selector
 /// in the top bytes is seldom taken for text.
 fn as_text(bytes: &[u8]) -> Option<&str> {
-    let text: &str = str::from_utf8(bytes).ok()?.trim_end_matches('\0');
+    let text = str::from_utf8(bytes).ok()?.trim_end_matches('\0');
     let is_prose = |it: char| it.is_ascii_alphanumeric() || " .,:;!?'-_()/".contains(it);
     (text.len() >= 3 && text.chars().all(is_prose)).then_some(text)
 }
 
 pub(super) fn string_literal(name: &str) -> String {
-    let mut bytes: Vec<u8> = Vec::with_capacity(name.len());
+    let mut bytes = Vec::with_capacity(name.len());
     for character in name.chars() {
         // A byte that is no UTF-8 stands in the name as a character that ends in the same byte.
-        let low: u8 = character as u8;
+        let low = character as u8;
         if !character.is_ascii() && name_from_bytes(&[low]).starts_with(character) {
             bytes.push(low);
         } else {
             bytes.extend(character.encode_utf8(&mut [0; 4]).bytes());
         }
     }
-    let mut literal: String = "\"".to_owned();
+    let mut literal = "\"".to_owned();
     for byte in bytes {
         match byte {
             b'"' | b'\\' => literal.extend(['\\', char::from(byte)]),

@@ -72,7 +72,7 @@ pub(super) fn build(
         flags: BTreeMap::new(),
         depth: 0,
     };
-    let body: Vec<Statement> = builder.whole(Function::ENTRY);
+    let body = builder.whole(Function::ENTRY);
     let idle = builder.flags.into_values().filter(|flag| !flag.1);
     (body, idle.map(|flag| flag.0).collect())
 }
@@ -83,7 +83,7 @@ impl Pending {
     }
 
     fn add(&mut self, position: u32, edges: usize, cfg: &Cfg) {
-        let written: usize = self.waiting.remove(&position).unwrap_or(0) + edges;
+        let written = self.waiting.remove(&position).unwrap_or(0) + edges;
         if written == forward_edges(cfg, cfg.order[position as usize]) {
             self.ready.insert(position);
         } else {
@@ -123,18 +123,18 @@ impl StatementBuilder<'_, '_> {
 
     fn write_ready(&mut self, sequence: &mut Sequence) {
         while let Some(position) = sequence.pending.ready.pop_first() {
-            let block: Block = self.cfg.order[position as usize];
+            let block = self.cfg.order[position as usize];
             if sequence.pending.is_empty() {
                 self.block(block, sequence);
             } else {
-                let body: Sequence = self.nested(|builder, body| builder.block(block, body));
+                let body = self.nested(|builder, body| builder.block(block, body));
                 self.guard((position, false), body, sequence);
             }
         }
     }
 
     fn guard(&mut self, target: Target, body: Sequence, sequence: &mut Sequence) {
-        let flag: &mut (Variable, bool) = self.flag(target);
+        let flag = self.flag(target);
         flag.1 = true;
         let flag = Expression::Variable(flag.0);
         (sequence.statements).push(Statement::If(flag, body.statements, Vec::new()));
@@ -142,7 +142,7 @@ impl StatementBuilder<'_, '_> {
     }
 
     fn flag(&mut self, target: Target) -> &mut (Variable, bool) {
-        let hint: &str = if target.1 { "again" } else { "reached" };
+        let hint = if target.1 { "again" } else { "reached" };
         (self.flags.entry(target)).or_insert_with(|| (self.variables.add(hint), false))
     }
 
@@ -156,10 +156,10 @@ impl StatementBuilder<'_, '_> {
             exits: BTreeMap::new(),
         });
         self.depth += 1;
-        let body: Vec<Statement> = self.whole(block);
+        let body = self.whole(block);
         self.depth -= 1;
-        let post: Vec<Statement> = self.nesting.post[block].map_or_else(Vec::new, |post| {
-            let mut code: Code = std::mem::take(&mut self.blocks[post]);
+        let post = self.nesting.post[block].map_or_else(Vec::new, |post| {
+            let mut code = std::mem::take(&mut self.blocks[post]);
             code.statements.append(&mut code.copies[0]);
             code.statements
         });
@@ -172,11 +172,11 @@ impl StatementBuilder<'_, '_> {
 
         let exits = self.loops.pop().expect("pushed above").exits.into_iter();
         let onward = exits.filter_map(|(target, edges)| {
-            let statement: Statement = self.route(target, edges, &mut sequence.pending)?;
+            let statement = self.route(target, edges, &mut sequence.pending)?;
             Some((target, statement))
         });
         let mut onward: Vec<(Target, Statement)> = onward.collect();
-        let last: Option<(Target, Statement)> = onward.pop_if(|_| sequence.pending.is_empty());
+        let last = onward.pop_if(|_| sequence.pending.is_empty());
         for (target, statement) in onward {
             let mut body = Sequence::default();
             body.statements.push(statement);
@@ -188,7 +188,7 @@ impl StatementBuilder<'_, '_> {
     /// The `break` or `continue` that leads towards `target`; or none, and it is pending.
     fn route(&mut self, target: Target, edges: usize, pending: &mut Pending) -> Option<Statement> {
         let (position, is_back) = target;
-        let block: Block = self.cfg.order[position as usize];
+        let block = self.cfg.order[position as usize];
         match self.loops.last_mut() {
             Some(open) if is_back && block == open.header => Some(Statement::Continue),
             Some(open) if self.nesting.post[open.header] == Some(block) => {
@@ -206,16 +206,15 @@ impl StatementBuilder<'_, '_> {
     }
 
     fn contents(&mut self, block: Block, sequence: &mut Sequence) {
-        let code: &mut Code = &mut self.blocks[block];
+        let code = &mut self.blocks[block];
         sequence.statements.append(&mut code.statements);
         match (&self.function.blocks[block].terminator, code.tested.take()) {
             (Terminator::Jump(_), _) => self.follow(block, 0, sequence),
             (Terminator::Branch(..), Some(condition)) => self.branch(block, condition, sequence),
             (Terminator::Switch { cases, .. }, Some(value)) => {
-                let mut bodies: Vec<(String, Vec<Statement>)> = Vec::with_capacity(cases.len());
+                let mut bodies = Vec::with_capacity(cases.len());
                 for (way, case) in cases.iter().enumerate() {
-                    let body: Sequence =
-                        self.nested(|builder, body| builder.follow(block, way, body));
+                    let body = self.nested(|builder, body| builder.follow(block, way, body));
                     sequence.pending.absorb(body.pending, self.cfg);
                     bodies.push((number(case), body.statements));
                 }
@@ -232,11 +231,11 @@ impl StatementBuilder<'_, '_> {
     /// Writes one edge of `block`.
     fn follow(&mut self, block: Block, way: usize, sequence: &mut Sequence) {
         (sequence.statements).append(&mut self.blocks[block].copies[way]);
-        let to: Block = self.function.blocks[block].terminator.edges()[way].target;
-        let target: Target = (self.cfg.position[to], self.cfg.is_back_edge(block, to));
-        let jump: Option<Statement> = self.route(target, 1, &mut sequence.pending);
+        let to = self.function.blocks[block].terminator.edges()[way].target;
+        let target = (self.cfg.position[to], self.cfg.is_back_edge(block, to));
+        let jump = self.route(target, 1, &mut sequence.pending);
         if !matches!(jump, Some(Statement::Continue)) {
-            let flag: Variable = self.flag(target).0;
+            let flag = self.flag(target).0;
             (sequence.statements).push(Statement::Assign(vec![flag], Expression::one()));
         }
         sequence.statements.extend(jump);
@@ -245,24 +244,24 @@ impl StatementBuilder<'_, '_> {
     /// A body that control cannot fall out of needs no `else`, so a run of checks stays flat.
     fn branch(&mut self, block: Block, condition: Expression, sequence: &mut Sequence) {
         let first = usize::from(self.weight(block, 1) < self.weight(block, 0));
-        let second: usize = 1 - first;
+        let second = 1 - first;
         let taking = |way, condition: Expression| match way {
             0 => condition,
             _ => condition.negated(),
         };
-        let light: Sequence = self.nested(|builder, body| builder.follow(block, first, body));
+        let light = self.nested(|builder, body| builder.follow(block, first, body));
         if light.pending.is_empty() {
             let check = Statement::If(taking(first, condition), light.statements, Vec::new());
             sequence.statements.push(check);
             return self.follow(block, second, sequence);
         }
-        let heavy: Sequence = self.nested(|builder, body| builder.follow(block, second, body));
+        let heavy = self.nested(|builder, body| builder.follow(block, second, body));
         if heavy.pending.is_empty() {
             let check = Statement::If(taking(second, condition), heavy.statements, Vec::new());
             sequence.statements.push(check);
             sequence.statements.extend(light.statements);
         } else {
-            let mut bodies: [Vec<Statement>; 2] = [light.statements, heavy.statements];
+            let mut bodies = [light.statements, heavy.statements];
             bodies.rotate_left(first);
             let [then, otherwise] = bodies;
             (sequence.statements).push(Statement::If(condition, then, otherwise));
@@ -281,12 +280,12 @@ impl StatementBuilder<'_, '_> {
     ) {
         /// What [`Self::weight`] gives for a single statement such as `revert(0, 0)`.
         const SHORT: usize = 4;
-        let way: usize = cases.len();
+        let way = cases.len();
         if sequence.pending.is_empty() && self.weight(block, way) > SHORT {
             (sequence.statements).push(Statement::Switch(value, cases, Vec::new()));
             return self.follow(block, way, sequence);
         }
-        let body: Sequence = self.nested(|builder, body| builder.follow(block, way, body));
+        let body = self.nested(|builder, body| builder.follow(block, way, body));
         (sequence.statements).push(Statement::Switch(value, cases, body.statements));
         sequence.pending.absorb(body.pending, self.cfg);
     }
@@ -294,7 +293,7 @@ impl StatementBuilder<'_, '_> {
     /// How much code following an edge writes, with `break` lighter than all else, and a failure
     /// lighter than any other code.
     fn weight(&self, block: Block, way: usize) -> usize {
-        let to: Block = self.function.blocks[block].terminator.edges()[way].target;
+        let to = self.function.blocks[block].terminator.edges()[way].target;
         if self.cfg.is_back_edge(block, to) {
             1
         } else if self.nesting.home[to] != self.loops.last().map(|open| open.header) {

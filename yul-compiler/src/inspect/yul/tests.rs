@@ -59,7 +59,7 @@ fn random_function(random: &mut Random, mut targets: Vec<Vec<Block>>) -> Functio
     }
     let cfg = function.cfg();
     let dominators = cfg.dominators();
-    let mut visible: BTreeMap<Block, Vec<Value>> = BTreeMap::new();
+    let mut visible = BTreeMap::new();
     for &block in &dominators.preorder {
         let inherited = visible.get(&dominators.parent(block)).cloned();
         let mut values = inherited.unwrap_or(vec![one, three]);

@@ -39,7 +39,7 @@ impl Text {
     }
 
     pub fn line(&mut self, line: &str) {
-        let indentation: String = "    ".repeat(self.depth.min(MAX_INDENTED_LEVELS));
+        let indentation = "    ".repeat(self.depth.min(MAX_INDENTED_LEVELS));
         self.text.extend([&indentation, line, "\n"]);
     }
 
@@ -69,8 +69,8 @@ impl Text {
                 declared: Vec::new(),
             },
         };
-        let parameters: String = writer.declare(&variables.parameters);
-        let heading: String = match (name, writer.declare(&variables.results).as_str()) {
+        let parameters = writer.declare(&variables.parameters);
+        let heading = match (name, writer.declare(&variables.results).as_str()) {
             (None, _) => String::new(),
             (Some(name), "") => format!("function {name}({parameters})"),
             (Some(name), results) => format!("function {name}({parameters}) -> {results}"),
@@ -83,14 +83,14 @@ impl Text {
 impl Writer<'_> {
     /// Names the variables, and gives the list of their names.
     fn declare(&mut self, variables: &[Variable]) -> String {
-        let scopes: &mut Scopes<'_> = &mut self.scopes;
+        let scopes = &mut self.scopes;
         for &variable in variables {
-            let hint: &str = scopes.hints[variable];
-            let suffix: &mut usize = scopes.suffixes.entry(hint).or_default();
+            let hint = scopes.hints[variable];
+            let suffix = scopes.suffixes.entry(hint).or_default();
             scopes.declared.push((variable, *suffix));
             // A hint is a name from the source, and no builtin's name ends in `_` and a number.
             scopes.names[variable] = loop {
-                let name: String = match *suffix {
+                let name = match *suffix {
                     0 => hint.to_owned(),
                     number => format!("{hint}_{number}"),
                 };
@@ -105,7 +105,7 @@ impl Writer<'_> {
 
     /// Ends the scope of all but the first `kept` variables.
     fn release(&mut self, kept: usize) {
-        let scopes: &mut Scopes<'_> = &mut self.scopes;
+        let scopes = &mut self.scopes;
         for (variable, suffix) in scopes.declared.drain(kept..).rev() {
             self.out.taken.remove(&scopes.names[variable]);
             scopes.suffixes.insert(scopes.hints[variable], suffix);
@@ -129,7 +129,7 @@ impl Writer<'_> {
     }
 
     fn body(&mut self, heading: &str, body: &[Statement]) {
-        let kept: usize = self.scopes.declared.len();
+        let kept = self.scopes.declared.len();
         if let Some(short) = self.short(body)
             && 4 * self.out.depth + heading.len() + short.len() < LINE_WIDTH
         {
@@ -160,7 +160,7 @@ impl Writer<'_> {
         match statement {
             Statement::Let(targets, None) => format!("let {}", self.declare(targets)),
             Statement::Let(targets, Some(value)) => {
-                let value: String = self.expression(value);
+                let value = self.expression(value);
                 format!("let {} := {value}", self.declare(targets))
             }
             Statement::Assign(targets, value) if targets.is_empty() => self.expression(value),
@@ -196,17 +196,17 @@ impl Writer<'_> {
                 }
             }
             Statement::For(repeat) => {
-                let outside: usize = self.scopes.declared.len();
-                let init: String = self.on_one_line(&repeat.init);
-                let condition: String = self.expression(&repeat.condition);
-                let inside: usize = self.scopes.declared.len();
-                let post: String = self.on_one_line(&repeat.post);
+                let outside = self.scopes.declared.len();
+                let init = self.on_one_line(&repeat.init);
+                let condition = self.expression(&repeat.condition);
+                let inside = self.scopes.declared.len();
+                let post = self.on_one_line(&repeat.post);
                 self.release(inside);
                 self.body(&format!("for {init} {condition} {post}"), &repeat.body);
                 self.release(outside);
             }
             _ => {
-                let line: String = self.simple(statement);
+                let line = self.simple(statement);
                 self.out.line(&line);
             }
         }

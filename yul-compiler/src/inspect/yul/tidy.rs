@@ -15,7 +15,7 @@ pub(super) fn run(
     idle_flags: &[Variable],
     variable_count: usize,
 ) -> Vec<Statement> {
-    let mut is_idle: Vec<bool> = vec![false; variable_count];
+    let mut is_idle = vec![false; variable_count];
     for &flag in idle_flags {
         is_idle[flag] = true;
     }
@@ -71,7 +71,7 @@ fn choice(value: Expression, then: Vec<Statement>, otherwise: Vec<Statement>) ->
 
 /// Moves a first test and a last step of a counter into the loop's heading.
 fn heading(repeat: &mut For) {
-    let is_test: bool = matches!(
+    let is_test = matches!(
         repeat.body.first(),
         Some(Statement::If(_, then, otherwise))
             if matches!(then[..], [Statement::Break]) && otherwise.is_empty()
@@ -98,7 +98,7 @@ fn continues(body: &mut [Statement]) -> bool {
 
 /// Whether it computes one variable from that variable alone.
 fn is_step(statement: &mut Statement) -> bool {
-    let mut mentioned: Vec<Variable> = Vec::new();
+    let mut mentioned = Vec::new();
     statement.for_each_variable(&mut |&mut variable| mentioned.push(variable));
     matches!(statement, Statement::Assign(targets, _) if targets.len() == 1)
         && matches!(mentioned[..], [read, written] if read == written)

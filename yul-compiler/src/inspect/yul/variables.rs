@@ -54,22 +54,21 @@ impl<'a> Variables<'a> {
         spelling: &Spelling<'a>,
     ) -> Self {
         let name = |value| spelling.name_of(function, value).unwrap_or_default();
-        let mut variables: Variables<'_> = Self {
+        let mut variables = Self {
             hints: function.values.indices().map(name).collect(),
             parameters: (function.parameters().iter().map(|it| it.0 as usize)).collect(),
             results: Vec::new(),
         };
         for index in 0..function.result_count {
-            let result: Variable =
-                variables.add(spelling.result_name(function, index).unwrap_or_default());
+            let result = variables.add(spelling.result_name(function, index).unwrap_or_default());
             variables.results.push(result);
         }
-        let mut transfers: Vec<Transfer> = transfers(function, cfg, &variables.results);
+        let mut transfers = transfers(function, cfg, &variables.results);
         let mut classes = Classes::new(function, blocks, &variables);
         // A loop's counter matters most, and then the values that the source held in one variable.
         transfers.sort_by_key(|it| {
-            let is_back_edge: bool = it.to.is_some_and(|to| cfg.is_back_edge(it.from, to));
-            let hints: &[&str] = &variables.hints;
+            let is_back_edge = it.to.is_some_and(|to| cfg.is_back_edge(it.from, to));
+            let hints = &variables.hints;
             (
                 !is_back_edge,
                 hints[it.target] != hints[it.source.0 as usize],
@@ -84,28 +83,26 @@ impl<'a> Variables<'a> {
 
         let mut copies: BTreeMap<(Block, Option<usize>), Vec<_>> = BTreeMap::new();
         for transfer in &transfers {
-            let target: Variable = classes.leader(transfer.target);
-            let mut source: Expression = spelling.value(function, transfer.source);
+            let target = classes.leader(transfer.target);
+            let mut source = spelling.value(function, transfer.source);
             source.for_each_variable(&mut |it| *it = classes.leader(*it));
             if !matches!(source, Expression::Variable(same) if same == target) {
-                let is_early: bool =
-                    skips_body(transfer, function, cfg) && classes.try_claim(transfer);
-                let way: Option<usize> = (!is_early).then_some(transfer.way);
+                let is_early = skips_body(transfer, function, cfg) && classes.try_claim(transfer);
+                let way = (!is_early).then_some(transfer.way);
                 (copies.entry((transfer.from, way)).or_default()).push((target, source));
             }
         }
         for &block in &cfg.order {
-            let code: &mut Code = &mut blocks[block];
+            let code = &mut blocks[block];
             let rename = &mut |variable: &mut Variable| *variable = classes.leader(*variable);
             (code.statements.iter_mut()).for_each(|it| it.for_each_variable(rename));
             (code.tested.iter_mut()).for_each(|it| it.for_each_variable(rename));
-            let ways: usize = function.blocks[block].terminator.edges().len().max(1);
+            let ways = function.blocks[block].terminator.edges().len().max(1);
             code.copies.resize_with(ways, Vec::new);
         }
         for ((block, way), parallel) in copies {
-            let code: &mut Code = &mut blocks[block];
-            let place: &mut Vec<Statement> =
-                way.map_or(&mut code.statements, |way| &mut code.copies[way]);
+            let code = &mut blocks[block];
+            let place = way.map_or(&mut code.statements, |way| &mut code.copies[way]);
             variables.write_in_turn(parallel, place);
         }
         variables
@@ -119,20 +116,20 @@ impl<'a> Variables<'a> {
     /// In `for { let i := start }` both names should stay.
     fn should_share(&self, transfer: &Transfer, function: &Function, cfg: &Cfg) -> bool {
         let (target, source) = (transfer.target, transfer.source.0 as usize);
-        let enters_loop: bool = (transfer.to)
+        let enters_loop = (transfer.to)
             .is_some_and(|to| cfg.is_loop_header(to) && !cfg.is_back_edge(transfer.from, to));
-        let names: [&str; 2] = [self.hints[target], self.hints[source]];
-        let names_differ: bool = names[0] != names[1] && !names.contains(&"");
+        let names = [self.hints[target], self.hints[source]];
+        let names_differ = names[0] != names[1] && !names.contains(&"");
         !(function.is_literal(transfer.source) || enters_loop && names_differ)
     }
 
     /// Lets each class's leader stand for it. It takes the name that the signature has for it, or
     /// else that of its latest member: a join comes after the values that flow into it.
     fn follow(&mut self, classes: &mut Classes) {
-        let mut is_named: Vec<bool> = vec![false; self.hints.len()];
+        let mut is_named = vec![false; self.hints.len()];
         let signature = self.parameters.iter().chain(&self.results).copied();
         for member in signature.chain((0..is_named.len()).rev()) {
-            let leader: Variable = classes.leader(member);
+            let leader = classes.leader(member);
             if !is_named[leader] && !self.hints[member].is_empty() {
                 (is_named[leader], self.hints[leader]) = (true, self.hints[member]);
             }
@@ -144,7 +141,7 @@ impl<'a> Variables<'a> {
 
     /// Orders assignments that happen at once, so that none overwrites what another has to read.
     fn write_in_turn(&mut self, parallel: Vec<(Variable, Expression)>, out: &mut Vec<Statement>) {
-        let mut readers: BTreeMap<Variable, usize> = BTreeMap::new();
+        let mut readers = BTreeMap::new();
         for (_, source) in &parallel {
             if let Expression::Variable(source) = source {
                 *readers.entry(*source).or_default() += 1;
@@ -153,16 +150,16 @@ impl<'a> Variables<'a> {
         let targets = parallel.iter().rev().map(|copy| copy.0);
         let mut free: Vec<Variable> = targets.filter(|it| !readers.contains_key(it)).collect();
         let mut waiting: BTreeMap<Variable, Expression> = parallel.into_iter().collect();
-        let mut saved: Option<(Variable, Variable)> = None;
+        let mut saved = None;
         while let Some((&first, _)) = waiting.first_key_value() {
             // When no target is free only cycles remain: save one member to open its cycle.
-            let target: Variable = free.pop().unwrap_or_else(|| {
-                let spare: Variable = self.add(self.hints[first]);
+            let target = free.pop().unwrap_or_else(|| {
+                let spare = self.add(self.hints[first]);
                 out.push(Statement::Assign(vec![spare], Expression::Variable(first)));
                 saved = Some((first, spare));
                 first
             });
-            let mut source: Expression = waiting.remove(&target).expect("a target is written once");
+            let mut source = waiting.remove(&target).expect("a target is written once");
             source.for_each_variable(&mut |read| {
                 let remaining: &mut usize = readers.get_mut(read).expect("counted above");
                 *remaining -= 1;
@@ -178,8 +175,8 @@ impl<'a> Variables<'a> {
 }
 
 fn transfers(function: &Function, cfg: &Cfg, results: &[Variable]) -> Vec<Transfer> {
-    let uses: Arena<Value, u32> = count_uses(function);
-    let mut transfers: Vec<Transfer> = Vec::new();
+    let uses = count_uses(function);
+    let mut transfers = Vec::new();
     for &from in &cfg.order {
         let mut add = |way, to, target, source| {
             transfers.push(Transfer {
@@ -190,14 +187,14 @@ fn transfers(function: &Function, cfg: &Cfg, results: &[Variable]) -> Vec<Transf
                 source,
             });
         };
-        let terminator: &Terminator = &function.blocks[from].terminator;
+        let terminator = &function.blocks[from].terminator;
         if let Terminator::Return(values) = terminator {
             for (&result, &value) in results.iter().zip(values) {
                 add(0, None, result, value);
             }
         }
         for (way, edge) in terminator.edges().iter().enumerate() {
-            let parameters: &[Value] = &function.blocks[edge.target].parameters;
+            let parameters = &function.blocks[edge.target].parameters;
             for (&parameter, &argument) in parameters.iter().zip(&edge.arguments) {
                 if uses[parameter] > 0 {
                     add(way, Some(edge.target), parameter.0 as usize, argument);
@@ -211,7 +208,7 @@ fn transfers(function: &Function, cfg: &Cfg, results: &[Variable]) -> Vec<Transf
 /// Whether the edge goes around the body of an `if` or past the cases of a `switch`. Its
 /// assignments read better before that: `let x := 0  if c { x := 1 }` needs no second body.
 fn skips_body(transfer: &Transfer, function: &Function, cfg: &Cfg) -> bool {
-    let is_skip: bool = match &function.blocks[transfer.from].terminator {
+    let is_skip = match &function.blocks[transfer.from].terminator {
         Terminator::Branch(..) => !cfg.is_loop_header(transfer.from),
         Terminator::Switch { cases, .. } => transfer.way == cases.len(),
         _ => false,
@@ -248,12 +245,11 @@ impl Classes {
     }
 
     fn try_join(&mut self, first: Variable, second: Variable) {
-        let leaders: [Variable; 2] = [self.leader(first), self.leader(second)];
+        let leaders = [self.leader(first), self.leader(second)];
         if leaders[0] == leaders[1] {
             return;
         }
-        let mut classes: [(Variable, Ranges); 2] =
-            leaders.map(|leader| (leader, std::mem::take(&mut self.ranges[leader])));
+        let mut classes = leaders.map(|leader| (leader, std::mem::take(&mut self.ranges[leader])));
         classes.sort_by_key(|(_, ranges)| ranges.len());
         let [(small, few), (large, mut many)] = classes;
         if many.overlaps(&few) {
@@ -267,11 +263,11 @@ impl Classes {
 
     /// Reserves the target's variable from before the branch on, if it is free there.
     fn try_claim(&mut self, transfer: &Transfer) -> bool {
-        let end: usize = self.ends[transfer.from];
+        let end = self.ends[transfer.from];
         let test_and_edges = Ranges::new(end - 1, end);
-        let leader: Variable = self.leader(transfer.target);
+        let leader = self.leader(transfer.target);
         let ranges = &mut self.ranges[leader];
-        let is_free: bool = !ranges.overlaps(&test_and_edges);
+        let is_free = !ranges.overlaps(&test_and_edges);
         if is_free {
             ranges.absorb(test_and_edges);
         }

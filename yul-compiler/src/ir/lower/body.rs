@@ -22,8 +22,8 @@ pub(super) struct FunctionLowering<'s, 'a> {
 
 impl<'s, 'a> FunctionLowering<'s, 'a> {
     pub fn new(shared: &'s mut ModuleLowering<'a>, source: Option<tree::FunctionId>) -> Self {
-        let function: Function = shared.module.functions[Self::id(source)].clone();
-        let span: Span = function.name_span;
+        let function = shared.module.functions[Self::id(source)].clone();
+        let span = function.name_span;
         let mut body = Self {
             shared,
             function,
@@ -31,7 +31,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
             source,
             loops: Vec::new(),
         };
-        let origin: Origin = body.origin(span);
+        let origin = body.origin(span);
         body.block = Some(body.function.add_block(origin));
         body
     }
@@ -45,10 +45,10 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     }
 
     pub fn lower_top_level(mut self) {
-        let body: &tree::Block = &self.shared.code.body;
+        let body = &self.shared.code.body;
         self.statements(body);
         if self.block.is_some() {
-            let origin: Origin = self.origin(closing_brace(body));
+            let origin = self.origin(closing_brace(body));
             self.opcode(Opcode::Stop, Values::new(), origin);
         }
         self.finish();
@@ -56,17 +56,17 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
 
     /// Calls `entry` with the words of the call data, and returns its results as words.
     pub fn lower_harness(mut self, entry: tree::FunctionId) {
-        let callee: &tree::Function = &self.shared.code.functions[entry.0 as usize];
-        let origin: Origin = self.origin(callee.name_span);
-        let mut arguments: Values = Values::new();
+        let callee = &self.shared.code.functions[entry.0 as usize];
+        let origin = self.origin(callee.name_span);
+        let mut arguments = Values::new();
         for index in 0..callee.parameters.len() {
-            let offset: Value = self.number(32 * index);
+            let offset = self.number(32 * index);
             arguments.extend(self.opcode(Opcode::CallDataLoad, [offset].into(), origin));
         }
         let call = Operation::Call(self.shared.callee(entry));
-        let results: Values = self.emit(call, arguments, callee.results.len(), origin);
+        let results = self.emit(call, arguments, callee.results.len(), origin);
         for (index, &result) in results.iter().enumerate() {
-            let offset: Value = self.number(32 * index);
+            let offset = self.number(32 * index);
             self.opcode(Opcode::MStore, [offset, result].into(), origin);
         }
         let range: Values = [self.number(0), self.number(32 * results.len())].into();
@@ -75,9 +75,9 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     }
 
     pub fn lower_function(mut self, id: tree::FunctionId) {
-        let source: &tree::Function = &self.shared.code.functions[id.0 as usize];
+        let source = &self.shared.code.functions[id.0 as usize];
         for &parameter in &source.parameters {
-            let value: Value = self.function.add_parameter(Function::ENTRY);
+            let value = self.function.add_parameter(Function::ENTRY);
             self.write(parameter, value);
         }
         self.zero(&source.results);
@@ -87,7 +87,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     }
 
     fn origin(&mut self, span: Span) -> Origin {
-        let function: Option<u32> = self.source.map(|function| function.0);
+        let function = self.source.map(|function| function.0);
         self.shared.module.origins.place(span, function)
     }
 
@@ -114,7 +114,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
 
     fn zero(&mut self, variables: &[VariableId]) {
         for &variable in variables {
-            let zero: Value = self.function.constant(U256::ZERO);
+            let zero = self.function.constant(U256::ZERO);
             self.write(variable, zero);
         }
     }
@@ -128,8 +128,8 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
 
     fn leave(&mut self, span: Span) {
         if let (Some(source), Some(_)) = (self.source, self.block) {
-            let results: &[VariableId] = &self.shared.code.functions[source.0 as usize].results;
-            let origin: Origin = self.origin(span);
+            let results = &self.shared.code.functions[source.0 as usize].results;
+            let origin = self.origin(span);
             self.terminate(Terminator::Return(self.values_of(results)), origin);
         }
     }
@@ -149,7 +149,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
             StatementKind::Let(variables, None) => self.zero(variables),
             StatementKind::Let(variables, Some(value))
             | StatementKind::Assign(variables, value) => {
-                let values: Values = self.values(value);
+                let values = self.values(value);
                 self.write_all(variables, &values);
             }
             StatementKind::Expression(expression) => drop(self.values(expression)),
@@ -171,9 +171,9 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
                 }
             }
             StatementKind::Break | StatementKind::Continue => {
-                let origin: Origin = self.origin(statement.span);
-                let mut joins: [Join; 2] = self.loops.pop().expect("the checker found a loop");
-                let continues: bool = matches!(statement.kind, StatementKind::Continue);
+                let origin = self.origin(statement.span);
+                let mut joins = self.loops.pop().expect("the checker found a loop");
+                let continues = matches!(statement.kind, StatementKind::Continue);
                 self.jump_to(&mut joins[usize::from(continues)], origin);
                 self.loops.push(joins);
             }
@@ -183,19 +183,19 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
 
     /// Goes on in a new block if `condition` holds, and leaves for `otherwise` if not.
     fn enter_if(&mut self, condition: &'a Expression, otherwise: &mut Join, origin: Origin) {
-        let condition: Value = self.value(condition);
-        let from: Block = self
+        let condition = self.value(condition);
+        let from = self
             .block
             .expect("control passes an expression that has a value");
-        let then: Block = self.function.add_block(origin);
-        let edges: [Edge; 2] = [Edge::to(then), self.edge_to(otherwise, from, 1)];
+        let then = self.function.add_block(origin);
+        let edges = [Edge::to(then), self.edge_to(otherwise, from, 1)];
         self.terminate(Terminator::Branch(condition, edges), origin);
         self.block = Some(then);
     }
 
     fn branch(&mut self, condition: &'a Expression, body: &'a tree::Block, span: Span) {
-        let origin: Origin = self.origin(span);
-        let mut end: Join = self.new_join(self.assigned_in([body]), origin);
+        let origin = self.origin(span);
+        let mut end = self.new_join(self.assigned_in([body]), origin);
         self.enter_if(condition, &mut end, origin);
         self.statements(body);
         self.jump_to(&mut end, origin);
@@ -209,21 +209,21 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         default: Option<&'a tree::Block>,
         span: Span,
     ) {
-        let value: Value = self.value(value);
+        let value = self.value(value);
         if cases.is_empty() {
             return default.into_iter().for_each(|body| self.statements(body));
         }
-        let origin: Origin = self.origin(span);
-        let from: Block = self
+        let origin = self.origin(span);
+        let from = self
             .block
             .expect("control passes an expression that has a value");
         let bodies = cases.iter().map(|case| &case.body).chain(default);
-        let variables: Vec<VariableId> = self.assigned_in(bodies.clone());
-        let before: Values = self.values_of(&variables);
-        let mut end: Join = self.new_join(variables.clone(), origin);
-        let mut edges: Vec<Edge> = Vec::with_capacity(cases.len() + 1);
+        let variables = self.assigned_in(bodies.clone());
+        let before = self.values_of(&variables);
+        let mut end = self.new_join(variables.clone(), origin);
+        let mut edges = Vec::with_capacity(cases.len() + 1);
         for body in bodies {
-            let block: Block = self.function.add_block(origin);
+            let block = self.function.add_block(origin);
             edges.push(Edge::to(block));
             self.block = Some(block);
             self.statements(body);
@@ -254,18 +254,18 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         body: &'a tree::Block,
         span: Span,
     ) {
-        let origin: Origin = self.origin(span);
+        let origin = self.origin(span);
         // An expression cannot assign, so only these two blocks can change a variable in the loop.
         let variables = self.assigned_in([post, body]);
-        let header: Block = self.function.add_block(origin);
+        let header = self.function.add_block(origin);
         self.jump_to_header(header, &variables, origin);
         self.block = Some(header);
         for &variable in &variables {
-            let parameter: Value = self.function.add_parameter(header);
+            let parameter = self.function.add_parameter(header);
             self.write(variable, parameter);
         }
-        let mut end: Join = self.new_join(variables.clone(), origin);
-        let next: Join = self.new_join(variables.clone(), origin);
+        let mut end = self.new_join(variables.clone(), origin);
+        let next = self.new_join(variables.clone(), origin);
         self.enter_if(condition, &mut end, origin);
         self.loops.push([end, next]);
         self.statements(body);
@@ -278,7 +278,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     }
 
     fn jump_to_header(&mut self, target: Block, variables: &[VariableId], origin: Origin) {
-        let arguments: Values = self.values_of(variables);
+        let arguments = self.values_of(variables);
         self.terminate(Terminator::Jump(Edge { target, arguments }), origin);
     }
 
@@ -308,13 +308,13 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
 
     fn call(&mut self, callee: &'a Callee, expressions: &'a [Expression], span: Span) -> Values {
         // Yul evaluates arguments from right to left.
-        let mut arguments: Values = Values::new();
+        let mut arguments = Values::new();
         for expression in expressions.iter().rev() {
             arguments.push(self.value(expression));
         }
         arguments.reverse();
-        let origin: Origin = self.origin(span);
-        let (operation, results): (Operation, usize) = match callee {
+        let origin = self.origin(span);
+        let (operation, results) = match callee {
             Callee::Opcode(Opcode::Pop) => return Values::new(),
             Callee::Opcode(opcode) => return self.opcode(*opcode, arguments, origin),
             Callee::U256ToBool => {
@@ -360,8 +360,8 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
             return self.opcode(fused, arguments[1..].iter().copied().collect(), origin);
         }
         self.shared.module.observes_memory_size |= matches!(opcode, Opcode::MSize);
-        let outputs: usize = opcode.facts().outputs;
-        let results: Values = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);
+        let outputs = opcode.facts().outputs;
+        let results = self.emit(Operation::Opcode(opcode), arguments, outputs, origin);
         if opcode.halts() {
             self.terminate(Terminator::Unreachable, origin);
         }
@@ -375,7 +375,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         results: usize,
         origin: Origin,
     ) -> Values {
-        let block: Block = self.block.expect("unreachable code is not lowered");
+        let block = self.block.expect("unreachable code is not lowered");
         let inst = self
             .function
             .add_inst(operation, arguments, results, origin);

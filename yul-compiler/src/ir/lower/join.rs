@@ -1,7 +1,7 @@
 //! Points where control flow meets, and the block parameters that they need.
 
 use super::body::FunctionLowering;
-use crate::ir::{Block, Edge, Terminator, Value, Values};
+use crate::ir::{Block, Edge, Terminator, Values};
 use crate::sema::tree::{self, StatementKind, VariableId};
 use crate::source_map::Origin;
 
@@ -59,7 +59,7 @@ impl FunctionLowering<'_, '_> {
     /// Ends the current block, if it can be reached, with a jump to `join`.
     pub fn jump_to(&mut self, join: &mut Join, origin: Origin) {
         if let Some(from) = self.block {
-            let edge: Edge = self.edge_to(join, from, 0);
+            let edge = self.edge_to(join, from, 0);
             self.terminate(Terminator::Jump(edge), origin);
         }
     }
@@ -70,7 +70,7 @@ impl FunctionLowering<'_, '_> {
             return;
         };
         for (position, &variable) in join.variables.iter().enumerate() {
-            let mut value: Value = first[position];
+            let mut value = first[position];
             if join
                 .edges
                 .iter()

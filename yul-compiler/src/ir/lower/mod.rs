@@ -52,12 +52,12 @@ struct ModuleLowering<'a> {
 }
 
 pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
-    let code: &tree::Code = &object.code;
-    let mut functions: Arena<FunctionId, Function> = Arena::default();
+    let code = &object.code;
+    let mut functions = Arena::default();
     functions.push(Function::new(String::new(), object.name_span, 0));
     let mut origins = Origins::default();
     for function in &code.functions {
-        let results: usize = function.results.len();
+        let results = function.results.len();
         functions.push(Function::new(
             function.name.clone(),
             function.name_span,
@@ -109,11 +109,11 @@ impl<'a> ModuleLowering<'a> {
 
     fn symbol(&mut self, symbol: &Symbol, span: Span) -> SymbolId {
         if let Some(&known) = self.symbols.get(symbol) {
-            let first: &mut Span = &mut self.module.symbols[known].1;
+            let first = &mut self.module.symbols[known].1;
             *first = span.min(*first);
             return known;
         }
-        let id: SymbolId = self.module.symbols.push((symbol.clone(), span));
+        let id = self.module.symbols.push((symbol.clone(), span));
         self.symbols.insert(symbol.clone(), id);
         id
     }
@@ -122,7 +122,7 @@ impl<'a> ModuleLowering<'a> {
         // Its bytes may hold `MSIZE`.
         self.module.observes_memory_size = true;
         *self.verbatims.entry((code, outputs)).or_insert_with(|| {
-            let code: Vec<u8> = code.to_vec();
+            let code = code.to_vec();
             self.module.verbatims.push(Verbatim { code, outputs })
         })
     }

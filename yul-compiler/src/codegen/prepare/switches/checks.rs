@@ -16,7 +16,6 @@ use crate::U256;
 use crate::cost::instructions::{JOINED_GUARD, MASKING_GUARD, OWN_GUARD};
 use crate::evm::Opcode;
 use crate::ir::{Block, Cfg, Definition, Edge, Function, Inst, Operation, Terminator, Value};
-use crate::source_map::Origin;
 
 fn is_pure(function: &Function, block: Block) -> bool {
     function.blocks[block].insts.iter().all(|&inst| {
@@ -34,12 +33,12 @@ pub(super) fn first_check(
     edge: &Edge,
     default: &Edge,
 ) -> Option<Block> {
-    let block: Block = edge.target;
+    let block = edge.target;
     let Terminator::Branch(_, edges) = &function.blocks[block].terminator else {
         return None;
     };
     // The check gains a condition, which must not apply to any other way into it.
-    let is_private: bool = cfg.predecessors(block).len() == 1 && edge.arguments.is_empty();
+    let is_private = cfg.predecessors(block).len() == 1 && edge.arguments.is_empty();
     (is_private && edges.contains(default) && is_pure(function, block)).then_some(block)
 }
 
@@ -62,7 +61,7 @@ impl SwitchLowering<'_> {
             fails = self.negate(check, fails);
             edges.swap(0, 1);
         }
-        let either: Value = self.builder(check).value(Opcode::Or, fails, value);
+        let either = self.builder(check).value(Opcode::Or, fails, value);
         self.end(check, Terminator::Branch(either, edges));
     }
 
@@ -72,7 +71,7 @@ impl SwitchLowering<'_> {
         let moved = |value: Value, step: fn(U256, U256) -> Option<U256>| {
             step(*function.as_constant(value)?, U256::ONE)
         };
-        let opposite: Option<(Opcode, [Value; 2])> = match function.as_opcode(condition) {
+        let opposite = match function.as_opcode(condition) {
             // Another use would see the opposite.
             _ if self.uses.items.get(condition.0 as usize) != Some(&1) => None,
             Some((Opcode::Eq, &[left, right])) => Some((Opcode::Xor, [left, right])),
@@ -111,7 +110,7 @@ impl SwitchLowering<'_> {
             return None;
         };
         // The guard will run later, so nothing on the way may have an effect or use its value.
-        let fits: bool = *fails == self.default
+        let fits = *fails == self.default
             && *passes == Edge::to(block)
             && opcode.facts().effects.is_pure()
             && self.uses.items.get(condition.0 as usize) == Some(&1)
@@ -137,24 +136,24 @@ impl SwitchLowering<'_> {
             return;
         };
         let price = |code, cases: usize| self.cost.of(code, self.share * cases as f32);
-        let mut in_cases: f32 = 0.0;
+        let mut in_cases = 0.0;
         for case in &*cases {
-            let ends_row: bool = match method {
+            let ends_row = match method {
                 Method::Row => cases.iter().all(|other| other.rank <= case.rank),
                 Method::Hashed(hash) => cases.iter().all(|other| {
                     other.rank <= case.rank || other.bucket(*hash) != case.bucket(*hash)
                 }),
                 Method::Dense { .. } | Method::Split(..) => false,
             };
-            let joins: bool = case.check.is_some() || ends_row;
+            let joins = case.check.is_some() || ends_row;
             in_cases += price(if joins { JOINED_GUARD } else { OWN_GUARD }, 1);
             if in_cases > price(OWN_GUARD, cases.len()) {
                 break;
             }
         }
         // The cases are sorted, and a masked value must match none.
-        let can_mask: bool = cases.first().is_some_and(|case| !case.value.is_zero());
-        let masks: bool = can_mask && in_cases > price(MASKING_GUARD, cases.len());
+        let can_mask = cases.first().is_some_and(|case| !case.value.is_zero());
+        let masks = can_mask && in_cases > price(MASKING_GUARD, cases.len());
         if !masks && in_cases > price(OWN_GUARD, cases.len()) {
             return;
         }
@@ -162,24 +161,24 @@ impl SwitchLowering<'_> {
         let data = &mut self.function.blocks[guard.block];
         data.insts.retain(|&inst| inst != guard.inst);
         data.terminator = Terminator::Jump(Edge::to(block));
-        let guard_origin: Origin = data.origin;
+        let guard_origin = data.origin;
         if masks {
-            let value: Value = self.value;
+            let value = self.value;
             let mut builder = self.builder(block);
-            let tested: Value = builder.result(guard.opcode, Vec::new());
-            let passes: Value = builder.result(Opcode::IsZero, vec![tested]);
+            let tested = builder.result(guard.opcode, Vec::new());
+            let passes = builder.result(Opcode::IsZero, vec![tested]);
             self.value = builder.value(Opcode::Mul, value, passes);
             self.origin = self.origins.shared(self.origin, guard_origin);
             return;
         }
         for case in cases {
-            let block: Block = case.check.unwrap_or_else(|| self.add_block(1));
-            let tested: Value = self.builder(block).result(guard.opcode, Vec::new());
+            let block = case.check.unwrap_or_else(|| self.add_block(1));
+            let tested = self.builder(block).result(guard.opcode, Vec::new());
             if case.check.is_some() {
                 self.join(block, tested);
                 self.also_from(block, guard_origin);
             } else {
-                let onward: Edge = std::mem::replace(&mut case.edge, Edge::to(block));
+                let onward = std::mem::replace(&mut case.edge, Edge::to(block));
                 self.end(
                     block,
                     Terminator::Branch(tested, [self.default.clone(), onward]),

@@ -28,7 +28,7 @@ pub(super) struct Hash {
 
 impl Hash {
     pub fn bucket(self, value: u64) -> usize {
-        let mixed: u64 = match self.first {
+        let mixed = match self.first {
             None => value,
             Some((Opcode::Shr, bits)) => value >> bits,
             Some((Opcode::Shl, bits)) => value << bits,
@@ -86,7 +86,7 @@ pub(super) struct Range {
 impl Range {
     /// How many entries a table over it has, if they are few enough.
     pub fn entries(self) -> Option<usize> {
-        let span: u64 = word::small(&self.highest.checked_sub(self.lowest)?)?;
+        let span = word::small(&self.highest.checked_sub(self.lowest)?)?;
         (span < TABLE_ENTRIES).then(|| span as usize + 1)
     }
 }
@@ -105,10 +105,10 @@ impl Chooser<'_> {
     /// The cheapest method and its cost, for sorted cases and a value that all lie in `known`.
     pub fn choose(&self, cases: &[Case], known: Range) -> (f32, Method) {
         let count = cases.len() as f32;
-        let test_bytes: f32 =
+        let test_bytes =
             count * (TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32);
-        let row: f32 = self.rows(test_bytes, 1.0, count * (count + 1.0) / 2.0);
-        let mut best: (f32, Method) = (row, Method::Row);
+        let row = self.rows(test_bytes, 1.0, count * (count + 1.0) / 2.0);
+        let mut best = (row, Method::Row);
         if cases.len() < FEWEST_FOR_TABLE {
             return best;
         }
@@ -131,13 +131,13 @@ impl Chooser<'_> {
                 && let Some(entries) = range.entries()
                 && entries as u64 <= most_entries(entry_bytes)
             {
-                let steps: f32 = if range.lowest.is_zero() { 1.0 } else { 2.0 };
+                let steps = if range.lowest.is_zero() { 1.0 } else { 2.0 };
                 let tests = f32::from(needs_check);
-                let bytes: f32 = TEST.0 * tests
+                let bytes = TEST.0 * tests
                     + TABLE.0
                     + INDEX_STEP.0 * steps
                     + (entry_bytes * entries) as f32;
-                let gas: f32 = TEST.1 * tests + TABLE.1 + INDEX_STEP.1 * steps;
+                let gas = TEST.1 * tests + TABLE.1 + INDEX_STEP.1 * steps;
                 consider(price(bytes, gas), Method::Dense { range, needs_check });
             }
         }
@@ -150,10 +150,10 @@ impl Chooser<'_> {
             consider(cost, Method::Hashed(hash));
         }
         if cases.len() >= FEWEST_TO_SPLIT {
-            let middle: usize = self.table_boundary(cases).unwrap_or(cases.len() / 2);
+            let middle = self.table_boundary(cases).unwrap_or(cases.len() / 2);
             let (low, high) = cases.split_at(middle);
-            let pivot: U256 = high[0].value;
-            let test: f32 = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
+            let pivot = high[0].value;
+            let test = price(TEST.0 + 1.0 + pivot.byte_len() as f32, TEST.1);
             let low = self.choose(
                 low,
                 Range {
@@ -179,19 +179,19 @@ impl Chooser<'_> {
     /// Where to split cases that lie close together, so that their tables are full. Halving them
     /// could leave each table half empty.
     fn table_boundary(&self, cases: &[Case]) -> Option<usize> {
-        let entries: u64 = most_entries(self.entry_bytes?);
-        let lowest: U256 = cases[0].value;
-        let span: u64 = word::small(&(cases[cases.len() - 1].value - lowest))?;
+        let entries = most_entries(self.entry_bytes?);
+        let lowest = cases[0].value;
+        let span = word::small(&(cases[cases.len() - 1].value - lowest))?;
         (entries..2 * cases.len() as u64).contains(&span).then(|| {
-            let tables: u64 = span / entries + 1;
-            let pivot: U256 = lowest + word::from_u64(tables / 2 * entries);
+            let tables = span / entries + 1;
+            let pivot = lowest + word::from_u64(tables / 2 * entries);
             cases.partition_point(|case| case.value < pivot)
         })
     }
 
     /// The cost of `rows` rows of `bytes` in all, where taking each case once runs `tests` tests.
     fn rows(&self, bytes: f32, rows: f32, tests: f32) -> f32 {
-        let joined: f32 = rows * self.joinable;
+        let joined = rows * self.joinable;
         self.cost.cost(
             bytes - JOINED_TEST.0 * joined,
             TEST.1 * tests - JOINED_TEST.1 * joined,
@@ -207,32 +207,32 @@ impl Chooser<'_> {
     ) -> (f32, Option<Hash>) {
         let values: Vec<u64> = cases.iter().map(|case| case.value.as_limbs()[0]).collect();
         let count = values.len() as f32;
-        let mut best: (f32, Option<Hash>) = (f32::INFINITY, None);
+        let mut best = (f32::INFINITY, None);
         for hash in Hash::all(8 * entry_bytes as u64) {
-            let (steps, division): (f32, f32) = match hash.first {
+            let (steps, division) = match hash.first {
                 None => (1.0, 0.0),
                 Some((Opcode::Mod, _)) => (2.0, 2.0),
                 Some(_) => (2.0, 0.0),
             };
             let buckets = hash.buckets() as f32;
-            let bytes: f32 = TABLE.0 + INDEX_STEP.0 * steps + entry_bytes as f32 * buckets;
-            let table: f32 = self.cost.cost(
+            let bytes = TABLE.0 + INDEX_STEP.0 * steps + entry_bytes as f32 * buckets;
+            let table = self.cost.cost(
                 bytes,
                 (TABLE.1 + INDEX_STEP.1 * steps + division) * count,
                 self.share,
             );
-            let most_rows: f32 = count.min(buckets);
+            let most_rows = count.min(buckets);
             if table + self.rows(test_bytes, most_rows, 2.0 * count - most_rows) >= best.0 {
                 continue;
             }
             let mut lengths = [0u32; TABLE_ENTRIES as usize];
-            let (mut rows, mut tests): (u32, u32) = (0, 0);
+            let (mut rows, mut tests) = (0, 0);
             for &value in &values {
-                let length: &mut u32 = &mut lengths[hash.bucket(value)];
+                let length = &mut lengths[hash.bucket(value)];
                 *length += 1;
                 (rows, tests) = (rows + u32::from(*length == 1), tests + *length);
             }
-            let cost: f32 = table + self.rows(test_bytes, rows as f32, tests as f32);
+            let cost = table + self.rows(test_bytes, rows as f32, tests as f32);
             if cost < best.0 {
                 best = (cost, Some(hash));
             }

@@ -64,7 +64,7 @@ pub(super) fn lower(
         return;
     }
     let cfg = function.cfg();
-    let uses: Arena<Value, u32> = count_uses(function);
+    let uses = count_uses(function);
     // `cfg` and `uses` go stale, but a switch is lowered before any that lies in one of its cases.
     for &block in &cfg.order {
         if !is_switch(&function.blocks[block]) {
@@ -82,9 +82,9 @@ pub(super) fn lower(
         else {
             continue;
         };
-        let default: Edge = edges.pop().expect("a switch has a default");
-        let known: Range = known_range(function, value);
-        let joins: bool = settings.optimize && frequencies.cold[default.target];
+        let default = edges.pop().expect("a switch has a default");
+        let known = known_range(function, value);
+        let joins = settings.optimize && frequencies.cold[default.target];
         let mut cases: Vec<Case> = (cases.into_iter().zip(edges).enumerate())
             .map(|(index, (value, edge))| Case {
                 value,
@@ -96,18 +96,18 @@ pub(super) fn lower(
             })
             .collect();
         cases.sort_by_key(|case| case.value);
-        let shares: usize = cases.len() + usize::from(!frequencies.cold[default.target]);
+        let shares = cases.len() + usize::from(!frequencies.cold[default.target]);
         // The cases of a dispatcher together run more often than it does.
         let own = cases
             .iter()
             .filter(|case| cfg.predecessors(case.edge.target).len() == 1);
-        let share: f32 = own.fold(
+        let share = own.fold(
             frequencies.blocks[block] / shares.max(1) as f32,
             |most, case| {
                 most.max(frequencies.blocks[case.edge.target].min(frequencies.blocks[block]))
             },
         );
-        let checked: usize = cases.iter().filter(|case| case.check.is_some()).count();
+        let checked = cases.iter().filter(|case| case.check.is_some()).count();
         let chooser = Chooser {
             cost,
             entry_bytes: (settings.optimize && Opcode::Shr.exists_in(cost.fork))
@@ -116,7 +116,7 @@ pub(super) fn lower(
             joinable: checked as f32 / cases.len().max(1) as f32,
         };
         // A table without a range check needs an entry for every case.
-        let fits: bool = cases.last().is_none_or(|case| case.value <= known.highest);
+        let fits = cases.last().is_none_or(|case| case.value <= known.highest);
         let (_, method) = chooser.choose(&cases, if fits { known } else { ANY });
         let mut lowering = SwitchLowering {
             origin: function.blocks[block].origin,
@@ -147,7 +147,7 @@ const ANY: Range = Range {
 /// The values that the opcode which computes `value` can give.
 fn known_range(function: &Function, value: Value) -> Range {
     let constant = |value: Value| function.as_constant(value).copied();
-    let highest: Option<U256> = match function.as_opcode(value) {
+    let highest = match function.as_opcode(value) {
         Some((Opcode::And, &[first, second])) => constant(first).or(constant(second)),
         Some((Opcode::Mod, &[_, modulus])) => {
             constant(modulus).map(|modulus| modulus.saturating_sub(U256::ONE))
@@ -174,7 +174,7 @@ impl SwitchLowering<'_> {
 
     /// Notes that the branch of `block` now also stands for one at `origin`.
     fn also_from(&mut self, block: Block, origin: Origin) {
-        let own: &mut Origin = &mut self.function.blocks[block].origin;
+        let own = &mut self.function.blocks[block].origin;
         *own = self.origins.shared(*own, origin);
     }
 
@@ -187,7 +187,7 @@ impl SwitchLowering<'_> {
     }
 
     fn compare(&mut self, block: Block, opcode: Opcode, value: Value, word: U256) -> Value {
-        let constant: Value = self.function.constant(word);
+        let constant = self.function.constant(word);
         self.builder(block).value(opcode, value, constant)
     }
 
@@ -204,8 +204,8 @@ impl SwitchLowering<'_> {
             Method::Hashed(hash) => self.build_hashed(block, *hash, cases),
             Method::Split(middle, methods) => {
                 let (low, high) = cases.split_at(*middle);
-                let is_low: Value = self.compare(block, Opcode::Lt, self.value, high[0].value);
-                let halves: [Block; 2] = [self.add_block(low.len()), self.add_block(high.len())];
+                let is_low = self.compare(block, Opcode::Lt, self.value, high[0].value);
+                let halves = [self.add_block(low.len()), self.add_block(high.len())];
                 self.end(block, Terminator::Branch(is_low, halves.map(Edge::to)));
                 self.build(halves[0], &methods[0], low);
                 self.build(halves[1], &methods[1], high);
@@ -217,9 +217,9 @@ impl SwitchLowering<'_> {
         cases.sort_by_key(|case| case.rank);
         self.end(block, Terminator::Jump(self.default.clone()));
         for (position, case) in cases.iter().enumerate() {
-            let rest: Edge = match (cases.len() - position - 1, case.check) {
+            let rest = match (cases.len() - position - 1, case.check) {
                 (0, Some(check)) => {
-                    let mut differs: Value = self.value;
+                    let mut differs = self.value;
                     if !case.value.is_zero() {
                         differs = self.compare(check, Opcode::Xor, differs, case.value);
                     }
@@ -232,11 +232,11 @@ impl SwitchLowering<'_> {
                     self.add_block(left + usize::from(!self.frequencies.cold[self.default.target])),
                 ),
             };
-            let next: Block = rest.target;
-            let terminator: Terminator = if case.value.is_zero() {
+            let next = rest.target;
+            let terminator = if case.value.is_zero() {
                 Terminator::Branch(self.value, [rest, case.edge.clone()])
             } else {
-                let matches: Value = self.compare(block, Opcode::Eq, self.value, case.value);
+                let matches = self.compare(block, Opcode::Eq, self.value, case.value);
                 Terminator::Branch(matches, [case.edge.clone(), rest])
             };
             self.end(block, terminator);
@@ -245,50 +245,50 @@ impl SwitchLowering<'_> {
     }
 
     fn build_dense(&mut self, block: Block, range: Range, needs_check: bool, cases: &[&Case]) {
-        let entries: usize = range.entries().expect("the method's range fits a table");
-        let mut edges: Vec<Edge> = vec![self.default.clone(); entries];
+        let entries = range.entries().expect("the method's range fits a table");
+        let mut edges = vec![self.default.clone(); entries];
         for case in cases {
             edges[(case.value - range.lowest).to::<usize>()] = case.edge.clone();
         }
-        let (mut index, mut table): (Value, Block) = (self.value, block);
+        let (mut index, mut table) = (self.value, block);
         if !range.lowest.is_zero() {
             index = self.compare(block, Opcode::Sub, index, range.lowest);
         }
         if needs_check {
-            let inside: Value = self.compare(block, Opcode::Lt, index, U256::from(entries));
+            let inside = self.compare(block, Opcode::Lt, index, U256::from(entries));
             table = self.add_block(cases.len());
             self.end(
                 block,
                 Terminator::Branch(inside, [Edge::to(table), self.default.clone()]),
             );
         }
-        let shift: u32 = self.entry_bits.ilog2();
-        let mut builder: InstBuilder<'_> = self.builder(table);
-        let shift: Value = builder.number(shift.into());
-        let value: Value = builder.value(Opcode::Shl, shift, index);
+        let shift = self.entry_bits.ilog2();
+        let mut builder = self.builder(table);
+        let shift = builder.number(shift.into());
+        let value = builder.value(Opcode::Shl, shift, index);
         self.end(table, Terminator::JumpTable(value, edges));
     }
 
     fn build_hashed(&mut self, block: Block, hash: Hash, cases: &[&Case]) {
-        let mut value: Value = self.value;
-        let mut builder: InstBuilder<'_> = self.builder(block);
+        let mut value = self.value;
+        let mut builder = self.builder(block);
         if let Some((opcode, number)) = hash.first {
-            let number: Value = builder.number(number);
+            let number = builder.number(number);
             value = match opcode {
                 Opcode::Mod => builder.value(opcode, value, number),
                 _ => builder.value(opcode, number, value),
             };
         }
-        let mask: Value = builder.number(hash.mask);
+        let mask = builder.number(hash.mask);
         value = builder.value(Opcode::And, value, mask);
-        let mut edges: Vec<Edge> = Vec::new();
+        let mut edges = Vec::new();
         for bucket in 0..hash.buckets() {
-            let mut row: Vec<&Case> = cases.to_vec();
+            let mut row = cases.to_vec();
             row.retain(|case| case.bucket(hash) == bucket);
             if row.is_empty() {
                 edges.push(self.default.clone());
             } else {
-                let start: Block = self.add_block(row.len());
+                let start = self.add_block(row.len());
                 self.build_row(start, row);
                 edges.push(Edge::to(start));
             }

@@ -275,7 +275,7 @@ fn tables_reach_past_64_kib() {
     let arms: String = arms.collect();
     let source = format!("{{ switch calldataload(0) {arms} invalid() }}");
     let code = build(&source, fork, 1_000_000);
-    let mut longest_lookup: usize = 0;
+    let mut longest_lookup = 0;
     for word in 0..210 {
         let run = call(&code, fork, U256::from(word), 0);
         assert_eq!(taken(&run), cases.iter().position(|&case| case == word));
