@@ -5,29 +5,13 @@
 //! ```
 
 use super::{Item, Label, Op, Program};
-use crate::cost::constants::{Part, best_form};
-use crate::evm::{Opcode, word};
+use crate::cost::constants::{Form, Part, best_form};
+use crate::evm::word;
 
 /// Gives each constant its cheapest form.
 pub(super) fn expand(program: &mut Program) {
     for label in program.references().reachable {
         expand_block(program, label);
-    }
-}
-
-/// Does so early for the blocks that revert, whose endings may then share a shift.
-pub(super) fn expand_endings(program: &mut Program) {
-    for label in program.references().reachable {
-        if let [
-            ..,
-            Item {
-                op: Op::Opcode(Opcode::Revert),
-                ..
-            },
-        ] = program.blocks[label].items[..]
-        {
-            expand_block(program, label);
-        }
     }
 }
 

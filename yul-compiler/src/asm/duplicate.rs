@@ -13,7 +13,7 @@ use crate::cost::instructions::DUPLICATION_DISCOUNT;
 use crate::cost::prices::JUMPDEST_GAS;
 
 /// However high `runs` is, one jump does not justify repeating more instructions than this.
-const LONGEST_COPY: usize = 32;
+const LONGEST_COPY: usize = 28;
 
 /// Copies what pays, and tells whether anything did.
 pub(super) fn run(program: &mut Program) -> bool {

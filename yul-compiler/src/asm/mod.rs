@@ -5,7 +5,6 @@ mod assemble;
 mod chains;
 mod constant;
 mod duplicate;
-mod endings;
 mod inversion;
 mod known;
 mod layout;
@@ -14,7 +13,6 @@ mod peephole;
 mod program;
 mod regions;
 mod repeats;
-mod shuffle;
 mod stack;
 mod tail_merge;
 #[cfg(test)]
@@ -24,8 +22,8 @@ mod thread;
 pub(crate) use assemble::{Assembled, TableOverflow, assemble};
 pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, Via};
 
-/// The optimizing passes raise the stack by fewer slots than this: the pops that a halting block
-/// drops, return addresses of outlined code, and the parts of a computed constant.
+/// The optimizing passes raise the stack by fewer slots than this: return addresses of outlined
+/// code, a constant that is kept for its next use, and the parts of a computed constant.
 pub(crate) const SPARE_SLOTS: usize = 64;
 /// Merging two tails can make their predecessors' tails equal. Real code settles in a few rounds.
 const MERGE_ROUNDS: usize = 6;
@@ -43,14 +41,10 @@ pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
         peephole::fold_constants(program);
         peephole::run(program);
         repeat(program, 1, regions::run);
-        repeat(program, 1, endings::run);
-        constant::expand_endings(program);
         repeat(program, MERGE_ROUNDS, tail_merge::run);
         program.estimate_labels();
         repeat(program, OUTLINE_ROUNDS, outline::run);
-
         repeat(program, 1, duplicate::run);
-
         peephole::run(program);
         layout::orient(program);
         known::run(program);

@@ -1,18 +1,15 @@
 //! Improves each block on its own, mostly where two blocks were joined.
 //!
 //! ```text
-//! PUSH 1; SWAP1; SUB  =>  PUSH0; NOT; ADD             PUSH0; PUSH0; RETURN  =>  STOP
+//! PUSH 1; SWAP1; SUB  =>  PUSH0; NOT; ADD             SWAP1; LT  =>  GT
 //! PUSH n; X; PUSH n   =>  PUSH n; DUP1; X             where X takes the first and nothing below
 //! ```
 
 use super::stack::{Footprint, over_added_slots, pass_over_slot};
-use super::{Exit, Item, Op, Program, shuffle};
+use super::{Item, Op, Program};
 use crate::U256;
 use crate::evm::{Opcode, word};
 
-const POP: Op = Op::Opcode(Opcode::Pop);
-/// Further from a halt, the pops are what keeps a long block's stack low.
-const LONGEST_FINAL_RUN: usize = 24;
 /// How far ahead to look for the next push of a constant.
 const LONGEST_CARRY: usize = 16;
 
@@ -21,11 +18,7 @@ pub(super) fn run(program: &mut Program) {
     let (zero, one) = (program.word(U256::ZERO), program.word(U256::ONE));
     for label in program.references().reachable {
         let block = &mut program.blocks[label];
-        if let Exit::Halt = block.exit {
-            stop_for_empty_return(&mut block.items, zero);
-            drop_final_shuffle(&mut block.items);
-        }
-        block.items = shuffle::improve(&block.items);
+        drop_needless_swaps(&mut block.items);
         if program.cost.fork.has_push0() {
             add_minus_one(&mut block.items, zero, one);
         }
@@ -73,23 +66,41 @@ pub(super) fn fold_constants(program: &mut Program) {
     }
 }
 
-fn stop_for_empty_return(items: &mut Vec<Item>, zero: Op) {
-    if let [
-        ..,
-        length,
-        Item {
-            op: Op::Word(_) | Op::Dup(_),
-            ..
-        },
-        last @ Item {
-            op: Op::Opcode(Opcode::Return),
-            ..
-        },
-    ] = items[..]
-        && length.op == zero
-    {
-        items.truncate(items.len() - 3);
-        items.push(Item::new(Op::Opcode(Opcode::Stop), last.origin));
+/// Drops two equal swaps in a row, a swap of two copies, and a `SWAP1` before an opcode that has a
+/// mirror image.
+fn drop_needless_swaps(items: &mut Vec<Item>) {
+    for mut item in std::mem::take(items) {
+        // `SWAP1; PUSH; SWAP2` puts a modulus below two operands, whose order does not matter.
+        if let (Op::Opcode(Opcode::AddMod | Opcode::MulMod), [.., first, push, last]) =
+            (item.op, &items[..])
+            && matches!(
+                [first.op, push.op, last.op],
+                [Op::Swap(1), Op::Word(_), Op::Swap(2)]
+            )
+        {
+            items.remove(items.len() - 3);
+            // The slots that the next two name have changed places.
+            items
+                .iter_mut()
+                .rev()
+                .take(2)
+                .for_each(|item| item.stack = None);
+        }
+        match (items.last().map(|last| last.op), item.op) {
+            (Some(Op::Swap(first)), Op::Swap(second)) if first == second => {
+                items.pop();
+                continue;
+            }
+            (Some(Op::Dup(first)), Op::Swap(second)) if first == second => continue,
+            (Some(Op::Swap(1)), Op::Opcode(opcode)) => {
+                if let Some(mirrored) = opcode.mirrored() {
+                    items.pop();
+                    item.op = Op::Opcode(mirrored);
+                }
+            }
+            _ => {}
+        }
+        items.push(item);
     }
 }
 
@@ -153,26 +164,4 @@ fn distance_to_repeat(items: &[Item]) -> Option<usize> {
         index += 1;
     }
     None
-}
-
-/// Drops the `POP`s and `SWAP`s before a final run of instructions that uses nothing below it.
-fn drop_final_shuffle(items: &mut Vec<Item>) {
-    // How many slots from before it the run needs.
-    let mut needed = 0;
-    let mut index = items.len();
-    let first = index.saturating_sub(LONGEST_FINAL_RUN);
-    while index > first {
-        index -= 1;
-        let op = items[index].op;
-        needed = match (op, op.arity()) {
-            (POP | Op::Swap(_), _) if needed == 0 => {
-                items.remove(index);
-                0
-            }
-            (Op::Swap(depth), _) => needed.max(usize::from(depth) + 1),
-            (Op::Dup(depth), _) => needed.saturating_sub(1).max(depth.into()),
-            (_, Some((inputs, outputs))) => needed.saturating_sub(outputs) + inputs,
-            (_, None) => return,
-        };
-    }
 }

@@ -6,7 +6,6 @@
 
 use super::program::References;
 use super::{Block, Exit, Item, Label, Op, Program, Target};
-use crate::evm::Opcode;
 use crate::ir::Arena;
 
 /// A jump makes at most this many calls at once, which bounds the work on long call chains.
@@ -85,24 +84,6 @@ fn skip_empty_blocks(program: &mut Program) {
                     .extend(further.calls);
             }
             program.blocks[label].exit.targets_mut()[index].label = next;
-        }
-        let block = &mut program.blocks[label];
-        if let Exit::Branch([first, second]) = &block.exit
-            && first.label == second.label
-        {
-            // The two edges may make different calls. With the fewer, a stack trace may lack a
-            // frame, but it invents none.
-            let (fewer, more) = if first.calls.len() <= second.calls.len() {
-                (first, second)
-            } else {
-                (second, first)
-            };
-            let mut target = fewer.clone();
-            target.share_calls(more, &mut program.origins);
-            block.exit = Exit::Jump(target);
-            block
-                .items
-                .push(Item::new(Op::Opcode(Opcode::Pop), block.origin));
         }
     }
 }

@@ -5,8 +5,7 @@ use std::fmt::Write;
 use super::machine::{self, Input, Run, random};
 use super::text;
 use crate::asm::{
-    Program, SPARE_SLOTS, arrange, assemble, duplicate, endings, outline, regions, tail_merge,
-    thread,
+    Program, SPARE_SLOTS, arrange, assemble, duplicate, outline, regions, tail_merge, thread,
 };
 use crate::ir::CostModel;
 use crate::source_map::{Origin, SourceMap};
@@ -285,9 +284,8 @@ fn the_passes_keep_behaviour_and_stack_traces() {
 #[test]
 fn the_programs_give_every_pass_work() {
     type Pass = fn(&mut Program) -> bool;
-    let passes: [(Pass, u64); 5] = [
+    let passes: [(Pass, u64); 4] = [
         (regions::run, 1),
-        (endings::run, 200),
         (tail_merge::run, 200),
         (outline::run, 1),
         (duplicate::run, 1_000_000),

@@ -1,7 +1,7 @@
 //! Threading, and the passes that share or repeat code.
 
 use super::{after, keeps, runs};
-use crate::asm::{duplicate, endings, outline, regions, repeats, tail_merge};
+use crate::asm::{duplicate, outline, regions, repeats, tail_merge};
 
 #[test]
 fn jumps_to_jumps_go_but_an_endless_loop_stays() {
@@ -12,18 +12,6 @@ fn jumps_to_jumps_go_but_an_endless_loop_stays() {
     assert_eq!(
         after(runs(200), |_| (), "a: 1 -> b; b: -> c; c: -> b"),
         "a: 1 -> b; b: -> b"
-    );
-}
-
-#[test]
-fn a_branch_to_one_block_makes_one_call() {
-    assert_eq!(
-        after(
-            runs(200),
-            |_| (),
-            "a: caller ? b c; b: -> f!; c: -> f!; f: stop"
-        ),
-        "a: caller pop -> f!; f: stop"
     );
 }
 
@@ -100,23 +88,6 @@ fn regions_that_differ_beyond_the_fingerprint_stay_apart() {
             chain('c', 2)
         ),
     );
-}
-
-#[test]
-fn reverts_that_differ_in_constants_share_the_rest() {
-    let revert = |code: u32, length: u32| {
-        format!("0x4e487b7100112233445566 0 mstore {code} 32 mstore caller {length} add 28 revert")
-    };
-    let source = format!(
-        "a: caller ? b c; b@0.01: {}; c@0.01: {}",
-        revert(17, 36),
-        revert(50, 68)
-    );
-    assert_eq!(
-        after(runs(200), endings::run, &source),
-        "a: caller ? b c; b: 36 17 -> _1; c: 68 50 -> _1; _1: 0x4e487b7100112233445566 0 mstore 32 mstore caller swap1 add 28 revert"
-    );
-    keeps(runs(1_000_000), endings::run, &source);
 }
 
 #[test]
