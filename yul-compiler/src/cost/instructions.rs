@@ -33,7 +33,7 @@ pub(crate) const LEAST_HOISTING_GAIN: f32 = 3.0;
 /// `PUSH; JUMP`, without the `JUMPDEST` that it lands on.
 pub(crate) const BARE_JUMP_GAS: f32 = JUMP_GAS - JUMPDEST_GAS;
 /// The block and the jump that it takes to run steps on a branch's edge to a join.
-pub(crate) const SPLIT_EDGE: (f32, f32) = (JUMP_BYTES + 1.0, JUMP_GAS);
+pub(crate) const SPLIT_EDGE: (f32, f32) = (JUMP_BYTES, JUMP_GAS);
 /// The jump into outlined code, and the one back.
 pub(crate) const SUBROUTINE_GAS: f32 = 2.0 * JUMP_GAS;
 /// How much of its estimated gas a copy of a block is held to save. Its bytes are certain, and on
