@@ -69,6 +69,8 @@ pub(crate) fn assemble(
 /// The targets that a block's exit must push, given the block that follows it.
 pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] {
     match exit.targets() {
+        // Each edge may make calls, which the source map tells apart by where their step starts.
+        all @ [first, second] if first.label == second.label => all,
         [rest @ .., last] if Some(last.label) == follower => rest,
         all => all,
     }

@@ -5,7 +5,7 @@
 //! ```
 
 use super::{Item, Label, Op, Program};
-use crate::cost::constants::{Form, Part, best_form};
+use crate::cost::constants::{Part, best_form};
 use crate::evm::word;
 
 /// Gives each constant its cheapest form.

@@ -5,7 +5,7 @@
 //! ```
 
 use super::program::References;
-use super::{Block, Exit, Item, Label, Op, Program, Target};
+use super::{Block, Exit, Label, Op, Program, Target};
 use crate::ir::Arena;
 
 /// A jump makes at most this many calls at once, which bounds the work on long call chains.

@@ -80,3 +80,13 @@ fn a_narrow_table_reaches_only_the_short_range() {
     program.verbatims.items[0].code = vec![0; 250];
     assert!(assemble(&program, &order, &[0]).is_err());
 }
+
+#[test]
+fn the_two_edges_of_a_branch_to_one_function_are_different_steps() {
+    let calls = padded("a: caller ? f! f!; f: stop", 0)
+        .ok()
+        .unwrap()
+        .source_map
+        .calls;
+    assert!(calls.len() == 2 && calls[0].from != calls[1].from);
+}

@@ -67,7 +67,7 @@ fn equal_loops_merge_and_others_do_not() {
     };
     assert_eq!(
         after(runs(1), regions::run, &source(1)),
-        "a: caller pop -> b; b: 1 add dup1 ? b d; d: 0 sstore stop"
+        "a: caller ? b b; b: 1 add dup1 ? b d; d: 0 sstore stop"
     );
     assert!(after(runs(1), regions::run, &source(2)).contains("c: 2 add dup1 ? c"));
 }

@@ -84,6 +84,8 @@ impl Homes {
                     Operation::Opcode(opcode) if opcode.facts().effects.is_pure() => {
                         opcode.facts().gas
                     }
+                    // A copy stands for a hoisted constant. If pushing it again were as cheap as the
+                    // constant alone, it would be the first to lose its slot.
                     Operation::Copy => POP.1 as u32,
                     _ => u32::MAX,
                 };
