@@ -54,7 +54,7 @@ impl Comparison {
     /// solc's build with no optimizer step; `None` if it runs into one of solc's limits.
     fn theirs(&mut self, case: &Case) -> Result<Option<Vec<u8>>> {
         let case = Case {
-            source: with_final_stops(&case.source),
+            source: with_final_stops(&plain_yul(case)?),
             ..case.clone()
         };
         let mut request = request(&case, &Build::default());
@@ -139,6 +139,18 @@ impl Comparison {
                 && (self.check(case).err()).is_some_and(|e| sides(&e.to_string()) == sides(error))
         })
     }
+}
+
+/// solc no longer reads typed Yul, so it gets such a source as our `ir` output.
+fn plain_yul(case: &Case) -> Result<String> {
+    if !case.source.contains(":bool") {
+        return Ok(case.source.clone());
+    }
+    let mut options = yul_compiler::Options::default();
+    (options.evm_version, options.inspect.plain_source) = (case.fork, true);
+    let artifact = yul_compiler::compile(&case.source, &options)
+        .map_err(|errors| errors[0].message.clone())?;
+    Ok(artifact.reports.plain_source.unwrap_or_default())
 }
 
 /// Ends each object's code with `stop()`. On homestead and after `verbatim` solc writes none, and a
