@@ -1,27 +1,9 @@
-//! What a transaction may do if the access that would have run out of gas was dropped.
+//! What a transaction may do if the access that would have run out of gas was an unused read.
 
 use super::{Case, Expectation, Observation, Reference};
 
-/// Each builtin that an optimizer may drop, and a function that skips it if no gas could pay for it.
-/// A read that is skipped gives `POISON`.
-const STAND_INS: [(&str, &str); 7] = [
-    ("mstore", "(p$, x$) { if fits$(p$, 1) { mstore(p$, x$) } }"),
-    (
-        "mstore8",
-        "(p$, x$) { if fits$(p$, 1) { mstore8(p$, x$) } }",
-    ),
-    (
-        "calldatacopy",
-        "(p$, s$, n$) { if fits$(p$, n$) { calldatacopy(p$, s$, n$) } }",
-    ),
-    (
-        "codecopy",
-        "(p$, s$, n$) { if fits$(p$, n$) { codecopy(p$, s$, n$) } }",
-    ),
-    (
-        "mcopy",
-        "(p$, s$, n$) { if fits$(or(p$, s$), n$) { mcopy(p$, s$, n$) } }",
-    ),
+/// Each read, and a function that skips it if it passes the interpreter's limit. It then gives `POISON`.
+const STAND_INS: [(&str, &str); 2] = [
     (
         "mload",
         "(p$) -> x$ { x$ := POISON if fits$(p$, 1) { x$ := mload(p$) } }",
@@ -32,9 +14,9 @@ const STAND_INS: [(&str, &str); 7] = [
     ),
 ];
 const FITS: &str =
-    "function fits$(p$, n$) -> x$ { x$ := or(iszero(n$), lt(or(p$, n$), 0x80000000)) }";
+    "function fits$(p$, n$) -> x$ { x$ := or(iszero(n$), lt(or(p$, n$), 0x100000)) }";
 
-/// Whether transaction `index` does just what `actual` shows when such accesses are skipped, whatever
+/// Whether transaction `index` does just what `actual` shows when such reads are skipped, whatever
 /// the skipped reads give. Otherwise one of them was not unused.
 pub(super) fn explains(
     case: &Case,

@@ -113,7 +113,7 @@ impl Judge {
             interpreted.expectations.get(index).filter(|expectation| {
                 matches!(
                     expectation,
-                    Expectation::OutOfGas | Expectation::OutOfGasUnlessDropped
+                    Expectation::OutOfGas | Expectation::FailsOnMemory
                 )
             })
         };
@@ -235,13 +235,11 @@ fn compare<'a>(
             (Expectation::Unknown(_), _) => break,
             _ if halted => continue,
             // A run that fails may fail in another way.
-            (Expectation::OutOfGasUnlessDropped, Some(actual))
-                if actual.status == Status::Revert =>
-            {
+            (Expectation::FailsOnMemory, Some(actual)) if actual.status == Status::Revert => {
                 continue;
             }
             // From here on the two states differ.
-            (Expectation::OutOfGasUnlessDropped, Some(actual))
+            (Expectation::FailsOnMemory, Some(actual))
                 if dropping::explains(case, expectations, index, actual) =>
             {
                 break;

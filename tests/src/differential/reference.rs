@@ -13,8 +13,8 @@ use super::{Case, Observation};
 /// Several times what the longest generated call takes, so only an endless loop gets there.
 const STEP_LIMIT: u64 = 200_000;
 const MEMORY_LIMIT: usize = 1 << 20;
-/// No transaction can pay for memory up to here.
-const UNAFFORDABLE_MEMORY: u64 = 1 << 32;
+/// An access that ends beyond this must fail. Between the two limits, either outcome is right.
+const UNAFFORDABLE_MEMORY: u64 = 1 << 24;
 /// What `memoryguard` sets aside here. Compiled code sets aside less, so a program that depends on
 /// the amount is found out.
 const RESERVED_MEMORY: usize = 0x4000;
@@ -24,10 +24,10 @@ const RESERVED_MEMORY: usize = 0x4000;
 pub enum Expectation {
     /// Just this.
     Exactly(Observation),
-    /// Run out of gas.
+    /// Run out of gas, in a loop that does not end.
     OutOfGas,
-    /// Run out of gas, unless the compiler dropped the access that would have.
-    OutOfGasUnlessDropped,
+    /// Fail in any way, unless the access that runs out of gas is a read that nothing uses.
+    FailsOnMemory,
     /// The interpreter cannot tell, and this is the last expectation.
     Unknown(Stopped),
 }
@@ -150,11 +150,8 @@ fn expectation(
     let receipt = match result {
         Ok(receipt) => receipt,
         Err(Stopped::StepLimit) => return Expectation::OutOfGas,
-        Err(Stopped::MemoryLimit { builtin, end }) if end >= U256::from(UNAFFORDABLE_MEMORY) => {
-            return match builtin {
-                "return" | "revert" => Expectation::OutOfGas,
-                _ => Expectation::OutOfGasUnlessDropped,
-            };
+        Err(Stopped::MemoryLimit { end, .. }) if end > U256::from(UNAFFORDABLE_MEMORY) => {
+            return Expectation::FailsOnMemory;
         }
         Err(stopped) => return Expectation::Unknown(stopped),
     };

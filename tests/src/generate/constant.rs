@@ -98,7 +98,7 @@ impl Generator {
     pub(super) fn huge_offset(&mut self) -> U256 {
         match self.random.weighted(&[4, 1]) {
             0 => !U256::from(self.random.pick(&[0, 31, 32, 63, 64, 127, 255, 1023])),
-            _ => U256::ONE << self.random.pick(&[40, 64, 128, 255]),
+            _ => U256::ONE << self.random.pick(&[25, 32, 40, 48, 64, 128, 255]),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Addresses that overlap often, and keep the promise of `memoryguard`.
 
+use yul_compiler::U256;
+
 use super::Generator;
 use super::constant::literal;
 use super::scope::Role;
@@ -85,6 +87,19 @@ impl Generator {
         }
         let offset = start + (self.distance() + self.random.pick(&[0, 0, 64, 256])).min(spare);
         Some((offset.to_string(), end - offset))
+    }
+
+    /// Mostly 0, and seldom a number from 2^16 to 2^256, whose bound the compiler may see.
+    pub(super) fn seldom_large(&mut self) -> String {
+        let most = self.random.pick(&[26, 40, 64, 255]);
+        let power = U256::ONE << self.random.between(16, most);
+        let shape = match self.random.weighted(&[4, 3, 1, 1]) {
+            0 => format!("mul(iszero(iszero($q)), {power:#x})"),
+            1 => format!("and(sub(0, iszero(iszero($q))), {:#x})", power - U256::ONE),
+            2 => format!("mul(iszero(iszero($q)), or({power:#x}, and($x, 0xff)))"),
+            _ => "and(sub(0, iszero(iszero($q))), not($d))".to_owned(),
+        };
+        self.expand(&shape)
     }
 
     /// An offset and a length, with a comma between them.

@@ -16,6 +16,7 @@
 //! | `$k` | a storage slot |
 //! | `$a`, `$A`, `$P` | an address with room for a word; for five words; for anything |
 //! | `$d`, `$h` | a distance of up to two words; an offset beyond all memory |
+//! | `$g` | mostly 0, and seldom a number from 2^16 to 2^256 |
 //! | `$r` | an offset and a length |
 //! | `$y` | a byte of `verbatim` code; digits after it are code too |
 //! | `$S`, `$I`, `$L`, `$T` | statements; the same as a loop's first part; as its body; as its third part |
@@ -147,6 +148,7 @@ impl Generator {
             b'A' => self.address(160),
             b'P' => self.pointer(),
             b'd' => self.distance().to_string(),
+            b'g' => self.seldom_large(),
             b'h' => literal(self.huge_offset()),
             b'r' => self.range(),
             b'S' => self.block(),

@@ -105,7 +105,7 @@ pub const ALLOCATIONS: &[&str] = &[
 ];
 
 /// Stores to the scratch space that run on into the free-memory pointer's highest bytes.
-pub const SOILED_POINTERS: &[&str] = &[
+pub const OVERRUN_POINTERS: &[&str] = &[
     "mstore(0x2c, $x); see(keccak256(12, 0x40)); mstore(0x2c, 0); mstore(@allocate(32), $x)",
     "mstore(0x3a, $x); see(mload(0x30)); mstore(0x3a, 0); mstore(mload(0x40), $x); see(mload(0))",
     "let $v1 := mload(0x40); mstore(add(33, $i), $x); mstore(add(33, $i), 0); \
@@ -154,7 +154,7 @@ pub const RECORD_ENDINGS: &[&str] = &[
 ];
 
 /// Without a guard, 0x40 is a word like any other and may point anywhere, even at itself.
-pub const WILD_POINTERS: &[&str] = &[
+pub const ARBITRARY_POINTERS: &[&str] = &[
     "mstore(0x40, and($x, 0x60)); mstore(mload(0x40), $x); see(mload(0x40)); see(mload(0)); \
      mstore(0x40, 0x80)",
     "mstore(and($x, 0x60), $x); see(mload(0x40)); mstore(0x40, 0xa0)",
@@ -177,4 +177,50 @@ pub const CHECKED_TOO_LATE: &[&str] = &[
     "let $v1 := or($A, shl(200, iszero(iszero($q)))); let $v2 := mul($t, 32); \
      for { let $v3 := 0 } lt($v3, $v2) { $v3 := add($v3, 32) $v1 := add($v1, 32) } { \
      mstore($v1, calldataload($v3)); if gt($v1, 0xffffffffffffffff) { revert(0, 0) } }",
+];
+
+/// Accesses that nothing needs but for their gas, at an offset or of a length that may be large.
+pub const FAR_ACCESSES: &[&str] = &[
+    "mstore(or($a, $g), $x)",
+    "mstore(or($a, $g), 0)",
+    "mstore8(or($a, $g), $x)",
+    "let $v1 := or($a, $g); mstore($v1, $x); see(mload($v1))",
+    "let $v1 := or($a, $g); mstore($v1, mload($v1))",
+    "let $v1 := or($a, $g); pop(keccak256($v1, 32)); mstore($v1, 0)",
+    "let $v1 := or($a, $g); mstore($v1, $x1); see($x); mstore($v1, $x1)",
+    "let $v1 := or($a, $g); mstore($v1, $x); if $b { mstore($v1, $x) }",
+    "let $v1 := or($a, $g); mstore($v1, $x); if $b { $E }; mstore($v1, $x)",
+    "let $v1 := or($a, $g); mstore($v1, $x); log0($v1, 32)",
+    "let $v1 := or($a, $g); mstore($v1, $c); see(keccak256($v1, 32))",
+    "mstore($a1, $x); mcopy($a, or($a1, $g), 32)",
+    "mcopy($a1, or($a, $g), 32); mstore($a1, $x)",
+    "mstore($a1, $c); mcopy(or($a, $g), $a1, 32)",
+    "calldatacopy(or($A, $g), calldatasize(), $d)",
+    "calldatacopy($P, calldatasize(), $g)",
+    "calldatacopy($P, $d, add($g, $d))",
+    "mcopy($P, $P, $g)",
+    "pop(staticcall(100000, 4, $P, $g, 0, 0))",
+    "see(mload(or($a, $g)))",
+    "pop(mload(or($a, $g)))",
+];
+
+/// Returned data at an offset that may be large, with and without an access that reaches as far.
+pub const FAR_OUTPUTS: &[&str] = &[
+    "if $b { return(or($a, $g), 32) }",
+    "if $b { let $v1 := or($a, $g); mstore($v1, $x); return($v1, 32) }",
+    "if $b { let $v1 := or($P, $g); calldatacopy($v1, $d, $d1); return($v1, $d1) }",
+    "if $b { let $v1 := or($P, $g); extcodecopy(0xc0, $v1, 0, $d1); return($v1, $d1) }",
+    "let $v1 := or($P, $g); mstore($v1, $x); log0(0, 1); \
+     if $b { let $v2 := add($v1, add($d, $g)); mstore($v2, $x); return($v2, 32) }",
+    "let $v1 := or($P, $g); mstore($v1, $x); log0(0, 1); \
+     if $b { let $v2 := add($v1, $d); mstore($v2, $x); return($v2, 32) }",
+    "if $b { let $v1 := and($x, 0x3f); mstore8($v1, $x); log0(0, 1); let $v2 := sub($v1, $d); \
+     mstore($v2, $x); return($v2, 1) }",
+    "let $v1 := or($a, $g); pop(mload($v1)); if $b { mstore($v1, $x); return($v1, 32) }",
+    "let $v1 := or($a, $g); calldatacopy($v1, 0, and($x, 1)); if $b { mstore($v1, $x); return($v1, 32) }",
+    "let $v1 := or($a, $g); if $b { mstore($v1, $x) }; log0(0, 1); if $b { mstore($v1, $x); return($v1, 32) }",
+    "if $b { let $v1 := $P; let $v2 := add($g, $d); if $b { calldatacopy($v1, 0, $v2) }; \
+     let $v3 := add($v1, and(add($v2, 31), not(31))); mstore($v3, $x); return($v3, 32) }",
+    "if $b { let $v1 := $P; let $v2 := add($g, $d); calldatacopy($v1, 0, $v2); \
+     let $v3 := add($v1, and(add($v2, 31), not(31))); mstore($v3, $x); return($v3, 32) }",
 ];

@@ -47,7 +47,8 @@ impl Future {
                 later.address.shares_base(next)
                     && (0..later.length).contains(&(next.offset - later.address.offset))
                     && later.exposed & write.words() == 0
-                    && (write.is_bounded() || !later.may_escape)
+                    // The later write must also run out of gas in its place.
+                    && (write.is_affordable() || !later.may_escape)
             };
             match self.overwrites.iter().find(covers) {
                 Some(later) => next = later.address.plus(later.length),

@@ -75,8 +75,8 @@ pub(crate) enum Space {
 /// A slot whose value is known.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot {
-    space: Space,
-    key: Term,
+    pub space: Space,
+    pub key: Term,
     pub content: KnownWord,
     /// Whether it is known from a store, which also shows that the call is not static.
     pub is_stored: bool,
@@ -94,7 +94,7 @@ impl Slot {
 #[derive(Clone, Debug)]
 pub(crate) struct Contents {
     pub cells: Vec<Cell>,
-    slots: Vec<Slot>,
+    pub slots: Vec<Slot>,
     /// The word at 0x40, but for its `overrun` highest bytes. Its range outlives its cell: it is
     /// what keeps stores through pointers away from the scratch space and from itself.
     free_pointer: Fact,

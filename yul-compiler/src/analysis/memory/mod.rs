@@ -2,7 +2,9 @@
 
 mod access;
 mod contents;
+mod extent;
 pub(crate) mod model;
 
 pub(crate) use access::{Access, Accesses, TOUCH_MEMORY, words};
 pub(crate) use contents::{Contents, FREE_POINTER, FREE_POINTER_WORD, KnownWord, Space, byte_run};
+pub(crate) use extent::Extent;

@@ -1,42 +1,55 @@
 //! What a pass may do to accesses of memory. Every guard about memory asks this model.
+//!
+//! **A call that fails in the source because of its memory fails in our code too.** An access that
+//! ends beyond [`UNAFFORDABLE`] counts as failing. A write, a copy, or the data of a `return`,
+//! `revert`, log, hash or call is dropped or moved only if
+//!
+//! - its end is provably below [`AFFORDABLE`], or
+//! - on every path that goes on to succeed, an access that stays reaches about as far.
+//!
+//! The gap between the two bounds is the room for "about". A read whose result nothing uses may go,
+//! so a read never counts as an access that stays. A failure may turn into another failure.
+//!
+//! Nothing is taken on trust from the free-memory pointer or any other convention. Two more things
+//! hold a pass back: code that can see the size of memory, and the spill area.
 
-use super::{Access, FREE_POINTER};
+use super::Access;
 use crate::U256;
-use crate::analysis::values::{Knowledge, SIZE_WIDTH, Term};
+use crate::analysis::values::{Fact, SIZE_WIDTH};
 use crate::evm::{Effects, Opcode};
-use crate::ir::{Module, Operation, Value};
+use crate::ir::{Module, Operation};
 
 /// An access that ends below this is no way to run out of gas: a mebibyte costs two million.
 pub(crate) const AFFORDABLE: u64 = 1 << 20;
 /// An access that ends beyond this costs over 500 million gas.
 pub(crate) const UNAFFORDABLE: u64 = 1 << 24;
-/// No access that a run pays for goes beyond this.
+/// How much further than an access that stays a dropped one may reach. That access may itself go in
+/// a later pass, so this must fit into the gap between the bounds thousands of times.
+pub(crate) const SLACK: i64 = 256;
+/// Stands for the end of an access of which nothing is known. No run gets past one that reaches it.
 pub(crate) const MEMORY_END: u64 = 1 << SIZE_WIDTH;
-/// A pointer with lengths added to it, as the analysis widens it, has at most this many bits.
-const POINTER_WIDTH: u32 = 128;
 
 impl Access {
     pub fn is_affordable(&self) -> bool {
-        self.end < AFFORDABLE
-    }
-
-    /// Whether it is sure to be so far out that it may be meant to fail.
-    pub fn is_far_out(&self) -> bool {
-        self.start >= AFFORDABLE
-    }
-
-    /// Whether its operands are known to be small. Any other may be meant to run out of gas.
-    pub fn is_bounded(&self) -> bool {
-        self.end < MEMORY_END
+        self.end < AFFORDABLE || self.is_empty()
     }
 }
 
-/// Whether `offset` is small, or a pointer to allocated memory. Code may choose any other offset to
-/// run out of gas on purpose.
-pub(crate) fn is_allocated(known: &Knowledge, offset: Value) -> bool {
-    known.fact(offset).max().width() <= POINTER_WIDTH
-        || matches!(known.definition(known.term(offset).base), Some((Opcode::MLoad, &[address]))
-            if known.term(address) == Term::constant(FREE_POINTER as i64))
+/// Whether an offset or a length is provably small.
+pub(crate) fn is_small(fact: &Fact) -> bool {
+    fact.max().capped(AFFORDABLE) < AFFORDABLE
+}
+
+/// Whether the accesses of `opcode` stay, whatever becomes of its result.
+pub(crate) fn is_lasting(opcode: Opcode) -> bool {
+    !opcode.facts().effects.is_removable()
+}
+
+/// Whether `offset` may be chosen to run out of gas: it is sure to be large, or may be anything.
+/// Before a `revert` the promise would let such an access go. Keeping it costs next to nothing, and
+/// keeps the kind of failure too.
+pub(crate) fn may_be_meant_to_fail(offset: &Fact) -> bool {
+    offset.min().capped(AFFORDABLE) == AFFORDABLE || !offset.is_natural()
 }
 
 /// The rules for one object.

@@ -8,10 +8,9 @@
 //! Getting past an access teaches nothing about its offset, though a huge one would have run out of
 //! gas: a later pass may drop or move the access, and a check that rested on it would be gone.
 
-use super::{Propagator, Redundancy};
+use super::{Propagator, Redundancy, Step};
 use crate::U256;
-use crate::analysis::memory::model::MEMORY_END;
-use crate::analysis::memory::{Access, Accesses, FREE_POINTER, KnownWord, Space, byte_run};
+use crate::analysis::memory::{Access, FREE_POINTER, KnownWord, Space, byte_run};
 use crate::analysis::values::{Bits, Fact, Term};
 use crate::evm::{Effects, Opcode};
 use crate::ir::{Inst, InstData, Value};
@@ -44,13 +43,15 @@ impl Propagator<'_, '_> {
         &mut self,
         inst: Inst,
         opcode: Opcode,
-        accesses: &Accesses,
+        step: &Step,
     ) -> Option<Redundancy> {
         let data = &self.known.function.insts[inst];
-        let arguments = data.arguments.as_slice();
+        let (arguments, accesses) = (data.arguments.as_slice(), &step.accesses);
         match (opcode, accesses[0]) {
             (Opcode::MLoad, Some(access)) => self.load(inst, access, data.results[0]),
-            (Opcode::MStore, Some(access)) => self.store(inst, access, arguments[1]),
+            (Opcode::MStore, Some(access)) => {
+                self.store(inst, access, arguments[1], step.is_paid_for)
+            }
             (Opcode::Keccak256, Some(access)) => self.hash(&access, data.results[0]),
             (Opcode::SLoad, _) => self.load_slot(inst, Space::Storage, data),
             (Opcode::TLoad, _) => self.load_slot(inst, Space::Transient, data),
@@ -117,7 +118,7 @@ impl Propagator<'_, '_> {
 
     fn clears_clean_memory(&self, opcode: Opcode, access: &Access, arguments: &[Value]) -> bool {
         opcode == Opcode::CallDataCopy
-            && access.longest < MEMORY_END
+            && access.is_affordable()
             && self.known.term(arguments[1]) == Term::of(self.known.call_data_size())
             && self.is_clean(access)
     }
@@ -148,13 +149,20 @@ impl Propagator<'_, '_> {
         None
     }
 
-    fn store(&mut self, inst: Inst, access: Access, value: Value) -> Option<Redundancy> {
+    fn store(
+        &mut self,
+        inst: Inst,
+        access: Access,
+        value: Value,
+        is_paid_for: bool,
+    ) -> Option<Redundancy> {
         let term = self.known.term(value);
         let is_there = match self.contents.word_at(access.address) {
             Some(cell) => cell.content.term == term,
             None => term == Term::constant(0) && self.constant_word(&access) == Some(Bits::ZERO),
         };
-        if is_there && access.is_bounded() {
+        // The word may be known from a load, which may go and then pays for nothing.
+        if is_there && is_paid_for {
             return Some(Redundancy::ChangesNothing);
         }
         self.contents.store(&self.known, access, value, inst);
@@ -293,7 +301,7 @@ impl Propagator<'_, '_> {
                 end: read.end - (read.longest - (128 - missing.leading_zeros()) as u64),
                 ..*read
             };
-            // A read that far out may be meant to fail, though the memory there is zero.
+            // A read that far out may fail, though the memory there is zero.
             if !read.is_affordable() || !self.is_clean(&gap) {
                 return None;
             }

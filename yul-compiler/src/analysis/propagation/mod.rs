@@ -35,6 +35,9 @@ pub(crate) trait Observer: Any {
 /// What one instruction does.
 pub(crate) struct Step {
     pub accesses: Accesses,
+    /// Whether the offset of its first access is small, or was about reached before by an access
+    /// that stays.
+    pub is_paid_for: bool,
     pub redundancy: Option<Redundancy>,
 }
 

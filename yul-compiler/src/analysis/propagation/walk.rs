@@ -8,8 +8,8 @@ use super::program::{Context, Exit, Program};
 use super::rounds::Guess;
 use super::{Observer, Redundancy, Step};
 use crate::U256;
-use crate::analysis::memory::model::MEMORY_END;
-use crate::analysis::memory::{Access, Contents, FREE_POINTER_WORD, Space};
+use crate::analysis::memory::model::{MEMORY_END, is_lasting};
+use crate::analysis::memory::{Access, Contents, Extent, FREE_POINTER_WORD, Space};
 use crate::analysis::values::{Bits, Fact, Knowledge, Mark, Term, transfer};
 use crate::evm::{Effects, Opcode, word};
 use crate::ir::{
@@ -44,6 +44,7 @@ pub(crate) struct Propagator<'p, 'm> {
     dirty_at_entry: u64,
     /// The hashes computed in the blocks that dominate this one.
     pub(super) hashes: Vec<Hash>,
+    extent: Extent,
     /// By [`Space`], the slots that the function may write.
     pub(super) written_slots: [Option<Fact>; 2],
     program: &'p mut Program<'m>,
@@ -76,6 +77,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
             contents: Contents::new(Fact::ANY),
             dirty_at_entry: context.dirty,
             hashes: Vec::new(),
+            extent: Extent::default(),
             written_slots: [None; 2],
             program,
             cfg,
@@ -118,7 +120,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
 
     /// Visits `blocks`, which stand in the dominator tree's preorder.
     pub(super) fn visit(&mut self, blocks: &[Block]) {
-        let outermost = (self.known.mark(), self.hashes.len());
+        let outermost = self.mark();
         let mut scopes = Vec::new();
         for &block in blocks {
             let Some(arrival) = self.arrivals.as_mut_slice()[block.0 as usize].take() else {
@@ -130,7 +132,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
                 self.leave(scope);
                 scopes.pop();
             }
-            scopes.push((block, (self.known.mark(), self.hashes.len())));
+            scopes.push((block, self.mark()));
             self.enter(block, arrival);
             self.block = block;
             self.show(|observer, at| observer.block(at));
@@ -145,7 +147,12 @@ impl<'p, 'm> Propagator<'p, 'm> {
         self.leave(outermost);
     }
 
-    fn leave(&mut self, (mark, hashes): (Mark, usize)) {
+    fn mark(&self) -> (Mark, usize, usize) {
+        (self.known.mark(), self.hashes.len(), self.extent.mark())
+    }
+
+    fn leave(&mut self, (mark, hashes, extent): (Mark, usize, usize)) {
+        self.extent.forget(extent);
         self.known.forget(mark);
         self.hashes.truncate(hashes);
     }
@@ -182,6 +189,7 @@ impl<'p, 'm> Propagator<'p, 'm> {
         let data = &self.known.function.insts[inst];
         let mut step = Step {
             accesses: [None; 2],
+            is_paid_for: false,
             redundancy: None,
         };
         match data.operation {
@@ -200,7 +208,18 @@ impl<'p, 'm> Propagator<'p, 'm> {
                 for (index, range) in opcode.memory_ranges().iter().enumerate() {
                     step.accesses[index] = Some(Access::of(&self.known, range, &data.arguments));
                 }
-                step.redundancy = self.effectful(inst, opcode, &step.accesses);
+                let ranges = opcode.memory_ranges();
+                step.is_paid_for = (ranges.first())
+                    .is_some_and(|it| self.extent.reaches(&self.known, data.arguments[it.offset]));
+                step.redundancy = self.effectful(inst, opcode, &step);
+                // What is redundant may be about to go.
+                if is_lasting(opcode) && step.redundancy.is_none() {
+                    for (range, access) in ranges.iter().zip(step.accesses.iter().flatten()) {
+                        if !access.is_affordable() {
+                            self.extent.record(&self.known, range, &data.arguments);
+                        }
+                    }
+                }
             }
             Operation::Call(callee) => self.call(callee, data),
             Operation::SetImmutable(_) => {

@@ -99,7 +99,7 @@ pub(crate) struct Knowledge<'a> {
     entries: Vec<Entry>,
     /// The facts that narrower ones have replaced.
     trail: Vec<(Value, Fact, u32)>,
-    pub(super) orders: Vec<Order>,
+    pub orders: Vec<Order>,
     clock: u32,
 }
 

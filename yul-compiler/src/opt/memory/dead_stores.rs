@@ -7,37 +7,36 @@
 //! return(p, 32)
 //! ```
 //!
-//! A write to an offset that may be huge may be meant to run out of gas. Such a write goes only if
-//! every path on from it fails, or writes the same place and so runs out of gas just as well.
+//! A write that may be unaffordable goes only if every path on from it fails, or writes the same
+//! place and so runs out of gas just as well.
 
 use crate::analysis::later::{Intervals, Place};
 use crate::analysis::memory::model::MEMORY_END;
 use crate::evm::Opcode;
 use crate::ir::Operation;
 
-/// `all_reads` is all that any instruction may read. `has_moved` says that a later write gets
-/// another address.
-pub(super) fn is_dead(place: &Place, all_reads: &Intervals, has_moved: bool) -> bool {
+/// `all_reads` is all that any instruction may read.
+pub(super) fn is_dead(place: &Place, all_reads: &Intervals) -> bool {
     use Opcode::{CallDataCopy, CodeCopy, MCopy, MStore, MStore8};
     let (inst, future) = (place.insts[place.insts.len() - 1], place.future);
-    let (opcode, write) = match (place.function.insts[inst].operation, place.table.of(inst)) {
-        (Operation::Opcode(opcode @ MCopy), Some([_, Some(write)]))
-        | (
-            Operation::Opcode(opcode @ (MStore | MStore8 | CallDataCopy | CodeCopy)),
-            Some([Some(write), _]),
-        ) => (opcode, write),
+    let write = match (place.function.insts[inst].operation, place.table.of(inst)) {
+        // Nothing later stands in for the source.
+        (Operation::Opcode(MCopy), Some([Some(source), Some(write)]))
+            if source.is_affordable() || !future.may_succeed =>
+        {
+            write
+        }
+        (Operation::Opcode(MStore | MStore8 | CallDataCopy | CodeCopy), Some([Some(write), _])) => {
+            write
+        }
         _ => return false,
     };
     let is_read =
         future.reads.overlaps(write.start, write.end) && all_reads.overlaps(write.start, write.end);
-    let may_be_huge = future.may_succeed && !write.is_bounded() && opcode != CallDataCopy;
-    // Filling an array that is too large should still run out of gas.
-    let may_fill_memory =
-        (place.is_in_loop && !write.is_affordable()) || write.longest == MEMORY_END;
-    // A later write that gets another address no longer runs out of gas in this one's place.
-    let is_hidden = !(may_be_huge && has_moved) && future.overwrites(write);
-    let is_meant_to_fail = future.may_succeed && write.is_far_out();
-    !(is_read || may_be_huge || may_fill_memory || is_meant_to_fail) || is_hidden
+    // Filling an array that is too large keeps its kind of failure, even before a `revert`.
+    let may_fill_memory = place.is_in_loop || write.longest == MEMORY_END;
+    let may_go = write.is_affordable() || !(future.may_succeed || may_fill_memory);
+    !is_read && may_go || future.overwrites(write)
 }
 
 #[cfg(test)]

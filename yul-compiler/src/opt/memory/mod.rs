@@ -28,7 +28,7 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes, chosen: Chosen) {
     let later = LaterReads::new(module);
     let all_reads = later.all_reads();
     let sweeps = later.sweep(&|edits: &mut Edits, place: &Place| {
-        if dead_stores && dead_stores::is_dead(place, &all_reads, !edits.moved.is_empty()) {
+        if dead_stores && dead_stores::is_dead(place, &all_reads) {
             edits.dead.extend(place.insts.last());
             return false;
         }

@@ -9,10 +9,11 @@
 //!
 //! That needs no pointer and no fresh memory, and makes equal endings equal code. It applies when
 //! the stores or the one copy just before the end make up all the data: nothing runs afterwards
-//! that could miss what they now overwrite.
+//! that could miss what they now overwrite. A `return` moves only from an offset that is small or
+//! paid for already, so that it could not have run out of gas there.
 
 use super::rewrite::Rewrite;
-use crate::analysis::memory::model::is_allocated;
+use crate::analysis::memory::model::{is_small, may_be_meant_to_fail};
 use crate::analysis::memory::{Access, TOUCH_MEMORY, words};
 use crate::analysis::propagation::{Propagator, Step};
 use crate::analysis::values::{Bits, Term};
@@ -24,8 +25,11 @@ const MAX_STORES: usize = 24;
 
 #[derive(Clone, Default)]
 pub(super) struct OutputMover {
-    /// The stores of whole words in the current block since anything else touched memory.
-    stores: Vec<(Inst, Term)>,
+    /// The stores of whole words in the current block since anything else touched memory, each with
+    /// its address and its [`Step::is_paid_for`].
+    stores: Vec<(Inst, Term, bool)>,
+    /// That flag of the last opcode that touched memory in another way.
+    is_copy_paid_for: bool,
     /// The [`words`] that may have been written before them.
     dirty: u64,
     /// Those that may have been written before the current instruction.
@@ -60,18 +64,22 @@ impl OutputMover {
                 if self.stores.is_empty() {
                     self.dirty = self.dirty_so_far;
                 }
-                self.stores.push((inst, access.address));
+                self.stores.push((inst, access.address, step.is_paid_for));
             }
             (Operation::Opcode(Opcode::Return | Opcode::Revert), Some(output)) => {
-                let may_move = !output.is_empty()
+                if !output.is_empty()
                     && at.module.memory().may_change_accesses()
-                    && !output.is_far_out()
-                    && is_allocated(&at.known, data.arguments[0]);
-                if may_move && !move_copy(at, inst, rewrites) && output.shortest == output.longest {
-                    self.move_stores(at, inst, output, rewrites);
+                    && !move_copy(at, inst, self.is_copy_paid_for, rewrites)
+                    && output.shortest == output.longest
+                {
+                    self.move_stores(at, inst, output, step.is_paid_for, rewrites);
                 }
             }
             (Operation::Opcode(_), None) => {}
+            (Operation::Opcode(_), Some(_)) => {
+                self.is_copy_paid_for = step.is_paid_for;
+                self.clear();
+            }
             _ => self.clear(),
         }
     }
@@ -81,6 +89,7 @@ impl OutputMover {
         at: &Propagator,
         inst: Inst,
         output: &Access,
+        is_paid_for: bool,
         rewrites: &mut Vec<Rewrite>,
     ) {
         let (known, insts) = (&at.known, &at.known.function.insts);
@@ -92,16 +101,26 @@ impl OutputMover {
         };
         // Offsets count from the start of the output.
         let mut stores = Vec::new();
-        for &(store, address) in &self.stores {
+        // The first access that moves, and whether others had paid for it.
+        let mut first = (0, is_paid_for);
+        for &(store, address, is_store_paid_for) in &self.stores {
             let offset = address.offset - output.address.offset;
-            // A store that starts before the output may have wrapped below zero.
-            let wraps = offset < 0 && !is_allocated(known, insts[store].arguments[0]);
-            if address.shares_base(output.address) && -32 < offset && offset < length && !wraps {
+            if address.shares_base(output.address) && -32 < offset && offset < length {
+                if stores.is_empty() {
+                    first = (offset, is_store_paid_for);
+                }
                 stores.push((store, offset));
             } else {
                 // It stays, and may hit the output in its old place or its new one.
-                (stores, dirty) = (Vec::new(), u64::MAX);
+                (stores, dirty, first) = (Vec::new(), u64::MAX, (0, is_paid_for));
             }
+        }
+        // What lies below that access may have wrapped below zero, which sets the sign bit.
+        let is_near = |&(inst, offset): &(Inst, i64)| {
+            offset >= first.0 || known.fact(insts[inst].arguments[0]).is_natural()
+        };
+        if !may_leave(at, inst, first.1) || !stores.iter().chain([&(inst, 0)]).all(is_near) {
+            return;
         }
         let mut offsets: Vec<i64> = stores.iter().map(|store| store.1).collect();
         offsets.sort_unstable();
@@ -142,12 +161,26 @@ impl OutputMover {
     }
 }
 
+/// Whether the output of `halt` may leave its old place, which `is_paid_for` or not.
+fn may_leave(at: &Propagator, halt: Inst, is_paid_for: bool) -> bool {
+    let data = &at.known.function.insts[halt];
+    let offset = at.known.fact(data.arguments[0]);
+    is_paid_for
+        || data.operation == Operation::Opcode(Opcode::Revert) && !may_be_meant_to_fail(&offset)
+}
+
 /// Moves output that one copy has just filled, as a constructor's or a forwarded error is.
-fn move_copy(at: &Propagator, halt: Inst, rewrites: &mut Vec<Rewrite>) -> bool {
+fn move_copy(at: &Propagator, halt: Inst, is_paid_for: bool, rewrites: &mut Vec<Rewrite>) -> bool {
     use Opcode::{CodeCopy, ExtCodeCopy, ReturnDataCopy};
     let (function, known) = (at.known.function, &at.known);
     let [address, length] = [0, 1].map(|index| known.term(function.insts[halt].arguments[index]));
-    if address == Term::constant(0) || !at.module.memory().may_move_data_below(u64::MAX) {
+    // The copy keeps its length, so it reaches about as far if either that or its offset is small.
+    let [small_offset, small_length] =
+        [0, 1].map(|index| is_small(&known.fact(function.insts[halt].arguments[index])));
+    if address == Term::constant(0)
+        || !may_leave(at, halt, small_offset || is_paid_for && small_length)
+        || !at.module.memory().may_move_data_below(u64::MAX)
+    {
         return false;
     }
     let mut moved = vec![(halt, 0)];
@@ -182,7 +215,7 @@ fn move_copy(at: &Propagator, halt: Inst, rewrites: &mut Vec<Rewrite>) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use crate::opt::snapshot::snapshot;
+    use crate::opt::snapshot::{after, snapshot};
 
     snapshot!(
         an_error_is_built_at_the_start_of_memory,
@@ -193,6 +226,32 @@ mod tests {
             revert(128, 36)
         }"
     );
+
+    #[test]
+    fn a_return_moves_only_from_where_memory_is_paid_for() {
+        let moves = |before: &str, offset: &str| {
+            let source = format!(
+                "{{ let p := calldataload(0) let n := calldataload(32) {before} log0(0, 32)
+                    let at := {offset} mstore(at, 1) return(at, 32) }}"
+            );
+            after("{simplify}{ranges}{output}", &source).contains("return(0, 32)")
+        };
+        let rounded = "add(p, and(add(n, 31), not(31)))";
+        for (before, offset, expected) in [
+            ("", "and(p, 0xffff)", true),
+            ("", "and(p, 0xffffffff)", false),
+            ("mstore(p, 2)", "add(p, 64)", true),
+            ("mstore(p, 2)", "add(p, 0x1000000)", false),
+            ("mstore(p, 2)", "sub(p, 1)", false),
+            ("sstore(0, mload(p))", "p", false),
+            ("if n { mstore(p, 2) }", "p", false),
+            ("mstore(add(p, n), 0)", rounded, true),
+            ("calldatacopy(p, 0, n)", rounded, false),
+            ("calldatacopy(128, 0, n)", "add(n, 128)", true),
+        ] {
+            assert_eq!(moves(before, offset), expected, "{before} {offset}");
+        }
+    }
 
     snapshot!(
         an_offset_that_is_meant_to_run_out_of_gas_stays,

@@ -1,13 +1,13 @@
 //! Applies the rewrites that were found for a function.
 
 use super::simpler::Operand;
-use crate::analysis::Pressure;
-use crate::analysis::count_uses;
 use crate::analysis::values::Bits;
+use crate::analysis::{Pressure, count_uses};
 use crate::cost::stack::{COMFORTABLE, CROWDED};
 use crate::evm::Opcode;
 use crate::ir::{
-    Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator, Value,
+    Arena, Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
+    Value,
 };
 
 /// A constant with more significant bits takes more code than the load or parameter that held it.
@@ -45,7 +45,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
     let mut replacements = Replacements::default();
     let mut pressure = None;
     let mut uses = None;
-    let mut removed = vec![false; function.insts.len()];
+    let mut removed = Arena::filled(false, function.insts.len());
     let mut edges = Vec::new();
     let mut redirects = Vec::new();
     let mut changed = false;
@@ -61,13 +61,13 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
                     if operation == Operation::Opcode(Opcode::MLoad) && !is_short(word) {
                         continue;
                     }
-                    if removed[inst.0 as usize] {
+                    if removed[inst] {
                         continue;
                     }
-                    removed[inst.0 as usize] = module.memory().is_removable(operation);
+                    removed[inst] = module.memory().is_removable(operation);
                 }
                 let is_worthwhile = computation.is_some() || is_short(word);
-                let is_removed = computation.is_some_and(|inst| removed[inst.0 as usize]);
+                let is_removed = computation.is_some_and(|inst| removed[inst]);
                 if is_removed
                     || is_worthwhile && uses.get_or_insert_with(|| count_uses(function))[value] > 0
                 {
@@ -76,7 +76,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
             }
             Rewrite::Equal(value, earlier) => {
                 if let Definition::Result(inst) = function.values[value] {
-                    removed[inst.0 as usize] = true;
+                    removed[inst] = true;
                 }
                 replacements.replace(value, earlier);
             }
@@ -98,7 +98,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
                     }
                 };
                 if is_worthwhile {
-                    removed[inst.0 as usize] = true;
+                    removed[inst] = true;
                     replacements.replace(result, earlier);
                 }
             }
@@ -115,7 +115,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
                 (data.operation, data.arguments) = (Operation::Opcode(opcode), arguments.into());
                 changed = true;
             }
-            Rewrite::Remove(inst) => removed[inst.0 as usize] = true,
+            Rewrite::Remove(inst) => removed[inst] = true,
             Rewrite::Edges(block, taken) => edges.push((block, taken)),
             Rewrite::Redirect(block, index, target) => redirects.push((block, index, target)),
         }
@@ -131,7 +131,7 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
     }
     for block in &mut function.blocks.items {
         let before = block.insts.len();
-        block.insts.retain(|inst| !removed[inst.0 as usize]);
+        block.insts.retain(|&inst| !removed[inst]);
         changed |= block.insts.len() < before;
     }
     replacements.apply(function) || changed
