@@ -9,7 +9,7 @@ use super::prices::{
 };
 use crate::analysis::CallGraph;
 use crate::ir::{
-    Block, CostModel, Definition, Function, InstData, Module, Operation, Terminator, Value,
+    Block, CostModel, Definition, Function, Inst, InstData, Module, Operation, Terminator, Value,
 };
 use crate::{EvmVersion, U256};
 
@@ -74,6 +74,13 @@ pub(crate) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) 
         Operation::Verbatim(id) => module.verbatims[id].code.len() as f32,
         Operation::Copy => 0.0,
     }
+}
+
+/// An instruction that returns, with its operands.
+pub(crate) fn inst_bytes(module: &Module, function: &Function, inst: Inst) -> f32 {
+    let data = &function.insts[inst];
+    let operands = data.arguments.iter().map(|&it| operand_bytes(function, it));
+    operation_bytes(module, data, false) + operands.sum::<f32>()
 }
 
 /// A terminator without its operands and arguments.

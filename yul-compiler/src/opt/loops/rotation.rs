@@ -77,12 +77,7 @@ fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: 
         {
             folded.extend(&data.results);
         } else {
-            bytes += 1.0
-                + data
-                    .arguments
-                    .iter()
-                    .map(|&it| estimate::operand_bytes(function, it))
-                    .sum::<f32>();
+            bytes += estimate::inst_bytes(module, function, inst);
         }
     }
     bytes += if folded.contains(condition) {

@@ -58,16 +58,6 @@ fn unroll(function: &mut Function, module: &Module, survey: &Survey) -> bool {
     changed
 }
 
-fn inst_bytes(module: &Module, function: &Function, inst: Inst) -> f32 {
-    let data = &function.insts[inst];
-    let operands: f32 = data
-        .arguments
-        .iter()
-        .map(|&it| estimate::operand_bytes(function, it))
-        .sum();
-    estimate::operation_bytes(module, data, false) + operands
-}
-
 /// The one path through a loop, if there is one and it is cheaper than the loop.
 fn trace(
     function: &Function,
@@ -84,7 +74,7 @@ fn trace(
         bytes -= data
             .insts
             .iter()
-            .map(|&inst| inst_bytes(module, function, inst))
+            .map(|&inst| estimate::inst_bytes(module, function, inst))
             .sum::<f32>();
         budget += STEPS_PER_INST * (data.insts.len() + 1);
     }
@@ -122,7 +112,7 @@ fn trace(
                 gas -= SHUFFLE_GAS + OPERAND_GAS * data.arguments.len() as f32;
             } else {
                 let pushed = data.arguments.iter().filter_map(|it| *known.get(it)?);
-                bytes += inst_bytes(module, function, inst)
+                bytes += estimate::inst_bytes(module, function, inst)
                     + pushed.map(|it| estimate::constant_bytes(&it)).sum::<f32>();
                 left_over += 1;
             }
@@ -140,15 +130,8 @@ fn trace(
                     true,
                 ),
             },
-            Terminator::Switch { value, cases, .. } => {
-                let word = word_of(&known, *value)?;
-                (
-                    cases
-                        .iter()
-                        .position(|&case| case == word)
-                        .unwrap_or(cases.len()),
-                    false,
-                )
+            Terminator::Switch { value, .. } => {
+                (data.terminator.edge_for(&word_of(&known, *value)?), false)
             }
             Terminator::Return(_) | Terminator::Unreachable => return None,
             Terminator::JumpTable(..) => unreachable!("only the back end makes it"),

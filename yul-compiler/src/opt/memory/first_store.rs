@@ -13,7 +13,7 @@ use crate::analysis::later::Future;
 use crate::analysis::memory::TOUCH_MEMORY;
 use crate::analysis::memory::model::AFFORDABLE;
 use crate::cost::Frequencies;
-use crate::cost::estimate::operand_bytes;
+use crate::cost::estimate::inst_bytes;
 use crate::cost::prices::FIRST_STORE_GAS;
 use crate::evm::{Opcode, word};
 use crate::ir::{Arena, Block, Function, Inst, Module, Operation};
@@ -49,12 +49,7 @@ pub(super) fn sink(
     let Some(address) = address.filter(|&address| address < AFFORDABLE) else {
         return false;
     };
-    let bytes = 1.0
-        + data
-            .arguments
-            .iter()
-            .map(|&it| operand_bytes(function, it))
-            .sum::<f32>();
+    let bytes = inst_bytes(module, function, store);
     let is_needed = |block: Block| futures[block].reads.overlaps(address, address + 32);
     let is_private = |block: Block| cfg.predecessors(block).len() == 1;
 
