@@ -28,6 +28,10 @@ pub struct Options {
     pub entry_function: Option<String>,
     /// Views of the compiler's work to put in [`Artifact::reports`](crate::Artifact::reports).
     pub inspect: Requests,
+    /// Call data on which to test the compiler itself, at several times the compile time. The IR is
+    /// then validated after each pass, and run on some of these calls before each analysis, to assert
+    /// every fact that it finds. A fault is an internal error. The bytecode stays the same.
+    pub self_check: Option<Vec<Vec<u8>>>,
 }
 
 impl Default for Options {
@@ -41,6 +45,7 @@ impl Default for Options {
             libraries: BTreeMap::new(),
             entry_function: None,
             inspect: Requests::default(),
+            self_check: None,
         }
     }
 }

@@ -22,7 +22,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("asm", "artifact ir cost"),
     ("codegen", "sema artifact ir analysis cost asm"),
     // It reads the scheduler's plans, and nothing of the passes that follow.
-    ("verify", "sema artifact ir codegen"),
+    ("verify", "sema artifact ir analysis codegen"),
     ("inspect", "syntax sema abi artifact ir analysis"),
     (
         "driver",

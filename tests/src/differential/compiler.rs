@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use revm::primitives::hex;
 use serde_json::{Value, json};
-use yul_compiler::compile;
+use yul_compiler::{Options, compile};
 
 use super::{Build, Case, LIBRARIES};
 
@@ -48,7 +48,7 @@ impl Compiler {
     /// The first error, or why the program gave no answer.
     pub fn compile(&self, case: &Case, build: &Build) -> Result<Compiled, Refusal> {
         match self {
-            Self::Linked => match compile(&case.source, &build.options(case.fork)) {
+            Self::Linked => match compile(&case.source, &self_checking(case, build)) {
                 Ok(artifact) => Ok(Compiled {
                     code: artifact.bytecode.unlinked_bytes().to_vec(),
                     printed: artifact.reports.optimized_yul,
@@ -67,6 +67,13 @@ impl Compiler {
             }
         }
     }
+}
+
+/// The build's options, with the IR validated and the analyses' facts asserted on the case's calls.
+fn self_checking(case: &Case, build: &Build) -> Options {
+    let mut options = build.options(case.fork);
+    options.self_check = Some(case.calls.iter().map(|call| call.data.clone()).collect());
+    options
 }
 
 fn ask(program: &Path, request: &Value) -> std::io::Result<Value> {

@@ -1,13 +1,15 @@
 //! Compiles one object, and the sub-objects that its code needs.
 
+use std::rc::Rc;
+
 use super::back_end::{BackEnd, Generated};
 use super::contents::{Contents, Uses};
 use super::deployment;
 use super::strategy::{Obstacle, StrategySearch, Tuning};
 use crate::inspect::{Built, Recorder};
-use crate::ir::{self, CostModel, Lowering, Module};
+use crate::ir::{self, CostModel, Lowering, Module, SelfCheck};
 use crate::sema::tree::{self, Child, Object, Symbol};
-use crate::{Bytecode, Diagnostic, Options, opt};
+use crate::{Bytecode, Diagnostic, Options, opt, verify};
 
 /// What an object is used as. Only a harness has other bytes for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,6 +89,12 @@ impl ObjectCompiler<'_> {
     fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
         let mut module = ir::lower(object, lowering);
         tuning.restrain(&mut module);
+        module.self_check = self.options.self_check.clone().map(|calls| {
+            Rc::new(SelfCheck {
+                calls: calls.into(),
+                check: verify::facts::check,
+            })
+        });
         self.recorder.begin_object(object);
         self.recorder.after_pass("lower", &module);
         if tuning.runs_passes {

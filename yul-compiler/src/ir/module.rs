@@ -1,6 +1,8 @@
 //! The code of one object.
 
-use super::{Arena, Function, Operation, index_type};
+use std::rc::Rc;
+
+use super::{Arena, Function, Operation, SelfCheck, index_type};
 use crate::evm::Effects;
 use crate::sema::tree::Symbol;
 use crate::source_map::Origins;
@@ -56,6 +58,7 @@ pub(crate) struct Module {
     /// could grow memory must then stay, in its order relative to those.
     pub observes_memory_size: bool,
     pub cost: CostModel,
+    pub self_check: Option<Rc<SelfCheck>>,
 }
 
 impl Module {

@@ -142,7 +142,7 @@ impl Runner<'_, '_> {
                 Run::Module(_) | Run::Joint(..) => start,
             };
         }
-        if VALIDATE
+        if (VALIDATE || self.module.self_check.is_some())
             && self.changes.now() != start
             && let Err(fault) = ir::validate(self.module)
         {

@@ -1,7 +1,8 @@
-//! The checkers that run on every compilation. They share no logic with what they check, and a
+//! The checkers. All but [`facts`] run on every compilation. They share no logic with what they check, and a
 //! failure is an internal error, never bytecode.
 
 mod depth;
+pub(crate) mod facts;
 mod stack;
 #[cfg(test)]
 mod tests;

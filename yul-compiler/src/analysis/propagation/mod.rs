@@ -59,6 +59,9 @@ pub(crate) fn propagate<O: Observer + Clone>(
     module: &Module,
     observer: O,
 ) -> Arena<FunctionId, Option<O>> {
+    if let Some(check) = &module.self_check {
+        check.facts(module);
+    }
     // Boxes keep the walk from being compiled once for each kind of observer.
     let boxed = program::run(module, &|| Box::new(observer.clone()));
     let mut observers = Arena::default();

@@ -77,6 +77,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
             cost: lowering.cost,
+            self_check: None,
         },
         variables: vec![None; code.variables.len()],
         symbols: FxHashMap::default(),
