@@ -85,11 +85,20 @@ fn each_kind_of_difference_is_seen() {
 }
 
 #[test]
-fn an_unused_access_that_runs_out_of_gas_may_be_dropped() {
-    let source = "// call:\n{ let p := mload(not(0)) mstore(not(0), p) sstore(0, 1) }";
-    let case: Case = source.parse().unwrap();
-    let reference = Reference::of(&case).unwrap();
-    let code = [0x60, 0x01, 0x5f, 0x55];
-    let mut judge = Judge::default();
-    assert_eq!(judge.check_code(&case, &reference, &code), Ok(()));
+fn of_the_accesses_that_run_out_of_gas_only_an_unused_read_may_be_dropped() {
+    let stores_one = [0x60, 0x01, 0x5f, 0x55];
+    for (access, may_go) in [
+        ("pop(mload(not(0)))", true),
+        ("pop(keccak256(0, 0x2000000))", true),
+        ("if mload(0x2000000) { stop() }", false),
+        ("mstore(0x2000000, 0)", false),
+        ("pop(mload(not(0))) mcopy(0, not(0), 1)", false),
+    ] {
+        let case: Case = format!("// call:\n{{ {access} sstore(0, 1) }}")
+            .parse()
+            .unwrap();
+        let reference = Reference::of(&case).unwrap();
+        let verdict = Judge::default().check_code(&case, &reference, &stores_one);
+        assert_eq!(verdict.is_ok(), may_go, "{access}");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use yul_compiler::interpret::Status;
+use yul_compiler::interpret::{Status, Stopped};
 use yul_tests::differential::{Case, Expectation, Reference};
 use yul_tests::generate::{Mode, generate};
 use yul_tests::shrink::shrink_case;
@@ -44,6 +44,8 @@ fn assert_thorough(mode: Mode, programs: u64) {
             calls += 1;
             match expectation {
                 Expectation::Exactly(seen) if seen.status == Status::Success => successes += 1,
+                // Between the affordable and the unaffordable, either outcome is right.
+                Expectation::Unknown(Stopped::MemoryLimit { .. }) => {}
                 Expectation::Unknown(why) => panic!("{seed}: {why}"),
                 _ => {}
             }
