@@ -158,10 +158,10 @@ fn plain_yul(case: &Case) -> Result<String> {
 fn with_final_stops(source: &str) -> String {
     let mut text = String::new();
     // For each open block, whether it is an object's code.
-    let mut open: Vec<bool> = Vec::new();
-    let (mut copied, mut previous): (usize, &str) = (0, "");
+    let mut open = Vec::new();
+    let (mut copied, mut previous) = (0, "");
     for place in tokens(source) {
-        let token: &str = &source[place.clone()];
+        let token = &source[place.clone()];
         if token == "{" {
             open.push(previous == "code" && !open.contains(&true));
         } else if token == "}" && open.pop() == Some(true) {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::{env, fs};
 
-use yul_compiler::{Artifact, Options, U256, compile, source};
+use yul_compiler::{Options, U256, compile, source};
 
 const CONTRACT: &str = "contracts/forwarder.yul";
 /// Each line holds a symbol, a space and an address.
@@ -27,8 +27,8 @@ fn main() -> ExitCode {
 
 fn build() -> Result<()> {
     let decoded = source::decode(&fs::read(CONTRACT)?);
-    let text: String = decoded.map_err(|error| error.message)?.text;
-    let mut artifact: Artifact = compile(&text, &Options::default()).map_err(|errors| {
+    let text = decoded.map_err(|error| error.message)?.text;
+    let mut artifact = compile(&text, &Options::default()).map_err(|errors| {
         let rendered = errors.iter().map(|e| e.render(CONTRACT, &text, false));
         rendered.collect::<Vec<String>>().join("\n\n")
     })?;
@@ -45,7 +45,7 @@ fn build() -> Result<()> {
         artifact.link(symbol, address);
     }
     // This fails if a symbol is still open.
-    let bytes: &[u8] = artifact.bytecode.bytes()?;
+    let bytes = artifact.bytecode.bytes()?;
     fs::write(
         Path::new(&env::var("OUT_DIR")?).join("forwarder.bin"),
         bytes,
@@ -55,7 +55,7 @@ fn build() -> Result<()> {
 
 fn deployment(line: &str) -> Option<(&str, [u8; 20])> {
     let (symbol, digits) = line.rsplit_once(" 0x")?;
-    let is_address: bool = digits.len() == 40 && digits.bytes().all(|b| b.is_ascii_hexdigit());
+    let is_address = digits.len() == 40 && digits.bytes().all(|b| b.is_ascii_hexdigit());
     let word = U256::from_str_radix(digits, 16)
         .ok()
         .filter(|_| is_address)?;

@@ -23,7 +23,7 @@ impl Artifact {
         &self,
         addresses: impl IntoIterator<Item = (&'a str, A)>,
     ) -> Result<Linked, LinkError> {
-        let mut libraries: Vec<(&'static str, [u8; 20])> = Vec::new();
+        let mut libraries = Vec::new();
         for (name, address) in addresses {
             let address: [u8; 20] = address.into();
             let Some(reference) = self.link_references().iter().find(|r| r.name == name) else {
@@ -45,10 +45,9 @@ impl Artifact {
 }
 
 fn filled(code: &Code, libraries: &[(&str, [u8; 20])]) -> Result<Vec<u8>, LinkError> {
-    let mut bytes: Vec<u8> = code.bytes.to_vec();
+    let mut bytes = code.bytes.to_vec();
     for reference in code.link_references {
-        let library: Option<&(&str, [u8; 20])> =
-            libraries.iter().find(|(name, _)| *name == reference.name);
+        let library = libraries.iter().find(|(name, _)| *name == reference.name);
         let (_, address) = library.ok_or(LinkError::Unlinked(reference.name))?;
         for &offset in reference.offsets {
             bytes[offset..offset + address.len()].copy_from_slice(address);

@@ -36,9 +36,8 @@ impl SourceMap {
     /// shared code, and none past the last instruction.
     pub fn locations(&self, offset: usize) -> impl Iterator<Item = Location> + use<> {
         let Self { rows, files } = *self;
-        let before: &[[u8; 12]] =
-            &rows[..rows.partition_point(|row| field(row, 0) as usize <= offset)];
-        let start: u32 = before.last().map_or(0, |row| field(row, 0));
+        let before = &rows[..rows.partition_point(|row| field(row, 0) as usize <= offset)];
+        let start = before.last().map_or(0, |row| field(row, 0));
         before[before.partition_point(|row| field(row, 0) < start)..]
             .iter()
             .filter(|row| field(row, 2) != 0)

@@ -7,11 +7,11 @@ pub struct Value<T>(pub T);
 
 /// `bytes`, with each value written at each of its offsets.
 pub const fn patch<const N: usize>(bytes: &[u8; N], mut values: &[(&[u8], &[usize])]) -> [u8; N] {
-    let mut bytes: [u8; N] = *bytes;
+    let mut bytes = *bytes;
     while let [(value, offsets), other_values @ ..] = values {
         let mut offsets: &[usize] = offsets;
         while let [offset, other_offsets @ ..] = offsets {
-            let place: &mut [u8] = bytes.split_at_mut(*offset).1.split_at_mut(value.len()).0;
+            let place = bytes.split_at_mut(*offset).1.split_at_mut(value.len()).0;
             place.copy_from_slice(value);
             offsets = other_offsets;
         }

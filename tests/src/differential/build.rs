@@ -122,7 +122,7 @@ impl Build {
 fn random_order(random: &mut Random) -> String {
     let names: Vec<&str> = Steps::pass_names().collect();
     let standard = Steps::default().to_string();
-    let mut order: Vec<&str> = Vec::new();
+    let mut order = Vec::new();
     let mut strays = LONGEST_ORDER;
     if random.percent(40) {
         order.extend(standard.split(['{', '}']).skip(1).step_by(2));

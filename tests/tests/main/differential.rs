@@ -94,7 +94,7 @@ fn of_the_accesses_that_run_out_of_gas_only_an_unused_read_may_be_dropped() {
         ("mstore(0x2000000, 0)", false),
         ("pop(mload(not(0))) mcopy(0, not(0), 1)", false),
     ] {
-        let case: Case = format!("// call:\n{{ {access} sstore(0, 1) }}")
+        let case = format!("// call:\n{{ {access} sstore(0, 1) }}")
             .parse()
             .unwrap();
         let reference = Reference::of(&case).unwrap();

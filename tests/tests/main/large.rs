@@ -28,7 +28,7 @@ fn jumps_tables_and_data_reach_past_64_kib() {
     // Wide constants that share nothing, so that no pass can shrink the code.
     let word = |index: u64| U256::from(index + 3).wrapping_pow(U256::from(1001)) | U256::ONE << 255;
     let case = |index: u64| {
-        let words: [U256; 6] = std::array::from_fn(|place| word(2 * (6 * index + place as u64)));
+        let words = std::array::from_fn(|place| word(2 * (6 * index + place as u64)));
         let [a, b, c, d, e, f] = words;
         format!("case {index} {{ log4(0, 0, {a}, {b}, {c}, {d}) total := mix({e}, {f}) }}\n")
     };

@@ -253,7 +253,7 @@ impl Chain {
         &self,
         artifact: impl TryInto<Linked, Error: Into<LinkError>>,
     ) -> Result<Arc<Program>, Failure> {
-        let linked: Linked = artifact
+        let linked = artifact
             .try_into()
             .map_err(|error| Failure::refused("the deployment", error.into()))?;
         let fork = linked.artifact().evm_version().parse::<EvmVersion>();

@@ -297,7 +297,7 @@ impl ProfileBuilder<'_> {
         let unmapped = self.child(self.roots[index], &recording.name(index));
         // The node at each waiting caller's call, after the node that sent the message.
         let mut sites = vec![self.roots[index]];
-        let mut last: Option<((usize, Position), usize)> = None;
+        let mut last = None;
 
         for (number, step) in message.steps.iter().enumerate() {
             let next = message.steps.get(number + 1);

@@ -226,7 +226,7 @@ impl fmt::Display for Place {
 impl fmt::Display for StackTrace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Each line is a left column and a line of source.
-        let mut lines: Vec<(String, &str)> = Vec::new();
+        let mut lines = Vec::new();
         let hidden = SHOWN_FRAMES..self.frames.len().saturating_sub(SHOWN_FRAMES);
         for (index, frame) in self.frames.iter().enumerate() {
             match frame {

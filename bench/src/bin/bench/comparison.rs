@@ -5,7 +5,7 @@ use std::time::Duration;
 use yul_bench::Result;
 
 use crate::cases::{Case, Suite};
-use crate::execution::{self, Figures, Run};
+use crate::execution::{self, Figures};
 use crate::markdown::{Table, grouped, milliseconds};
 use crate::meters;
 use crate::ours::{self, DEFAULT_RUNS};
@@ -49,7 +49,7 @@ impl Row {
 /// reference is our build without the optimizer. A full comparison adds our other settings.
 pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
     let sources = solc.sources(case)?;
-    let mut reference: Option<Run> = None;
+    let mut reference = None;
     let mut checked = |name: String, codes: &[Vec<u8>]| -> Result<Figures> {
         let run = execution::run(case, codes).map_err(|error| format!("{name}: {error}"))?;
         let figures = run.figures;
