@@ -217,7 +217,8 @@ pub const FAR_OUTPUTS: &[&str] = &[
     "if $b { let $v1 := and($x, 0x3f); mstore8($v1, $x); log0(0, 1); let $v2 := sub($v1, $d); \
      mstore($v2, $x); return($v2, 1) }",
     "let $v1 := or($a, $g); pop(mload($v1)); if $b { mstore($v1, $x); return($v1, 32) }",
-    "let $v1 := or($a, $g); calldatacopy($v1, 0, and($x, 1)); if $b { mstore($v1, $x); return($v1, 32) }",
+    "let $v1 := or($a, $g); let $v2 := and($x, 1); calldatacopy($v1, 0, $v2); \
+     if $b { let $v3 := add($v1, $v2); mstore($v3, $x); return($v3, 31) }",
     "let $v1 := or($a, $g); if $b { mstore($v1, $x) }; log0(0, 1); if $b { mstore($v1, $x); return($v1, 32) }",
     "if $b { let $v1 := $P; let $v2 := add($g, $d); if $b { calldatacopy($v1, 0, $v2) }; \
      let $v3 := add($v1, and(add($v2, 31), not(31))); mstore($v3, $x); return($v3, 32) }",
