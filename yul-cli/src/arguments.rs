@@ -37,6 +37,9 @@ pub struct Arguments {
     /// The fork that the code must run on
     #[arg(long, value_name = "FORK", default_value_t, help_heading = "Target")]
     pub evm_version: EvmVersion,
+    /// The most bytes of run-time code that the chain takes, or 0 for no limit [default: the fork's]
+    #[arg(long, value_name = "BYTES", help_heading = "Target", conflicts_with_all = ["standard_json", "link"])]
+    size_limit: Option<usize>,
     /// Library addresses: `file.sol:Name=0x…`, separated by commas or spaces, or a file of them
     #[arg(long, value_name = "LIBRARIES", help_heading = "Target")]
     pub libraries: Vec<String>,
@@ -169,6 +172,7 @@ impl Arguments {
         options.evm_version = self.evm_version;
         options.prefer_typed = self.yul && self.yul_dialect.is_empty();
         options.optimize = self.optimizer.optimize && !self.optimizer.no_optimize_yul;
+        options.size_limit = self.size_limit;
         options.runs = self.optimizer.optimize_runs;
         options.libraries = libraries::from_arguments(&self.libraries)?;
         if let Some(text) = &self.optimizer.yul_optimizations {

@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     console::print(&text)
 }
 
-/// Compiles one file and reports its errors or warnings.
+/// Compiles one file and reports its errors, or its warnings and notes.
 fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -> Option<Artifact> {
     let report = |diagnostics: &[Diagnostic], source: &str| {
         let lines = LazyCell::new(|| Lines::new(source));
@@ -53,7 +53,10 @@ fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -
     let decoded = source::decode(bytes).map_err(|error| report(&[error], ""));
     let source = decoded.ok()?.text;
     let artifact = unit::compile(&source, options).map_err(|errors| report(&errors, &source));
-    artifact.ok().inspect(|it| report(&it.warnings, &source))
+    let artifact = artifact.ok()?;
+    report(&artifact.warnings, &source);
+    report(&artifact.notes, &source);
+    Some(artifact)
 }
 
 fn lay_out(name: &str, artifact: Artifact, bin: bool, arguments: &Arguments) -> String {

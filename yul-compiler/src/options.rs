@@ -18,6 +18,10 @@ pub struct Options {
     pub optimize: bool,
     /// How often run-time code is expected to run: more runs buy cheaper calls with more bytes.
     pub runs: u64,
+    /// The most bytes of run-time code that the chain takes; creation code may have twice as many.
+    /// `None` means the limits of `evm_version`, and zero no limit. Code that passes its limit is
+    /// optimized for fewer runs, if that makes it fit.
+    pub size_limit: Option<usize>,
     /// The passes to run in place of the standard sequence, if `optimize` is set.
     pub steps: Option<Steps>,
     /// Addresses for `linkersymbol`, by its argument. Linking never changes the code's layout.
@@ -41,6 +45,7 @@ impl Default for Options {
             prefer_typed: false,
             optimize: true,
             runs: 200,
+            size_limit: None,
             steps: None,
             libraries: BTreeMap::new(),
             entry_function: None,

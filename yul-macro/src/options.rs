@@ -13,7 +13,7 @@ use crate::tokens::{
 pub(crate) const UNUSED_LINK: &str = "unused_link";
 
 /// Each option's name, and how it is written.
-const FORMS: [(&str, &str); 4] = [
+const FORMS: [(&str, &str); 5] = [
     ("allow", "`#![allow(unused_variable)]`"),
     ("evm_version", "`#![evm_version = \"cancun\"]`"),
     ("link", "`#![link(\"file.sol:Math\" = ADDRESS)]`"),
@@ -21,6 +21,7 @@ const FORMS: [(&str, &str); 4] = [
         "optimize",
         "`#![optimize(false)]`, `#![optimize(runs = 1000)]` or `#![optimize(steps = \"…\")]`",
     ),
+    ("size_limit", "`#![size_limit = 65536]`, or 0 for no limit"),
 ];
 
 #[derive(Default)]
@@ -84,6 +85,9 @@ impl Options {
             ("evm_version", [equals, value], _) if is_punct(equals, '=') => {
                 self.evm_version(value, report)
             }
+            ("size_limit", [equals, value], _) if is_punct(equals, '=') => {
+                self.size_limit(value, report)
+            }
             ("allow", _, Some(list)) => allow(&flattened(list), report),
             ("link", _, Some(list)) => self.link(&Vec::from_iter(list), report),
             ("optimize", _, Some(list)) => self.optimize(&flattened(list), report),
@@ -115,6 +119,13 @@ impl Options {
                 report.error(place, format!("unknown EVM version {name:?}{help}"));
             }
         }
+        Ok(())
+    }
+
+    fn size_limit(&mut self, value: &TokenTree, report: &mut Report) -> Read {
+        self.give("size_limit", value.span(), report);
+        let bytes = value.to_string().replace('_', "").parse();
+        self.compiler.size_limit = Some(bytes.map_err(|_| Malformed(Place::at(value.span())))?);
         Ok(())
     }
 

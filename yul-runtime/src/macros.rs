@@ -44,6 +44,7 @@
 /// | --- | --- |
 /// | `#![evm_version = "cancun"]` | `osaka` |
 /// | `#![optimize(runs = 1000)]`, `#![optimize(steps = "…")]`, `#![optimize(false)]` | on, 200 runs |
+/// | `#![size_limit = 65536]`, or 0 for none | The fork's |
 /// | `#![link("file.sol:Math" = ADDRESS)]` | |
 /// | `#![allow(unused_variable)]` | |
 #[macro_export]

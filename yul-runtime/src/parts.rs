@@ -43,6 +43,8 @@ pub struct Recipe {
     pub optimize: bool,
     /// The optimizer's expected number of runs.
     pub runs: u64,
+    /// The value of `#![size_limit = …]`.
+    pub size_limit: Option<usize>,
     /// The optimizer's step sequence.
     pub steps: Option<&'static str>,
     /// The addresses from `#![link(…)]`.
@@ -84,6 +86,7 @@ pub const NO_ARTIFACT: Artifact = {
             lines: &[],
             optimize: false,
             runs: 0,
+            size_limit: None,
             steps: None,
             libraries: &[],
             constants: &[],

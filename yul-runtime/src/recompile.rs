@@ -30,6 +30,7 @@ impl Linked {
         options.evm_version = parts.evm_version.parse().expect(ACCEPTED);
         options.optimize = recipe.optimize;
         options.runs = recipe.runs;
+        options.size_limit = recipe.size_limit;
         options.steps = recipe.steps.map(|steps| steps.parse().expect(ACCEPTED));
         options.entry_function = entry_function.map(str::to_string);
         for (name, address) in recipe.libraries.iter().chain(self.libraries()) {

@@ -18,8 +18,8 @@ pub fn general(kind: &str, message: &str) -> Value {
 pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -> Value {
     let kind = kind(diagnostic);
     let mut entry = general(kind, &diagnostic.message);
-    if diagnostic.severity == Severity::Warning {
-        entry["severity"] = "warning".into();
+    if diagnostic.severity != Severity::Error {
+        entry["severity"] = kind.to_lowercase().into();
     }
     // Tools parse the first line, so it has solc's form and not ours.
     let shown = diagnostic.render_in(file, lines, false);
@@ -46,6 +46,7 @@ pub fn from_diagnostic(diagnostic: &Diagnostic, file: &str, lines: &Lines<'_>) -
 fn kind(diagnostic: &Diagnostic) -> &'static str {
     match diagnostic.code {
         _ if diagnostic.severity == Severity::Warning => "Warning",
+        _ if diagnostic.severity == Severity::Note => "Info",
         "internal" => "InternalCompilerError",
         "duplicate_case" | "duplicate_target" | "hidden_instruction" | "invalid_verbatim"
         | "outer_variable" | "shadowed_name" | "unknown_function" | "unknown_variable"

@@ -76,7 +76,8 @@ impl Answer {
             Ok(artifact) => artifact,
             Err(errors) => return self.errors.extend(errors.iter().map(describe)),
         };
-        self.errors.extend(artifact.warnings.iter().map(describe));
+        let remarks = artifact.warnings.iter().chain(&artifact.notes);
+        self.errors.extend(remarks.map(describe));
 
         let wanted = settings.selection.of(file, Some(&artifact.name));
         let outputs = contract::outputs(artifact, &wanted);

@@ -7,8 +7,8 @@ use super::selection::Selection;
 use crate::arguments::parse_steps;
 use crate::libraries::parse_address;
 
-/// The keys that solc takes. Those that are not read below concern Solidity or solc's own back
-/// ends; build tools send them whatever the language.
+/// The keys that solc takes, and `sizeLimit`. Those that are not read below concern Solidity or solc's
+/// own back ends; build tools send them whatever the language.
 const KEYS: &[&str] = &[
     "debug",
     "evmVersion",
@@ -19,6 +19,7 @@ const KEYS: &[&str] = &[
     "optimizer",
     "outputSelection",
     "remappings",
+    "sizeLimit",
     "stopAfter",
     "viaIR",
     "viaSSACFG",
@@ -57,6 +58,8 @@ impl<'a> Settings<'a> {
                 format!("Invalid EVM version requested: {error}.")
             })?;
         }
+        let size_limit = settings.unsigned("sizeLimit")?;
+        options.size_limit = size_limit.map(|bytes| bytes.try_into().unwrap_or(usize::MAX));
         if let Some(optimizer) = settings.object("optimizer")? {
             read_optimizer(&optimizer, &mut options)?;
         }

@@ -121,6 +121,22 @@ fn the_dispatcher_gives_the_abi() {
 }
 
 #[test]
+fn a_size_limit_takes_runs_away_and_says_so() {
+    let source = "{ sstore(0, shl(255, 1)) }";
+    let mut request = request(json!({ "content": source }), &["evm.bytecode.object"]);
+    request["settings"]["optimizer"] = json!({ "enabled": true, "runs": 1_000_000 });
+    request["settings"]["sizeLimit"] = 20.into();
+    let folder = Folder::new();
+    let answer = ask(&folder, "", &request);
+    assert_eq!(answer["errors"][0]["severity"], "info");
+    assert!(answer.to_string().contains("600160ff1b5f5500"), "{answer}");
+
+    folder.write("a.yul", source);
+    let run = folder.run("--optimize --optimize-runs 1000000 --size-limit 20 --bin a.yul");
+    assert!(run.output.contains("600160ff1b5f5500") && run.errors.contains("note[fewer_runs]"));
+}
+
+#[test]
 fn libraries_are_linked() {
     let mut request = request(json!({ "content": LINKED }), &["evm.bytecode"]);
     request["settings"]["libraries"] = json!({ "file.sol": { "Math": format!("0x{ADDRESS}") } });

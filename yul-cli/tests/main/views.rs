@@ -112,6 +112,11 @@ fn the_ir_is_shown_after_any_pass() {
     );
     assert_contains(&view("--optimize --ir-after all"), "\"B\" after lower");
     assert_contains(&view("--ir-after simplify"), "did not run");
+    assert_contains(&view("--optimize --ir-after recompute"), "did not run");
+    for pass in ["expressions", "ranges", "output", "buffers", "copies"] {
+        let text = view(&format!("--optimize --ir-after {pass}"));
+        assert_contains(&text, &format!("after {pass}"));
+    }
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub struct Artifact {
     pub entry_parameters: Option<usize>,
     /// All warnings, in source order.
     pub warnings: Vec<Diagnostic>,
+    /// What the compiler did unasked, such as optimizing for fewer runs so that the code fits.
+    pub notes: Vec<Diagnostic>,
     /// The views that [`Options::inspect`](crate::Options::inspect) asked for.
     pub reports: Reports,
 }

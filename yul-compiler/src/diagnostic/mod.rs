@@ -33,13 +33,15 @@ pub enum Severity {
     Error,
     /// There is bytecode, but the source may not say what its author meant.
     Warning,
+    /// Nothing is wrong, but the compiler did something that it was not asked to.
+    Note,
 }
 
-/// An error or a warning about a place in the source.
+/// An error, a warning or a note about a place in the source.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
-    /// Whether it is an error or a warning.
+    /// Whether it is an error, a warning or a note.
     pub severity: Severity,
     /// Its kind, in snake case. A warning's code is its name in `#![allow(…)]`.
     pub code: &'static str,

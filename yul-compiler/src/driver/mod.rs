@@ -2,15 +2,15 @@
 
 mod back_end;
 mod contents;
-mod deployment;
 mod harness;
 mod object;
+mod size_limit;
 mod strategy;
 
 use crate::inspect::Recorder;
 use crate::sema::{self, Checked};
 use crate::syntax::with_deep_stack;
-use crate::{Artifact, Diagnostic, Options};
+use crate::{Artifact, Diagnostic, Options, Severity};
 use object::{ObjectCompiler, Role};
 
 /// Compiles a Yul object or a bare block.
@@ -54,6 +54,8 @@ fn build_artifact(
     } = compiler;
     let reports = recorder.finish(source, checked, options.evm_version, &built);
     warnings.sort_by_key(|warning| warning.span);
+    let is_warning = |it: &Diagnostic| it.severity == Severity::Warning;
+    let (warnings, notes) = warnings.into_iter().partition(is_warning);
     let deployed = built
         .deployed
         .and_then(|index| built.children[index].take());
@@ -64,6 +66,7 @@ fn build_artifact(
         deployed: deployed.map(|child| child.bytecode),
         entry_parameters: entry.map(|entry| entry.parameters()),
         warnings,
+        notes,
         reports,
     })
 }

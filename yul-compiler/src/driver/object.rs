@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::back_end::{BackEnd, Generated};
 use super::contents::{Contents, Uses};
-use super::deployment;
+use super::size_limit::SizeLimit;
 use super::strategy::{Obstacle, StrategySearch, Tuning};
 use crate::inspect::{Built, Recorder};
 use crate::ir::{self, CostModel, Lowering, Module, SelfCheck};
@@ -26,25 +26,69 @@ pub(super) enum Role {
 pub(super) struct ObjectCompiler<'a> {
     pub options: &'a Options,
     pub recorder: Recorder<'a>,
+    /// And notes.
     pub warnings: Vec<Diagnostic>,
 }
 
+/// By child, its code if that has been needed so far.
+type Children<'t> = Vec<Option<Built<'t>>>;
+
 impl ObjectCompiler<'_> {
     pub fn build<'t>(&mut self, object: &'t Object, role: Role) -> Result<Built<'t>, Diagnostic> {
-        let fork = self.options.evm_version;
+        let (options, fork) = (self.options, self.options.evm_version);
         let entry = if let Role::Harness(entry) = role {
             Some(entry)
         } else {
             None
         };
         let deployed = object.deployed_child().filter(|_| entry.is_none());
-        // The parent has no say here: `create2` addresses rest on an object having the same bytes
-        // alone and nested.
-        let cost = if deployed.is_some() && object.runs_once() {
-            CostModel::for_constructor(fork)
+        // The parent has no say in the cost or the limit: `create2` addresses rest on an object
+        // having the same bytes alone and nested.
+        let is_constructor = deployed.is_some() && object.runs_once();
+        let (cost, runs) = if is_constructor {
+            // Only one run weighs bytes more than a constructor does.
+            (CostModel::for_constructor(fork), 2)
         } else {
-            CostModel::for_runtime(fork, self.options.runs)
+            (CostModel::for_runtime(fork, options.runs), options.runs)
         };
+        let mut children = object.children.iter().map(|_| None).collect();
+        let mut result = self.build_at(object, entry, cost, &mut children)?;
+
+        let size = result.0.bytecode.bytes.len();
+        if let Some(limit) = SizeLimit::new(options, is_constructor).filter(|_| entry.is_none())
+            && let Some((runs, fitted)) = limit.fit((runs, size), |runs| {
+                let cost = CostModel::for_runtime(fork, runs);
+                let result = self.build_at(object, None, cost, &mut children).ok()?;
+                let size = result.0.bytecode.bytes.len();
+                Some((result, size))
+            })
+        {
+            result = fitted;
+            let fitted = result.0.bytecode.bytes.len();
+            self.warnings.push(limit.note(object, size, runs, fitted));
+        }
+        let (mut built, warnings) = result;
+        built.children = children;
+        self.warnings.extend(warnings);
+
+        let is_creation = role == Role::Embedded || role == Role::Outermost && deployed.is_some();
+        if let Some(limit) = SizeLimit::new(options, is_creation).filter(|_| entry.is_none()) {
+            let size = built.bytecode.bytes.len();
+            self.warnings
+                .extend(limit.warning(object, size, options.optimize));
+        }
+        Ok(built)
+    }
+
+    /// Compiles the object for one `cost`, and gives it with its own warnings. Its children stay in
+    /// `children`, since they are the same for any.
+    fn build_at<'t>(
+        &mut self,
+        object: &'t Object,
+        entry: Option<tree::FunctionId>,
+        cost: CostModel,
+        children: &mut Children<'t>,
+    ) -> Result<(Built<'t>, Vec<Diagnostic>), Diagnostic> {
         let lowering = |tuning: &Tuning| Lowering {
             cost,
             entry,
@@ -55,35 +99,29 @@ impl ObjectCompiler<'_> {
             object,
             module: self.module(object, lowering(&search.tuning), &search.tuning),
             bytecode: Bytecode::default(),
-            children: object.children.iter().map(|_| None).collect(),
+            children: std::mem::take(children),
             stacks: Vec::new(),
-            deployed,
+            deployed: object.deployed_child().filter(|_| entry.is_none()),
             strategies: Vec::new(),
         };
-        loop {
-            let outcome = self.generate(&mut built, lowering(&search.tuning), &search.tuning)?;
-            let (Ok(text) | Err(text)) = outcome
-                .as_ref()
-                .map(String::clone)
-                .map_err(Obstacle::to_string);
-            built.strategies.push((search.name, text));
-            let Err(obstacle) = outcome else { break };
-            if search.overcome(obstacle)? {
-                built.module = self.module(object, lowering(&search.tuning), &search.tuning);
+        let mut try_strategies = || loop {
+            match self.generate(&mut built, lowering(&search.tuning), &search.tuning)? {
+                Ok((summary, warnings)) => {
+                    built.strategies.push((search.name, summary));
+                    return Ok::<_, Diagnostic>(warnings);
+                }
+                Err(obstacle) => {
+                    built.strategies.push((search.name, obstacle.to_string()));
+                    if search.overcome(obstacle)? {
+                        built.module =
+                            self.module(object, lowering(&search.tuning), &search.tuning);
+                    }
+                }
             }
-        }
-        let size = built.bytecode.bytes.len();
-        self.warnings.extend(match role {
-            Role::Harness(_) => None,
-            Role::Deployed => deployment::code_size_warning(object, size, fork),
-            Role::Outermost if deployed.is_none() => {
-                deployment::code_size_warning(object, size, fork)
-            }
-            Role::Outermost | Role::Embedded => {
-                deployment::init_code_size_warning(object, size, fork)
-            }
-        });
-        Ok(built)
+        };
+        let warnings = try_strategies();
+        *children = std::mem::take(&mut built.children);
+        Ok((built, warnings?))
     }
 
     fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
@@ -110,13 +148,14 @@ impl ObjectCompiler<'_> {
         module
     }
 
-    /// Fills in `built`'s bytecode, and describes it. No strategy can cure the outer error.
+    /// Fills in `built`'s bytecode, and gives its description and its warnings. No strategy can cure
+    /// the outer error.
     fn generate(
         &mut self,
         built: &mut Built<'_>,
         lowering: Lowering,
         tuning: &Tuning,
-    ) -> Result<Result<String, Obstacle>, Diagnostic> {
+    ) -> Result<Result<(String, Vec<Diagnostic>), Obstacle>, Diagnostic> {
         let uses = Uses::new(&built.module);
         let mut paths = Vec::from_iter(built.deployed.map(|index| vec![index]));
         for &symbol in &uses.symbols {
@@ -151,10 +190,9 @@ impl ObjectCompiler<'_> {
             Ok(generated) => generated,
             Err(obstacle) => return Ok(Err(obstacle)),
         };
-        self.warnings.extend(warnings);
         (built.bytecode, built.stacks) = (bytecode, stacks);
         built.bytecode.link_libraries(&self.options.libraries);
-        Ok(Ok(summary))
+        Ok(Ok((summary, warnings)))
     }
 
     /// Compiles each object on `path` that is not compiled yet.

@@ -109,6 +109,48 @@ fn code_that_is_too_large_is_reported_with_its_size() {
 }
 
 #[test]
+fn code_that_is_too_large_gives_up_runs_until_it_fits() {
+    let stores: String = (0..40)
+        .map(|n| format!("sstore({n}, shl({}, 0xabcd)) ", 200 + n))
+        .collect();
+    let source = format!(
+        "object 'Top' {{
+            code {{ datacopy(0, dataoffset('Run'), datasize('Run')) return(0, datasize('Run')) }}
+            object 'Run' {{ code {{ {stores} }} }}
+        }}"
+    );
+    let build = |runs: u64, size_limit: usize| {
+        let mut options = Options::default();
+        (options.runs, options.size_limit) = (runs, Some(size_limit));
+        let artifact = compile(&source, &options).unwrap();
+        let code = artifact.deployed.unwrap().bytes().unwrap().to_vec();
+        assert!(artifact.bytecode.bytes().unwrap().ends_with(&code));
+        (code, artifact.notes, artifact.warnings)
+    };
+    let (smallest, largest) = (build(1, 0).0, build(u64::MAX, 0).0);
+    assert_eq!(
+        build(u64::MAX, largest.len()),
+        (largest.clone(), vec![], vec![])
+    );
+
+    let limit = (smallest.len() + largest.len()) / 2;
+    let (code, notes, warnings) = build(u64::MAX, limit);
+    assert_eq!(places(&source, &notes), [("fewer_runs", "'Run'")]);
+    assert!(warnings.is_empty() && code.len() <= limit);
+    let (_, runs) = notes[0].message.split_once("runs = ").unwrap();
+    let runs: u64 = runs.split('`').next().unwrap().parse().unwrap();
+    assert_eq!(build(runs, 0).0, code);
+    assert!(build(runs + 1 + runs / 4, 0).0.len() > limit);
+
+    let (code, notes, warnings) = build(u64::MAX, smallest.len() - 1);
+    assert_eq!((code, notes), (largest, vec![]));
+    assert_eq!(
+        places(&source, &warnings).last(),
+        Some(&("code_size", "'Run'"))
+    );
+}
+
+#[test]
 fn a_harness_prefers_the_deployed_objects_function() {
     let source = "object 'Top' {
         code { function both(a) {} { function twice() {} } { function twice() {} } }

@@ -215,6 +215,10 @@ impl Compiled<'_> {
             Some(steps) => quote!(::core::option::Option::Some(#steps)),
             None => quote!(::core::option::Option::None),
         };
+        let size_limit = match options.compiler.size_limit {
+            Some(bytes) => quote!(::core::option::Option::Some(#bytes)),
+            None => quote!(::core::option::Option::None),
+        };
         let errors = interface.of_kind(ItemKind::Error).map(|error| {
             let (selector, signature) =
                 (Literal::byte_string(&error.selector()), error.signature());
@@ -227,6 +231,7 @@ impl Compiled<'_> {
                 lines: #lines,
                 optimize: #optimize,
                 runs: #runs,
+                size_limit: #size_limit,
                 steps: #steps,
                 libraries: __Values::LIBRARIES,
                 constants: __Values::CONSTANTS,

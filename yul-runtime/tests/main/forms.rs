@@ -172,6 +172,13 @@ fn macro_rules_may_supply_any_part() {
 }
 
 #[test]
+fn a_size_limit_takes_runs_away() {
+    let wide = yul! { #![optimize(runs = 1_000_000)] sstore(0, shl(255, 1)) };
+    let narrow = yul! { #![optimize(runs = 1_000_000)] #![size_limit = 20] sstore(0, shl(255, 1)) };
+    assert_eq!((wide.len(), narrow.len()), (36, 8));
+}
+
+#[test]
 fn a_module_takes_an_object_a_string_or_a_file() {
     yul! { mod file { include!("contracts/counter.yul") } }
     yul! { #![optimize(false)] pub(crate) mod string { "{ sstore(0, add(1, 2)) }" } }

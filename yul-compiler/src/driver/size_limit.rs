@@ -1,0 +1,99 @@
+//! The chain's limits on the size of code, and the search for the most runs that keep to them.
+
+use crate::sema::tree::Object;
+use crate::{Diagnostic, EvmVersion, Options, Severity};
+
+/// EIP-170's limit on a contract's code. EIP-3860 allows a constructor twice as much.
+const CODE_LIMIT: usize = 24_576;
+/// Fewer runs never shrink code to less than this fraction, so larger code is not compiled again.
+const HOPELESS: usize = 8;
+
+/// The most bytes that one kind of code may take.
+#[derive(Clone, Copy)]
+pub(super) struct SizeLimit {
+    bytes: usize,
+    is_creation: bool,
+    is_own: bool,
+}
+
+impl SizeLimit {
+    /// `None` if code of this kind may have any size.
+    pub fn new(options: &Options, is_creation: bool) -> Option<Self> {
+        let since = if is_creation {
+            EvmVersion::Shanghai
+        } else {
+            EvmVersion::SpuriousDragon
+        };
+        let of_fork = (options.evm_version >= since).then_some(CODE_LIMIT);
+        let bytes = options.size_limit.or(of_fork).filter(|&bytes| bytes > 0)?;
+        Some(Self {
+            bytes: bytes.saturating_mul(1 + usize::from(is_creation)),
+            is_creation,
+            is_own: options.size_limit.is_some(),
+        })
+    }
+
+    /// For code that takes `size` bytes at `runs`, and is too large, finds about the most runs at which
+    /// it fits. `build` gives the code and its size for a number of runs.
+    pub fn fit<T>(
+        self,
+        (runs, size): (u64, usize),
+        mut build: impl FnMut(u64) -> Option<(T, usize)>,
+    ) -> Option<(u64, T)> {
+        if size <= self.bytes || size / HOPELESS > self.bytes || runs <= 1 {
+            return None;
+        }
+        let mut fitting = |runs: u64| Some((runs, build(runs).filter(|it| it.1 <= self.bytes)?.0));
+        let (mut best, mut too_many) = (fitting(1)?, runs);
+        // Size grows roughly with the logarithm of the runs. A quarter more of them gains next to nothing.
+        while too_many - best.0 > 1 + best.0 / 4 {
+            let middle = (u128::from(best.0) * u128::from(too_many)).isqrt() as u64;
+            let middle = middle.max(best.0 + 1);
+            match fitting(middle) {
+                Some(better) => best = better,
+                None => too_many = middle,
+            }
+        }
+        Some(best)
+    }
+
+    fn excess(self, size: usize) -> String {
+        let (code, rule) = match self.is_creation {
+            true => ("creation", "EIP-3860"),
+            false => ("run-time", "EIP-170"),
+        };
+        let rule = if self.is_own { "the size limit" } else { rule };
+        format!(
+            "the {code} code takes {size} bytes, and {rule} allows {}",
+            self.bytes
+        )
+    }
+
+    /// The note for code that took `size` bytes as it was asked for, and takes `fitted` at `runs`.
+    pub fn note(self, object: &Object, size: usize, runs: u64, fitted: usize) -> Diagnostic {
+        let message = format!(
+            "{}, so it is optimized for `runs = {runs}` instead, and takes {fitted}",
+            self.excess(size)
+        );
+        Diagnostic {
+            severity: Severity::Note,
+            ..Diagnostic::warning("fewer_runs", object.name_span, message)
+                .with_help("for a chain with another limit or none, set the size limit")
+        }
+    }
+
+    /// The warning for code of `size` bytes, if it needs one.
+    pub fn warning(self, object: &Object, size: usize, is_optimized: bool) -> Option<Diagnostic> {
+        let code = if self.is_creation {
+            "init_code_size"
+        } else {
+            "code_size"
+        };
+        let help = match is_optimized {
+            true => "fewer runs do not make it fit; move code or data into another contract",
+            false => "turn the optimizer on, or move code or data into another contract",
+        };
+        (size > self.bytes)
+            .then(|| Diagnostic::warning(code, object.name_span, self.excess(size)).with_help(help))
+    }
+}
