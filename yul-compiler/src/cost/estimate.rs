@@ -13,9 +13,10 @@ use crate::ir::{
 };
 use crate::{EvmVersion, U256};
 
-/// Gas alone never buys growth beyond the size limit for deployed code, less a margin for the
-/// estimate's error.
-const SIZE_LIMIT: f32 = 20_000.0;
+/// Gas buys no growth beyond this, which bounds time and memory. It lies far above what can be
+/// deployed: code shrinks much once the later passes have run, and what still proves too large
+/// is compiled again for fewer runs, which keeps the copies that gain most.
+const MAX_ROUGH_BYTES: f32 = 60_000.0;
 
 pub(crate) fn inst_count(function: &Function) -> usize {
     let blocks = function.blocks.items.iter();
@@ -48,7 +49,7 @@ pub(crate) fn rough_bytes(module: &Module, function: &Function) -> f32 {
 /// How many bytes the object may still grow for the sake of gas. It may be negative.
 pub(crate) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
     let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(module, &module.functions[id]));
-    SIZE_LIMIT - sizes.sum::<f32>()
+    MAX_ROUGH_BYTES - sizes.sum::<f32>()
 }
 
 /// The bytes of the shortest way to push `word`.
