@@ -33,14 +33,7 @@ impl Build {
                 report.add(&artifact.warnings, &source, &source);
                 // Stable Rust lets a macro give no note, and a warning may be denied.
                 for note in &artifact.notes {
-                    let name = source
-                        .text
-                        .get(note.span.start as usize..note.span.end as usize);
-                    eprintln!(
-                        "note: yul! object {}: {}",
-                        name.unwrap_or_default(),
-                        note.message
-                    );
+                    eprintln!("note: in the Yul of {:?}, {}", artifact.name, note.message);
                 }
                 check_links(input, &artifact.bytecode.link_references, &source, report);
                 check_constants(&artifact, &extensions, &source, report);

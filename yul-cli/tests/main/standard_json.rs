@@ -129,14 +129,14 @@ fn a_size_limit_takes_runs_away_and_says_so() {
     let folder = Folder::new();
     let answer = ask(&folder, "", &request);
     assert_eq!(answer["errors"][0]["severity"], "info");
-    assert!(answer.to_string().contains("600160ff1b5f5500"), "{answer}");
+    assert!(answer.to_string().contains("608060f81b5f5500"), "{answer}");
 
     folder.write("a.yul", source);
     let run = folder.run(
         "--optimize --optimize-runs 1000000 --size-limit 20 --bin a.yul",
         "",
     );
-    assert!(run.output.contains("600160ff1b5f5500") && run.errors.contains("note[fewer_runs]"));
+    assert!(run.output.contains("608060f81b5f5500") && run.errors.contains("note[fewer_runs]"));
 }
 
 #[test]

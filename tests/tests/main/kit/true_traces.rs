@@ -107,6 +107,7 @@ fn compile(source: &str, runs: Option<u64>) -> Artifact {
             lines: Vec::from_iter(rows.flat_map(u32::to_le_bytes)).leak(),
             optimize: options.optimize,
             runs: options.runs,
+            size_limit: None,
             steps: None,
             libraries: &LIBRARIES,
             constants: &[],
