@@ -3,7 +3,7 @@
 use super::{Exit, Item, Label, Op, Program, Target, Via};
 use crate::U256;
 use crate::evm::{Opcode, byte, word};
-use crate::ir::{Arena, SymbolId};
+use crate::ir::{Arena, SymbolId, VerbatimId};
 use crate::source_map::{Call, Instruction, SourceMap};
 
 /// Widening one push can move another's label past a limit, and so on. After this many rounds,
@@ -15,6 +15,8 @@ pub(crate) struct Assembled {
     pub source_map: SourceMap,
     /// Each placeholder's symbol, and the offset of its bytes.
     pub placeholders: Vec<(SymbolId, usize)>,
+    /// Each `verbatim` block with its offset, in order.
+    pub verbatims: Vec<(VerbatimId, usize)>,
     /// For each instruction the stack after it. Empty if the program has no stacks.
     pub stacks: Vec<Option<Vec<String>>>,
 }
@@ -246,8 +248,14 @@ impl<'a> Listing<'a> {
             code: Vec::with_capacity(self.length),
             source_map: SourceMap::default(),
             placeholders: Vec::new(),
+            verbatims: Vec::new(),
             stacks: Vec::new(),
         };
+        for line in &self.lines {
+            if let Kind::Op(Op::Verbatim(id)) = line.kind {
+                output.verbatims.push((id, line.offset));
+            }
+        }
         for line in self.lines.iter().filter(|line| line.bytes > 0) {
             let code = &mut output.code;
             debug_assert_eq!(code.len(), line.offset);

@@ -22,9 +22,6 @@ mod thread;
 pub(crate) use assemble::{Assembled, TableOverflow, assemble};
 pub(crate) use program::{Block, CallSite, Exit, Item, Label, Op, Program, Target, Via};
 
-/// The optimizing passes raise the stack by fewer slots than this: return addresses of outlined
-/// code, a constant that is kept for its next use, and the parts of a computed constant.
-pub(crate) const SPARE_SLOTS: usize = 64;
 /// Merging two tails can make their predecessors' tails equal. Real code settles in a few rounds.
 const MERGE_ROUNDS: usize = 6;
 /// Outlined code can repeat parts of itself, and a run that overlapped another gets a new chance.
@@ -32,26 +29,52 @@ const OUTLINE_ROUNDS: usize = 3;
 /// How many blocks the further rounds of one pass may visit.
 const ROUND_BUDGET: usize = 1 << 15;
 
+/// Changes a program, and keeps what it does.
+type Pass = fn(&mut Program);
+
+/// The optimizing passes in order, each with its name.
+const PASSES: [(&str, Pass); 11] = [
+    ("fold", peephole::fold_constants),
+    ("peephole", peephole::run),
+    ("regions", |program| repeat(program, 1, regions::run)),
+    ("tail_merge", |program| {
+        repeat(program, MERGE_ROUNDS, tail_merge::run)
+    }),
+    ("outline", |program| {
+        program.estimate_labels();
+        repeat(program, OUTLINE_ROUNDS, outline::run);
+    }),
+    ("duplicate", |program| repeat(program, 1, duplicate::run)),
+    ("peephole", peephole::run),
+    ("inversion", layout::orient),
+    // What it finds holds only for the code as it stands, so none is shared from here on.
+    ("known", known::run),
+    ("carry", peephole::carry_constants),
+    ("constant", constant::expand),
+];
+
 /// Improves `program` and gives its blocks in their final order. Without `optimize` it only drops
 /// needless jumps, shares no code and takes no further stack slot.
 pub(crate) fn arrange(program: &mut Program, optimize: bool) -> Vec<Label> {
+    arrange_observed(program, optimize, &mut |_, _| {})
+}
+
+/// Calls `after` with each pass's name and result. Tests of the byte checker plant faults by it.
+pub(crate) fn arrange_observed(
+    program: &mut Program,
+    optimize: bool,
+    after: &mut dyn FnMut(&str, &mut Program),
+) -> Vec<Label> {
     thread::run(program);
+    after("thread", program);
     program.estimate_labels();
-    if optimize {
-        peephole::fold_constants(program);
-        peephole::run(program);
-        repeat(program, 1, regions::run);
-        repeat(program, MERGE_ROUNDS, tail_merge::run);
-        program.estimate_labels();
-        repeat(program, OUTLINE_ROUNDS, outline::run);
-        repeat(program, 1, duplicate::run);
-        peephole::run(program);
-        layout::orient(program);
-        known::run(program);
-        peephole::carry_constants(program);
-        constant::expand(program);
+    for (name, pass) in PASSES.into_iter().filter(|_| optimize) {
+        pass(program);
+        after(name, program);
     }
-    layout::run(program)
+    let order = layout::run(program);
+    after("layout", program);
+    order
 }
 
 /// Runs `pass`, and removes the jumps that it leaves, until it finds nothing or `rounds` are over.

@@ -1,6 +1,9 @@
-//! What the scheduler decides for a function, in terms of the IR's values.
+//! What the scheduler decides for a function, in terms of the IR's values, and what became
+//! of each `switch`. The checkers read both.
 
-use crate::ir::{Arena, Block, Inst, Value};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Arena, Block, Definition, Function, Inst, InstData, Operation, Terminator, Value};
 
 /// A slot whose contents nothing needs.
 pub(crate) const JUNK: Value = Value(u32::MAX);
@@ -60,4 +63,41 @@ pub(crate) struct Plan {
     pub slots: Arena<Value, u32>,
     /// The most crowded place that forced a spill, as the values that were live there.
     pub crowd: Vec<Value>,
+}
+
+/// The blocks that lowering one `switch` has touched.
+pub(crate) struct LoweredSwitch {
+    /// The only one of them that other blocks lead to.
+    pub entry: Block,
+    pub before: Excerpt,
+    pub after: Excerpt,
+}
+
+/// A copy of some blocks of a function.
+#[derive(Default)]
+pub(crate) struct Excerpt {
+    /// Each block's instructions that are not pure opcodes, and its terminator.
+    pub blocks: FxHashMap<Block, (Vec<Inst>, Terminator)>,
+    /// All their instructions, and those elsewhere that give what their terminators test.
+    pub insts: FxHashMap<Inst, InstData>,
+}
+
+impl Excerpt {
+    pub fn add(&mut self, function: &Function, block: Block) {
+        let data = &function.blocks[block];
+        let tested = data
+            .terminator
+            .tested()
+            .and_then(|value| match function.values[value] {
+                Definition::Result(inst) => Some(inst),
+                _ => None,
+            });
+        for &inst in data.insts.iter().chain(&tested) {
+            self.insts.insert(inst, function.insts[inst].clone());
+        }
+        let mut effects = data.insts.clone();
+        effects.retain(|&inst| !matches!(function.insts[inst].operation, Operation::Opcode(opcode) if opcode.facts().effects.is_pure()));
+        self.blocks
+            .insert(block, (effects, data.terminator.clone()));
+    }
 }

@@ -58,6 +58,7 @@ impl BackEnd<'_> {
             ..self.tuning.back_end
         };
         let scheduled = codegen::schedule(&self.built.module, &self.contents.resolved, settings);
+        verify::switches(&scheduled.prepared).map_err(Obstacle::Fault)?;
         let usages = verify::stack(&scheduled).map_err(Obstacle::Fault)?;
         let mut warnings = Vec::from_iter(verify::overflow(&scheduled, &usages, 0));
         if !warnings.is_empty() && !self.tuning.allows_overflow {
@@ -71,8 +72,8 @@ impl BackEnd<'_> {
             spill_base,
             self.names_stacks,
         );
-        // The assembly passes raise the stack a little, and nothing measures it after them.
-        let has_room = verify::overflow(&scheduled, &usages, asm::SPARE_SLOTS).is_none();
+        // The assembly passes raise the stack a little.
+        let has_room = verify::overflow(&scheduled, &usages, verify::SPARE_SLOTS).is_none();
         let order = asm::arrange(&mut program, settings.optimize && has_room);
         let mut assembled = match asm::assemble(&program, &order, &self.contents.offsets) {
             Ok(assembled) => assembled,
@@ -92,7 +93,16 @@ impl BackEnd<'_> {
             summary += &format!(", jump tables with {}-byte entries", program.entry_bytes);
         }
         let stacks = std::mem::take(&mut assembled.stacks);
+        let verbatims = std::mem::take(&mut assembled.verbatims);
         let bytecode = self.contents.join(self.built, assembled);
+        let output = verify::Output {
+            bytecode: &bytecode,
+            verbatims: &verbatims,
+            pieces: self.contents.placed(bytecode.code_length),
+            spill_base,
+            is_optimized: settings.optimize,
+        };
+        verify::bytes(&scheduled, &output).map_err(Obstacle::Fault)?;
         Ok(Some(Generated {
             bytecode,
             stacks,

@@ -180,6 +180,19 @@ impl<'a> Contents<'a> {
         )
     }
 
+    /// For each `dataoffset` symbol, the offset and the bytes of its piece.
+    pub fn placed(&self, code_length: usize) -> FxHashMap<SymbolId, (usize, &'a [u8])> {
+        let place = |index: usize| {
+            (
+                code_length + self.offsets[index],
+                self.pieces[index].bytes(),
+            )
+        };
+        (self.indices.iter())
+            .map(|(&symbol, &index)| (symbol, place(index as usize)))
+            .collect()
+    }
+
     /// The whole object: its code, and then the pieces.
     pub fn join(&self, built: &Built<'_>, assembled: Assembled) -> Bytecode {
         let symbols = &built.module.symbols;

@@ -11,8 +11,9 @@
 //! - a loop does not grow the stack, and a return leaves exactly its results;
 //! - no spill slot is read after another value, or a callee, may have overwritten it.
 
-use crate::codegen::Scheduled;
+use super::{Proof, ensure};
 use crate::codegen::plan::{Convention, JUNK, Plan, Step};
+use crate::codegen::{Scheduled, title};
 use crate::evm::Effects;
 use crate::ir::{
     Arena, Block, Cfg, Edge, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
@@ -37,8 +38,6 @@ pub(crate) struct StackUse {
     /// It and its callees write no spill slot from this one on.
     pub slots_end: u32,
 }
-
-type Proof = Result<(), String>;
 
 #[derive(Clone)]
 struct State {
@@ -114,7 +113,7 @@ pub(crate) fn check(scheduled: &Scheduled) -> Result<Arena<FunctionId, StackUse>
             };
             checker
                 .function()
-                .map_err(|fault| format!("stack check of `{}`: {fault}", function.name))?;
+                .map_err(|fault| format!("stack check of {}: {fault}", title(function)))?;
             usages[id] = checker.usage;
         }
     }
@@ -142,11 +141,16 @@ const PLACES: [(Effects, Effects); 5] = [
 impl Clock {
     /// Counts an instruction, and gives how many came before it of those that it must not pass.
     fn tick(&mut self, effects: Effects) -> u32 {
-        let is_fence = effects.intersects(Effects::EXITS.with(Effects::VOLATILE));
+        let is_fence = effects.intersects(const { Effects::EXITS.with(Effects::VOLATILE) });
         let mut seen = self.fences;
-        for (count, (read, write)) in self.writes.iter_mut().zip(PLACES) {
-            seen += if effects.intersects(read) { *count } else { 0 };
-            *count += u32::from(effects.intersects(write));
+        let mut place = 0;
+        while place < PLACES.len() {
+            let (read, write) = PLACES[place];
+            if effects.intersects(read) {
+                seen += self.writes[place];
+            }
+            self.writes[place] += effects.intersects(write) as u32;
+            place += 1;
         }
         if is_fence || effects.intersects(Effects::WRITES) {
             seen = self.ordered;
@@ -155,10 +159,6 @@ impl Clock {
         }
         seen
     }
-}
-
-fn ensure(condition: bool, fault: impl FnOnce() -> String) -> Proof {
-    if condition { Ok(()) } else { Err(fault()) }
 }
 
 impl State {

@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use super::machine::{self, Input, Run, random};
 use super::text;
-use crate::asm::{
-    Program, SPARE_SLOTS, arrange, assemble, duplicate, outline, regions, tail_merge, thread,
-};
+use crate::asm::{Program, arrange, assemble, duplicate, outline, regions, tail_merge, thread};
 use crate::ir::CostModel;
 use crate::source_map::{Origin, SourceMap};
+use crate::verify::SPARE_SLOTS;
 use crate::{EvmVersion, Span};
 
 /// A function keeps its return address this deep, out of reach of its own code.

@@ -15,6 +15,7 @@ pub(super) use symbols::resolved_copy;
 
 use super::Settings;
 use super::flow::Flow;
+use super::plan::LoweredSwitch;
 use crate::analysis::{CallGraph, infer_effects};
 use crate::cost::{Frequencies, function_frequencies};
 use crate::evm::Opcode;
@@ -33,6 +34,7 @@ pub(crate) struct Prepared {
     pub module: Module,
     pub calls: CallGraph,
     pub table_entry_bytes: usize,
+    pub switches: Vec<(FunctionId, LoweredSwitch)>,
     /// Set for each function in `calls`.
     flows: Arena<FunctionId, Option<Flow>>,
 }
@@ -83,21 +85,23 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
             .map_or(0.0, |known| known.blocks[block])
     });
 
-    let mut flows = Arena::default();
+    let mut switches = Vec::new();
+    let mut flows: Arena<FunctionId, Option<Flow>> = Arena::default();
     for id in module.functions.indices() {
         flows.push(frequencies[id].take().map(|mut frequencies| {
             for frequency in &mut frequencies.blocks.items {
                 *frequency *= entries[id];
             }
-            let function = &mut module.functions[id];
-            switches::lower(
+            let function: &mut Function = &mut module.functions[id];
+            let lowered = switches::lower(
                 function,
                 &mut frequencies,
                 &mut module.origins,
                 &module.cost,
                 settings,
             );
-            let return_address = function.add_value(Definition::Parameter(Function::ENTRY));
+            switches.extend(lowered.into_iter().map(|switch| (id, switch)));
+            let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
             let mut flow = Flow::new(function, frequencies, return_address);
             let constants =
                 settings.optimize && !settings.keeps_stack_low && !calls.is_recursive(id);
@@ -115,6 +119,7 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
         module,
         calls,
         table_entry_bytes: settings.table_entry_bytes,
+        switches,
         flows,
     }
 }

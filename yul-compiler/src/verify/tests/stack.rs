@@ -1,15 +1,12 @@
 //! The stack checker must reject plans that are wrong.
 
+use crate::codegen::Scheduled;
 use crate::codegen::plan::{Plan, Step};
-use crate::codegen::{self, Resolved, Scheduled, Settings};
-use crate::ir::{Arena, Block, CostModel, FunctionId, Lowering, Module, lower};
-use crate::{EvmVersion, sema, verify};
+use crate::ir::{Arena, Block, FunctionId, Module};
+use crate::verify;
 
 fn schedule(source: &str) -> Scheduled {
-    let fork = EvmVersion::default();
-    let object = sema::check(source, fork).ok().unwrap().object;
-    let module = lower(&object, Lowering::new(CostModel::for_runtime(fork, 200)));
-    codegen::schedule(&module, &Resolved::default(), Settings::new(true))
+    super::schedule_for(source, 200)
 }
 
 fn fault(

@@ -43,8 +43,8 @@ pub(super) fn first_check(
 }
 
 /// A branch just before the switch, which fails unless an opcode without operands gives zero.
-struct Guard {
-    block: Block,
+pub(super) struct Guard {
+    pub block: Block,
     inst: Inst,
     opcode: Opcode,
 }
@@ -95,7 +95,7 @@ impl SwitchLowering<'_> {
         condition
     }
 
-    fn guard(&self, cfg: &Cfg, block: Block) -> Option<Guard> {
+    pub(super) fn guard(&self, cfg: &Cfg, block: Block) -> Option<Guard> {
         let [before] = cfg.predecessors(block) else {
             return None;
         };
@@ -127,14 +127,11 @@ impl SwitchLowering<'_> {
     /// turns the value into zero, which no case matches.
     pub(super) fn absorb_guard(
         &mut self,
-        cfg: &Cfg,
+        guard: &Guard,
         block: Block,
         method: &Method,
         cases: &mut [Case],
     ) {
-        let Some(guard) = self.guard(cfg, block) else {
-            return;
-        };
         let price = |code, cases: usize| self.cost.of(code, self.share * cases as f32);
         let mut in_cases = 0.0;
         for case in &*cases {

@@ -6,6 +6,7 @@
 
 use crate::analysis::count_uses;
 use crate::codegen::Settings;
+use crate::codegen::plan::{Excerpt, LoweredSwitch};
 use crate::cost::Frequencies;
 
 mod checks;
@@ -52,16 +53,18 @@ struct SwitchLowering<'a> {
     entry_bits: u64,
 }
 
+/// Gives a record of each lowering, for the checker.
 pub(super) fn lower(
     function: &mut Function,
     frequencies: &mut Frequencies,
     origins: &mut Origins,
     cost: &CostModel,
     settings: Settings,
-) {
+) -> Vec<LoweredSwitch> {
+    let mut lowered = Vec::new();
     let is_switch = |block: &BlockData| matches!(block.terminator, Terminator::Switch { .. });
     if !function.blocks.items.iter().any(is_switch) {
-        return;
+        return lowered;
     }
     let cfg = function.cfg();
     let uses = count_uses(function);
@@ -70,6 +73,8 @@ pub(super) fn lower(
         if !is_switch(&function.blocks[block]) {
             continue;
         }
+        let (mut before, first_new) = (Excerpt::default(), function.blocks.len());
+        before.add(function, block);
         let old = std::mem::replace(
             &mut function.blocks[block].terminator,
             Terminator::Unreachable,
@@ -96,7 +101,10 @@ pub(super) fn lower(
             })
             .collect();
         cases.sort_by_key(|case| case.value);
-        let shares = cases.len() + usize::from(!frequencies.cold[default.target]);
+        for check in cases.iter().filter_map(|case| case.check) {
+            before.add(function, check);
+        }
+        let shares: usize = cases.len() + usize::from(!frequencies.cold[default.target]);
         // The cases of a dispatcher together run more often than it does.
         let own = cases
             .iter()
@@ -131,12 +139,34 @@ pub(super) fn lower(
             value,
             default,
         };
-        if joins {
-            lowering.absorb_guard(&cfg, block, &method, &mut cases);
+        let mut entry = block;
+        if joins && let Some(guard) = lowering.guard(&cfg, block) {
+            before.add(lowering.function, guard.block);
+            entry = guard.block;
+            lowering.absorb_guard(&guard, block, &method, &mut cases);
         }
         let cases: Vec<&Case> = cases.iter().collect();
         lowering.build(block, &method, &cases);
+
+        let mut after = Excerpt::default();
+        after.insts.extend(
+            before
+                .insts
+                .keys()
+                .map(|&inst| (inst, function.insts[inst].clone())),
+        );
+        for block in (before.blocks.keys().copied())
+            .chain((first_new..function.blocks.len()).map(|index| Block(index as u32)))
+        {
+            after.add(function, block);
+        }
+        lowered.push(LoweredSwitch {
+            entry,
+            before,
+            after,
+        });
     }
+    lowered
 }
 
 const ANY: Range = Range {
