@@ -81,3 +81,25 @@ fn a_chain_of_sixty_double_calls_stays_small() {
     let source = format!("{{ sstore(0, f0(calldataload(0))) {chain} function f60(n) -> r {{ }} }}");
     assert!(check("", &source, &[0, 1, 9]) < 60 * 100);
 }
+
+#[test]
+fn a_modulus_is_pushed_once_unoptimized_and_before_a_revert() {
+    let modulus = [0x37; 31].map(|byte| format!("{byte:x}")).concat();
+    let steps: String = (1..40)
+        .map(|n| {
+            format!(
+                "mstore({}, mulmod(calldataload({n}), caller(), q)) ",
+                32 * n
+            )
+        })
+        .collect();
+    for (optimize, ending) in [(false, "return"), (false, "revert"), (true, "revert")] {
+        let source = format!("{{ let q := 0x12{modulus} {steps} {ending}(0, 1280) }}");
+        let mut options = yul_compiler::Options::default();
+        options.optimize = optimize;
+        let artifact = yul_compiler::compile(&source, &options).unwrap();
+        let code = artifact.bytecode.bytes().unwrap();
+        let pushes = code.windows(31).filter(|bytes| *bytes == [0x37; 31]);
+        assert_eq!(pushes.count(), 1, "{optimize} {ending}");
+    }
+}

@@ -20,6 +20,8 @@ use crate::sema::tree::Symbol;
 
 /// A constant is hoisted out of no more loops than this.
 const MOST_LOOPS_LEFT: usize = 6;
+/// A longer block that leads to a revert is real work, as in a quoter, and unlike any other.
+const LONGEST_SHARED_REVERT: usize = 24;
 /// How many constants are tried in one function, best first.
 const MOST_TRIED: usize = 64;
 
@@ -162,12 +164,13 @@ impl ConstantHoister<'_> {
         }
     }
 
-    /// Each use of a literal by an instruction, by literal and then in dominator order. Reverts
-    /// are left out: with their own constants they can be shared.
+    /// Each use of a literal by an instruction, by literal and then in dominator order. Short
+    /// reverts are left out: with their own constants they can be shared.
     fn uses(&self) -> Vec<(Value, Block)> {
         let mut uses = Vec::new();
         for &block in &self.dominators.preorder {
-            if self.flow.frequencies.cold[block] {
+            let is_short = self.function.blocks[block].insts.len() <= LONGEST_SHARED_REVERT;
+            if self.flow.frequencies.cold[block] && is_short {
                 continue;
             }
             for &inst in &self.function.blocks[block].insts {

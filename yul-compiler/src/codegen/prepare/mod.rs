@@ -103,8 +103,9 @@ pub(super) fn prepare(mut module: Module, resolved: &Resolved, mut settings: Set
             switches.extend(lowered.into_iter().map(|switch| (id, switch)));
             let return_address: Value = function.add_value(Definition::Parameter(Function::ENTRY));
             let mut flow = Flow::new(function, frequencies, return_address);
-            let constants =
-                settings.optimize && !settings.keeps_stack_low && !calls.is_recursive(id);
+            // An unoptimized build that has met spills needs all its slots for variables.
+            let has_room = settings.optimize || !settings.searches_widely;
+            let constants = has_room && !settings.keeps_stack_low && !calls.is_recursive(id);
             copies::insert(
                 function,
                 &mut flow,
