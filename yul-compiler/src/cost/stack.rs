@@ -6,6 +6,8 @@ pub(crate) const COMFORTABLE: usize = 13;
 /// From here on no value is kept that is as cheap to get again as the spill that it risks: a word of
 /// memory, or a constant or an argument ahead of its use.
 pub(crate) const CROWDED: usize = 10;
+/// The same for a word at a constant address: loading it again takes one push and no other value.
+pub(crate) const CROWDED_FOR_FIXED_WORDS: usize = 8;
 
 // The back end's, in slots.
 

@@ -3,7 +3,7 @@
 use super::simpler::Operand;
 use crate::analysis::values::Bits;
 use crate::analysis::{Pressure, count_uses};
-use crate::cost::stack::{COMFORTABLE, CROWDED};
+use crate::cost::stack::{COMFORTABLE, CROWDED, CROWDED_FOR_FIXED_WORDS};
 use crate::evm::Opcode;
 use crate::ir::{
     Arena, Block, Definition, Edge, Function, Inst, Module, Operation, Replacements, Terminator,
@@ -92,7 +92,11 @@ pub(super) fn apply(function: &mut Function, module: &Module, rewrites: Vec<Rewr
                     Definition::Constant(_) => false,
                     Definition::Symbol(_) => !is_load,
                     _ => {
-                        let limit = if is_load { CROWDED } else { COMFORTABLE };
+                        let limit = match function.is_literal(function.insts[inst].arguments[0]) {
+                            _ if !is_load => COMFORTABLE,
+                            true => CROWDED_FOR_FIXED_WORDS,
+                            false => CROWDED,
+                        };
                         let pressure = pressure.get_or_insert_with(|| Pressure::new(function));
                         pressure.try_reuse(earlier, result, limit)
                     }
