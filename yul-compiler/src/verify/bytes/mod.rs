@@ -237,13 +237,15 @@ impl Checker<'_> {
             if let Stop::Infeasible = expected {
                 return Ok(());
             }
-            let mut found = match waiting.take() {
+            // While the plan is at a call, the bytes may be ahead of it. Their fault counts only once
+            // the plan has caught up, for it may yet prove this way infeasible.
+            let found = match waiting.take() {
                 Some(stop) => stop,
-                None => self.sides[BYTES].run(&mut self.world)?,
+                None => self.sides[BYTES].run(&mut self.world),
             };
             if let Stop::Call = expected {
                 // A cut here only saves work, so a call that does not line up is just followed.
-                if found == Stop::Call
+                if found == Ok(Stop::Call)
                     && let Some(known) = self.match_slots()?
                 {
                     self.reach(self.places(), Vec::new(), &known);
@@ -252,6 +254,7 @@ impl Checker<'_> {
                 waiting = Some(found);
                 continue;
             }
+            let mut found = found?;
             while let Stop::Call = found {
                 found = self.sides[BYTES].run(&mut self.world)?;
             }
