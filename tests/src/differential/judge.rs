@@ -82,15 +82,23 @@ impl Judge {
         reference: &Reference,
         build: &Build,
     ) -> Result<Verdict, Box<Fault>> {
-        self.examine(case, reference, build)
-            .map_err(|(kind, detail)| {
-                Box::new(Fault {
-                    case: case.clone(),
-                    build: build.clone(),
-                    kind,
-                    detail,
-                })
+        let mut outcome = self.examine(case, reference, build);
+        // What seemed endless may only be long, and then a quicker build is right to end.
+        if outcome.is_err()
+            && reference.expectations.contains(&Expectation::OutOfGas)
+            && let Ok(patient) = Reference::within(case, 10 * reference.step_limit)
+            && patient.expectations != reference.expectations
+        {
+            outcome = self.examine(case, &patient, build);
+        }
+        outcome.map_err(|(kind, detail)| {
+            Box::new(Fault {
+                case: case.clone(),
+                build: build.clone(),
+                kind,
+                detail,
             })
+        })
     }
 
     /// The fault in a build of a case that may itself be unsound, as shrinking makes them. One
@@ -166,7 +174,9 @@ impl Judge {
                 source,
                 ..case.clone()
             };
-            let actual = Reference::of(&printed).map_err(wrong)?.expectations;
+            let actual = Reference::within(&printed, reference.step_limit)
+                .map_err(wrong)?
+                .expectations;
             let observations = actual.iter().map(|expectation| match expectation {
                 Expectation::Exactly(observation) => Some(observation),
                 _ => None,

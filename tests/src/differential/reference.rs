@@ -10,7 +10,7 @@ use yul_compiler::{Span, U256};
 use super::world::{self, BLOCK_NUMBER, CHAIN_ID, IDENTITY, INSTALLED, LIBRARIES, SENDER};
 use super::{Case, Observation};
 
-/// Several times what the longest generated call takes, so only an endless loop gets there.
+/// Hardly any generated call gets there, other than by an endless loop.
 const STEP_LIMIT: u64 = 200_000;
 const MEMORY_LIMIT: usize = 1 << 20;
 /// An access that ends beyond this must fail. Between the two limits, either outcome is right.
@@ -41,6 +41,8 @@ pub struct Reference {
     pub reached: BTreeSet<u32>,
     /// The steps of the transactions that came to an end.
     pub steps: u64,
+    /// After how many steps a transaction was taken to be endless.
+    pub step_limit: u64,
 }
 
 struct Surroundings {
@@ -85,19 +87,24 @@ impl Reference {
     /// # Errors
     /// The first error in its source.
     pub fn of(case: &Case) -> Result<Self, String> {
-        Self::reserving(case, RESERVED_MEMORY)
+        Self::within(case, STEP_LIMIT)
+    }
+
+    /// Interprets `case` with another limit on the steps of a transaction.
+    pub(super) fn within(case: &Case, step_limit: u64) -> Result<Self, String> {
+        Self::reserving(case, RESERVED_MEMORY, step_limit)
     }
 
     /// Whether `case` is valid, and does not depend on the value of `memoryguard`.
     pub fn is_sound(case: &Case) -> bool {
-        match [RESERVED_MEMORY, 0].map(|bytes| Self::reserving(case, bytes)) {
+        match [RESERVED_MEMORY, 0].map(|bytes| Self::reserving(case, bytes, STEP_LIMIT)) {
             [Ok(one), Ok(other)] => one.expectations == other.expectations,
             _ => false,
         }
     }
 
     /// Interprets `case` with `memoryguard` setting aside this many bytes.
-    fn reserving(case: &Case, reserved_memory: usize) -> Result<Self, String> {
+    fn reserving(case: &Case, reserved_memory: usize, step_limit: u64) -> Result<Self, String> {
         let program = Program::new(&case.source, case.fork)
             .map_err(|errors| errors[0].render("case.yul", &case.source, false))?;
         let host = Surroundings {
@@ -105,7 +112,7 @@ impl Reference {
             reached: vec![false; case.source.len()],
         };
         let mut interpreter = Interpreter::new(&program, host);
-        interpreter.limits.steps = STEP_LIMIT;
+        interpreter.limits.steps = step_limit;
         interpreter.limits.memory = MEMORY_LIMIT;
         let installed = case.deployment.is_none().then_some(program.code());
         for (address, balance, code) in world::accounts(installed) {
@@ -139,6 +146,7 @@ impl Reference {
             expectations,
             reached: reached.filter_map(|(at, ran)| ran.then_some(at)).collect(),
             steps,
+            step_limit,
         })
     }
 }
