@@ -452,7 +452,10 @@ impl Checker<'_> {
                 return Ok(None);
             }
         }
-        let known = self.known(plan);
+        let known = match self.is_optimized {
+            true => self.known(plan),
+            false => Known::default(),
+        };
         for (own, other) in differing {
             self.pair(own, other)?;
         }
@@ -485,13 +488,12 @@ impl Checker<'_> {
         for extra in &mut extras {
             extra.0 = common.len() - extra.0;
         }
+        // A return address may equal the constant beside it, and the two may have been taken for each
+        // other. That does no harm as long as the constant is kept, in unoptimized code too.
         Ok(Some((extras, self.known(&common))))
     }
 
     fn known(&self, common: &[Term]) -> Known {
-        if !self.is_optimized {
-            return Known::default();
-        }
         let slots = (0..common.len()).rev().zip(common.iter().copied());
         let constants = slots.filter(|slot| slot.1.is_constant()).collect();
         Known {
