@@ -5,6 +5,7 @@ use super::Resolved;
 use super::prepare::resolved_copy;
 use crate::U256;
 use crate::analysis::CallGraph;
+use crate::analysis::memory::model::MEMORY_END;
 use crate::evm::{MemoryRange, RangeLength, word};
 use crate::ir::{Arena, Function, Module, Operation};
 
@@ -58,6 +59,8 @@ fn overlaps(range: &MemoryRange, operands: &[Option<U256>], reserved: &Reserved)
     };
     !length.is_zero()
         && operands[range.offset].is_some_and(|offset| {
-            offset < reserved.end && offset.saturating_add(length) > reserved.start
+            let end = offset.saturating_add(length);
+            // No run gets past an access that long, so it reads and spoils nothing.
+            offset < reserved.end && end > reserved.start && end < U256::from(MEMORY_END)
         })
 }
