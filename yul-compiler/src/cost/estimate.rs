@@ -17,6 +17,8 @@ use crate::{EvmVersion, U256};
 /// deployed: code shrinks much once the later passes have run, and what still proves too large
 /// is compiled again for fewer runs, which keeps the copies that gain most.
 const MAX_ROUGH_BYTES: f32 = 60_000.0;
+/// One run is the last resort of code that is too large, so there growth stops short of the limit.
+const MAX_ROUGH_BYTES_AT_ONE_RUN: f32 = 20_000.0;
 
 pub(crate) fn inst_count(function: &Function) -> usize {
     let blocks = function.blocks.items.iter();
@@ -49,7 +51,11 @@ pub(crate) fn rough_bytes(module: &Module, function: &Function) -> f32 {
 /// How many bytes the object may still grow for the sake of gas. It may be negative.
 pub(crate) fn growth_room(module: &Module, calls: &CallGraph) -> f32 {
     let sizes = (calls.bottom_up.iter()).map(|&id| rough_bytes(module, &module.functions[id]));
-    MAX_ROUGH_BYTES - sizes.sum::<f32>()
+    let most = match module.cost.is_for_one_run() {
+        true => MAX_ROUGH_BYTES_AT_ONE_RUN,
+        false => MAX_ROUGH_BYTES,
+    };
+    most - sizes.sum::<f32>()
 }
 
 /// The bytes of the shortest way to push `word`.

@@ -37,6 +37,10 @@ impl CostModel {
         self.cost(bytes, gas, frequency)
     }
 
+    pub fn is_for_one_run(&self) -> bool {
+        self.bytes_per_gas <= 1.0 / DEPOSIT_GAS_PER_BYTE
+    }
+
     /// The cost of code of `bytes` that takes `gas` and runs `frequency` times in a call.
     pub fn cost(&self, bytes: f32, gas: f32, frequency: f32) -> f32 {
         bytes + gas * frequency * self.bytes_per_gas

@@ -5,8 +5,8 @@ use crate::{Diagnostic, EvmVersion, Options, Severity};
 
 /// EIP-170's limit on a contract's code. EIP-3860 allows a constructor twice as much.
 const CODE_LIMIT: usize = 24_576;
-/// Fewer runs never shrink code to less than this fraction, so larger code is not compiled again.
-const HOPELESS: usize = 8;
+/// Runs do not buy this many bytes, so code that is further over its limit is not compiled again.
+const HOPELESS_EXCESS: usize = 768 << 10;
 
 /// The most bytes that one kind of code may take.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl SizeLimit {
         (runs, size): (u64, usize),
         mut build: impl FnMut(u64) -> Option<(T, usize)>,
     ) -> Option<(u64, T)> {
-        if size <= self.bytes || size / HOPELESS > self.bytes || runs <= 1 {
+        if size <= self.bytes || size - self.bytes > HOPELESS_EXCESS || runs <= 1 {
             return None;
         }
         let mut fitting = |runs: u64| Some((runs, build(runs).filter(|it| it.1 <= self.bytes)?.0));
