@@ -1,11 +1,13 @@
 //! What a compilation gives.
 
+mod layout;
 pub mod link;
 mod reports;
 pub mod source_map;
 
 use std::sync::Arc;
 
+pub use layout::Layout;
 pub use reports::{Reports, Requests};
 
 use crate::{Diagnostic, EvmVersion, Span};
@@ -54,6 +56,8 @@ pub struct Bytecode {
     pub source_map: SourceMap,
     /// The sub-objects that the bytes contain, each with its offset.
     pub objects: Vec<(usize, Arc<Bytecode>)>,
+    #[doc(hidden)]
+    pub layout: Layout,
 }
 
 /// The places where one named value goes.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::CallGraph;
+use crate::artifact::Layout;
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
 use crate::evm::Opcode;
@@ -238,7 +239,34 @@ impl<'a> Contents<'a> {
             immutable_references: immutables.into_list(),
             source_map: assembled.source_map,
             objects,
+            layout: self.layout(built, code_length),
         }
+    }
+
+    fn layout(&self, built: &Built<'_>, code_length: usize) -> Layout {
+        let mut layout = Layout {
+            object: built.object.name_span,
+            reserved_bytes: built.module.reserved_bytes,
+            ..Layout::default()
+        };
+        let placed = self.placed(code_length);
+        for id in built.module.symbols.indices() {
+            match &built.module.symbols[id].0 {
+                Symbol::DataOffset(path) => {
+                    (layout.offsets).extend(placed.get(&id).map(|place| (path.clone(), place.0)));
+                }
+                Symbol::DataSize(path) => {
+                    let size = self.resolved.numbers.get(&id);
+                    layout.sizes.extend(size.map(|&size| (path.clone(), size)));
+                }
+                Symbol::Immutable(name) => {
+                    let places = self.resolved.immutables.get(&id);
+                    (layout.immutables).extend(places.map(|all| (name.clone(), all.clone())));
+                }
+                _ => {}
+            }
+        }
+        layout
     }
 }
 

@@ -20,33 +20,36 @@ impl<'a> Entry<'a> {
     }
 }
 
-/// `name` is a function's, or `Object.function`. The deployed object's function wins over others.
+/// `name` is a function's, after the names of any of the objects around it, as in
+/// `Token.runtime.function`. The deployed object's function wins over others.
 pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagnostic> {
     let mut all = Vec::new();
-    let mut open = vec![root];
-    while let Some(object) = open.pop() {
-        all.extend((0..object.code.functions.len() as u32).map(|index| Entry {
-            object,
-            function: FunctionId(index),
-        }));
+    let mut open = vec![(root, String::new())];
+    let mut found = Vec::new();
+    while let Some((object, outer)) = open.pop() {
+        let path = format!("{outer}.{}", object.name);
+        for function in (0..object.code.functions.len() as u32).map(FunctionId) {
+            let entry = Entry { object, function };
+            let qualifier = name.strip_suffix(&entry.definition().name);
+            let is_around = |objects: &str| path.ends_with(&format!(".{objects}"));
+            if qualifier
+                .is_some_and(|it| it.is_empty() || it.strip_suffix('.').is_some_and(is_around))
+            {
+                found.push(entry);
+            }
+            all.push(entry);
+        }
         open.extend(
             object
                 .children
                 .iter()
                 .rev()
                 .filter_map(|child| match child {
-                    Child::Object(object) => Some(object),
+                    Child::Object(object) => Some((object, path.clone())),
                     Child::Data { .. } => None,
                 }),
         );
     }
-    let mut found = all.clone();
-    found.retain(|entry| {
-        let unqualified = name
-            .strip_prefix(&entry.object.name)
-            .and_then(|rest| rest.strip_prefix('.'));
-        [Some(name), unqualified].contains(&Some(&entry.definition().name))
-    });
     if let Some(Child::Object(runtime)) = root.deployed_child().map(|index| &root.children[index])
         && found
             .iter()

@@ -191,6 +191,7 @@ impl ObjectCompiler<'_> {
             Err(obstacle) => return Ok(Err(obstacle)),
         };
         (built.bytecode, built.stacks) = (bytecode, stacks);
+        built.bytecode.layout.entry = lowering.entry.map(|function| function.0);
         built.bytecode.link_libraries(&self.options.libraries);
         Ok(Ok((summary, warnings)))
     }

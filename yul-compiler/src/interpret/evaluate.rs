@@ -5,13 +5,15 @@ use std::sync::Arc;
 use super::frame::{Frame, Interrupt, load_padded};
 use super::state::to_word;
 use super::{Host, Interpreter, Status, Stopped};
-use crate::U256;
 use crate::sema::tree::{
-    Block, Callee, Case, Expression, ExpressionKind, Statement, StatementKind, Symbol, VariableId,
+    Block, Callee, Case, DebugLine, Expression, ExpressionKind, Statement, StatementKind, Symbol,
+    VariableId,
 };
+use crate::{Span, U256};
 
 #[derive(Clone, Copy)]
 pub(super) struct Loop<'a> {
+    pub statement: &'a Statement,
     condition: &'a Expression,
     post: &'a Block,
     body: &'a Block,
@@ -22,17 +24,20 @@ pub(super) enum Task<'a> {
     /// Ends a scope, and keeps this many declarations.
     EndScope(usize),
     Evaluate(&'a Expression),
-    Apply(&'a Callee),
+    /// A call whose arguments are evaluated, with its place.
+    Apply(&'a Callee, Span),
     Declare(&'a [VariableId]),
     Assign(&'a [VariableId]),
-    If(&'a Block),
-    Switch(&'a [Case], Option<&'a Block>),
+    If(&'a Statement, &'a Block),
+    Switch(&'a Statement, &'a [Case], Option<&'a Block>),
     StartIteration(Loop<'a>),
     TestCondition(Loop<'a>),
     /// Where `break` and `continue` go.
     EndBody(Loop<'a>),
     /// Where `leave` goes.
     EndFunction(&'a [VariableId]),
+    /// Only a replay evaluates it.
+    Debug(&'a DebugLine),
     /// Bytecode, and the offset of its next instruction.
     Bytecode(Arc<[u8]>, usize),
 }
@@ -42,7 +47,7 @@ impl<'a> Frame<'a> {
         self.tasks.push(Task::EndScope(self.hidden.len()));
     }
 
-    fn end_scope(&mut self, declarations: usize) {
+    pub fn end_scope(&mut self, declarations: usize) {
         for (variable, value) in self.hidden.drain(declarations..).rev() {
             self.variables[variable.0 as usize] = value;
         }
@@ -50,7 +55,18 @@ impl<'a> Frame<'a> {
 
     fn enter(&mut self, block: &'a Block) {
         self.open_scope();
-        self.tasks.push(Task::Statements(&block.statements));
+        self.push_statements(block);
+    }
+
+    pub fn push_statements(&mut self, block: &'a Block) {
+        let mut statements = &block.statements[..];
+        for debug in block.debugs.iter().rev() {
+            let (before, after) = statements.split_at(debug.position);
+            self.tasks
+                .extend([Task::Statements(after), Task::Debug(debug)]);
+            statements = before;
+        }
+        self.tasks.push(Task::Statements(statements));
     }
 
     fn declare(&mut self, variable: VariableId, value: U256) {
@@ -85,12 +101,12 @@ impl<'a> Frame<'a> {
             }
             StatementKind::Assign(variables, value) => self.after(value, Task::Assign(variables)),
             StatementKind::Expression(call) => self.tasks.push(Task::Evaluate(call)),
-            StatementKind::If(condition, body) => self.after(condition, Task::If(body)),
+            StatementKind::If(condition, body) => self.after(condition, Task::If(statement, body)),
             StatementKind::Switch {
                 value,
                 cases,
                 default,
-            } => self.after(value, Task::Switch(cases, default.as_ref())),
+            } => self.after(value, Task::Switch(statement, cases, default.as_ref())),
             StatementKind::For {
                 init,
                 condition,
@@ -99,11 +115,12 @@ impl<'a> Frame<'a> {
             } => {
                 self.open_scope();
                 self.tasks.push(Task::StartIteration(Loop {
+                    statement,
                     condition,
                     post,
                     body,
                 }));
-                self.tasks.push(Task::Statements(&init.statements));
+                self.push_statements(init);
             }
             StatementKind::Break => {
                 self.unwind(|task| matches!(task, Task::EndBody(_)));
@@ -130,9 +147,13 @@ impl<'a, H: Host> Interpreter<'a, H> {
         Interrupt::End(Status::Success, Vec::new())
     }
 
-    fn perform(&mut self, frame: &mut Frame<'a>, task: Task<'a>) -> Result<(), Interrupt> {
+    pub(super) fn perform(
+        &mut self,
+        frame: &mut Frame<'a>,
+        task: Task<'a>,
+    ) -> Result<(), Interrupt> {
         match task {
-            Task::Statements([]) => {}
+            Task::Statements([]) | Task::Debug(_) => {}
             Task::Statements([statement, rest @ ..]) => {
                 self.spend(1)?;
                 self.host.statement(statement.span);
@@ -141,7 +162,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
             }
             Task::EndScope(declarations) => frame.end_scope(declarations),
             Task::Evaluate(expression) => self.evaluate(frame, expression)?,
-            Task::Apply(callee) => self.apply(frame, callee)?,
+            Task::Apply(callee, _) => self.apply(frame, callee)?,
             Task::Declare(variables) => {
                 for &variable in variables.iter().rev() {
                     let value = frame.pop()?;
@@ -153,12 +174,12 @@ impl<'a, H: Host> Interpreter<'a, H> {
                     frame.variables[variable.0 as usize] = frame.pop()?;
                 }
             }
-            Task::If(body) => {
+            Task::If(_, body) => {
                 if !frame.pop()?.is_zero() {
                     frame.enter(body);
                 }
             }
-            Task::Switch(cases, default) => {
+            Task::Switch(_, cases, default) => {
                 let value = frame.pop()?;
                 let case = cases.iter().find(|case| case.value == value);
                 if let Some(body) = case.map(|case| &case.body).or(default) {
@@ -202,7 +223,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
                 pointer
             }
             ExpressionKind::Call(callee, arguments) => {
-                frame.tasks.push(Task::Apply(callee));
+                frame.tasks.push(Task::Apply(callee, expression.span));
                 // The task that is added last runs first, so this goes from right to left.
                 frame.tasks.extend(arguments.iter().map(Task::Evaluate));
                 return Ok(());

@@ -65,7 +65,29 @@ pub(super) struct Frame<'a> {
     pub return_data: Vec<u8>,
 }
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    /// A frame that has no task yet.
+    pub fn new(
+        request: Request,
+        bytes: Arc<[u8]>,
+        object: Option<(usize, &'a Code)>,
+        memory_limit: usize,
+    ) -> Self {
+        Self {
+            request,
+            bytes,
+            object,
+            tasks: Vec::new(),
+            operands: Vec::new(),
+            variables: vec![U256::ZERO; object.map_or(0, |(_, code)| code.variables.len())],
+            hidden: Vec::new(),
+            memory: Vec::new(),
+            memory_limit,
+            reserved: 0..0,
+            return_data: Vec::new(),
+        }
+    }
+
     /// Only `verbatim` code can run out of operands.
     pub fn pop(&mut self) -> Result<U256, Interrupt> {
         self.operands.pop().ok_or(HALT)
@@ -91,7 +113,9 @@ impl Frame<'_> {
             return Err(Stopped::ReservedMemory);
         }
         if range.end > self.memory.len() {
-            self.memory.resize(range.end.next_multiple_of(32), 0);
+            // Without optimization, `resize` writes one byte at a time.
+            let more = range.end.next_multiple_of(32) - self.memory.len();
+            self.memory.extend_from_slice(&vec![0; more]);
         }
         Ok(range)
     }

@@ -28,6 +28,8 @@ mod evaluate;
 mod frame;
 mod host;
 mod program;
+#[doc(hidden)]
+pub mod replay;
 mod state;
 mod transaction;
 

@@ -15,7 +15,7 @@ const HEADER_BYTES: usize = MARK.len() + size_of::<u32>();
 /// A Yul object or bare block that has passed all checks.
 #[derive(Debug)]
 pub struct Program {
-    object: Object,
+    pub(super) object: Object,
     pub(super) fork: EvmVersion,
     /// By object number.
     pub(super) layouts: Vec<ObjectLayout>,

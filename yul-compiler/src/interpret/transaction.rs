@@ -79,7 +79,7 @@ pub struct Interpreter<'a, H> {
     pub(super) state: State,
     pub(super) logs: Vec<Log>,
     pub(super) origin: Address,
-    steps: u64,
+    pub(super) steps: u64,
 }
 
 /// A frame, with the state and the length of the log to go back to if it fails.
@@ -261,26 +261,11 @@ impl<'a, H: Host> Interpreter<'a, H> {
         }
 
         let object = self.program.recognize(&bytes);
-        let (task, variables) = match object {
-            Some((_, code)) => (
-                Task::Statements(&code.body.statements),
-                code.variables.len(),
-            ),
-            None => (Task::Bytecode(bytes.clone(), 0), 0),
-        };
-        let frame = Frame {
-            request,
-            bytes,
-            object,
-            tasks: vec![task],
-            operands: Vec::new(),
-            variables: vec![U256::ZERO; variables],
-            hidden: Vec::new(),
-            memory: Vec::new(),
-            memory_limit: self.limits.memory,
-            reserved: 0..0,
-            return_data: Vec::new(),
-        };
+        let mut frame = Frame::new(request, bytes.clone(), object, self.limits.memory);
+        match object {
+            Some((_, code)) => frame.push_statements(&code.body),
+            None => frame.tasks.push(Task::Bytecode(bytes, 0)),
+        }
         let active = Active {
             frame,
             before,
@@ -308,7 +293,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
 }
 
 /// Gives `caller` the result of its call or creation.
-fn hand_back(caller: &mut Frame<'_>, request: Request, (status, mut bytes): Ending) {
+pub(super) fn hand_back(caller: &mut Frame<'_>, request: Request, (status, mut bytes): Ending) {
     let succeeded = status == Status::Success;
     let result = match request.kind {
         RequestKind::Call { output, .. } => {

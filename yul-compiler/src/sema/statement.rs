@@ -64,7 +64,11 @@ impl Checker<'_> {
             statements.push(Statement { kind, span });
         }
         let span = block.span;
-        Block { statements, span }
+        Block {
+            statements,
+            debugs: Vec::new(),
+            span,
+        }
     }
 
     fn declare_function(&mut self, function: &syntax::Function) {

@@ -55,6 +55,18 @@ pub(crate) struct Function {
 #[derive(Debug, Default)]
 pub(crate) struct Block {
     pub statements: Vec<Statement>,
+    /// They stand apart from the statements, so that no stage but a replay can depend on them.
+    pub debugs: Vec<DebugLine>,
+    pub span: Span,
+}
+
+/// `debug!("label", arguments…)`
+#[derive(Debug)]
+pub(crate) struct DebugLine {
+    /// How many of the block's statements come before it.
+    pub position: usize,
+    pub label: String,
+    pub arguments: Vec<Expression>,
     pub span: Span,
 }
 
@@ -146,6 +158,23 @@ impl Code {
         for function in &self.functions {
             function.body.for_each_statement(visit);
         }
+    }
+
+    /// Every `debug!`, in no order.
+    pub fn debugs(&self) -> Vec<&DebugLine> {
+        let mut blocks = vec![&self.body];
+        blocks.extend(self.functions.iter().map(|function| &function.body));
+        self.for_each_statement(&mut |statement| match &statement.kind {
+            StatementKind::Block(body) | StatementKind::If(_, body) => blocks.push(body),
+            StatementKind::Switch { cases, default, .. } => {
+                blocks.extend(cases.iter().map(|case| &case.body).chain(default));
+            }
+            StatementKind::For {
+                init, post, body, ..
+            } => blocks.extend([init, post, body]),
+            _ => {}
+        });
+        blocks.iter().flat_map(|block| &block.debugs).collect()
     }
 
     /// Visits every expression, arguments included.
