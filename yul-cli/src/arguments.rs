@@ -55,6 +55,9 @@ pub struct Arguments {
     /// Accepted for scripts written for solc: it only adds solc's own numbers to diagnostics
     #[arg(long, hide = true)]
     error_codes: bool,
+    /// Accepted for scripts written for solc: here, naming an experimental fork is enough
+    #[arg(long, hide = true)]
+    experimental: bool,
 
     #[command(flatten, next_help_heading = "Optimizer")]
     optimizer: Optimizer,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::artifact::Requests;
 use crate::{EvmVersion, Steps};
 
-/// The settings of one compilation. The default optimizes for 200 runs on the newest fork.
+/// The settings of one compilation. The default optimizes for 200 runs on the newest live fork.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {

@@ -13,7 +13,7 @@ use revm::{ExecuteCommitEvm, MainBuilder, MainContext};
 use yul_compiler::interpret::Status;
 use yul_compiler::{EvmVersion, U256};
 
-use super::world::{self, BLOCK_NUMBER, CHAIN_ID, INSTALLED, SENDER};
+use super::world::{self, BLOCK_NUMBER, CHAIN_ID, INSTALLED, SENDER, SLOT_NUMBER};
 use super::{Case, Observation};
 
 /// More than any generated call needs, with all its inner calls failing.
@@ -83,13 +83,20 @@ fn evm(fork: EvmVersion) -> Evm {
         .with_db(InMemoryDB::default())
         .modify_cfg_chained(|configuration| {
             configuration.set_spec_and_mainnet_gas_params(specification);
+            // The interpreter knows neither Amsterdam's price of state, which would starve a call
+            // that is given fixed gas, nor the logs that the chain itself adds for transfers.
+            configuration.enable_amsterdam_eip8037 = false;
+            configuration.enable_amsterdam_eip2780 = false;
+            configuration.amsterdam_eip7708_disabled = true;
             configuration.chain_id = CHAIN_ID;
             configuration.disable_nonce_check = true;
             configuration.tx_gas_limit_cap = Some(u64::MAX);
             configuration.limit_contract_code_size = Some(usize::MAX);
             configuration.limit_contract_initcode_size = Some(usize::MAX);
         })
-        .modify_block_chained(|block| block.number = U256::from(BLOCK_NUMBER))
+        .modify_block_chained(|block| {
+            (block.number, block.slot_num) = (U256::from(BLOCK_NUMBER), SLOT_NUMBER)
+        })
         .build_mainnet()
 }
 

@@ -55,6 +55,7 @@ impl Host for Surroundings {
     fn query(&mut self, query: Query) -> U256 {
         U256::from(match query {
             Query::Number => BLOCK_NUMBER,
+            Query::SlotNum => world::SLOT_NUMBER,
             Query::ChainId => CHAIN_ID,
             _ => 0,
         })

@@ -10,6 +10,7 @@ pub(super) const INSTALLED: Address = [0xcc; 20];
 pub(super) const IDENTITY: Address = low_address(4);
 
 pub(super) const BLOCK_NUMBER: u64 = 1000;
+pub(super) const SLOT_NUMBER: u64 = 1234;
 pub(super) const CHAIN_ID: u64 = 1;
 
 /// The addresses for `linkersymbol`. The first byte is zero, which a short push would drop.

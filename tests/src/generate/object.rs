@@ -151,7 +151,7 @@ impl Generator {
         }
         if self.style.pressure {
             let count = self.random.between(10, 58);
-            text += &self.live_values(count);
+            text += &self.live_values(count * self.style.crowding);
         }
         // It takes as long to compile as ten programs.
         if self.random.below(400) == 0 {

@@ -10,7 +10,7 @@ const CHAIN_LENGTH: usize = 1100;
 
 impl Generator {
     pub(super) fn is_crowded(&self) -> bool {
-        self.scope.count(Role::Word) >= LIVE_LIMIT
+        self.scope.count(Role::Word) >= LIVE_LIMIT * self.style.crowding.min(5)
     }
 
     /// Declares up to `count` variables, nearly all different and not cheap to compute again.

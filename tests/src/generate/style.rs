@@ -34,6 +34,8 @@ pub(super) struct Style {
     pub memory: Memory,
     pub failure: Failure,
     pub pressure: bool,
+    /// A factor on the live values of top-level code, so that they pass the reach of `DUPN` too.
+    pub crowding: usize,
     pub msize: bool,
     pub verbatim: bool,
     pub reenters: bool,
@@ -61,6 +63,9 @@ const LATER_BUILTINS: &[(&str, EvmVersion)] = &[
     ("tstore(", EvmVersion::Cancun),
     ("mcopy(", EvmVersion::Cancun),
     ("clz(", EvmVersion::Osaka),
+    ("slotnum(", EvmVersion::Amsterdam),
+    // `EXCHANGE`
+    ("hex\"e8", EvmVersion::Amsterdam),
 ];
 
 /// The ends of the `verbatim` code that has `MLOAD`, `MSTORE` or `LOG1`.
@@ -69,9 +74,11 @@ const MEMORY_OPCODES: [&str; 3] = ["51\"", "52\"", "a1\""];
 impl Style {
     pub fn choose(random: &mut Random, mode: Mode) -> Self {
         let pressure = mode == Mode::Pressure;
-        let fork = match random.weighted(&[6, 1, 3]) {
+        let next = if pressure { 2 } else { 1 };
+        let fork = match random.weighted(&[6 - next, next, 1, 3]) {
             0 => EvmVersion::default(),
-            1 => EvmVersion::Homestead,
+            1 => EvmVersion::Amsterdam,
+            2 => EvmVersion::Homestead,
             _ => random.pick(EvmVersion::ALL),
         };
         let guarded = Memory::Guarded(random.pick(&[0x80, 0x80, 0xa0, 0x180]));
@@ -85,6 +92,10 @@ impl Style {
             memory,
             failure: random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
             pressure,
+            crowding: match fork >= EvmVersion::Amsterdam && pressure {
+                true => random.pick(&[1, 1, 4, 12]),
+                false => 1,
+            },
             msize,
             // It would rule out hiding spills under a guard from `msize`.
             verbatim: !(is_guarded && msize) && random.percent(15),

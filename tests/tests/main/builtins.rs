@@ -117,6 +117,7 @@ fn rows() -> Vec<Row> {
         ("chainid", Istanbul, "r := chainid()", is(4000)),
         ("basefee", London, "r := basefee()", is(5000)),
         ("blobbasefee", Cancun, "r := blobbasefee()", is(6000)),
+        ("slotnum", Amsterdam, "r := slotnum()", is(7000)),
         ("blobhash", Cancun, "r := add(blobhash(b), 1)", is(1)),
         ("log0", Homestead, "mstore(0, a) log0(0, 32)", Outcome::Log(&[])),
         ("log1", Homestead, "mstore(0, a) log1(0, 32, b)", Outcome::Log(&[5])),
@@ -167,6 +168,7 @@ fn run(code: &[u8], fork: EvmVersion) -> (Chain, Result<Receipt<Bytes>, Failure>
     chain.set_block(|block| {
         (block.number, block.timestamp, block.gas_limit) = (1000, 2000, 3000);
         (block.chain_id, block.base_fee, block.blob_base_fee) = (4000, 5000, 6000);
+        block.slot_number = 7000;
         block.coinbase = Address::with_last_byte(0xcb);
         block.prevrandao = B256::with_last_byte(0xd1);
     });
@@ -233,11 +235,11 @@ fn the_table_has_every_opcode_that_revm_runs_on_the_newest_fork() {
     let in_table: BTreeSet<String> = rows().iter().map(|row| row.0.to_uppercase()).collect();
     for opcode in (0..=255).filter_map(OpCode::new) {
         let name = opcode.as_str();
-        let is_plumbing = ["PUSH", "DUP", "SWAP", "JUMP"]
+        let is_plumbing = ["PUSH", "DUP", "SWAP", "EXCHANGE", "JUMP"]
             .iter()
             .any(|p| name.starts_with(p));
         if !is_plumbing && !in_table.contains(name) {
-            let (_, outcome) = run(&[opcode.get()], EvmVersion::default());
+            let (_, outcome) = run(&[opcode.get()], Amsterdam);
             let failure = outcome.unwrap_err().to_string();
             assert!(failure.contains("not activated"), "{name}: {failure}");
         }

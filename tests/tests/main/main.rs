@@ -1,5 +1,6 @@
 //! All integration tests, in one binary because linking revm is slow.
 
+mod amsterdam;
 mod builtins;
 mod cases;
 mod contracts;

@@ -2,6 +2,7 @@
 
 use super::{Exit, Item, Label, Op, Program, Target, Via};
 use crate::U256;
+use crate::evm::deep::Deep;
 use crate::evm::{Opcode, byte, word};
 use crate::ir::{Arena, SymbolId, VerbatimId};
 use crate::source_map::{Call, Instruction, SourceMap};
@@ -316,8 +317,11 @@ fn push(code: &mut Vec<u8>, value: &U256, bytes: usize) {
 fn write_fixed(code: &mut Vec<u8>, program: &Program, op: Op) {
     match op {
         Op::Opcode(opcode) => code.push(opcode as u8),
-        Op::Dup(depth) => code.push(byte::DUP1 + (depth - 1)),
-        Op::Swap(depth) => code.push(byte::SWAP1 + (depth - 1)),
+        Op::Dup(depth @ ..=16) => code.push(byte::DUP1 + (depth - 1)),
+        Op::Swap(depth @ ..=16) => code.push(byte::SWAP1 + (depth - 1)),
+        Op::Dup(depth) => code.extend(Deep::Dup(depth).encode()),
+        Op::Swap(depth) => code.extend(Deep::Swap(depth).encode()),
+        Op::Exchange(n, m) => code.extend(Deep::Exchange(n, m).encode()),
         Op::Verbatim(id) => code.extend(&program.verbatims[id].code),
         Op::Word(word) => push(
             code,

@@ -5,6 +5,7 @@ mod assemble;
 mod chains;
 mod constant;
 mod duplicate;
+mod exchange;
 mod inversion;
 mod known;
 mod layout;
@@ -74,6 +75,10 @@ pub(crate) fn arrange_observed(
     }
     let order = layout::run(program);
     after("layout", program);
+    if program.cost.fork.has_deep_stack() {
+        exchange::run(program, &order);
+        after("exchange", program);
+    }
     order
 }
 

@@ -27,6 +27,8 @@ pub(crate) enum Op {
     Opcode(Opcode),
     Dup(u8),
     Swap(u8),
+    /// EIP-8024's, with the lesser depth first. No pass sees it: it is made after the layout.
+    Exchange(u8, u8),
     Word(WordId),
     Label(Label),
     /// Pushes one of [`Program::tables`] as a word of addresses, the first lowest.
@@ -46,7 +48,7 @@ impl Op {
     pub fn arity(self) -> Option<(usize, usize)> {
         match self {
             Self::Opcode(opcode) => Some((opcode.facts().inputs, opcode.facts().outputs)),
-            Self::Swap(_) => Some((0, 0)),
+            Self::Swap(_) | Self::Exchange(..) => Some((0, 0)),
             Self::Verbatim(_) => None,
             _ => Some((0, 1)),
         }
@@ -70,6 +72,7 @@ impl Op {
             Self::OwnSize => (7, 0),
             Self::Placeholder(symbol, width) => (8, (symbol.0 as u64) << 8 | width as u64),
             Self::Verbatim(verbatim) => (9, verbatim.0 as u64),
+            Self::Exchange(n, m) => (10, (n as u64) << 8 | m as u64),
         };
         kind << 40 | payload
     }
@@ -279,7 +282,7 @@ impl Program {
     /// An estimate of an instruction's size, before constants have forms and labels addresses.
     pub(super) fn bytes(&self, op: Op) -> f32 {
         match op {
-            Op::Dup(_) | Op::Swap(_) => 1.0,
+            Op::Dup(..=16) | Op::Swap(..=16) => 1.0,
             Op::Word(word) => self.words[word].bytes as f32,
             Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => self.label_bytes,
             _ => self.least_bytes(op) as f32,
@@ -290,7 +293,8 @@ impl Program {
     pub(super) fn least_bytes(&self, op: Op) -> u32 {
         match op {
             Op::Opcode(opcode) => 1 + u32::from(opcode.call_after_gas().is_some()),
-            Op::Dup(_) | Op::Swap(_) => 1,
+            Op::Dup(..=16) | Op::Swap(..=16) => 1,
+            Op::Dup(_) | Op::Swap(_) | Op::Exchange(..) => 2,
             Op::Word(word) => push_price(&self.words[word].value, self.cost.fork).0,
             Op::Label(_) | Op::DataOffset(_) | Op::OwnSize => 2,
             Op::Table(table) => {

@@ -2,6 +2,7 @@
 
 use super::{Exit, Item, Label, Op, Program};
 use crate::evm::byte::REACH;
+use crate::evm::deep::DEEP_REACH;
 
 /// How many jumps to follow on the way to a halt.
 const MOST_JUMPS: usize = 4;
@@ -45,7 +46,15 @@ impl Footprint {
 /// `op` as it must be written once `added` slots lie below the top `above` ones. It is `None` if
 /// that is out of reach. `op` must not take any slot from below those.
 pub(super) fn over_added_slots(op: Op, above: i32, added: u8) -> Option<Op> {
-    let deeper = |depth: u8| (depth + added <= REACH as u8).then_some(depth + added);
+    let deeper = |depth: u8| {
+        // Only what is a `DUPN` or a `SWAPN` already may be one afterwards.
+        let reach = if depth > REACH as u8 {
+            DEEP_REACH
+        } else {
+            REACH
+        };
+        (depth + added <= reach as u8).then_some(depth + added)
+    };
     match op {
         Op::Dup(depth) if depth as i32 > above => deeper(depth).map(Op::Dup),
         Op::Swap(depth) if depth as i32 >= above => deeper(depth).map(Op::Swap),

@@ -30,6 +30,8 @@ pub(crate) struct Settings {
     pub table_entry_bytes: usize,
     /// Whether to keep junk and constants off the stack, because it comes near its limit.
     pub keeps_stack_low: bool,
+    /// Whether to reach only 16 slots on a fork that can reach more, for the same reason.
+    pub has_short_reach: bool,
     /// Whether a long search is worth it to do without spills, because memory for them is dear.
     pub searches_widely: bool,
     /// How many bytes to move the program's memory up by.
@@ -42,6 +44,7 @@ impl Settings {
             optimize,
             table_entry_bytes: USUAL_ENTRY,
             keeps_stack_low: false,
+            has_short_reach: false,
             searches_widely: false,
             relocation: 0,
         }

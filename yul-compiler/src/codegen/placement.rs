@@ -6,7 +6,7 @@ use crate::cost::instructions::HIGHEST_SPILL_BASE;
 use crate::diagnostic::quoted;
 use crate::evm::{Opcode, byte, word};
 use crate::ir::{FunctionId, Module, Operation};
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, EvmVersion, Span};
 
 /// A refusal names no more variables than this.
 const MOST_NAMED: usize = 24;
@@ -34,7 +34,7 @@ impl Placement {
                     match function.insts[inst].operation {
                         Operation::Opcode(Opcode::MSize) => reads_size = true,
                         Operation::Verbatim(id) => {
-                            let reach = reach(&module.verbatims[id].code);
+                            let reach = reach(&module.verbatims[id].code, module.cost.fork);
                             reads_size |= reach == Reach::MemorySize;
                             if reach != Reach::Stack && verbatim.is_none() {
                                 verbatim = Some(module.origins.span(function.insts[inst].origin));
@@ -80,13 +80,16 @@ enum Reach {
 }
 
 /// Bytes that are no opcode today may be one in a later fork.
-fn reach(code: &[u8]) -> Reach {
+fn reach(code: &[u8], fork: EvmVersion) -> Reach {
     let mut reach = Reach::Stack;
-    for byte::Decoded { byte: first, .. } in byte::decode(code) {
+    for byte::Decoded {
+        byte: first, deep, ..
+    } in byte::decode(code, fork)
+    {
         match Opcode::from_byte(first) {
             Some(Opcode::MSize) => return Reach::MemorySize,
             Some(opcode) if opcode.memory_ranges().is_empty() => {}
-            None if (byte::PUSH0..=byte::SWAP16).contains(&first) => {}
+            None if deep.is_some() || (byte::PUSH0..=byte::SWAP16).contains(&first) => {}
             None if [byte::JUMP, byte::JUMPI, byte::JUMPDEST].contains(&first) => {}
             _ => reach = Reach::Memory,
         }

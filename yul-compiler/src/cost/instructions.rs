@@ -8,6 +8,8 @@ use super::prices::{JUMP_BYTES, JUMP_GAS, JUMPDEST_GAS, SHUFFLE_GAS};
 
 /// A `DUP`, a `SWAP`, or an opcode as cheap as they are.
 pub(crate) const SHUFFLE: (f32, f32) = (1.0, SHUFFLE_GAS);
+/// A `DUPN`, a `SWAPN` or an `EXCHANGE`.
+pub(crate) const DEEP_SHUFFLE: (f32, f32) = (2.0, SHUFFLE_GAS);
 /// A `POP`, or a `PUSH0`.
 pub(crate) const POP: (f32, f32) = (1.0, 2.0);
 /// `SWAP; POP`, which drops a value that others lie on.

@@ -8,8 +8,6 @@ use super::prices::{FOLDED_HASH_BYTES, FOLDED_HASH_GAS};
 use crate::EvmVersion;
 use crate::ir::CostModel;
 
-/// What deploying one byte of run-time code costs: the code deposit.
-const DEPOSIT_GAS_PER_BYTE: f32 = 200.0;
 /// What a byte of constructor code is taken to cost. It is 16 gas as call data and up to 40 under
 /// EIP-7623's floor, but 200 where a factory holds it, and it counts against EIP-3860's limit.
 const INIT_GAS_PER_BYTE: f32 = 64.0;
@@ -25,7 +23,10 @@ impl CostModel {
     }
 
     pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {
-        Self::new(fork, runs.max(1) as f32 / DEPOSIT_GAS_PER_BYTE)
+        Self::new(
+            fork,
+            runs.max(1) as f32 / fork.deposit_gas_per_byte() as f32,
+        )
     }
 
     pub fn for_constructor(fork: EvmVersion) -> Self {
@@ -38,7 +39,7 @@ impl CostModel {
     }
 
     pub fn is_for_one_run(&self) -> bool {
-        self.bytes_per_gas <= 1.0 / DEPOSIT_GAS_PER_BYTE
+        self.bytes_per_gas <= 1.0 / self.fork.deposit_gas_per_byte() as f32
     }
 
     /// The cost of code of `bytes` that takes `gas` and runs `frequency` times in a call.

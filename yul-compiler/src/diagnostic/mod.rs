@@ -14,6 +14,7 @@ use crate::Span;
 pub const WARNINGS: &[&str] = &[
     "bitwise_not",
     "code_size",
+    "future_reserved_name",
     "init_code_size",
     "memory_relocation",
     "memoryguard_mismatch",

@@ -94,7 +94,7 @@ impl ObjectCompiler<'_> {
             entry,
             reserved_bytes: tuning.reserved_bytes,
         };
-        let mut search = StrategySearch::new(self.options.optimize);
+        let mut search = StrategySearch::new(self.options.optimize, cost.fork);
         let mut built = Built {
             object,
             module: self.module(object, lowering(&search.tuning), &search.tuning),

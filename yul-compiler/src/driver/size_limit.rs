@@ -5,6 +5,8 @@ use crate::{Diagnostic, EvmVersion, Options, Severity};
 
 /// EIP-170's limit on a contract's code. EIP-3860 allows a constructor twice as much.
 const CODE_LIMIT: usize = 24_576;
+/// What EIP-7954 raises it to. A constructor still has twice as much.
+const RAISED_CODE_LIMIT: usize = 65_536;
 /// Runs do not buy this many bytes, so code that is further over its limit is not compiled again.
 const HOPELESS_EXCESS: usize = 768 << 10;
 
@@ -13,7 +15,8 @@ const HOPELESS_EXCESS: usize = 768 << 10;
 pub(super) struct SizeLimit {
     bytes: usize,
     is_creation: bool,
-    is_own: bool,
+    /// What a message says that the limit comes from.
+    rule: &'static str,
 }
 
 impl SizeLimit {
@@ -24,12 +27,18 @@ impl SizeLimit {
         } else {
             EvmVersion::SpuriousDragon
         };
-        let of_fork = (options.evm_version >= since).then_some(CODE_LIMIT);
-        let bytes = options.size_limit.or(of_fork).filter(|&bytes| bytes > 0)?;
+        let (bytes, rule) = match (options.size_limit, options.evm_version) {
+            (Some(0), _) => return None,
+            (Some(bytes), _) => (bytes, "the size limit"),
+            (None, fork) if fork >= EvmVersion::Amsterdam => (RAISED_CODE_LIMIT, "EIP-7954"),
+            (None, fork) if fork < since => return None,
+            (None, _) if is_creation => (CODE_LIMIT, "EIP-3860"),
+            (None, _) => (CODE_LIMIT, "EIP-170"),
+        };
         Some(Self {
             bytes: bytes.saturating_mul(1 + usize::from(is_creation)),
             is_creation,
-            is_own: options.size_limit.is_some(),
+            rule,
         })
     }
 
@@ -58,14 +67,14 @@ impl SizeLimit {
     }
 
     fn excess(self, size: usize) -> String {
-        let (code, rule) = match self.is_creation {
-            true => ("creation", "EIP-3860"),
-            false => ("run-time", "EIP-170"),
+        let code = if self.is_creation {
+            "creation"
+        } else {
+            "run-time"
         };
-        let rule = if self.is_own { "the size limit" } else { rule };
         format!(
-            "the {code} code takes {size} bytes, and {rule} allows {}",
-            self.bytes
+            "the {code} code takes {size} bytes, and {} allows {}",
+            self.rule, self.bytes
         )
     }
 

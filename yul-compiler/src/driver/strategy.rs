@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::codegen::Settings;
 use crate::ir::{Module, Restraint};
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, EvmVersion, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Strategy {
@@ -20,6 +20,8 @@ enum Strategy {
     ReserveMemory,
     /// Keeps junk and hoisted constants off the stack.
     LowStack,
+    /// Does without `DUPN` and `SWAPN`, so that crowded functions spill and take fewer slots.
+    ShortReach,
     /// Searches much longer for a schedule without spills.
     WideSearch,
     /// Optimizes the functions that spill less. That can leave a callee standing that spills too.
@@ -37,9 +39,10 @@ enum Strategy {
 }
 
 /// Each strategy with its name, and how often it may be taken.
-const STRATEGIES: [(Strategy, &str, u32); 9] = [
+const STRATEGIES: [(Strategy, &str, u32); 10] = [
     (Strategy::ReserveMemory, "reserve-memory", 16),
     (Strategy::LowStack, "low-stack", 1),
+    (Strategy::ShortReach, "short-reach", 1),
     (Strategy::WideSearch, "wide-search", 1),
     (Strategy::Restrain, "restrain", 4),
     (Strategy::Unrestrain, "unrestrain", 1),
@@ -112,10 +115,11 @@ pub(super) struct StrategySearch {
     pub name: &'static str,
     /// How often each strategy has been taken.
     turns: [u32; STRATEGIES.len()],
+    fork: EvmVersion,
 }
 
 impl StrategySearch {
-    pub fn new(optimize: bool) -> Self {
+    pub fn new(optimize: bool, fork: EvmVersion) -> Self {
         let tuning = Tuning {
             runs_passes: optimize,
             reserved_bytes: 0,
@@ -127,6 +131,7 @@ impl StrategySearch {
             tuning,
             name: "standard",
             turns: [0; STRATEGIES.len()],
+            fork,
         }
     }
 
@@ -149,7 +154,7 @@ impl StrategySearch {
         self.name = name;
         let keeps_module = matches!(
             strategy,
-            Strategy::LowStack | Strategy::WideSearch | Strategy::Relocate
+            Strategy::LowStack | Strategy::ShortReach | Strategy::WideSearch | Strategy::Relocate
         );
         if !keeps_module {
             // The new code may do without spills.
@@ -164,6 +169,7 @@ impl StrategySearch {
             (Strategy::ReserveMemory, Obstacle::NeedsRoom(_))
             | (Strategy::LowStack | Strategy::AcceptOverflow, Obstacle::Overflow)
             | (Strategy::WideSearch, Obstacle::Spills { .. }) => true,
+            (Strategy::ShortReach, Obstacle::Overflow) => self.fork.has_deep_stack(),
             (Strategy::Restrain, Obstacle::Spills { functions, .. }) => {
                 tuning.runs_passes
                     && self.turns[Strategy::Unrestrain as usize] == 0
@@ -192,6 +198,7 @@ impl StrategySearch {
         match strategy {
             Strategy::ReserveMemory => tuning.reserved_bytes = room,
             Strategy::LowStack => tuning.back_end.keeps_stack_low = true,
+            Strategy::ShortReach => tuning.back_end.has_short_reach = true,
             Strategy::WideSearch => tuning.back_end.searches_widely = true,
             Strategy::Restrain => {
                 for function in functions {
@@ -208,7 +215,7 @@ impl StrategySearch {
             Strategy::AcceptOverflow => {
                 (tuning.allows_overflow, tuning.runs_passes) = (true, tuning.back_end.optimize);
             }
-            Strategy::Unoptimized => *self = Self::new(false),
+            Strategy::Unoptimized => *self = Self::new(false, self.fork),
         }
     }
 }

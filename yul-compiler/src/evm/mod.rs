@@ -1,6 +1,7 @@
 //! Facts about the target machine: its forks, its opcodes and its arithmetic.
 
 pub(crate) mod byte;
+pub(crate) mod deep;
 mod effects;
 mod opcode;
 mod version;

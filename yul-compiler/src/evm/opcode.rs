@@ -144,6 +144,7 @@ opcodes! {
     BaseFee = 0x48, "basefee", 0 -> 1, London, 2, NONE;
     BlobHash = 0x49, "blobhash", 1 -> 1, Cancun, 3, NONE;
     BlobBaseFee = 0x4a, "blobbasefee", 0 -> 1, Cancun, 2, NONE;
+    SlotNum = 0x4b, "slotnum", 0 -> 1, Amsterdam, 2, NONE;
     Pop = 0x50, "pop", 1 -> 0, Homestead, 2, NONE;
     MLoad = 0x51, "mload", 1 -> 1, Homestead, 3, READ_MEMORY;
     MStore = 0x52, "mstore", 2 -> 0, Homestead, 3, WRITE_MEMORY;

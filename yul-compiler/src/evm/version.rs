@@ -3,6 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::byte::REACH;
+use super::deep::DEEP_REACH;
+
 /// A fork of the EVM. Later forks compare greater.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -36,6 +39,9 @@ pub enum EvmVersion {
     /// `osaka`
     #[default]
     Osaka,
+    /// `amsterdam`, which is experimental: its rules may change until it is live, and the bytes
+    /// that are compiled for it with them.
+    Amsterdam,
 }
 
 impl EvmVersion {
@@ -55,6 +61,7 @@ impl EvmVersion {
         Self::Cancun,
         Self::Prague,
         Self::Osaka,
+        Self::Amsterdam,
     ];
 
     /// The fork's name as solc spells it.
@@ -74,6 +81,7 @@ impl EvmVersion {
             Self::Cancun => "cancun",
             Self::Prague => "prague",
             Self::Osaka => "osaka",
+            Self::Amsterdam => "amsterdam",
         }
     }
 
@@ -94,11 +102,31 @@ impl EvmVersion {
             Self::Cancun => "Cancun",
             Self::Prague => "Prague",
             Self::Osaka => "Osaka",
+            Self::Amsterdam => "Amsterdam",
         }
     }
 
     pub(crate) fn has_push0(self) -> bool {
         self >= Self::Shanghai
+    }
+
+    /// Whether it has `DUPN`, `SWAPN` and `EXCHANGE`.
+    pub(crate) fn has_deep_stack(self) -> bool {
+        self >= Self::Amsterdam
+    }
+
+    /// The deepest copy and the deepest swap.
+    pub(crate) fn reach(self) -> usize {
+        if self.has_deep_stack() {
+            DEEP_REACH
+        } else {
+            REACH
+        }
+    }
+
+    /// The gas for deploying one byte of run-time code, which EIP-8037 raises.
+    pub(crate) fn deposit_gas_per_byte(self) -> u32 {
+        if self >= Self::Amsterdam { 1530 } else { 200 }
     }
 }
 

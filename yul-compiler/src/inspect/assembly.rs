@@ -13,6 +13,7 @@ use super::opcodes::mnemonic;
 use super::{all_objects, hex};
 use crate::evm::Opcode;
 use crate::evm::byte::{Decoded, decode};
+use crate::evm::deep::Deep;
 use crate::inspect::Built;
 use crate::source::Lines;
 use crate::source_map::{Frame, SourceMap};
@@ -54,11 +55,11 @@ fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
         remarks.extend(calls.remove(&start).into_iter().flatten());
         remarks.extend(instruction.returns.then(|| "returns".to_owned()));
         // Only `verbatim` code holds more than one.
-        let mut parts = decode(&code[start..end]).peekable();
+        let mut parts = decode(&code[start..end], fork).peekable();
         while let Some(part) = parts.next() {
             let offset = start + part.offset;
             let shown = match open.binary_search_by_key(&(offset + 1), |place| place.0) {
-                Ok(found) => format!("{} {}", mnemonic(part.byte, fork), open[found].1),
+                Ok(found) => format!("{} {}", mnemonic(&part, fork), open[found].1),
                 Err(_) => with_immediate(&part, fork),
             };
             let _ = match remarks.join("; ") {
@@ -95,9 +96,12 @@ fn call_remarks(map: &SourceMap, source: &str) -> BTreeMap<usize, Vec<String>> {
 }
 
 fn with_immediate(part: &Decoded<'_>, fork: EvmVersion) -> String {
-    match part.immediate {
-        [] => mnemonic(part.byte, fork),
-        bytes => format!("{} 0x{}", mnemonic(part.byte, fork), hex(bytes)),
+    let name = mnemonic(part, fork);
+    match (part.deep, part.immediate) {
+        (Some(Deep::Dup(depth) | Deep::Swap(depth)), _) => format!("{name} {depth}"),
+        (Some(Deep::Exchange(n, m)), _) => format!("{name} {n} {m}"),
+        (None, []) => name,
+        (None, bytes) => format!("{name} 0x{}", hex(bytes)),
     }
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::evm::byte::{JUMP, decode};
 use crate::syntax::SourceOrigins;
-use crate::{Bytecode, Span};
+use crate::{Bytecode, EvmVersion, Span};
 
 /// A start, a length and a source; each is -1 where it is unknown.
 pub(super) type Location = [i64; 3];
@@ -36,14 +36,14 @@ impl Locations<'_> {
 
     /// An entry `start:length:source:jump:modifiers` for each instruction, where a field that
     /// equals the one in the entry before is left empty.
-    pub fn source_map(&self, bytecode: &Bytecode) -> String {
+    pub fn source_map(&self, bytecode: &Bytecode, fork: EvmVersion) -> String {
         let map = &bytecode.source_map;
         // A debugger counts frames by `i` and `o`, and a tail call adds none.
         let calls = map.calls.iter().filter(|call| !call.is_tail);
         let calls: FxHashSet<usize> = calls.map(|call| call.from).collect();
         let mut entries = Vec::new();
         let mut previous: [String; 5] = Default::default();
-        for decoded in decode(&bytecode.bytes[..bytecode.code_length]) {
+        for decoded in decode(&bytecode.bytes[..bytecode.code_length], fork) {
             let instruction = map.instruction_at(decoded.offset);
             let frames = instruction.map(|it| map.first_candidate(it.origin));
             let frame = frames.as_ref().and_then(|frames| frames.first());

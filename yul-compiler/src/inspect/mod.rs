@@ -125,7 +125,7 @@ impl<'a> Recorder<'a> {
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {
-                let map = locations.source_map(&built.bytecode);
+                let map = locations.source_map(&built.bytecode, fork);
                 reports.source_maps.insert(built.object.name.clone(), map);
             }
         }

@@ -5,10 +5,15 @@ use std::fmt::Write;
 use super::hex;
 use crate::EvmVersion;
 use crate::evm::Opcode;
-use crate::evm::byte::{self, decode, immediate_width};
+use crate::evm::byte::{self, Decoded, decode, immediate_width};
+use crate::evm::deep::{DUPN, EXCHANGE, SWAPN};
 
-pub(super) fn mnemonic(byte: u8, fork: EvmVersion) -> String {
+pub(super) fn mnemonic(instruction: &Decoded<'_>, fork: EvmVersion) -> String {
+    let (byte, is_deep) = (instruction.byte, instruction.deep.is_some());
     match byte {
+        DUPN if is_deep => "DUPN".to_owned(),
+        SWAPN if is_deep => "SWAPN".to_owned(),
+        EXCHANGE if is_deep => "EXCHANGE".to_owned(),
         byte::JUMP => "JUMP".to_owned(),
         byte::JUMPI => "JUMPI".to_owned(),
         byte::JUMPDEST => "JUMPDEST".to_owned(),
@@ -31,9 +36,10 @@ pub(super) fn mnemonic(byte: u8, fork: EvmVersion) -> String {
 /// ```
 pub fn opcodes(bytes: &[u8], fork: EvmVersion) -> String {
     let mut text = String::new();
-    for instruction in decode(bytes) {
-        let _ = write!(text, "{} ", mnemonic(instruction.byte, fork));
-        let width = 2 * immediate_width(instruction.byte);
+    for instruction in decode(bytes, fork) {
+        let _ = write!(text, "{} ", mnemonic(&instruction, fork));
+        let width =
+            2 * (immediate_width(instruction.byte) + usize::from(instruction.deep.is_some()));
         if width > 0 {
             // The machine reads zeros past the end of the code.
             let digits = format!("{:0<width$}", hex(instruction.immediate).to_uppercase());

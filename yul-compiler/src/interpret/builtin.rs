@@ -96,6 +96,7 @@ impl<'a, H: Host> Interpreter<'a, H> {
             Opcode::BaseFee => self.host.query(Query::BaseFee),
             Opcode::BlobHash => self.host.query(Query::BlobHash(a)),
             Opcode::BlobBaseFee => self.host.query(Query::BlobBaseFee),
+            Opcode::SlotNum => self.host.query(Query::SlotNum),
             Opcode::Pc => return Err(Stopped::ProgramCounter),
             _ => return Ok(None),
         }))

@@ -8,6 +8,7 @@ use super::evaluate::Task;
 use super::frame::{Frame, HALT, Interrupt, copy_padded};
 use super::{Host, Interpreter};
 use crate::evm::Opcode;
+use crate::evm::deep::{DUPN, Deep, EXCHANGE};
 use crate::{EvmVersion, U256};
 
 const JUMP: u8 = 0x56;
@@ -48,6 +49,14 @@ impl<'a, H: Host> Interpreter<'a, H> {
             SWAP1..=SWAP16 => frame
                 .operands
                 .swap(below_top(byte - SWAP1 + 1)?, height - 1),
+            DUPN..=EXCHANGE if self.program.fork.has_deep_stack() => {
+                next += 1;
+                match Deep::decode(&code[offset..]).ok_or(HALT)? {
+                    Deep::Dup(depth) => frame.operands.push(frame.operands[below_top(depth - 1)?]),
+                    Deep::Swap(depth) => frame.operands.swap(below_top(depth)?, height - 1),
+                    Deep::Exchange(n, m) => frame.operands.swap(below_top(n)?, below_top(m)?),
+                }
+            }
             JUMP | JUMPI => {
                 let target = frame.pop()?.saturating_to();
                 if byte == JUMP || !frame.pop()?.is_zero() {

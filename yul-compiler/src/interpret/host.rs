@@ -31,6 +31,8 @@ pub enum Query {
     BlobHash(U256),
     /// `blobbasefee()`
     BlobBaseFee,
+    /// `slotnum()`
+    SlotNum,
 }
 
 /// What the interpreter cannot know by itself. Every method has a default, and `()` uses them all.

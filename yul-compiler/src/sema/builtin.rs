@@ -89,6 +89,17 @@ impl Builtin {
 }
 
 impl Meaning {
+    /// The fork with an instruction called `name`, which has this meaning and may still be declared.
+    pub fn future_fork(self, name: &str) -> Option<EvmVersion> {
+        match (self, name) {
+            (Self::OtherFork { .. }, "prevrandao") => Some(EvmVersion::Paris),
+            (Self::OtherFork { opcode, .. }, _) => Some(opcode.facts().since),
+            // solc has announced that it will reserve these, and so far allows them on every fork.
+            (_, "dupn" | "swapn" | "exchange") => Some(EvmVersion::Amsterdam),
+            _ => None,
+        }
+    }
+
     pub fn of(name: &str, fork: EvmVersion) -> Self {
         // No opcode has a longer name, so the long names of generated code need no look-up.
         if name.len() > "returndatacopy".len() && !name.starts_with("verbatim") {

@@ -76,6 +76,10 @@ impl Checker<'_> {
             binding = Binding::Invalid;
         } else {
             self.scopes.declared_at[index] = Some(name.span);
+            let text = self.names.text(name.id);
+            if let Some(fork) = self.meanings[index].future_fork(text) {
+                self.warnings.future_reserved_name(text, name.span, fork);
+            }
         }
         self.scopes.bindings[index] = binding;
         self.scopes.stack.push((name.id, replaced));

@@ -7,7 +7,7 @@ use super::flow::FlowFacts;
 use super::tree::Code;
 use crate::diagnostic::quoted;
 use crate::evm::Opcode;
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, EvmVersion, Span};
 
 /// Generated code has thousands of a kind. Showing them would take longer than compiling, and
 /// would bury the other kinds.
@@ -78,6 +78,14 @@ impl Warnings {
             };
             warning.notes.extend(note);
             warning.help = Some("write `iszero` to negate a condition".to_owned());
+        });
+    }
+
+    pub fn future_reserved_name(&mut self, name: &str, span: Span, fork: EvmVersion) {
+        self.add("future_reserved_name", span, |warning| {
+            warning.message =
+                format!("`{name}` is an EVM instruction from {fork} on, and will be reserved");
+            warning.help = Some("choose another name".to_owned());
         });
     }
 

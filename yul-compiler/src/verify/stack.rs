@@ -293,6 +293,7 @@ impl Checker<'_> {
     }
 
     fn steps(&mut self, state: &mut State, steps: &[Step], clock: &mut Clock) -> Proof {
+        let reach = self.module.cost.fork.reach();
         for (index, &step) in steps.iter().enumerate() {
             match step {
                 Step::Push(value) => {
@@ -308,10 +309,10 @@ impl Checker<'_> {
                     state.stack.push(label);
                 }
                 Step::Table => state.stack.push(Symbol::Table),
-                Step::Dup(depth @ 1..=16) => state
+                Step::Dup(depth @ 1..) if usize::from(depth) <= reach => state
                     .stack
                     .push(state.stack[state.index(usize::from(depth) - 1)?]),
-                Step::Swap(depth @ 1..=16) => {
+                Step::Swap(depth @ 1..) if usize::from(depth) <= reach => {
                     let (deep, top) = (state.index(depth.into())?, state.index(0)?);
                     state.stack.swap(deep, top);
                 }

@@ -239,6 +239,7 @@ fn builtins_arrive_with_their_fork() {
         ("mcopy", "(0, 0, 0)", Cancun),
         ("tload", "(0)", Cancun),
         ("clz", "(1)", Osaka),
+        ("slotnum", "()", Amsterdam),
     ] {
         let has_value = !matches!(name, "revert" | "returndatacopy" | "mcopy");
         let start = if has_value { "{ let x :=" } else { "{" };

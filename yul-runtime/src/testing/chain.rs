@@ -61,7 +61,7 @@ impl Chain {
         self.world.borrow().fork()
     }
 
-    /// Lifts the limits of EIP-170 and EIP-3860 on the size of code.
+    /// Lifts the limits of the fork on the size of code.
     pub fn allow_large_code(&self) {
         self.world.borrow_mut().allows_large_code = true;
     }
@@ -107,10 +107,11 @@ impl Chain {
     }
 
     /// A handle whose transactions have this much gas, in place of Osaka's maximum of 16,777,216.
+    /// On Amsterdam it must then pay for new state too, which by default has gas of its own.
     #[must_use]
     pub fn gas_limit(&self, gas: u64) -> Self {
         let mut chain = self.clone();
-        chain.settings.gas_limit = gas;
+        chain.settings.gas_limit = Some(gas);
         chain
     }
 

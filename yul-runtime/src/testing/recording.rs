@@ -132,7 +132,7 @@ impl Recorder {
         message.output = outcome.output.clone();
         message.gas_used = message.gas_limit;
         if outcome.result.is_ok_or_revert() {
-            message.gas_used -= outcome.gas.remaining();
+            message.gas_used -= execution_gas_left(&outcome.gas);
         } else if !message.steps.is_empty() {
             // A halt consumes all remaining gas, which is charged to the instruction that halted.
             message.gas_after_steps = 0;
@@ -141,16 +141,21 @@ impl Recorder {
     }
 }
 
+/// Leaves out what Amsterdam charges for new state (EIP-8037): a later step can get that back.
+fn execution_gas_left(gas: &revm::interpreter::Gas) -> u64 {
+    gas.remaining() + gas.state_gas_spilled()
+}
+
 impl<Context> Inspector<Context> for Recorder {
     fn step(&mut self, interpreter: &mut Interpreter, _: &mut Context) {
         self.current().steps.push(Step {
             offset: interpreter.bytecode.pc(),
-            gas_left: interpreter.gas.remaining(),
+            gas_left: execution_gas_left(&interpreter.gas),
         });
     }
 
     fn step_end(&mut self, interpreter: &mut Interpreter, _: &mut Context) {
-        self.current().gas_after_steps = interpreter.gas.remaining();
+        self.current().gas_after_steps = execution_gas_left(&interpreter.gas);
     }
 
     fn call(&mut self, _: &mut Context, inputs: &mut CallInputs) -> Option<CallOutcome> {

@@ -19,13 +19,16 @@ use super::{Failure, Reason, Receipt};
 
 /// The most gas that a transaction may have since Osaka (EIP-7825).
 const DEFAULT_GAS_LIMIT: u64 = 1 << 24;
+/// What a transaction has beyond that from Amsterdam on, where it can pay only for new state
+/// (EIP-8037). It is enough for two contracts of the largest size.
+const STATE_GAS_RESERVOIR: u64 = 1 << 28;
 
 /// What a handle sets for the transactions that it sends.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Settings {
     pub sender: Address,
     pub value: U256,
-    pub gas_limit: u64,
+    pub gas_limit: Option<u64>,
 }
 
 impl Default for Settings {
@@ -33,7 +36,7 @@ impl Default for Settings {
         Self {
             sender: address_of("deployer"),
             value: U256::ZERO,
-            gas_limit: DEFAULT_GAS_LIMIT,
+            gas_limit: None,
         }
     }
 }
@@ -69,12 +72,20 @@ impl Transaction {
     }
 
     pub fn run(self, world: &mut World) -> Result<Receipt<Bytes>, Failure> {
+        let execution_gas = self.settings.gas_limit.unwrap_or(DEFAULT_GAS_LIMIT);
+        let has_reservoir =
+            self.settings.gas_limit.is_none() && world.fork() >= EvmVersion::Amsterdam;
         let transaction = TxEnv {
             caller: self.settings.sender,
             kind: self.kind,
             data: self.input,
             value: self.settings.value,
-            gas_limit: self.settings.gas_limit,
+            gas_limit: execution_gas
+                + if has_reservoir {
+                    STATE_GAS_RESERVOIR
+                } else {
+                    0
+                },
             chain_id: None,
             ..TxEnv::default()
         };
@@ -83,7 +94,7 @@ impl Transaction {
             .substitute
             .map(|code| Bytecode::new_legacy(code.into()));
         let outcome = Context::mainnet()
-            .with_cfg(configuration(world))
+            .with_cfg(configuration(world, execution_gas))
             .with_block(block_environment(&world.block))
             .with_db(&mut world.accounts)
             .build_mainnet_with_inspector(&mut recorder)
@@ -140,11 +151,11 @@ fn note_creations(recording: &mut Recording, world: &mut World) {
     recording.directory = Arc::clone(&world.directory);
 }
 
-fn configuration(world: &World) -> CfgEnv {
+fn configuration(world: &World, execution_gas: u64) -> CfgEnv {
     let mut configuration = CfgEnv::default();
     configuration.set_spec_and_mainnet_gas_params(specification(world.fork()));
     configuration.chain_id = world.block.chain_id;
-    configuration.tx_gas_limit_cap = Some(u64::MAX);
+    configuration.tx_gas_limit_cap = Some(execution_gas);
     configuration.disable_nonce_check = true;
     configuration.disable_base_fee = true;
     configuration.disable_block_gas_limit = true;
@@ -164,6 +175,7 @@ fn block_environment(block: &Block) -> BlockEnv {
         beneficiary: block.coinbase,
         gas_limit: block.gas_limit,
         basefee: block.base_fee,
+        slot_num: block.slot_number,
         difficulty: block.prevrandao.into(),
         prevrandao: Some(block.prevrandao),
         blob_excess_gas_and_price: Some(BlobExcessGasAndPrice {

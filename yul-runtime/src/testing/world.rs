@@ -33,6 +33,8 @@ pub struct Block {
     pub prevrandao: B256,
     /// `chainid()`; 1 at first.
     pub chain_id: u64,
+    /// `slotnum()`, from Amsterdam on.
+    pub slot_number: u64,
 }
 
 impl Default for Block {
@@ -46,6 +48,7 @@ impl Default for Block {
             blob_base_fee: 1,
             prevrandao: B256::ZERO,
             chain_id: 1,
+            slot_number: 0,
         }
     }
 }

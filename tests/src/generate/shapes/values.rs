@@ -139,6 +139,7 @@ pub const READS: &[&str] = &[
     "$o(caller(), origin())",
     "$o(callvalue(), address())",
     "$o(number(), chainid())",
+    "$o(slotnum(), $x)",
     "$o(selfbalance(), balance(0xbe))",
     "linkersymbol(\"library.sol:Library\")",
     "verbatim_1i_1o(hex\"60$y01\", $x)",

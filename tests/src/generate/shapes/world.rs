@@ -83,6 +83,7 @@ pub const REENTRY: &[&str] = &[
 pub const VERBATIM: &[&str] = &[
     "see(verbatim_0i_1o(hex\"60$y\"))",
     "see(verbatim_2i_1o(hex\"03\", $e, $e))",
+    "let $v1, $v2, $v3 := verbatim_3i_3o(hex\"e88e\", $e, $e, $e) $+v1$+v2$+v3",
     "let $v1, $v2 := verbatim_2i_2o(hex\"60$y01\", $e, $e) $+v1$+v2",
     "let $v1, $v2, $v3 := verbatim_1i_3o(hex\"801960$y\", $e) $+v1$+v2$+v3",
     "see(verbatim_2i_1o(hex\"5860060157195b\", $b, $x))",

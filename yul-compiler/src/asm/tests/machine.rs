@@ -39,7 +39,7 @@ pub fn random(state: &mut u64) -> u64 {
 
 /// Panics if the code fails in any way but by `revert` or `invalid`.
 pub fn run(code: &[u8], mut input: Input) -> Run {
-    let jumpdests = byte::decode(code).filter(|it| it.byte == byte::JUMPDEST);
+    let jumpdests = byte::decode(code, input.fork).filter(|it| it.byte == byte::JUMPDEST);
     let jumpdests: Vec<usize> = jumpdests.map(|it| it.offset).collect();
     let (mut run, mut stack, mut memory) = (Run::default(), Vec::<U256>::new(), Vec::<u8>::new());
     let (mut next, mut returned) = (0, 0);

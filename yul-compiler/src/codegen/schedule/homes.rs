@@ -9,7 +9,8 @@ use crate::cost::instructions::{
 };
 use crate::ir::{Arena, Definition, Inst, Operation, Value};
 
-/// A join with more parameters takes them all in memory: evicting them one by one is too slow.
+/// A join with more parameters, and more than can be reached, takes them all in memory: evicting
+/// them one by one is too slow.
 const MOST_STACKED_PARAMETERS: usize = 96;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +106,8 @@ impl Homes {
         }
         let mut spilled = Vec::new();
         for &block in &context.flow.cfg.order[1..] {
-            if function.blocks[block].parameters.len() > MOST_STACKED_PARAMETERS {
+            if function.blocks[block].parameters.len() > MOST_STACKED_PARAMETERS.max(context.reach)
+            {
                 spilled.extend(&function.blocks[block].parameters);
             }
         }

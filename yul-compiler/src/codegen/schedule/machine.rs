@@ -3,8 +3,9 @@
 use super::Context;
 use super::homes::{Home, Homes};
 use crate::codegen::plan::{JUNK, Step};
-use crate::cost::instructions::{POP, SHUFFLE, SPILL_ACCESS};
+use crate::cost::instructions::{DEEP_SHUFFLE, POP, SHUFFLE, SPILL_ACCESS};
 use crate::evm::byte::REACH;
+use crate::evm::deep::Deep;
 use crate::ir::Value;
 
 /// A slot that holds a label, a jump table or a branch's condition.
@@ -110,14 +111,45 @@ impl<'a> Machine<'a> {
     pub fn swap(&mut self, depth: usize) -> Outcome {
         let stack = self.stack.as_mut_slice();
         let top = stack.len() - 1;
-        if depth > REACH {
+        if depth > self.context.reach {
             return Err(Stuck::Deep(top - depth));
         }
         if depth > 0 {
             (stack[top], stack[top - depth]) = (stack[top - depth], stack[top]);
-            self.take(Step::Swap(depth as u8), SHUFFLE);
+            let price = match self.context.reach {
+                REACH => SHUFFLE,
+                _ => self.deep_swap_price(depth as u8),
+            };
+            self.take(Step::Swap(depth as u8), price);
         }
         Ok(())
+    }
+
+    /// What a swap adds to the cost with EIP-8024. One that completes an `EXCHANGE` takes some off.
+    fn deep_swap_price(&self, depth: u8) -> (f32, f32) {
+        let price = |depth: u8| {
+            if usize::from(depth) > REACH {
+                DEEP_SHUFFLE
+            } else {
+                SHUFFLE
+            }
+        };
+        match self.steps[..] {
+            // Those two may end an `EXCHANGE` already.
+            [.., Step::Swap(before), Step::Swap(_), Step::Swap(second)] if before == second => {
+                price(depth)
+            }
+            [.., Step::Swap(first), Step::Swap(second)]
+                if first == depth && Deep::exchange(first, second).is_some() =>
+            {
+                let (first, second) = (price(first), price(second));
+                (
+                    DEEP_SHUFFLE.0 - first.0 - second.0,
+                    DEEP_SHUFFLE.1 - first.1 - second.1,
+                )
+            }
+            _ => price(depth),
+        }
     }
 
     /// Pushes a slot that is no value.
@@ -139,6 +171,13 @@ impl<'a> Machine<'a> {
         };
         match (depth, location.home, location.rematerialization) {
             (Some(depth @ ..REACH), ..) => self.take(Step::Dup(depth as u8 + 1), SHUFFLE),
+            // A lone opcode is shorter than a `DUPN`.
+            (Some(depth), _, rematerialization)
+                if depth < self.context.reach
+                    && (rematerialization.is_none() || location.price.0 >= DEEP_SHUFFLE.0) =>
+            {
+                self.take(Step::Dup(depth as u8 + 1), DEEP_SHUFFLE)
+            }
             (_, Home::Literal, _) => self.take(Step::Push(value), location.price),
             (_, _, Some(inst)) => {
                 for &argument in self.context.function.insts[inst].arguments.iter().rev() {
@@ -180,7 +219,7 @@ impl<'a> Machine<'a> {
             while self.stack.len() > floor && self.top_is_junk() {
                 self.pop();
             }
-            let start = floor.max(self.stack.len().saturating_sub(REACH + 1));
+            let start = floor.max(self.stack.len().saturating_sub(self.context.reach + 1));
             let Some(index) = (start..self.stack.len()).find(|&index| self.stack[index] == JUNK)
             else {
                 return;
@@ -197,8 +236,8 @@ impl<'a> Machine<'a> {
         while let Some(index) =
             (floor..self.stack.len()).rfind(|&index| is_spilled(&self.homes, self.stack[index]))
         {
-            if self.stack.len() - 1 - index > REACH
-                && self.stack[self.stack.len() - REACH - 1..].contains(&JUNK)
+            if self.stack.len() - 1 - index > self.context.reach
+                && self.stack[self.stack.len() - self.context.reach - 1..].contains(&JUNK)
             {
                 self.compact(index + 1);
             }

@@ -6,6 +6,9 @@
 //! and later edges shuffle to that ([`exits`]). Since the beam runs on through joins and round
 //! loops, an early choice is judged by what it costs at the back edge or the return.
 //!
+//! With EIP-8024 a copy or a swap may go 235 slots deep, for one more byte. An `EXCHANGE` is planned
+//! as the three swaps that it equals, at its own price, and `asm` fuses them last of all.
+//!
 //! Where no alternative reaches an operand, a value is moved off the stack ([`homes`]). The walk
 //! goes on, to find the other such places, and is then repeated with those values in their new homes.
 
@@ -25,6 +28,7 @@ use super::flow::Flow;
 use super::plan::{Convention, Plan, Step};
 use super::{Prepared, Settings};
 use crate::analysis::CallGraph;
+use crate::evm::byte::REACH;
 use crate::ir::{Arena, Block, Function, FunctionId, Inst, Module, Operation, Terminator, Value};
 use beam::{Beam, State};
 use machine::Machine;
@@ -47,6 +51,8 @@ pub(super) struct Context<'a> {
     pub function: &'a Function,
     pub flow: &'a Flow,
     pub settings: Settings,
+    /// The deepest copy and the deepest swap.
+    pub reach: usize,
 }
 
 impl Context<'_> {
@@ -106,6 +112,10 @@ pub(super) fn schedule(
         function,
         flow,
         settings,
+        reach: match settings.has_short_reach {
+            true => REACH,
+            false => module.cost.fork.reach(),
+        },
     };
     // A recursive function is called before it is scheduled, so it cannot choose its convention.
     let has_fixed_convention =

@@ -9,7 +9,7 @@ use super::{Scheduler, orders};
 use crate::codegen::plan::JUNK;
 use crate::cost::instructions::{POP, SHUFFLE};
 use crate::cost::stack::{COMFORTABLE_SPAN, MOST_JUNK, TALLEST_FRAME};
-use crate::evm::byte::REACH;
+use crate::evm::deep::Deep;
 use crate::ir::{Arena, Block, Function, Value};
 
 /// How many dying values are tried on top, by a swap.
@@ -21,7 +21,7 @@ pub(super) const MARGIN_SWAPS: f32 = 3.0;
 #[derive(Clone, Copy)]
 struct Prelude {
     cleaning: Cleaning,
-    swaps: [usize; 2],
+    swaps: [usize; 3],
 }
 
 impl Scheduler<'_, '_> {
@@ -160,7 +160,7 @@ impl Scheduler<'_, '_> {
     ) -> bool {
         let plain = Prelude {
             cleaning,
-            swaps: [0, 0],
+            swaps: [0; 3],
         };
         let needs_exact_height = self.context.flow.needs_exact_height[block];
         let mut found = false;
@@ -170,7 +170,7 @@ impl Scheduler<'_, '_> {
             let stack = &self.machine.stack;
             // Where junk is free, a swap gains only if it puts two values in place, or makes room.
             let deepest = if needs_exact_height || stack.len() > COMFORTABLE_SPAN / 2 {
-                REACH
+                self.context.reach
             } else {
                 1
             };
@@ -190,7 +190,7 @@ impl Scheduler<'_, '_> {
                     state,
                     Prelude {
                         cleaning,
-                        swaps: [depth, 0],
+                        swaps: [depth, 0, 0],
                     },
                 );
                 if needs_exact_height && on_top == 1 && depth > 1 {
@@ -200,9 +200,16 @@ impl Scheduler<'_, '_> {
                         state,
                         Prelude {
                             cleaning,
-                            swaps: [1, depth],
+                            swaps: [1, depth, 0],
                         },
                     );
+                    if self.context.module.cost.fork.has_deep_stack()
+                        && Deep::exchange(1, depth as u8).is_some()
+                    {
+                        let swaps = [1, depth, 1];
+                        found |=
+                            self.propose_claims(block, root, state, Prelude { cleaning, swaps });
+                    }
                 }
             }
             if in_place && !needs_exact_height {

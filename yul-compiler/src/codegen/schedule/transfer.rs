@@ -127,7 +127,10 @@ impl Machine<'_> {
                 self.produce(parameter)?;
                 self.stale.push(parameter);
             }
-            if self.depth_of(argument).is_some_and(|depth| depth >= REACH) {
+            if self
+                .depth_of(argument)
+                .is_some_and(|depth| depth >= self.context.reach)
+            {
                 let mut pairs = moves.clone();
                 pairs.retain(|(parameter, _)| open.contains_key(parameter));
                 pairs.extend(on_stack.iter().chain([&(parameter, argument)]));
@@ -135,8 +138,10 @@ impl Machine<'_> {
                 self.compact(0);
             }
             match self.depth_of(argument) {
-                Some(depth @ ..=REACH)
-                    if !self.stays_into(edge.target, argument) && readers[&argument] == 0 =>
+                Some(depth)
+                    if depth <= self.context.reach
+                        && !self.stays_into(edge.target, argument)
+                        && readers[&argument] == 0 =>
                 {
                     self.swap(depth)?
                 }

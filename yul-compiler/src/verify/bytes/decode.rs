@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Output;
 use super::machine::{Code, Instruction};
+use crate::evm::deep::{DUPN, Deep, EXCHANGE};
 use crate::evm::{Opcode, byte};
 use crate::ir::{Module, SymbolId};
 use crate::sema::tree::Symbol;
@@ -43,10 +44,15 @@ pub(super) fn read(
                 (Instruction::Verbatim(id, 0), raw.len())
             } else {
                 let first = *bytes.get(offset).ok_or("a `verbatim` block is missing")?;
-                let width = byte::immediate_width(first);
+                let is_deep = matches!(first, DUPN..=EXCHANGE) && fork.has_deep_stack();
+                let width = if is_deep {
+                    1
+                } else {
+                    byte::immediate_width(first)
+                };
                 let data = bytes
                     .get(offset + 1..=offset + width)
-                    .ok_or("the code ends within a push")?;
+                    .ok_or("the code ends within an instruction")?;
                 let unknown = || format!("the opcode {first:#04x} at {offset:#x} is not available");
                 let instruction = match first {
                     byte::PUSH0 if !fork.has_push0() => return Err(unknown()),
@@ -67,6 +73,18 @@ pub(super) fn read(
                     }
                     byte::DUP1..=byte::DUP16 => Instruction::Dup(first - byte::DUP1 + 1),
                     byte::SWAP1..=byte::SWAP16 => Instruction::Swap(first - byte::SWAP1 + 1),
+                    // No valid immediate is a `JUMPDEST` or a push, so the EVM, which does not skip
+                    // it, finds the same destinations as this loop.
+                    _ if is_deep => match Deep::decode(&bytes[offset..]) {
+                        Some(Deep::Dup(depth)) => Instruction::Dup(depth),
+                        Some(Deep::Swap(depth)) => Instruction::Swap(depth),
+                        Some(Deep::Exchange(n, m)) => {
+                            code.instructions.extend([n, m].map(Instruction::Swap));
+                            offsets.extend([offset; 2]);
+                            Instruction::Swap(n)
+                        }
+                        None => return Err(format!("the immediate after {offset:#x} is invalid")),
+                    },
                     byte::JUMPDEST => {
                         code.jumpdests[offset] = Some(code.instructions.len() as u32);
                         Instruction::JumpDest
