@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::artifact::Requests;
+use crate::expand::Settings;
 use crate::{EvmVersion, Steps};
 
 /// The settings of one compilation. The default optimizes for 200 runs on the newest live fork.
@@ -26,6 +27,10 @@ pub struct Options {
     pub steps: Option<Steps>,
     /// Addresses for `linkersymbol`, by its argument. Linking never changes the code's layout.
     pub libraries: BTreeMap<String, [u8; 20]>,
+    /// Values that replace those of the constants of these names, and that fill each `const!` of
+    /// these names. The key `const!(NAME)` does only the latter. A value is the text of a Yul
+    /// literal or of a negative number; for data, `0x…` may have any length.
+    pub defines: BTreeMap<String, String>,
     /// Compiles a test harness in place of the program: run-time code that calls the Yul function
     /// of this name with the words of its call data, and returns the results as words.
     /// `Object.function` says which object's function is meant.
@@ -38,6 +43,17 @@ pub struct Options {
     pub self_check: Option<Vec<Vec<u8>>>,
 }
 
+impl Options {
+    pub(crate) fn settings(&self) -> Settings<'_> {
+        Settings {
+            fork: self.evm_version,
+            prefer_typed: self.prefer_typed,
+            defines: &self.defines,
+            entry_function: self.entry_function.as_deref(),
+        }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
@@ -48,6 +64,7 @@ impl Default for Options {
             size_limit: None,
             steps: None,
             libraries: BTreeMap::new(),
+            defines: BTreeMap::new(),
             entry_function: None,
             inspect: Requests::default(),
             self_check: None,

@@ -1,10 +1,15 @@
 //! Source text: places in it, its limits, and reading it from a file's bytes.
 
+mod set;
+
 use std::ops::Range;
+
+pub(crate) use set::Loaded;
+pub use set::{Resolver, SourceFile, SourceLines, Sources};
 
 use crate::Diagnostic;
 
-/// The longest source text that is compiled: 16 MiB of UTF-8.
+/// The longest source text that is compiled, imports included: 16 MiB of UTF-8.
 pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 
 /// How deep objects, blocks and calls may nest, all counted together.
@@ -12,7 +17,7 @@ pub const MAX_NESTING: usize = 1000;
 
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// A range of bytes in the source text.
+/// A range of bytes in the source text. Imported files follow the root in [`Sources::text`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     /// The offset of the first byte.

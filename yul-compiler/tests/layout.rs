@@ -13,7 +13,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("sema", "syntax expand"),
     ("abi", "syntax expand sema"),
     ("interpret", "syntax expand sema"),
-    ("artifact", "abi"),
+    ("artifact", "expand abi"),
     ("ir", "sema artifact"),
     ("analysis", "sema ir"),
     ("cost", "sema ir analysis"),

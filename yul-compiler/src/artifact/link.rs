@@ -14,7 +14,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Artifact, Bytecode, Reference, U256};
+use crate::{Artifact, Bytecode, Diagnostic, Reference, Span, U256};
+
+/// The width of a size or an offset that depends on data which is filled in later.
+pub(crate) const SIZE_BYTES: usize = 3;
+
+pub(crate) fn late_data_too_large(span: Span) -> Diagnostic {
+    let message = "an object that holds `const!` data must be smaller than 16 MiB";
+    Diagnostic::error("object_too_large", span, message).with_help("split the data")
+}
 
 /// The error for bytecode that still has places to fill.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,10 +48,20 @@ impl Artifact {
     }
 
     /// Writes the value of `const!("name")` to its places in every object. Tells whether such a
-    /// constant was waiting for one.
+    /// constant was waiting for one. A place that a cast has narrowed takes the low bytes, as the
+    /// cast would.
     pub fn set_constant(&mut self, name: &str, value: U256) -> bool {
         let word = value.to_be_bytes::<32>();
         self.fill(|code| &mut code.constant_references, name, &word)
+    }
+
+    /// Inserts the bytes of `data "…" const!("name")` in every object, and corrects the sizes and
+    /// offsets that depend on them.
+    pub(crate) fn set_data(&mut self, name: &str, data: &[u8]) -> Result<(), Diagnostic> {
+        if let Some(deployed) = &mut self.deployed {
+            deployed.insert_data(name, data)?;
+        }
+        self.bytecode.insert_data(name, data)
     }
 
     fn fill(&mut self, references: References, name: &str, value: &[u8]) -> bool {
@@ -64,10 +82,14 @@ impl Bytecode {
     /// If an address or a constant is missing.
     pub fn bytes(&self) -> Result<&[u8], Unlinked> {
         let open = self.link_references.iter().chain(&self.constant_references);
-        let names: Vec<String> = open
-            .filter(|r| !r.offsets.is_empty())
-            .map(|r| r.name.clone())
-            .collect();
+        let data = self.data_references.iter().chain(&self.size_references);
+        let mut names = Vec::new();
+        let open = open.filter(|r| !r.offsets.is_empty()).map(|r| &r.name);
+        for name in open.chain(data.map(|r| &r.name)) {
+            if !names.contains(name) {
+                names.push(name.clone());
+            }
+        }
         if names.is_empty() {
             Ok(&self.bytes)
         } else {
@@ -89,12 +111,14 @@ impl Bytecode {
 
     /// Fills one reference, here and in the sub-objects' own copies of their bytes.
     fn fill(&mut self, references: References, name: &str, value: &[u8]) -> bool {
-        let open = references(self);
-        let Some(index) = open.iter().position(|reference| reference.name == name) else {
+        let filled = Vec::from_iter(references(self).extract_if(.., |it| it.name == name));
+        if filled.is_empty() {
             return false;
-        };
-        for offset in open.remove(index).offsets {
-            self.bytes[offset..offset + value.len()].copy_from_slice(value);
+        }
+        for Reference { offsets, width, .. } in filled {
+            for offset in offsets {
+                self.bytes[offset..offset + width].copy_from_slice(&value[value.len() - width..]);
+            }
         }
         for (_, object) in &mut self.objects {
             let mut open = object
@@ -106,5 +130,50 @@ impl Bytecode {
             }
         }
         true
+    }
+
+    /// Adds `amount` to the size or offset at `place`, and tells whether the sum fits.
+    pub(crate) fn grow_size(&mut self, place: usize, amount: usize) -> bool {
+        let digits = &mut self.bytes[place..place + SIZE_BYTES];
+        let old = digits
+            .iter()
+            .fold(0, |sum, &byte| sum << 8 | usize::from(byte));
+        let new = (old + amount).to_be_bytes();
+        digits.copy_from_slice(&new[new.len() - SIZE_BYTES..]);
+        old + amount < 1 << (8 * SIZE_BYTES)
+    }
+
+    fn insert_data(&mut self, name: &str, data: &[u8]) -> Result<(), Diagnostic> {
+        let sizes = Vec::from_iter(self.size_references.extract_if(.., |it| it.name == name));
+        for size in &sizes {
+            if !self.grow_size(size.offset, data.len()) {
+                return Err(late_data_too_large(size.span));
+            }
+        }
+        self.layout.grow(name, data.len());
+        let mut is_used = !sizes.is_empty();
+        while let Some(index) = self.data_references.iter().rposition(|it| it.name == name) {
+            let place = self.data_references.remove(index);
+            if self.bytes.len() + data.len() >= 1 << (8 * SIZE_BYTES) {
+                return Err(late_data_too_large(place.span));
+            }
+            is_used = true;
+            (self.bytes).splice(place.offset..place.offset, data.iter().copied());
+            // Empty data before this one has the same offset, and stays.
+            let later_data = self.data_references[index..].iter_mut();
+            let places = later_data.chain(&mut self.size_references);
+            let references = self.link_references.iter_mut();
+            let offsets = (references.chain(&mut self.constant_references))
+                .flat_map(|it| &mut it.offsets)
+                .chain(places.map(|it| &mut it.offset))
+                .chain(self.objects.iter_mut().map(|it| &mut it.0));
+            for offset in offsets.filter(|offset| **offset >= place.offset) {
+                *offset += data.len();
+            }
+        }
+        for (_, object) in self.objects.iter_mut().filter(|_| is_used) {
+            Arc::make_mut(object).insert_data(name, data)?;
+        }
+        Ok(())
     }
 }

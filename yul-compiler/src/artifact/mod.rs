@@ -8,9 +8,11 @@ pub mod source_map;
 use std::sync::Arc;
 
 pub use layout::Layout;
+pub(crate) use link::{SIZE_BYTES, late_data_too_large};
 pub use reports::{Reports, Requests};
 
-use crate::{Diagnostic, EvmVersion, Span};
+use crate::source::Sources;
+use crate::{Diagnostic, EvmVersion, PublicConstant, Span};
 use source_map::SourceMap;
 
 /// A compiled Yul object.
@@ -34,6 +36,12 @@ pub struct Artifact {
     pub notes: Vec<Diagnostic>,
     /// The views that [`Options::inspect`](crate::Options::inspect) asked for.
     pub reports: Reports,
+    /// The files that it was compiled from, which its spans refer to.
+    pub sources: Sources,
+    /// Whether the root file is a library. It has been checked, and its code does nothing.
+    pub is_library: bool,
+    /// Each `pub const` that the root file declares, or imports without `as`.
+    pub constants: Vec<PublicConstant>,
 }
 
 /// The bytes of one object, and the places in them that are filled in later.
@@ -48,8 +56,12 @@ pub struct Bytecode {
     pub code_length: usize,
     /// The 20-byte places, sub-objects included, that still wait for a `linkersymbol`'s address.
     pub link_references: Vec<Reference>,
-    /// The 32-byte places, sub-objects included, that still wait for a `const!("name")`'s word.
+    /// The places, sub-objects included, that still wait for a `const!("name")`'s value.
     pub constant_references: Vec<Reference>,
+    /// Where the bytes of each `data "…" const!("name")` are still to be inserted, in order.
+    pub data_references: Vec<DataReference>,
+    /// The 3-byte sizes and offsets that grow by the length of such data, once for each entry.
+    pub size_references: Vec<DataReference>,
     /// The 32-byte places in this object's own code that `setimmutable` fills.
     pub immutable_references: Vec<Reference>,
     /// Where this object's own instructions come from.
@@ -70,4 +82,18 @@ pub struct Reference {
     pub span: Span,
     /// Offsets into the bytes, ascending. Empty if the optimizer removed every use.
     pub offsets: Vec<usize>,
+    /// The bytes that each place takes: 20 for an address, and 32 unless a cast narrows a `const!`.
+    pub width: usize,
+}
+
+/// A place that waits for the bytes of a `data "…" const!("name")`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DataReference {
+    /// The argument of `const!`.
+    pub name: String,
+    /// What the place stands for in the source.
+    pub span: Span,
+    /// An offset into the bytes.
+    pub offset: usize,
 }

@@ -31,6 +31,9 @@ pub struct Requests {
     pub dispatcher: bool,
     /// The number that stands for this source in solc's `start:length:source` locations.
     pub source_id: usize,
+    /// Likewise for imported files, by name. One that is not listed gets `source_id` plus its index
+    /// in [`Sources::files`](crate::source::Sources::files).
+    pub imported_ids: BTreeMap<String, usize>,
 }
 
 /// The views that were asked for. Only the formats that are solc's are meant for programs to read.

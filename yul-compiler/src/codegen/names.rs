@@ -53,7 +53,7 @@ impl<'a> Names<'a> {
             (Definition::Symbol(symbol), _) => match &self.module.symbols[*symbol].0 {
                 Symbol::DataSize(_) => "<datasize>".to_owned(),
                 Symbol::DataOffset(_) => "<dataoffset>".to_owned(),
-                Symbol::Immutable(name) | Symbol::Library(name) | Symbol::Constant(name) => {
+                Symbol::Immutable(name) | Symbol::Library(name) | Symbol::Constant(name, _) => {
                     format!("{name:?}")
                 }
             },

@@ -186,9 +186,9 @@ pub(crate) fn literal_price(
 
 /// The bytes of the place that a symbol's value is written to later.
 pub(crate) fn placeholder_width(symbol: &Symbol) -> u8 {
-    if matches!(symbol, Symbol::Library(_)) {
-        20
-    } else {
-        32
+    match symbol {
+        Symbol::Library(_) => 20,
+        Symbol::Constant(_, width) => *width,
+        _ => 32,
     }
 }

@@ -26,6 +26,25 @@ impl Errors {
         Some(self.list.len() - 1)
     }
 
+    /// Adds those of `other` that are not there yet. A library is checked for each object that
+    /// uses it, so one mistake can be found several times.
+    pub fn merge(&mut self, other: Self) {
+        for error in other.list {
+            self.push_new(error);
+        }
+    }
+
+    /// Adds an error, unless its place has one of that kind.
+    pub fn push_new(&mut self, error: Diagnostic) -> Option<usize> {
+        let is_same = |known: &Diagnostic| {
+            (known.span, known.code) == (error.span, error.code) && known.message == error.message
+        };
+        if self.list.iter().any(is_same) {
+            return None;
+        }
+        self.push(error)
+    }
+
     pub fn get_mut(&mut self, index: usize) -> &mut Diagnostic {
         &mut self.list[index]
     }

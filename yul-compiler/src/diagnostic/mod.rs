@@ -22,6 +22,7 @@ pub const WARNINGS: &[&str] = &[
     "selfdestruct",
     "stack_overflow",
     "unreachable_code",
+    "unused_define",
     "unused_function",
     "unused_variable",
 ];

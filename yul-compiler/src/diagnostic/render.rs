@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 
 use super::{Diagnostic, Severity};
 use crate::Span;
-use crate::source::Lines;
+use crate::source::{Lines, Sources};
 
 /// Bytes of a long line that are kept on each side of a span, and the most that is underlined.
 const CONTEXT_BYTES: usize = 100;
@@ -36,6 +36,22 @@ impl Diagnostic {
 
     /// Like [`render`](Self::render), for many diagnostics that share one index of the source.
     pub fn render_in(&self, file: &str, lines: &Lines<'_>, colour: bool) -> String {
+        self.render_with(&|span| (file, lines, span), colour)
+    }
+
+    /// Like [`render`](Self::render), for a program of several files.
+    pub fn render_among(&self, sources: &Sources, colour: bool) -> String {
+        let lines = sources.lines();
+        self.render_with(&|span| lines.locate(span), colour)
+    }
+
+    /// Renders it with the file's name, lines and span that `locate` gives for each of its spans,
+    /// as [`SourceLines::locate`](crate::source::SourceLines::locate) does.
+    pub fn render_with<'a>(
+        &self,
+        locate: &dyn Fn(Span) -> (&'a str, &'a Lines<'a>, Span),
+        colour: bool,
+    ) -> String {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
@@ -43,14 +59,14 @@ impl Diagnostic {
         };
         let title = level.primary_title(&self.message).id(self.code);
         let mut columns = Vec::new();
-        let mut main = title.element(excerpt(file, lines, self.span, &mut columns));
+        let mut main = title.element(excerpt(locate(self.span), &mut columns));
         if let (Some(help), []) = (&self.help, &self.notes[..]) {
             main = main.element(Level::HELP.message(help));
         }
         let mut groups = vec![main];
         for (span, note) in &self.notes {
             let title = Level::NOTE.secondary_title(note);
-            groups.push(title.element(excerpt(file, lines, *span, &mut columns)));
+            groups.push(title.element(excerpt(locate(*span), &mut columns)));
         }
         if let (Some(help), [_, ..]) = (&self.help, &self.notes[..]) {
             groups.push(Group::with_title(Level::HELP.secondary_title(help)));
@@ -75,9 +91,7 @@ impl Diagnostic {
 
 /// The place and the underlined text of `span`. The default span stands for the whole file.
 fn excerpt<'a>(
-    file: &'a str,
-    lines: &Lines<'_>,
-    span: Span,
+    (file, lines, span): (&'a str, &Lines<'_>, Span),
     columns: &mut Vec<Column>,
 ) -> Element<'a> {
     if span == Span::default() {

@@ -8,16 +8,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::late_sizes::LateSize;
 use crate::analysis::CallGraph;
 use crate::artifact::Layout;
 use crate::asm::Assembled;
 use crate::codegen::Resolved;
+use crate::cost::constants::placeholder_width;
 use crate::evm::Opcode;
 use crate::inspect::Built;
 use crate::ir::{Arena, Definition, Module, Operation, SymbolId, Value};
 use crate::sema::ambiguous_immutable;
 use crate::sema::tree::{Child, Symbol};
-use crate::{Bytecode, Diagnostic, Reference, Span};
+use crate::{Bytecode, DataReference, Diagnostic, Reference, Span};
 
 /// The symbols that are left in code that can run.
 pub(super) struct Uses {
@@ -69,11 +71,17 @@ impl Uses {
 enum Piece<'a> {
     Object(&'a Bytecode),
     Data(&'a [u8]),
+    /// `const!("name")`, which is empty until it is filled in.
+    LateData(&'a str, Span),
 }
 
 impl<'a> Piece<'a> {
     /// What a path that is not empty names. Every object on it is compiled.
     fn at(built: &'a Built<'a>, path: &[usize]) -> Self {
+        let mut late_data = built.object.late_data.iter();
+        if let Some((_, name, span)) = late_data.find(|late| late.0 == path[0]) {
+            return Self::LateData(name, *span);
+        }
         match (&built.object.children[path[0]], &built.children[path[0]]) {
             (Child::Data { bytes, .. }, _) => Self::Data(bytes),
             (_, Some(child)) if path.len() == 1 => Self::Object(&child.bytecode),
@@ -86,40 +94,121 @@ impl<'a> Piece<'a> {
         match self {
             Self::Object(bytecode) => &bytecode.bytes,
             Self::Data(bytes) => bytes,
+            Self::LateData(..) => &[],
         }
+    }
+
+    /// The name of each late data section in it.
+    fn late_data(self) -> Vec<String> {
+        match self {
+            Self::Object(object) => {
+                Vec::from_iter(object.data_references.iter().map(|it| it.name.clone()))
+            }
+            Self::Data(_) => Vec::new(),
+            Self::LateData(name, _) => vec![name.to_owned()],
+        }
+    }
+}
+
+/// Which pieces follow the code, and where.
+pub(super) struct Arrangement {
+    paths: Vec<Vec<usize>>,
+    /// Each piece's offset from the end of the code, and last their total size.
+    offsets: Vec<usize>,
+    /// The piece that each `dataoffset` names.
+    indices: FxHashMap<SymbolId, u32>,
+}
+
+impl Arrangement {
+    pub fn new(built: &Built<'_>, uses: &Uses) -> Self {
+        // As in solc, objects come before data.
+        let mut copied = BTreeMap::new();
+        for &symbol in &uses.symbols {
+            if let Symbol::DataOffset(path) = &built.module.symbols[symbol].0
+                && !path.is_empty()
+            {
+                let is_data = !matches!(Piece::at(built, path), Piece::Object(_));
+                copied.insert((is_data, path), symbol);
+            }
+        }
+        let mut paths: Vec<Vec<usize>> = copied.keys().map(|(_, path)| path.to_vec()).collect();
+        let mut has_sub_object = false;
+        for (index, child) in built.object.children.iter().enumerate() {
+            match child {
+                Child::Data { name, .. } if name == ".metadata" => paths.push(vec![index]),
+                Child::Data { .. } => {}
+                Child::Object(_) => has_sub_object = true,
+            }
+        }
+        let pieces = paths.iter().map(|path| Piece::at(built, path));
+        let has_bytes = (pieces.clone()).any(|piece| !matches!(piece, Piece::Data([])));
+        let mut offsets = vec![usize::from(has_sub_object || has_bytes)];
+        for piece in pieces {
+            offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
+        }
+        Self {
+            indices: copied.into_values().zip(0..).collect(),
+            paths,
+            offsets,
+        }
+    }
+
+    /// The sizes and offsets that late data changes.
+    pub fn late_sizes(&self, built: &Built<'_>, uses: &Uses) -> Vec<LateSize> {
+        // Each late data section, with the index of the piece that holds it.
+        let mut held = Vec::new();
+        for (index, path) in self.paths.iter().enumerate() {
+            let names = Piece::at(built, path).late_data();
+            held.extend(names.into_iter().map(|name| (index, name)));
+        }
+        let up_to = |end: usize| {
+            let before = held.iter().take_while(|(index, _)| *index < end);
+            let data = before.map(|(_, name)| name.clone());
+            (self.offsets[end], true, data.collect())
+        };
+        let sizes = uses.symbols.iter().filter_map(|&symbol| {
+            let (base, counts_code, data) = match &built.module.symbols[symbol].0 {
+                Symbol::DataSize(path) if path.is_empty() => up_to(self.paths.len()),
+                Symbol::DataSize(path) => {
+                    let piece = Piece::at(built, path);
+                    (piece.bytes().len(), false, piece.late_data())
+                }
+                _ => up_to(*self.indices.get(&symbol)? as usize),
+            };
+            (!data.is_empty()).then_some(LateSize {
+                symbol,
+                base,
+                counts_code,
+                data,
+            })
+        });
+        sizes.collect()
     }
 }
 
 pub(super) struct Contents<'a> {
     pieces: Vec<Piece<'a>>,
-    /// Each piece's offset from the end of the code, and last their total size.
+    /// See [`Arrangement::offsets`].
     pub offsets: Vec<usize>,
-    /// The piece that each `dataoffset` names.
+    /// See [`Arrangement::indices`].
     pub indices: FxHashMap<SymbolId, u32>,
     pub resolved: Resolved,
 }
 
 impl<'a> Contents<'a> {
-    pub fn new(built: &'a Built<'a>, uses: &Uses) -> Result<Self, Diagnostic> {
+    pub fn new(
+        built: &'a Built<'a>,
+        uses: &Uses,
+        arrangement: &Arrangement,
+    ) -> Result<Self, Diagnostic> {
         let mut resolved = Resolved::default();
-        // As in solc, objects come before data.
-        let mut copied = BTreeMap::new();
         for &symbol in &uses.symbols {
-            match &built.module.symbols[symbol].0 {
-                Symbol::DataOffset(path) if path.is_empty() => {
-                    resolved.numbers.insert(symbol, 0);
-                }
-                Symbol::DataOffset(path) => {
-                    let is_data = matches!(Piece::at(built, path), Piece::Data(_));
-                    copied.insert((is_data, path), symbol);
-                }
-                Symbol::DataSize(path) if !path.is_empty() => {
-                    resolved
-                        .numbers
-                        .insert(symbol, Piece::at(built, path).bytes().len());
-                }
-                _ => {}
-            }
+            let number = match &built.module.symbols[symbol].0 {
+                Symbol::DataOffset(path) if path.is_empty() => 0,
+                Symbol::DataSize(path) if !path.is_empty() => Piece::at(built, path).bytes().len(),
+                _ => continue,
+            };
+            resolved.numbers.insert(symbol, number);
         }
         if !uses.immutables.is_empty() {
             let places = immutables_of_children(built)?;
@@ -131,35 +220,10 @@ impl<'a> Contents<'a> {
                 }
             }
         }
-        let mut pieces: Vec<Piece<'a>> = copied
-            .keys()
-            .map(|(_, path)| Piece::at(built, path))
-            .collect();
-        pieces.extend(
-            built
-                .object
-                .children
-                .iter()
-                .filter_map(|child| match child {
-                    Child::Data { name, bytes } if name == ".metadata" => Some(Piece::Data(bytes)),
-                    _ => None,
-                }),
-        );
-        let has_sub_object = built
-            .object
-            .children
-            .iter()
-            .any(|child| matches!(child, Child::Object(_)));
-        let mut offsets = vec![usize::from(
-            has_sub_object || pieces.iter().any(|piece| !piece.bytes().is_empty()),
-        )];
-        for piece in &pieces {
-            offsets.push(offsets[offsets.len() - 1] + piece.bytes().len());
-        }
         Ok(Self {
-            pieces,
-            offsets,
-            indices: copied.into_values().zip(0..).collect(),
+            pieces: Vec::from_iter(arrangement.paths.iter().map(|path| Piece::at(built, path))),
+            offsets: arrangement.offsets.clone(),
+            indices: arrangement.indices.clone(),
             resolved,
         })
     }
@@ -204,27 +268,39 @@ impl<'a> Contents<'a> {
         let [mut libraries, mut constants, mut immutables]: [ReferenceTable; 3] =
             Default::default();
         for ((symbol, span), offsets) in symbols.items.iter().zip(&places.items) {
-            match symbol {
-                Symbol::Library(name) => libraries.add(name, *span, offsets, 0),
-                Symbol::Constant(name) => constants.add(name, *span, offsets, 0),
-                Symbol::Immutable(name) if !offsets.is_empty() => {
-                    immutables.add(name, *span, offsets, 0)
-                }
-                _ => {}
-            }
+            let (table, name) = match symbol {
+                Symbol::Library(name) => (&mut libraries, name),
+                Symbol::Constant(name, _) => (&mut constants, name),
+                Symbol::Immutable(name) if !offsets.is_empty() => (&mut immutables, name),
+                _ => continue,
+            };
+            let reference = Reference {
+                name: name.clone(),
+                span: *span,
+                offsets: offsets.clone(),
+                width: placeholder_width(symbol).into(),
+            };
+            table.add(&reference, 0);
         }
         let (code_length, mut bytes) = (assembled.code.len(), assembled.code);
         bytes.resize(code_length + self.offsets[0], Opcode::Invalid as u8);
-        let mut objects = Vec::new();
+        let (mut objects, mut data, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
         for &piece in &self.pieces {
-            if let Piece::Object(object) = piece {
+            if let Piece::LateData(name, span) = piece {
+                let (name, offset) = (name.to_owned(), bytes.len());
+                data.push(DataReference { name, span, offset });
+            } else if let Piece::Object(object) = piece {
+                let moved = |inner: &DataReference| DataReference {
+                    offset: bytes.len() + inner.offset,
+                    ..inner.clone()
+                };
+                data.extend(object.data_references.iter().map(moved));
+                sizes.extend(object.size_references.iter().map(moved));
                 for (own, inner) in [
                     (&mut libraries, &object.link_references),
                     (&mut constants, &object.constant_references),
                 ] {
-                    inner.iter().for_each(|inner| {
-                        own.add(&inner.name, inner.span, &inner.offsets, bytes.len())
-                    });
+                    inner.iter().for_each(|inner| own.add(inner, bytes.len()));
                 }
                 objects.push((bytes.len(), Arc::new(object.clone())));
             }
@@ -236,6 +312,8 @@ impl<'a> Contents<'a> {
             code_length,
             link_references: libraries.into_list(),
             constant_references: constants.into_list(),
+            data_references: data,
+            size_references: sizes,
             immutable_references: immutables.into_list(),
             source_map: assembled.source_map,
             objects,
@@ -286,23 +364,22 @@ fn immutables_of_children<'a>(
     Ok(places)
 }
 
-/// ReferenceTable of one kind, by name.
+/// References of one kind, by name and width.
 #[derive(Default)]
-struct ReferenceTable(BTreeMap<String, Reference>);
+struct ReferenceTable(BTreeMap<(String, usize), Reference>);
 
 impl ReferenceTable {
-    /// Adds places that lie at `base` plus `offsets`, after all that were added before.
-    fn add(&mut self, name: &str, span: Span, offsets: &[usize], base: usize) {
+    /// Adds places that lie at `base` plus their offsets, after all that were added before.
+    fn add(&mut self, added: &Reference, base: usize) {
         let fresh = || Reference {
-            name: name.to_owned(),
-            span,
             offsets: Vec::new(),
+            ..added.clone()
         };
-        let reference = self.0.entry(name.to_owned()).or_insert_with(fresh);
-        reference.span = reference.span.min(span);
-        reference
-            .offsets
-            .extend(offsets.iter().map(|offset| base + offset));
+        let key = (added.name.clone(), added.width);
+        let reference = self.0.entry(key).or_insert_with(fresh);
+        reference.span = reference.span.min(added.span);
+        let offsets = added.offsets.iter().map(|offset| base + offset);
+        reference.offsets.extend(offsets);
     }
 
     /// In the order of their first uses.

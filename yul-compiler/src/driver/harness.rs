@@ -2,7 +2,7 @@
 
 use crate::Diagnostic;
 use crate::diagnostic::{nearest_name, quoted};
-use crate::sema::tree::{Child, FunctionId, Object};
+use crate::sema::tree::{Child, FunctionId, Object, Provenance};
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry<'a> {
@@ -56,6 +56,11 @@ pub(super) fn find<'a>(root: &'a Object, name: &str) -> Result<Entry<'a>, Diagno
             .any(|entry| std::ptr::eq(entry.object, runtime))
     {
         found.retain(|entry| std::ptr::eq(entry.object, runtime));
+    }
+    // The function that is in scope under this name counts as written, even if it is a library's.
+    let is_written = |entry: &Entry<'_>| entry.definition().provenance == Provenance::Written;
+    if found.iter().any(is_written) {
+        found.retain(is_written);
     }
     match found[..] {
         [entry] => Ok(entry),

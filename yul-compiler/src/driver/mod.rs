@@ -3,29 +3,47 @@
 mod back_end;
 mod contents;
 mod harness;
+mod late_sizes;
 mod object;
 mod size_limit;
 mod strategy;
 
 use crate::inspect::Recorder;
 use crate::sema::{self, Checked};
+use crate::source::Sources;
 use crate::syntax::with_deep_stack;
 use crate::{Artifact, Diagnostic, Options, Severity};
 use object::{ObjectCompiler, Role};
 
-/// Compiles a Yul object or a bare block.
+/// Compiles a Yul object or a bare block that imports nothing but the standard library.
 ///
 /// # Errors
 /// All errors in `source`, in source order. A fault in the compiler is an error too, never a panic.
 pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
-    with_deep_stack(|| {
-        let checked = sema::check_in_dialect(source, options.evm_version, options.prefer_typed)?;
-        build_artifact(source, options, &checked).map_err(|error| vec![error])
-    })
+    compile_sources(&Sources::new("source", source), options)
+}
+
+/// Compiles a program of several files.
+///
+/// # Errors
+/// As [`compile`]. A diagnostic in an imported file has notes for the chain of imports.
+pub fn compile_sources(sources: &Sources, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
+    let mut result = with_deep_stack(|| {
+        let checked = sema::check_sources(sources, &options.settings())?;
+        build_artifact(sources, options, &checked).map_err(|error| vec![error])
+    });
+    let diagnostics = match &mut result {
+        Ok(artifact) => &mut artifact.warnings,
+        Err(errors) => errors,
+    };
+    for diagnostic in diagnostics {
+        sources.add_import_chain(diagnostic);
+    }
+    result
 }
 
 fn build_artifact(
-    source: &str,
+    sources: &Sources,
     options: &Options,
     checked: &Checked,
 ) -> Result<Artifact, Diagnostic> {
@@ -52,14 +70,15 @@ fn build_artifact(
         mut warnings,
         ..
     } = compiler;
-    let reports = recorder.finish(source, checked, options.evm_version, &built);
+    let reports = recorder.finish(sources, checked, options.evm_version, &built);
     warnings.sort_by_key(|warning| warning.span);
+    warnings.dedup();
     let is_warning = |it: &Diagnostic| it.severity == Severity::Warning;
     let (warnings, notes) = warnings.into_iter().partition(is_warning);
     let deployed = built
         .deployed
         .and_then(|index| built.children[index].take());
-    Ok(Artifact {
+    let mut artifact = Artifact {
         name: built.object.name.clone(),
         evm_version: options.evm_version,
         bytecode: built.bytecode,
@@ -68,5 +87,15 @@ fn build_artifact(
         warnings,
         notes,
         reports,
-    })
+        sources: sources.clone(),
+        is_library: checked.findings.is_library,
+        constants: checked.findings.public_constants.clone(),
+    };
+    for (name, value) in &checked.findings.late_values.words {
+        artifact.set_constant(name, *value);
+    }
+    for (name, data) in &checked.findings.late_values.data {
+        artifact.set_data(name, data)?;
+    }
+    Ok(artifact)
 }

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::back_end::{BackEnd, Generated};
-use super::contents::{Contents, Uses};
+use super::contents::{Arrangement, Contents, Uses};
+use super::late_sizes;
 use super::size_limit::SizeLimit;
 use super::strategy::{Obstacle, StrategySearch, Tuning};
 use crate::inspect::{Built, Recorder};
@@ -171,7 +172,10 @@ impl ObjectCompiler<'_> {
         for path in paths {
             self.build_along(built, &path)?;
         }
-        let contents = Contents::new(built, &uses)?;
+        let arrangement = Arrangement::new(built, &uses);
+        let late = arrangement.late_sizes(built, &uses);
+        let disguised = late_sizes::disguise(&mut built.module, &late);
+        let contents = Contents::new(built, &uses, &arrangement)?;
         contents.check_size(built)?;
         let back_end = BackEnd {
             built,
@@ -180,18 +184,21 @@ impl ObjectCompiler<'_> {
             tuning,
             names_stacks: self.options.inspect.assembly,
         };
+        let generated = back_end.generate();
+        late_sizes::restore(&mut built.module, &late, disguised);
         let Generated {
             bytecode,
             stacks,
             warnings,
             summary,
             ..
-        } = match back_end.generate() {
+        } = match generated {
             Ok(generated) => generated,
             Err(obstacle) => return Ok(Err(obstacle)),
         };
         (built.bytecode, built.stacks) = (bytecode, stacks);
         built.bytecode.layout.entry = lowering.entry.map(|function| function.0);
+        late_sizes::settle(&mut built.bytecode, &built.module, &late)?;
         built.bytecode.link_libraries(&self.options.libraries);
         Ok(Ok((summary, warnings)))
     }

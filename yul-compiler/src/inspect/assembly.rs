@@ -7,7 +7,7 @@
 //! ```
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use super::opcodes::mnemonic;
 use super::{all_objects, hex};
@@ -15,7 +15,7 @@ use crate::evm::Opcode;
 use crate::evm::byte::{Decoded, decode};
 use crate::evm::deep::Deep;
 use crate::inspect::Built;
-use crate::source::Lines;
+use crate::source::{SourceLines, Sources};
 use crate::source_map::{Frame, SourceMap};
 use crate::{Bytecode, EvmVersion};
 
@@ -24,19 +24,19 @@ const MAX_LINE_CHARACTERS: usize = 100;
 /// One `revert` can stand for hundreds.
 const MAX_OTHER_LINES: usize = 6;
 
-pub(super) fn print(source: &str, root: &Built<'_>, fork: EvmVersion) -> String {
-    let lines = Lines::new(source);
+pub(super) fn print(sources: &Sources, root: &Built<'_>, fork: EvmVersion) -> String {
+    let lines = sources.lines();
     let objects = all_objects(root).into_iter();
     let listings: Vec<String> = objects.map(|built| object(built, &lines, fork)).collect();
     listings.join("\n")
 }
 
-fn object(built: &Built<'_>, lines: &Lines<'_>, fork: EvmVersion) -> String {
+fn object(built: &Built<'_>, lines: &SourceLines<'_>, fork: EvmVersion) -> String {
     let bytecode = &built.bytecode;
     let map = &bytecode.source_map;
     let code = &bytecode.bytes[..bytecode.code_length];
     let open = open_places(bytecode);
-    let mut calls = call_remarks(map, lines.text());
+    let mut calls = call_remarks(map, lines.sources().text());
     let mut text = format!("object {:?}\n", built.object.name);
     let mut last_origin = None;
     let mut last_heading = String::new();
@@ -122,15 +122,32 @@ fn open_places(bytecode: &Bytecode) -> Vec<(usize, String)> {
     places
 }
 
-fn heading(candidates: &[Vec<Frame<'_>>], lines: &Lines<'_>) -> String {
+/// A line's number, after the name of its file unless that is the root.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Line<'a>(Option<&'a str>, usize);
+
+impl fmt::Display for Line<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self(Some(file), line) => write!(f, "{}:{line}", file.escape_debug()),
+            Self(None, line) => write!(f, "{line}"),
+        }
+    }
+}
+
+fn heading(candidates: &[Vec<Frame<'_>>], all: &SourceLines<'_>) -> String {
     let Some(frames @ [innermost, ..]) = candidates.first().map(Vec::as_slice) else {
         return "no source".to_owned();
     };
-    let line_of = |frame: &Frame<'_>| lines.position(frame.span.start).0;
-    let line = line_of(innermost);
-    let mut range = lines.line_range(line);
+    let line_of = |frame: &Frame<'_>| {
+        let (file, line, _) = all.position(frame.span.start);
+        let is_imported = all.sources().index_at(frame.span.start) > 0;
+        Line(is_imported.then_some(file), line)
+    };
+    let (line, (_, lines, span)) = (line_of(innermost), all.locate(innermost.span));
+    let mut range = lines.line_range(line.1);
     if range.len() > 2 * MAX_LINE_CHARACTERS {
-        range.start = (innermost.span.start as usize).clamp(range.start, range.end);
+        range.start = (span.start as usize).clamp(range.start, range.end);
     }
     let characters = lines.text()[range].trim_start().chars();
     let visible = characters.map(|it| if it.is_control() { ' ' } else { it });
@@ -147,15 +164,18 @@ fn heading(candidates: &[Vec<Frame<'_>>], lines: &Lines<'_>) -> String {
 }
 
 /// Where code is shared, the line that tells each further source from the first.
-fn other_lines(candidates: &[Vec<Frame<'_>>], line_of: &dyn Fn(&Frame<'_>) -> usize) -> String {
-    let first: Vec<usize> = candidates[0].iter().map(line_of).collect();
+fn other_lines<'a>(
+    candidates: &[Vec<Frame<'_>>],
+    line_of: &dyn Fn(&Frame<'_>) -> Line<'a>,
+) -> String {
+    let first: Vec<Line> = candidates[0].iter().map(line_of).collect();
     let own_line =
         |frames: &Vec<Frame<'_>>| frames.iter().map(line_of).find(|it| !first.contains(it));
-    let others: BTreeSet<usize> = candidates[1..].iter().filter_map(own_line).collect();
+    let others: BTreeSet<Line> = candidates[1..].iter().filter_map(own_line).collect();
     let listed: Vec<String> = others
         .iter()
         .take(MAX_OTHER_LINES)
-        .map(usize::to_string)
+        .map(Line::to_string)
         .collect();
     let listed = listed.join(", ");
     match others.len() {

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::artifact::Requests;
 use crate::evm::byte::{JUMP, decode};
+use crate::source::Sources;
 use crate::syntax::SourceOrigins;
 use crate::{Bytecode, EvmVersion, Span};
 
@@ -13,14 +15,19 @@ const UNKNOWN: Location = [-1; 3];
 
 pub(super) struct Locations<'a> {
     pub origins: &'a SourceOrigins,
-    pub source_id: usize,
+    pub sources: &'a Sources,
+    pub requests: &'a Requests,
 }
 
 impl Locations<'_> {
     /// The place in the Yul text.
     pub fn native(&self, span: Span) -> Location {
-        let length = span.end - span.start;
-        [span.start.into(), length.into(), self.source_id as i64]
+        let index = self.sources.index_at(span.start);
+        let file = &self.sources.files()[index];
+        let listed = (self.requests.imported_ids.get(&file.name)).filter(|_| index > 0);
+        let id = listed.copied().unwrap_or(self.requests.source_id + index);
+        let (start, length) = (span.start - file.span.start, span.end - span.start);
+        [start.into(), length.into(), id as i64]
     }
 
     /// The place that the text was generated from, or else the place in the text.

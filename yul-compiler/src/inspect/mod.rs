@@ -11,6 +11,7 @@
 //! ```
 
 mod assembly;
+mod expanded_source;
 mod graph;
 mod locations;
 mod opcodes;
@@ -26,6 +27,7 @@ pub use opcodes::opcodes;
 
 use crate::abi::Dispatcher;
 use crate::sema::{Checked, tree};
+use crate::source::Sources;
 use crate::{Bytecode, EvmVersion, ir};
 use locations::Locations;
 
@@ -89,13 +91,13 @@ impl<'a> Recorder<'a> {
     /// Called once, with the outermost object.
     pub fn finish(
         self,
-        source: &str,
+        sources: &Sources,
         checked: &Checked,
         fork: EvmVersion,
         built: &Built<'_>,
     ) -> Reports {
-        let (requests, mut reports) = (self.requests, self.reports);
-        reports.assembly = (requests.assembly).then(|| assembly::print(source, built, fork));
+        let (requests, mut reports, source) = (self.requests, self.reports, sources.text());
+        reports.assembly = (requests.assembly).then(|| assembly::print(sources, built, fork));
         reports.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
         reports.dispatcher = requests
             .dispatcher
@@ -116,12 +118,17 @@ impl<'a> Recorder<'a> {
         }
         let locations = Locations {
             origins: &checked.origins,
-            source_id: requests.source_id,
+            sources,
+            requests,
         };
-        reports.plain_source =
-            (requests.plain_source).then(|| plain_source::print(source, checked));
+        reports.plain_source = requests
+            .plain_source
+            .then(|| match checked.findings.is_rewritten {
+                true => expanded_source::print(checked),
+                false => plain_source::print(source, checked),
+            });
         reports.syntax_tree =
-            (requests.syntax_tree).then(|| syntax_json::print(source, &checked.syntax, &locations));
+            (requests.syntax_tree).then(|| syntax_json::print(source, checked, &locations));
         if requests.source_maps {
             let children = built.children.iter().flatten();
             for built in children.chain([built]) {

@@ -50,6 +50,7 @@ impl Copier<'_> {
             match child {
                 Child::Object(object) => self.object(object),
                 Child::Data { value, .. } => self.literal(value),
+                Child::Import(_) => unreachable!("such a program is printed from its tree"),
             }
         }
     }
@@ -112,6 +113,9 @@ impl Copier<'_> {
                 self.block(&repeat.body);
             }
             StatementKind::Break | StatementKind::Continue | StatementKind::Leave => {}
+            StatementKind::Import(_) | StatementKind::Constant(_) => {
+                unreachable!("such a program is printed from its tree")
+            }
         }
     }
 

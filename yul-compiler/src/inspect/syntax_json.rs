@@ -5,22 +5,26 @@ use std::fmt::Write;
 use super::hex;
 use super::locations::Locations;
 use crate::Span;
+use crate::sema::Checked;
 use crate::syntax::tree::{Block, Case, Child, Expression, Literal, LiteralKind, Name};
 use crate::syntax::tree::{Object, Statement, StatementKind, Type};
 
 struct Writer<'a> {
     source: &'a str,
+    /// See [`Checked::names`].
+    names: &'a [(String, bool)],
     locations: &'a Locations<'a>,
     text: String,
 }
 
-pub(super) fn print(source: &str, root: &Object, locations: &Locations<'_>) -> String {
+pub(super) fn print(source: &str, checked: &Checked, locations: &Locations<'_>) -> String {
     let mut writer = Writer {
         source,
+        names: &checked.names,
         locations,
         text: String::new(),
     };
-    writer.object(root);
+    writer.object(&checked.syntax);
     writer.text
 }
 
@@ -84,8 +88,13 @@ impl Writer<'_> {
         match child {
             Child::Object(object) => self.object(object),
             Child::Data { value, .. } => self.node("Data", None, |node| {
-                (node.key("value")).string(&hex(value.bytes().unwrap_or_default()));
+                let bytes = match &value.kind {
+                    LiteralKind::LateData(_, bytes) => bytes,
+                    _ => value.bytes().unwrap_or_default(),
+                };
+                node.key("value").string(&hex(bytes));
             }),
+            Child::Import(_) => unreachable!("imports have been expanded"),
         }
     }
 
@@ -143,6 +152,9 @@ impl Writer<'_> {
             StatementKind::Break => self.node("Break", span, |_| {}),
             StatementKind::Continue => self.node("Continue", span, |_| {}),
             StatementKind::Leave => self.node("Leave", span, |_| {}),
+            StatementKind::Import(_) | StatementKind::Constant(_) => {
+                unreachable!("imports and constants have been expanded")
+            }
         }
     }
 
@@ -165,22 +177,28 @@ impl Writer<'_> {
                 (node.key("arguments")).list(&call.arguments, Self::expression);
             }),
             // Like a name in inline assembly, `const!(…)` stands for a value from outside.
-            Expression::Constant(_, span) | Expression::Invalid(_, span) => {
-                let text = span.text(self.source);
-                self.node("Identifier", Some(*span), |it| it.key("name").string(text));
+            Expression::Constant(..) | Expression::Helper(_) | Expression::Invalid(..) => {
+                let (span, text) = (expression.span(), expression.span().text(self.source));
+                self.node("Identifier", Some(span), |it| it.key("name").string(text));
             }
         }
     }
 
     fn literal(&mut self, literal: &Literal) {
-        let written = || Some(literal.span.text(self.source).to_owned());
+        let written = literal.span.text(self.source);
         let (kind, value) = match &literal.kind {
-            LiteralKind::Number(_) | LiteralKind::Invalid => ("number", written()),
-            LiteralKind::Hash(value) => ("number", Some(format!("{value:#x}"))),
-            LiteralKind::Bool(_) => ("bool", written()),
+            // The text of a constant or a helper is its name.
+            LiteralKind::Number(_) if written.starts_with(|it: char| it.is_ascii_digit()) => {
+                ("number", Some(written.to_owned()))
+            }
+            LiteralKind::Number(value) | LiteralKind::Hash(value) => {
+                ("number", Some(format!("{value:#x}")))
+            }
+            LiteralKind::Bool(value) => ("bool", Some(value.to_string())),
             LiteralKind::String(bytes) | LiteralKind::HexString(bytes) => {
                 ("string", String::from_utf8(bytes.clone()).ok())
             }
+            _ => unreachable!("the program has been checked"),
         };
         self.node("Literal", Some(literal.span), |node| {
             node.key("kind").string(kind);
@@ -195,7 +213,8 @@ impl Writer<'_> {
     }
 
     fn name(&mut self, name: &Name) {
-        let text = name.span.text(self.source);
+        let expanded = self.names.get(name.id.0 as usize);
+        let text = expanded.map_or(name.span.text(self.source), |name| &name.0);
         self.key("name").string(text);
     }
 

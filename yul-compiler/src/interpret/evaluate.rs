@@ -247,7 +247,10 @@ impl<'a, H: Host> Interpreter<'a, H> {
             Symbol::Library(name) => {
                 to_word(self.host.library(name).ok_or_else(|| unlinked(name))?)
             }
-            Symbol::Constant(name) => self.host.constant(name).ok_or_else(|| unlinked(name))?,
+            Symbol::Constant(name, width) => {
+                let value = self.host.constant(name).ok_or_else(|| unlinked(name))?;
+                value & U256::MAX >> (256 - 8 * usize::from(*width))
+            }
         })
     }
 

@@ -175,7 +175,7 @@ impl<'a> Printer<'a> {
             Symbol::DataOffset(path) => format!("dataoffset{path:?}"),
             Symbol::Immutable(name) => format!("immutable[{name:?}]"),
             Symbol::Library(name) => format!("library[{name:?}]"),
-            Symbol::Constant(name) => format!("const[{name:?}]"),
+            Symbol::Constant(name, _) => format!("const[{name:?}]"),
         }
     }
 }

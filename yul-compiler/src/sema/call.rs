@@ -87,10 +87,11 @@ impl Checker<'_> {
                 None => (PLACEHOLDER, None),
             },
             syntax::Expression::Call(call) => self.call(call),
-            syntax::Expression::Constant(name, _) => {
-                let symbol = Symbol::Constant(name.clone());
+            syntax::Expression::Constant(name, width, _) => {
+                let symbol = Symbol::Constant(name.clone(), *width);
                 (ExpressionKind::Symbol(symbol), Some(1))
             }
+            syntax::Expression::Helper(helper) => self.debug(helper),
             syntax::Expression::Invalid(parts, _) => self.check_parts(parts),
         }
     }
@@ -108,24 +109,11 @@ impl Checker<'_> {
     /// The word that a literal stands for, or `None` after an error.
     pub(super) fn word(&mut self, literal: &Literal) -> Option<U256> {
         self.check_annotation(literal);
-        match &literal.kind {
-            LiteralKind::Number(value) | LiteralKind::Hash(value) => Some(*value),
-            LiteralKind::Bool(value) => Some(if *value { U256::ONE } else { U256::ZERO }),
-            LiteralKind::String(bytes) | LiteralKind::HexString(bytes) => {
-                let mut word = [0; 32];
-                if let Some(front) = word.get_mut(..bytes.len()) {
-                    front.copy_from_slice(bytes);
-                    return Some(U256::from_be_bytes(word));
-                }
-                let message = format!("this string has {} bytes; a word holds 32", bytes.len());
-                self.report(
-                    Diagnostic::error("string_too_long", literal.span, message)
-                        .with_help("split it into words, or put it in a `data` section"),
-                );
-                None
-            }
-            LiteralKind::Invalid => None,
+        let word = literal.kind.word();
+        if word.is_none() && literal.bytes().is_some() {
+            self.report(literal.too_long());
         }
+        word
     }
 
     fn call(&mut self, call: &Call) -> Counted {
@@ -143,7 +131,7 @@ impl Checker<'_> {
             }
             (Binding::None, Meaning::Free) => self.report_unknown_function(name),
             (Binding::None, Meaning::OtherFork { opcode, .. }) => {
-                self.report(self.other_fork(opcode, name.span));
+                self.report(self.other_fork(opcode, name));
             }
             (Binding::None, Meaning::Instruction) => {
                 let message = format!(
@@ -166,8 +154,8 @@ impl Checker<'_> {
         self.check_parts(&call.arguments)
     }
 
-    fn other_fork(&self, opcode: Opcode, span: Span) -> Diagnostic {
-        let (name, fork) = (span.text(self.source), self.fork);
+    fn other_fork(&self, opcode: Opcode, written: syntax::Name) -> Diagnostic {
+        let (name, span, fork) = (self.names.text(written.id), written.span, self.fork);
         let (message, help) = match name {
             "difficulty" => (
                 format!("`difficulty` was replaced in paris; the target is {fork}"),
@@ -195,10 +183,7 @@ impl Checker<'_> {
     fn has_arguments(&mut self, call: &Call, wanted: usize) -> bool {
         let given = call.arguments.len();
         if given != wanted {
-            let (name, wanted) = (self.quote(call.callee), counted(wanted, "argument"));
-            let verb = if given == 1 { "was" } else { "were" };
-            let message = format!("{name} takes {wanted}, but {given} {verb} given");
-            let mut error = Diagnostic::error("argument_count", call.callee.span, message);
+            let mut error = call.wrong_count(&self.quote(call.callee), wanted);
             if let Meaning::Builtin(builtin) = self.meanings[call.callee.id.0 as usize] {
                 let name = self.names.text(call.callee.id);
                 error.help = (builtin.parameters()).map(|list| format!("write `{name}({list})`"));
@@ -326,6 +311,10 @@ impl Checker<'_> {
     }
 
     fn report_not_literal(&mut self, call: &Call, argument: &syntax::Expression, kind: &str) {
+        // A constant whose value had an error.
+        if matches!(argument, syntax::Expression::Invalid(..)) {
+            return;
+        }
         let message = format!("{} needs a {kind} literal here", self.quote(call.callee));
         self.report(
             Diagnostic::error("literal_required", argument.span(), message).with_help(format!(

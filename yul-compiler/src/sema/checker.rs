@@ -9,6 +9,7 @@ use super::tree::{Function, FunctionId, Variable};
 use super::types::{TypedBuiltin, Typing};
 use super::warnings::Warnings;
 use crate::diagnostic::{Errors, Speller, quoted};
+use crate::expand::Findings;
 use crate::syntax::tree::{Name, Type};
 use crate::syntax::{NameId, Names, Parsed};
 use crate::{Diagnostic, EvmVersion, Span, U256};
@@ -36,6 +37,10 @@ pub(super) struct Checker<'a> {
     pub meanings: Box<[Meaning]>,
     pub scopes: Scopes,
     pub speller: Speller,
+    /// See [`Findings::spellings`].
+    pub spellings: &'a [Vec<String>; 2],
+    /// Whether the code is that of all libraries, which no object holds and no fork has to run.
+    pub is_in_libraries: bool,
     pub errors: Errors,
     /// Whether all braces matched, so that the scopes can be trusted.
     pub is_well_nested: bool,
@@ -92,7 +97,12 @@ pub(super) enum LoopPart {
 
 impl<'a> Checker<'a> {
     /// A checker for plain Yul, until `typing.is_typed` is set.
-    pub fn new(source: &'a str, parsed: &'a Parsed<'a>, fork: EvmVersion) -> Self {
+    pub fn new(
+        source: &'a str,
+        parsed: &'a Parsed<'a>,
+        findings: &'a Findings,
+        fork: EvmVersion,
+    ) -> Self {
         let names = &parsed.names;
         let meaning = |index| {
             let name = NameId(index as u32);
@@ -112,6 +122,8 @@ impl<'a> Checker<'a> {
             meanings: (0..names.len()).map(meaning).collect(),
             scopes: Scopes::new(names.len()),
             speller: Speller::default(),
+            spellings: &findings.spellings,
+            is_in_libraries: false,
             errors: parsed.errors.clone(),
             is_well_nested: parsed.is_well_nested,
             warnings,
@@ -122,8 +134,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn report(&mut self, error: Diagnostic) {
+        let depends_on_use = matches!(error.code, "unknown_object" | "wrong_evm_version");
+        if self.is_in_libraries && depends_on_use {
+            return;
+        }
         if self.is_well_nested || LOCAL_ERRORS.contains(&error.code) {
-            self.errors.push(error);
+            self.errors.push_new(error);
         }
     }
 

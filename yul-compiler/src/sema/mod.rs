@@ -4,6 +4,7 @@ mod bitwise_not;
 mod builtin;
 mod call;
 mod checker;
+mod debug;
 mod deployment;
 mod flow;
 mod object;
@@ -18,6 +19,8 @@ pub(crate) use types::TypedBuiltin;
 
 use rustc_hash::FxHashMap;
 
+use crate::expand::{self, Findings, Settings};
+use crate::source::Sources;
 use crate::{Diagnostic, EvmVersion, Span, syntax};
 use builtin::{Builtin, Meaning};
 use checker::Checker;
@@ -27,34 +30,46 @@ pub(crate) struct Checked {
     pub object: tree::Object,
     /// In source order.
     pub warnings: Vec<Diagnostic>,
-    /// The program as it was written.
+    /// The program as it was written, with imports, constants and helpers expanded.
     pub syntax: syntax::tree::Object,
+    /// If expansion has rewritten it, the text of each of its names, and whether it is declared.
+    pub names: Vec<(String, bool)>,
+    /// The inside of the root file's `abi` block.
+    #[allow(dead_code, reason = "the ABI helpers are the users of this")]
+    pub abi: Option<Span>,
+    pub findings: Findings,
     pub origins: syntax::SourceOrigins,
     /// The calls that plain Yul writes otherwise, by the span of their name.
     pub typed_calls: FxHashMap<Span, TypedBuiltin>,
 }
 
-/// Parses and checks `source`. On failure gives all errors, in source order.
+/// Parses and checks a source that imports no files. On failure gives all errors, in source order.
 pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagnostic>> {
-    check_in_dialect(source, fork, false)
+    check_sources(&Sources::new("", source), &Settings::new(fork))
 }
 
-/// With `prefer_typed`, a source whose types check is typed Yul even if nothing in it says so.
-pub(crate) fn check_in_dialect(
-    source: &str,
-    fork: EvmVersion,
-    prefer_typed: bool,
+/// Parses, expands and checks a program.
+pub(crate) fn check_sources(
+    sources: &Sources,
+    settings: &Settings<'_>,
 ) -> Result<Checked, Vec<Diagnostic>> {
-    let parsed = syntax::parse(source);
+    let (parsed, mut findings) = expand::expand(sources, settings);
     if parsed.is_too_deep {
         return Err(parsed.errors.into_sorted());
     }
-    let mut checker = Checker::new(source, &parsed, fork);
+    let new_checker = || Checker::new(sources.text(), &parsed, &findings, settings.fork);
+    let mut checker = new_checker();
     let is_typed_builtin =
         |meaning: &Meaning| matches!(meaning, Meaning::Builtin(Builtin::Typed(_)));
-    checker.typing.is_typed =
-        prefer_typed || parsed.has_bool_annotation || checker.meanings.iter().any(is_typed_builtin);
-    let mut object = checker.root(&parsed.root);
+    let looks_typed = parsed.has_bool_annotation || checker.meanings.iter().any(is_typed_builtin);
+    match findings.first_addition {
+        // One dialect holds for the whole program, and `not` differs between them. So a file that
+        // is read as typed would change the meaning of the others.
+        Some(span) if looks_typed => checker.report(types::typed_and_composed(span)),
+        Some(_) => {}
+        None => checker.typing.is_typed = settings.prefer_typed || looks_typed,
+    }
+    let mut object = checker.program(&parsed.root, &findings);
 
     let mut type_errors = std::mem::take(&mut checker.typing.errors)
         .into_sorted()
@@ -66,18 +81,26 @@ pub(crate) fn check_in_dialect(
                 .push(error.with_note(builtin, "this builtin makes the source typed Yul"));
         }
     } else if let Some(error) = type_errors.next() {
-        checker = Checker::new(source, &parsed, fork);
+        checker = new_checker();
         checker.warnings.type_error = Some(error);
-        object = checker.root(&parsed.root);
+        object = checker.program(&parsed.root, &findings);
     }
     if !checker.errors.is_empty() {
         return Err(checker.errors.into_sorted());
     }
+    let (mut warnings, typed_calls) = (checker.warnings.into_sorted(), checker.typing.calls);
+    warnings.splice(..0, findings.warnings.drain(..));
     Ok(Checked {
         object,
-        warnings: checker.warnings.into_sorted(),
-        typed_calls: checker.typing.calls,
+        warnings,
+        typed_calls,
+        names: match findings.is_rewritten {
+            true => parsed.names.into_texts(),
+            false => Vec::new(),
+        },
         syntax: parsed.root,
         origins: parsed.origins,
+        abi: parsed.abi,
+        findings,
     })
 }

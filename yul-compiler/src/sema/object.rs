@@ -7,8 +7,9 @@ use super::checker::{Checker, CodeState};
 use super::flow::{self, Load};
 use super::tree::{Child, Code, Object};
 use crate::diagnostic::quoted;
+use crate::expand::Findings;
 use crate::syntax::name_from_bytes;
-use crate::syntax::tree as syntax;
+use crate::syntax::tree::{self as syntax, LiteralKind};
 use crate::{Diagnostic, Span};
 
 /// What `datasize` and `dataoffset` can name in an object or, if it is empty, in a data section.
@@ -47,13 +48,32 @@ pub(crate) fn ambiguous_immutable(name: &str, span: Span, other: Span) -> Diagno
 }
 
 impl Checker<'_> {
-    pub(super) fn root(&mut self, root: &syntax::Object) -> Object {
-        self.object(root).object
+    pub(super) fn program(&mut self, root: &syntax::Object, findings: &Findings) -> Object {
+        for &constant in &findings.constants {
+            if let Some(error) = self.reserved_name(constant) {
+                self.report(error);
+            }
+        }
+        let object = self.object(root).object;
+        if let Some(libraries) = &findings.libraries {
+            // What no object uses gives no warning, unless the library itself is being compiled.
+            let warnings = std::mem::take(&mut self.warnings);
+            self.is_in_libraries = true;
+            self.object(libraries);
+            if !findings.is_library {
+                self.warnings = warnings;
+            }
+        }
+        object
     }
 
     fn object(&mut self, written: &syntax::Object) -> Finished {
         let opening = written.code.span.start as usize;
+        let alias = written.import.as_ref().and_then(|import| import.alias);
         let (name, name_span) = match &written.name {
+            Some(name) if alias.is_some() => {
+                (alias.map(|it| self.names.text(it.id).to_owned()), name.span)
+            }
             Some(name) => (self.item_name(name), name.span),
             None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
         };
@@ -89,11 +109,25 @@ impl Checker<'_> {
             self.check_immutables(&child_loads, &set.map(|(name, _)| name).collect());
             loads = flow.loads;
         }
+        let late_data = written
+            .children
+            .iter()
+            .enumerate()
+            .filter_map(|(index, child)| {
+                let syntax::Child::Data { value, .. } = child else {
+                    return None;
+                };
+                match &value.kind {
+                    LiteralKind::LateData(name, _) => Some((index, name.clone(), value.span)),
+                    _ => None,
+                }
+            });
         let object = Object {
             name: name_tree.name.clone(),
             name_span,
             code,
             children,
+            late_data: late_data.collect(),
         };
         Finished {
             object,
@@ -116,7 +150,8 @@ impl Checker<'_> {
             let (child, entry, span) = match child {
                 syntax::Child::Object(object) => {
                     let finished = self.object(object);
-                    let span = finished.object.name_span;
+                    let import = object.import.as_ref().map(|import| import.path.span);
+                    let span = import.unwrap_or(finished.object.name_span);
                     loads.push(finished.loads);
                     (Child::Object(finished.object), finished.name_tree, span)
                 }
@@ -127,10 +162,14 @@ impl Checker<'_> {
                     };
                     let data = Child::Data {
                         name: entry.name.clone(),
-                        bytes: value.bytes().unwrap_or_default().to_vec(),
+                        bytes: match &value.kind {
+                            LiteralKind::LateData(_, bytes) => bytes.clone(),
+                            _ => value.bytes().unwrap_or_default().to_vec(),
+                        },
                     };
                     (data, entry, name.span)
                 }
+                syntax::Child::Import(_) => unreachable!("imports have been expanded"),
             };
             spans.push(span);
             let first = *name_tree.indices.entry(entry.name.clone()).or_insert(index);
@@ -139,10 +178,16 @@ impl Checker<'_> {
             } else if first != index || entry.name == name_tree.name {
                 let other = if first == index { parent } else { spans[first] };
                 let message = format!("the name {} is already taken", quoted(&entry.name));
+                let help = match &written[index] {
+                    syntax::Child::Object(object) if object.import.is_some() => {
+                        "give the imported object another name, as in `import \"file.yul\" as Other`"
+                    }
+                    _ => "an object, its sub-objects and its data need distinct names",
+                };
                 self.report(
                     Diagnostic::error("duplicate_object", span, message)
                         .with_note(other, "it is used here")
-                        .with_help("an object, its sub-objects and its data need distinct names"),
+                        .with_help(help),
                 );
             }
             children.push(child);

@@ -103,7 +103,7 @@ impl Checker<'_> {
         variables
     }
 
-    fn reserved_name(&self, name: Name) -> Option<Diagnostic> {
+    pub(super) fn reserved_name(&self, name: Name) -> Option<Diagnostic> {
         let reason = match self.meanings[name.id.0 as usize] {
             Meaning::Free
             | Meaning::OtherFork {
@@ -248,7 +248,7 @@ impl Checker<'_> {
     fn report_unknown(&mut self, error: Diagnostic, name: Name) {
         if let Some(span) = self.scopes.declared_at[name.id.0 as usize] {
             self.report(error.with_note(span, "one is declared here, but not visible from there"));
-        } else if let Some(index) = self.errors.push(error) {
+        } else if let Some(index) = self.errors.push_new(error) {
             self.scopes.unknown_names.push((name.id, index));
         }
     }
@@ -274,13 +274,17 @@ impl Checker<'_> {
                 Binding::Function(_) => is_function,
                 _ => false,
             };
-            if fits { names.text(name) } else { "" }
+            // Another file's name may be spelt the same.
+            let text = names.text(name);
+            if fits && text != wrong { text } else { "" }
         });
         let opcodes = Opcode::ALL.iter().filter(|opcode| opcode.exists_in(fork));
         let builtins = (opcodes.map(|opcode| opcode.name_in(fork)))
             .chain(OBJECT_BUILTINS.map(|(name, _)| name))
             .filter(|_| is_function);
-        let similar = self.speller.nearest(wrong, declared.chain(builtins));
+        let expanded = self.spellings[usize::from(!is_function)].iter();
+        let expanded = expanded.map(String::as_str).filter(|name| *name != wrong);
+        let similar = (self.speller).nearest(wrong, declared.chain(expanded).chain(builtins));
         similar.map(str::to_owned)
     }
 }

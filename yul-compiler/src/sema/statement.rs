@@ -60,6 +60,9 @@ impl Checker<'_> {
                 syntax::StatementKind::Break => self.loop_exit(StatementKind::Break, span),
                 syntax::StatementKind::Continue => self.loop_exit(StatementKind::Continue, span),
                 syntax::StatementKind::Leave => self.leave(span),
+                syntax::StatementKind::Import(_) | syntax::StatementKind::Constant(_) => {
+                    unreachable!("imports and constants have been expanded")
+                }
             };
             statements.push(Statement { kind, span });
         }
@@ -80,6 +83,7 @@ impl Checker<'_> {
         self.code.functions.push(Function {
             name: self.names.text(function.name.id).to_owned(),
             name_span: function.name.span,
+            provenance: function.provenance,
             parameters: Vec::new(),
             results: Vec::new(),
             body: Block::default(),
@@ -169,8 +173,7 @@ impl Checker<'_> {
                 continue;
             };
             let value_span = literal.span;
-            let first = *seen.entry(value).or_insert(value_span);
-            if first != value_span {
+            if let Some(&first) = seen.get(&value) {
                 let text = quoted(value_span.text(self.source));
                 let message = format!("this `switch` already has a case for {text}");
                 self.report(
@@ -178,6 +181,7 @@ impl Checker<'_> {
                         .with_note(first, format!("this case has the same value, {value:#x}")),
                 );
             }
+            seen.entry(value).or_insert(value_span);
             cases.push(Case {
                 value,
                 value_span,

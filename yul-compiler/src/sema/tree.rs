@@ -1,6 +1,7 @@
 //! The checked tree: a valid program with every name resolved and every literal evaluated.
 
 use crate::evm::Opcode;
+pub(crate) use crate::syntax::tree::Provenance;
 use crate::{Span, U256};
 
 /// An index into [`Code::functions`].
@@ -19,6 +20,9 @@ pub(crate) struct Object {
     pub name_span: Span,
     pub code: Code,
     pub children: Vec<Child>,
+    /// Each `data "…" const!("name")`: its index among the children, that name and its place. The
+    /// child holds the bytes if a define gives them, but the code must not depend on that.
+    pub late_data: Vec<(usize, String, Span)>,
 }
 
 #[derive(Debug)]
@@ -46,6 +50,7 @@ pub(crate) struct Variable {
 pub(crate) struct Function {
     pub name: String,
     pub name_span: Span,
+    pub provenance: Provenance,
     pub parameters: Vec<VariableId>,
     pub results: Vec<VariableId>,
     pub body: Block,
@@ -147,8 +152,8 @@ pub(crate) enum Symbol {
     DataOffset(Vec<usize>),
     Immutable(String),
     Library(String),
-    /// `const!("name")`
-    Constant(String),
+    /// `const!("name")`, with the width of its push in bytes.
+    Constant(String, u8),
 }
 
 impl Code {

@@ -71,7 +71,9 @@ impl Checker<'_> {
             Expression::Literal(literal) => return literal.annotation,
             Expression::Name(name) => name,
             Expression::Call(call) => &call.callee,
-            Expression::Constant(..) | Expression::Invalid(..) => return None,
+            Expression::Constant(..) | Expression::Helper(_) | Expression::Invalid(..) => {
+                return None;
+            }
         };
         match self.scopes.bindings[name.id.0 as usize] {
             Binding::Variable(variable) => Some(self.code.variable_types[variable.0 as usize]),
@@ -95,7 +97,7 @@ impl Checker<'_> {
                     }
                     _ => None,
                 },
-                Expression::Name(_) | Expression::Invalid(..) => None,
+                Expression::Name(_) | Expression::Helper(_) | Expression::Invalid(..) => None,
             })
     }
 
@@ -179,6 +181,14 @@ impl Checker<'_> {
             self.typing.errors.push(error);
         }
     }
+}
+
+/// The error for a program with a `:bool` or a typed builtin, and an import or a helper at `span`.
+pub(super) fn typed_and_composed(span: Span) -> Diagnostic {
+    let message = "typed Yul cannot be combined with imports or helpers";
+    Diagnostic::error("typed_composition", span, message).with_help(
+        "remove each `:bool`, write `iszero` for a logical `not`, and `and` for `bitand` and so on",
+    )
 }
 
 fn literal_type(literal: &Literal) -> Option<Type> {

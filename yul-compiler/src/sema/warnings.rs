@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::checker::Usage;
 use super::flow::FlowFacts;
-use super::tree::Code;
+use super::tree::{Code, Provenance};
 use crate::diagnostic::quoted;
 use crate::evm::Opcode;
 use crate::{Diagnostic, EvmVersion, Span};
@@ -29,7 +29,10 @@ impl Warnings {
     /// Calls `describe` to fill in a blank warning, if there is room for it.
     fn add(&mut self, code: &'static str, span: Span, describe: impl FnOnce(&mut Diagnostic)) {
         let (shown, hidden) = self.kinds.entry(code).or_default();
-        if shown.len() == MOST_OF_A_KIND {
+        // A library's function is checked for each object that uses it.
+        if shown.iter().any(|warning| warning.span == span) {
+            return;
+        } else if shown.len() == MOST_OF_A_KIND {
             *hidden += 1;
             return;
         }
@@ -109,7 +112,7 @@ impl Warnings {
             }
         }
         for (function, &is_called) in code.functions.iter().zip(&flow.is_called) {
-            if !is_called {
+            if !is_called && function.provenance == Provenance::Written {
                 self.unused(
                     "unused_function",
                     &function.name,

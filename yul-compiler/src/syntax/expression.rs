@@ -39,10 +39,26 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, callee: Name) -> Expression {
+        let (arguments, has_error) = self.arguments(None);
+        Expression::Call(Call {
+            callee,
+            arguments,
+            span: self.since(callee.span),
+            has_error,
+        })
+    }
+
+    /// The arguments in parentheses, and whether they had an error. Only a helper has a list for
+    /// those that are `named`.
+    pub(super) fn arguments(
+        &mut self,
+        mut named: Option<&mut Vec<(Name, Expression)>>,
+    ) -> (Vec<Expression>, bool) {
         let opening = self.descend();
         let mut arguments = Vec::new();
         let mut is_valid = true;
         while !self.at(TokenKind::CloseParenthesis) {
+            let label = named.as_ref().and_then(|_| self.argument_label());
             let argument = self.expression();
             // What the error swallowed may have been any number of arguments.
             is_valid &= !matches!(
@@ -57,7 +73,10 @@ impl Parser<'_> {
                         ..
                     })
             );
-            arguments.push(argument);
+            match (label, &mut named) {
+                (Some(label), Some(named)) => named.push((label, argument)),
+                _ => arguments.push(argument),
+            }
             if self.at(TokenKind::Comma) {
                 self.advance();
                 if self.at(TokenKind::CloseParenthesis) {
@@ -77,12 +96,21 @@ impl Parser<'_> {
         }
         self.eat(TokenKind::CloseParenthesis);
         self.ascend();
-        let span = self.since(callee.span);
-        Expression::Call(Call {
-            callee,
-            arguments,
-            span,
-            has_error: !is_valid,
+        (arguments, !is_valid)
+    }
+
+    /// Takes `name =`, `name:` or `name :=`, if one comes next.
+    fn argument_label(&mut self) -> Option<Name> {
+        use TokenKind::{Assign, Colon, Equals};
+        if !self.at(TokenKind::Identifier) || !matches!(self.next.kind, Assign | Colon | Equals) {
+            return None;
+        }
+        let token = self.advance();
+        self.advance();
+        Some(Name {
+            id: token.name,
+            span: token.span,
+            annotation: None,
         })
     }
 

@@ -33,11 +33,19 @@ const IS_WORD_BYTE: &[bool; 256] = &{
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str) -> Self {
+        Self::within(source, Span::new(0, source.len()), Names::new())
+    }
+
+    /// A lexer for the part `file` of `source`.
+    pub fn within(source: &'a str, file: Span, mut names: Names<'a>) -> Self {
+        let text = file.text(source).trim_start_matches(BYTE_ORDER_MARK);
+        let source = &source[..file.end as usize];
+        names.begin_file();
         Self {
             source,
             bytes: source.as_bytes(),
-            position: source.len() - source.trim_start_matches(BYTE_ORDER_MARK).len(),
-            names: Names::new(),
+            position: source.len() - text.len(),
+            names,
             comments: Vec::new(),
             errors: Errors::default(),
             is_stopped: false,

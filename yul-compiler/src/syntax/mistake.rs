@@ -42,13 +42,17 @@ fn builtin_for(operator: &str) -> Option<&'static str> {
 }
 
 impl Parser<'_> {
-    fn solidity_source(&self) -> Option<Diagnostic> {
+    pub(super) fn solidity_source(&self) -> Option<Diagnostic> {
         let follows = |kind| self.next.kind == kind;
         let is_solidity = match self.text() {
             "pragma" | "contract" | "library" | "interface" | "abstract" => {
                 follows(TokenKind::Identifier)
             }
-            "import" => follows(TokenKind::String) || follows(TokenKind::OpenBrace),
+            "import" => {
+                let path = self.next.span.text(self.source);
+                follows(TokenKind::OpenBrace)
+                    || path.trim_end_matches(['"', '\'']).ends_with(".sol")
+            }
             _ => false,
         };
         let error = Diagnostic::error(
@@ -90,7 +94,10 @@ impl Parser<'_> {
             return self.semicolon_error();
         }
         self.is_well_nested = false;
-        let closing = Span::new(self.previous_end as usize - 1, self.previous_end as usize);
+        let closing = Span::new(
+            (self.previous_end as usize).saturating_sub(1),
+            self.previous_end as usize,
+        );
         let error = match self.solidity_source() {
             Some(error) => return error,
             None if self.at(TokenKind::CloseBrace) => {
@@ -260,8 +267,7 @@ impl Parser<'_> {
                 return self.function();
             }
             (_, Identifier)
-                if !self.next.starts_line
-                    && (matches!(word, "var" | "const") || is_solidity_type(word)) =>
+                if !self.next.starts_line && (word == "var" || is_solidity_type(word)) =>
             {
                 let message = format!("a variable is declared with `let`, not {}", quoted(word));
                 self.report_here("foreign_keyword", &message, "write `let name := value`");

@@ -13,7 +13,7 @@ const STACK_BYTES: usize = 128 << 20;
 const SHORTEST_TO_SKIM: usize = 1 << 20;
 
 /// The error for the bracket at `opening`.
-pub(super) fn too_deep(opening: Span) -> Diagnostic {
+pub(crate) fn too_deep(opening: Span) -> Diagnostic {
     let message = format!("this is nested more than {MAX_NESTING} levels deep");
     Diagnostic::error("nesting_too_deep", opening, message)
         .with_help("move the inner part into a function or a variable")
@@ -21,13 +21,14 @@ pub(super) fn too_deep(opening: Span) -> Diagnostic {
 
 /// The first bracket past the limit in a long source, found without building the tree before it.
 /// Where a string or a comment is faulty, the answer is left to the parser.
-pub(super) fn skim(source: &str) -> Option<Span> {
-    if source.len() < SHORTEST_TO_SKIM {
+pub(super) fn skim(source: &str, file: Span) -> Option<Span> {
+    if file.range().len() < SHORTEST_TO_SKIM {
         return None;
     }
+    let source = &source[..file.end as usize];
     let mut lexer = Lexer::new(source);
     let (bytes, length) = (source.as_bytes(), source.len());
-    let (mut position, mut depth) = (0, 0);
+    let (mut position, mut depth) = (file.start as usize, 0);
     // As in the parser, an extension's parentheses do not count as nesting. A parameter list does
     // count here, which is harmless: the function's body is just as deep.
     let mut in_extension = false;

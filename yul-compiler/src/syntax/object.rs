@@ -8,20 +8,19 @@ use crate::{Diagnostic, Span};
 
 impl<'a> Parser<'a> {
     pub(super) fn source_unit(mut self) -> Parsed<'a> {
+        let mut abi = self.abi_block();
         let first = self.token.span;
+        let lacks_braces = !self.at_word("object") && !self.at(TokenKind::OpenBrace);
         let root = if self.at_word("object") {
             self.object()
         } else {
             self.note_header();
-            if !self.at(TokenKind::OpenBrace) {
-                self.give_up(self.not_a_source());
-            }
-            Object {
-                name: None,
-                code: self.block(),
-                children: Vec::new(),
-            }
+            Object::bare(match lacks_braces {
+                true => self.library(),
+                false => self.block(),
+            })
         };
+        abi = abi.or_else(|| self.abi_block());
         if !self.at(TokenKind::End) {
             let error = self.trailing_text(first);
             self.lexer.report(error);
@@ -36,6 +35,9 @@ impl<'a> Parser<'a> {
         Parsed {
             origins,
             root,
+            abi,
+            lacks_braces,
+            needs_expansion: self.needs_expansion,
             is_well_nested: self.is_well_nested && !lexer.is_stopped && !lexer.may_have_lost_brace,
             is_too_deep: self.is_too_deep,
             has_annotation: self.has_annotation,
@@ -43,6 +45,34 @@ impl<'a> Parser<'a> {
             names: lexer.names,
             errors: lexer.errors,
         }
+    }
+
+    /// Definitions without braces around them. An imported file may be empty, and a statement in
+    /// it is left for `expand`, which knows that it is meant as a library.
+    fn library(&mut self) -> Block {
+        let (first, is_imported) = (self.token.span, self.start > 0);
+        let at_definition = self.at(TokenKind::Function) || self.at_import() || self.at_constant();
+        if self.solidity_source().is_some() || !at_definition && !is_imported {
+            self.give_up(self.not_a_source());
+        }
+        let mut statements = Vec::new();
+        while !self.at(TokenKind::End) && !self.at(TokenKind::CloseBrace) {
+            if self.at_word("abi") && self.next.kind == TokenKind::OpenBrace {
+                break;
+            } else if self.at_word("object") && self.next.kind == TokenKind::String {
+                let message = "nothing but an `abi` block can stand before an object";
+                let error = Diagnostic::error("misplaced_definition", first, message);
+                self.give_up(error.with_help(
+                    "a library's `import`, a constant or a function goes inside `code { … }`, \
+                     and an object's `import` after it",
+                ));
+                statements.clear();
+                break;
+            }
+            self.add_statement(&mut statements);
+        }
+        let span = self.since(first);
+        Block { statements, span }
     }
 
     fn note_header(&mut self) {
@@ -57,6 +87,7 @@ impl<'a> Parser<'a> {
             name: Some(self.item_name()),
             code: Block::default(),
             children: Vec::new(),
+            import: None,
         };
         if !self.at(TokenKind::OpenBrace) {
             self.give_up(self.unexpected("`{`"));
@@ -83,6 +114,8 @@ impl<'a> Parser<'a> {
                 object.children.push(Child::Object(child));
             } else if self.at_word("data") {
                 object.children.push(self.data());
+            } else if self.at_import() {
+                object.children.push(Child::Import(self.import()));
             } else if self.at_word("code") {
                 if has_code {
                     let message = "an object has only one `code` block";
@@ -114,6 +147,7 @@ impl<'a> Parser<'a> {
             TokenKind::String | TokenKind::HexString | TokenKind::InvalidLiteral => {
                 self.plain_literal()
             }
+            TokenKind::Identifier if self.next.kind == TokenKind::Bang => self.data_extension(),
             _ => self.missing_string("a string or a hex string"),
         };
         Child::Data { name, value }

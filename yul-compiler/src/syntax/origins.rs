@@ -40,6 +40,13 @@ impl SourceOrigins {
         let passed = self.marks.partition_point(|&(start, _)| start <= offset);
         self.marks[..passed].last()?.1
     }
+
+    /// Adds the origins of another file, which starts at `start`.
+    pub fn merge(&mut self, start: u32, other: Self) {
+        let place = self.marks.partition_point(|mark| mark.0 < start);
+        let marks = [(start, None)].into_iter().chain(other.marks);
+        self.marks.splice(place..place, marks);
+    }
 }
 
 /// Whether a comment opens with exactly `///` or `/**`.

@@ -2,6 +2,7 @@
 //!
 //! A syntax error stands on the first token that cannot continue the program, as in solc and rustc.
 
+use super::Names;
 use super::lexer::Lexer;
 use super::nesting::too_deep;
 use super::token::{Token, TokenKind};
@@ -12,6 +13,8 @@ use crate::{Diagnostic, Span};
 
 pub(super) struct Parser<'a> {
     pub source: &'a str,
+    /// Where the file starts in `source`. It ends where `source` does.
+    pub start: u32,
     pub lexer: Lexer<'a>,
     pub token: Token,
     pub next: Token,
@@ -26,18 +29,21 @@ pub(super) struct Parser<'a> {
     pub headers: Vec<Span>,
     pub has_annotation: bool,
     pub has_bool_annotation: bool,
+    /// Whether it holds an import, a constant, a helper or data that is not a literal.
+    pub needs_expansion: bool,
     depth: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(source: &'a str) -> Self {
-        let mut lexer = Lexer::new(source);
+    pub fn new(source: &'a str, file: Span, names: Names<'a>) -> Self {
+        let mut lexer = Lexer::within(source, file, names);
         Self {
-            source,
+            source: lexer.source,
+            start: file.start,
             token: lexer.next_token(),
             next: lexer.next_token(),
             lexer,
-            previous_end: 0,
+            previous_end: file.start,
             last_error_at: None,
             is_well_nested: true,
             is_too_deep: false,
@@ -45,6 +51,7 @@ impl<'a> Parser<'a> {
             headers: Vec::new(),
             has_annotation: false,
             has_bool_annotation: false,
+            needs_expansion: false,
             depth: 0,
         }
     }

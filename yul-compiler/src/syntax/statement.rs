@@ -3,9 +3,16 @@
 use super::parser::Parser;
 use super::token::TokenKind;
 use super::tree::{
-    Block, Case, Expression, For, Function, Literal, Name, Statement, StatementKind,
+    Block, Case, Expression, For, Function, Literal, LiteralKind, Name, Provenance, Statement,
+    StatementKind,
 };
 use crate::{Diagnostic, Span};
+
+pub(crate) fn case_not_literal(span: Span) -> Diagnostic {
+    let message = "a case's value must be a literal, or a constant made of literals";
+    Diagnostic::error("case_not_literal", span, message)
+        .with_help("compare with anything else by `if eq(…, …) { … }`")
+}
 
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Block {
@@ -17,14 +24,18 @@ impl Parser<'_> {
         let opening = self.descend();
         let mut statements = Vec::new();
         while !self.at(TokenKind::CloseBrace) && !self.at(TokenKind::End) {
-            let first = self.token.span;
-            if let Some(kind) = self.statement() {
-                let span = self.since(first);
-                statements.push(Statement { kind, span });
-            }
+            self.add_statement(&mut statements);
         }
         let span = self.close_brace(opening);
         Block { statements, span }
+    }
+
+    pub(super) fn add_statement(&mut self, statements: &mut Vec<Statement>) {
+        let first = self.token.span;
+        if let Some(kind) = self.statement() {
+            let span = self.since(first);
+            statements.push(Statement { kind, span });
+        }
     }
 
     /// Reports a missing `{`, and skips to one if the line has one.
@@ -84,6 +95,8 @@ impl Parser<'_> {
             TokenKind::OpenParenthesis => return self.call_statement(),
             TokenKind::Bang => return Some(StatementKind::Expression(self.expression())),
             TokenKind::Assign | TokenKind::Comma | TokenKind::Equals | TokenKind::Colon => {}
+            _ if self.at_import() => return Some(StatementKind::Import(Box::new(self.import()))),
+            _ if self.at_constant() => return self.constant(),
             _ => return self.lone_name(),
         }
         let mut targets = Vec::with_capacity(1);
@@ -196,6 +209,7 @@ impl Parser<'_> {
             results,
             body,
             has_error: !is_valid,
+            provenance: Provenance::Written,
         })))
     }
 
@@ -294,12 +308,13 @@ impl Parser<'_> {
             Expression::Literal(literal) => literal,
             Expression::Invalid(_, span) => Literal::invalid(span),
             Expression::Call(call) if call.has_error => Literal::invalid(call.span),
+            other @ (Expression::Name(_) | Expression::Helper(_)) => {
+                self.needs_expansion = true;
+                let span = other.span();
+                Literal::new(LiteralKind::Unexpanded(Box::new(other)), span)
+            }
             other => {
-                let message = "a case's value must be a literal";
-                self.report(
-                    Diagnostic::error("case_not_literal", other.span(), message)
-                        .with_help("compare with anything else by `if eq(…, …) { … }`"),
-                );
+                self.report(case_not_literal(other.span()));
                 Literal::invalid(other.span())
             }
         }

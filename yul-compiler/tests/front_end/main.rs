@@ -1,9 +1,11 @@
 //! The language as a user meets it: source text in, bytecode or diagnostics out.
 
 mod annotations;
+mod constants;
 mod deployment;
 mod encodings;
 mod extensions;
+mod imports;
 mod limits;
 mod literals;
 mod mistakes;

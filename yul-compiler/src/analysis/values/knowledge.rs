@@ -133,7 +133,8 @@ impl<'a> Knowledge<'a> {
                     let width = match module.symbols[*symbol].0 {
                         Symbol::DataSize(_) | Symbol::DataOffset(_) => SIZE_WIDTH,
                         Symbol::Library(_) => ADDRESS_WIDTH,
-                        Symbol::Immutable(_) | Symbol::Constant(_) => Bits::WIDTH,
+                        Symbol::Immutable(_) => Bits::WIDTH,
+                        Symbol::Constant(_, width) => 8 * u32::from(width),
                     };
                     known.define(value, Fact::of_width(width));
                 }

@@ -133,7 +133,10 @@ impl<'a> Spelling<'a> {
             Symbol::DataOffset(path) => ("dataoffset", &self.dotted(path)),
             Symbol::Immutable(name) => ("loadimmutable", name),
             Symbol::Library(name) => ("linkersymbol", name),
-            Symbol::Constant(name) => ("const!", name),
+            Symbol::Constant(name, 32) => ("const!", name),
+            Symbol::Constant(name, width) => {
+                return format!("const!({} as u{})", string_literal(name), 8 * width);
+            }
         };
         format!("{builtin}({})", string_literal(argument))
     }

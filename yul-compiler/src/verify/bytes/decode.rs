@@ -162,13 +162,28 @@ fn placeholders(
     let symbols = module.symbols.indices();
     let ids: FxHashMap<_, _> = symbols.map(|id| (&module.symbols[id].0, id)).collect();
     let mut places = FxHashMap::default();
-    for (references, symbol, width) in [
-        (&bytecode.link_references, Symbol::Library as fn(_) -> _, 20),
-        (&bytecode.constant_references, Symbol::Constant, 32),
-        (&bytecode.immutable_references, Symbol::Immutable, 32),
+    for (references, symbol, fixed_width) in [
+        (
+            &bytecode.link_references,
+            (|name, _| Symbol::Library(name)) as fn(_, _) -> _,
+            Some(20),
+        ),
+        (&bytecode.constant_references, Symbol::Constant, None),
+        (
+            &bytecode.immutable_references,
+            |name, _| Symbol::Immutable(name),
+            Some(32),
+        ),
     ] {
-        for Reference { name, offsets, .. } in references {
-            let symbol = symbol(name.clone());
+        for Reference {
+            name,
+            offsets,
+            width,
+            ..
+        } in references
+        {
+            let width = fixed_width.unwrap_or(*width);
+            let symbol = symbol(name.clone(), width as u8);
             let id = ids.get(&symbol);
             // `check_contents` sees to the others, but a sub-object's immutables are its own.
             let is_own = |offset: usize| {

@@ -139,7 +139,8 @@ impl Run<'_> {
                     U256::from(id.0 + 1) * U256::from(37)
                 }
                 Symbol::Library(_) => made_up(id, 160),
-                Symbol::Immutable(_) | Symbol::Constant(_) => made_up(id, 256),
+                Symbol::Immutable(_) => made_up(id, 256),
+                Symbol::Constant(_, width) => made_up(id, 8 * usize::from(width)),
             }),
             Definition::Parameter(_) | Definition::Result(_) => None,
         }

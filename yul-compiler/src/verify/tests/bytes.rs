@@ -170,6 +170,7 @@ fn a_wrong_bit_in_any_byte_is_stopped() {
 /// What the checker says of these bytes for `source`.
 fn verdict(source: &str, bytes: &[u8], links: &[usize]) -> String {
     let link = Reference {
+        width: 20,
         name: "L".to_owned(),
         span: Span::default(),
         offsets: links.to_vec(),
