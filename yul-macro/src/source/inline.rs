@@ -66,7 +66,8 @@ struct Open {
 }
 
 impl Transcriber<'_, '_> {
-    fn finish(self) -> Source {
+    fn finish(mut self) -> Source {
+        self.layout.settle_guesses();
         Source {
             text: self.layout.text,
             dependencies: TokenStream::new(),

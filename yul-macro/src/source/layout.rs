@@ -1,11 +1,12 @@
 //! Writes tokens as text in the layout that the user gave them.
 //!
 //! The layout matters: `usr$x` and `a.b.1` are several Rust tokens but one Yul name, and only their
-//! positions tell them from `usr $x`.
+//! positions tell them from `usr $x`. Where tokens have no positions, [`spacing`] works it out.
 
 use proc_macro2::{Group, Span};
 
 use super::comments::Excerpt;
+use super::spacing::{self, Token};
 use super::{LineTable, Row};
 use crate::report::Place;
 
@@ -65,6 +66,10 @@ pub(super) struct Layout {
     end: Position,
     /// Whether Rust's lexer found the last token directly before another punctuation mark.
     pub is_joint: bool,
+    /// Where each token ends in the text.
+    ends: Vec<usize>,
+    /// The indices of the tokens that may or may not have had a space before them.
+    guesses: Vec<usize>,
 }
 
 impl Layout {
@@ -88,6 +93,7 @@ impl Layout {
     pub fn append(&mut self, text: &str, span: Span) {
         self.tokens.starts.push((self.text.len() as u32, span));
         self.text += text;
+        self.ends.push(self.text.len());
         self.is_joint = false;
     }
 
@@ -117,11 +123,28 @@ impl Layout {
         self.excerpts.pop();
     }
 
+    /// Removes the spaces that were guessed wrongly. Called once, after the last token.
+    pub fn settle_guesses(&mut self) {
+        if self.guesses.is_empty() {
+            return;
+        }
+        let token = |(&(start, _), &end): (&(u32, Span), &usize)| Token {
+            range: start as usize..end,
+            follows_guess: false,
+        };
+        let mut tokens = Vec::from_iter(self.tokens.starts.iter().zip(&self.ends).map(token));
+        for &index in &self.guesses {
+            tokens[index].follows_guess = true;
+        }
+        self.text = spacing::settle(&self.text, &tokens);
+    }
+
     fn separate(&mut self, text: &str, span: Span, start: Position) {
         let end = self.end;
         if start == self.start {
-            // Another procedural macro has made these tokens, and gave them all one span.
-            if !self.is_joint && !continues_name(&self.text, text) {
+            // An editor gives no positions, or another procedural macro gave these tokens one span.
+            if !self.is_joint {
+                self.guesses.push(self.ends.len());
                 self.text.push(' ');
             }
         } else if start.line != end.line {
@@ -129,7 +152,9 @@ impl Layout {
         } else if start.column != end.column && !self.write_comments(start) {
             let width = start.column.saturating_sub(end.column);
             self.text += &" ".repeat(width.clamp(1, WIDEST_GAP));
-        } else if self.text.ends_with(is_alphanumeric) && text.starts_with(is_alphanumeric) {
+        } else if self.text.ends_with(spacing::is_alphanumeric)
+            && text.starts_with(spacing::is_alphanumeric)
+        {
             // Rust's lexer would have made one token of these, so they come from two files.
             self.text.push(' ');
         }
@@ -169,19 +194,4 @@ impl Layout {
         let gap = (!is_one_space).then(|| excerpt.gap(file, self.end, start));
         gap.flatten().map(|gap| self.text += &gap).is_some()
     }
-}
-
-fn is_alphanumeric(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_'
-}
-
-/// Whether `next` most likely belongs to the name that `text` ends with.
-fn continues_name(text: &str, next: &str) -> bool {
-    const BEFORE_NAMES: [&str; 5] = ["let", "function", "if", "switch", "leave"];
-    let is_word = |c: char| is_alphanumeric(c) || matches!(c, '$' | '.');
-    let last = &text[text.trim_end_matches(is_word).len()..];
-    let is_name = !last.starts_with(|c: char| c.is_ascii_digit()) && !BEFORE_NAMES.contains(&last);
-    !last.is_empty()
-        && next.starts_with(is_word)
-        && (last.ends_with(['.', '$']) || next == "." || next == "$" && is_name)
 }

@@ -5,6 +5,7 @@ mod file;
 mod inline;
 mod layout;
 mod offsets;
+mod spacing;
 mod text;
 
 use proc_macro2::TokenStream;
