@@ -10,7 +10,7 @@ use crate::libraries;
 /// An optimizing Yul compiler that stands in for solc.
 #[derive(Debug, Parser)]
 #[command(name = "yulc", arg_required_else_help = true)]
-#[command(group(ArgGroup::new("mode").args(["strict_assembly", "standard_json", "link", "version"])))]
+#[command(group(ArgGroup::new("mode").args(["strict_assembly", "standard_json", "link", "version", "license"])))]
 pub struct Arguments {
     /// Input files; `-` is standard input
     #[arg(value_name = "FILE")]
@@ -22,7 +22,7 @@ pub struct Arguments {
     pub strict_assembly: bool,
     /// Compile Yul files, each as typed Yul if its types check
     #[arg(long, help_heading = "Modes", overrides_with = "yul")]
-    #[arg(conflicts_with_all = ["standard_json", "link", "version"])]
+    #[arg(conflicts_with_all = ["standard_json", "link", "version", "license"])]
     yul: bool,
     /// Answer solc's standard JSON, read from a file or standard input
     #[arg(long, help_heading = "Modes", conflicts_with_all = ["Optimizer", "Outputs", "Views"])]
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Print the version
     #[arg(long, help_heading = "Modes")]
     pub version: bool,
+    /// Print the licence
+    #[arg(long, help_heading = "Modes")]
+    pub license: bool,
 
     /// The fork that the code must run on
     #[arg(long, value_name = "FORK", default_value_t, help_heading = "Target")]
@@ -58,6 +61,9 @@ pub struct Arguments {
     /// Accepted for scripts written for solc: here, naming an experimental fork is enough
     #[arg(long, hide = true)]
     experimental: bool,
+    /// Accepted for scripts written for solc: it only matters with an output directory
+    #[arg(long, hide = true)]
+    overwrite: bool,
 
     #[command(flatten, next_help_heading = "Optimizer")]
     optimizer: Optimizer,

@@ -28,15 +28,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let inputs = Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
     // One bad file means no output at all, but the errors of every file.
     let mut text = String::new();
-    let mut failed = false;
+    let mut failed = Vec::new();
     for (name, input) in &inputs {
         match compile(name, &input.bytes, &options, arguments) {
             Some(artifact) => text += &lay_out(name, artifact, outputs.bin, arguments),
-            None => failed = true,
+            None => failed.push(name.as_str()),
         }
     }
-    if failed {
-        return Err(Failure::Reported);
+    if !failed.is_empty() {
+        return Err(format!("cannot compile {}", failed.join(", ")).into());
     }
     console::print(&text)
 }
@@ -54,8 +54,11 @@ fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -
     let source = decoded.ok()?.text;
     let artifact = unit::compile(&source, options).map_err(|errors| report(&errors, &source));
     let artifact = artifact.ok()?;
-    report(&artifact.warnings, &source);
-    report(&artifact.notes, &source);
+    if !artifact.warnings.is_empty() || !artifact.notes.is_empty() {
+        let sources = artifact.sources.without_comments();
+        report(&artifact.warnings, sources.text());
+        report(&artifact.notes, sources.text());
+    }
     Some(artifact)
 }
 

@@ -4,15 +4,11 @@ use std::io::{ErrorKind, IsTerminal, Write};
 
 /// Why a run ends with exit code 1.
 #[derive(Debug)]
-pub enum Failure {
-    /// The cause is on standard error already.
-    Reported,
-    Message(String),
-}
+pub struct Failure(pub String);
 
 impl From<String> for Failure {
     fn from(message: String) -> Self {
-        Self::Message(message)
+        Self(message)
     }
 }
 

@@ -20,21 +20,28 @@ use console::Failure;
 /// The solc release whose interface this is. Build tools choose the settings they send by it.
 const SOLC_VERSION: &str = "0.8.39";
 
+const LICENSE: &str = concat!(
+    "yulc is under the MIT licence or the Apache License 2.0, at your option.\n\n",
+    include_str!("../LICENSE-MIT"),
+    "\n",
+    include_str!("../LICENSE-APACHE"),
+);
+
 fn main() -> ExitCode {
     // solc exits with 1 on every kind of failure, where clap would exit with 2 on bad usage.
     let outcome = match Arguments::try_parse() {
         Ok(arguments) => run(&arguments),
         Err(help) if !help.use_stderr() => console::print(&help.to_string()),
         Err(error) => {
-            console::report(&error.to_string());
-            Err(Failure::Reported)
+            console::report(&format!("{error}\n"));
+            Err("the command line is not valid".to_owned().into())
         }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Reported) => ExitCode::FAILURE,
-        Err(Failure::Message(message)) => {
-            console::report(&format!("error: {message}\n"));
+        Err(Failure(message)) => {
+            // Ethereum's test fillers ignore the exit code, and look for this word.
+            console::report(&format!("Error: {message}\n"));
             ExitCode::FAILURE
         }
     }
@@ -43,6 +50,8 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.version {
         console::print(&version())
+    } else if arguments.license {
+        console::print(LICENSE)
     } else if arguments.standard_json {
         standard_json::run(arguments)
     } else if arguments.link {
@@ -53,11 +62,13 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Build tools read the last line as a semantic version, so our own name and version stand in its
-/// build metadata.
+/// build metadata. They also need a commit. Ours is a hash of that name and version, so that no tool
+/// takes this for a release of solc, or keeps another version's bytes in its cache.
 fn version() -> String {
     let own = env!("CARGO_PKG_VERSION");
+    let commit = &libraries::hash(format!("yulc {own}").as_bytes())[..8];
     format!(
         "yulc {own}, an optimizing Yul compiler with the interface of solc {SOLC_VERSION}\n\
-         Version: {SOLC_VERSION}+yulc.{own}\n"
+         Version: {SOLC_VERSION}+commit.{commit}.yulc.{own}\n"
     )
 }

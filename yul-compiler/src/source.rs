@@ -1,5 +1,6 @@
 //! Source text: places in it, its limits, and reading it from a file's bytes.
 
+mod comments;
 mod set;
 
 use std::ops::Range;

@@ -10,4 +10,5 @@ mod interpreter;
 mod kit;
 mod large;
 mod objects;
+mod source_maps;
 mod spills;

@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use yul_compiler::abi::Interface;
+use yul_compiler::diagnostic::readable_name;
 use yul_compiler::inspect::{Requests, hex, opcodes};
 use yul_compiler::{Artifact, Bytecode, Reference};
 
@@ -79,7 +80,7 @@ fn method_identifiers(interface: &Interface) -> Value {
 fn link_references(bytecode: &Bytecode) -> Value {
     let mut files = json!({});
     for reference in used(&bytecode.link_references) {
-        let name = reference.name.as_str();
+        let name = &readable_name(&reference.name);
         let (file, library) = name.rsplit_once(':').unwrap_or(("", name));
         files[file][library] = places(reference, 20);
     }
@@ -87,7 +88,8 @@ fn link_references(bytecode: &Bytecode) -> Value {
 }
 
 fn immutable_references(bytecode: &Bytecode) -> Value {
-    let entries = used(&bytecode.immutable_references).map(|it| (it.name.clone(), places(it, 32)));
+    let entries =
+        used(&bytecode.immutable_references).map(|it| (readable_name(&it.name), places(it, 32)));
     Map::from_iter(entries).into()
 }
 

@@ -12,6 +12,7 @@ use std::cell::LazyCell;
 
 use serde_json::{Map, Value};
 use yul_compiler::Diagnostic;
+use yul_compiler::diagnostic::readable_name;
 use yul_compiler::source::Lines;
 
 use crate::arguments::Arguments;
@@ -79,10 +80,12 @@ impl Answer {
         let remarks = artifact.warnings.iter().chain(&artifact.notes);
         self.errors.extend(remarks.map(describe));
 
-        let wanted = settings.selection.of(file, Some(&artifact.name));
+        let wanted = settings
+            .selection
+            .of(file, Some(&readable_name(&artifact.name)));
         let outputs = contract::outputs(artifact, &wanted);
         if !outputs.is_null() {
-            let contracts = Map::from_iter([(artifact.name.clone(), outputs)]);
+            let contracts = Map::from_iter([(readable_name(&artifact.name), outputs)]);
             self.contracts.insert(file.to_owned(), contracts.into());
         }
         if let Some(tree) = &artifact.reports.syntax_tree

@@ -1,5 +1,6 @@
 //! Runs `yulc` as its users do.
 
+mod clients;
 mod command_line;
 mod link;
 mod optimized_yul;
@@ -80,6 +81,8 @@ impl Run {
     fn assert_fails_with(self, cause: &str) {
         assert_eq!((self.code, self.output.as_str()), (1, ""));
         assert_contains(&self.errors, cause);
+        let last = self.errors.lines().last().unwrap();
+        assert!(last.starts_with("Error: "), "{}", self.errors);
     }
 }
 

@@ -28,6 +28,8 @@ pub struct Instruction {
     pub origin: Origin,
     /// Whether it is the jump that returns from a Yul function.
     pub returns: bool,
+    /// Its `i` or `o` in solc's source map.
+    pub(crate) mark: Option<char>,
 }
 
 /// A step of execution that enters a Yul function which was not inlined. The step is a jump, a

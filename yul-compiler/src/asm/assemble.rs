@@ -1,5 +1,6 @@
 //! Turns ordered blocks into bytes, with the shortest push for every address.
 
+use super::frames::Frames;
 use super::{Exit, Item, Label, Op, Program, Target, Via};
 use crate::U256;
 use crate::evm::deep::Deep;
@@ -28,7 +29,11 @@ pub(crate) struct TableOverflow;
 #[derive(Clone, Copy)]
 enum Kind {
     Op(Op),
-    Control { byte: u8, returns: bool },
+    Control {
+        byte: u8,
+        returns: bool,
+        mark: Option<char>,
+    },
 }
 
 /// One instruction, in its final place.
@@ -80,9 +85,9 @@ pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] 
 }
 
 /// The blocks that start with a `JUMPDEST`.
-fn jumpdests(program: &Program, order: &[Label]) -> Arena<Label, bool> {
+fn jumpdests(program: &Program, followers: &[(Label, Option<Label>)]) -> Arena<Label, bool> {
     let mut has_jumpdest = Arena::filled(false, program.blocks.len());
-    for (index, &label) in order.iter().enumerate() {
+    for &(label, follower) in followers {
         let block = &program.blocks[label];
         for item in &block.items {
             match item.op {
@@ -93,7 +98,7 @@ fn jumpdests(program: &Program, order: &[Label]) -> Arena<Label, bool> {
                 _ => {}
             }
         }
-        for target in pushed_targets(&block.exit, order.get(index + 1).copied()) {
+        for target in pushed_targets(&block.exit, follower) {
             has_jumpdest[target.label] = true;
         }
     }
@@ -117,12 +122,23 @@ impl<'a> Listing<'a> {
 
     fn list(&mut self, order: &[Label]) {
         let program = self.program;
-        let has_jumpdest = jumpdests(program, order);
-        let control = |byte: u8| Kind::Control {
-            byte,
-            returns: false,
+        let frames = Frames::new(program, order);
+        let with_follower = |(index, &label): (usize, &Label)| {
+            let must_jump = program.jumps_into_functions
+                && matches!(&program.blocks[label].exit, Exit::Jump(it) if frames.expects_return(it));
+            (label, order.get(index + 1).copied().filter(|_| !must_jump))
         };
-        for (index, &label) in order.iter().enumerate() {
+        let followers = Vec::from_iter(order.iter().enumerate().map(with_follower));
+        let (has_jumpdest, marks) = (
+            jumpdests(program, &followers),
+            frames.marks(program, &followers),
+        );
+        for (label, follower) in followers {
+            let control = |byte: u8| Kind::Control {
+                byte,
+                returns: false,
+                mark: marks[label].filter(|_| byte == byte::JUMP),
+            };
             let block = &program.blocks[label];
             let exit = Item::new(Op::Label(label), block.origin);
             self.starts[label] = self.lines.len();
@@ -150,12 +166,13 @@ impl<'a> Listing<'a> {
                     Kind::Control {
                         byte: byte::JUMP,
                         returns,
+                        mark: marks[label],
                     },
                     exit,
                     1,
                 );
             }
-            let pushed = pushed_targets(&block.exit, order.get(index + 1).copied()).len();
+            let pushed = pushed_targets(&block.exit, follower).len();
             let targets = block.exit.targets();
             for (position, target) in targets.iter().enumerate() {
                 if position < pushed {
@@ -276,6 +293,10 @@ impl<'a> Listing<'a> {
                 offset: line.offset,
                 origin: line.item.origin,
                 returns: matches!(line.kind, Kind::Control { returns: true, .. }),
+                mark: match line.kind {
+                    Kind::Control { mark, .. } => mark,
+                    Kind::Op(_) => None,
+                },
             });
             if !program.stacks.is_empty() {
                 let stack = line

@@ -6,6 +6,7 @@ mod chains;
 mod constant;
 mod duplicate;
 mod exchange;
+mod frames;
 mod inversion;
 mod known;
 mod layout;
@@ -66,6 +67,7 @@ pub(crate) fn arrange_observed(
     optimize: bool,
     after: &mut dyn FnMut(&str, &mut Program),
 ) -> Vec<Label> {
+    program.jumps_into_functions = !optimize;
     thread::run(program);
     after("thread", program);
     program.estimate_labels();

@@ -229,6 +229,8 @@ pub(crate) struct Program {
     pub cost: CostModel,
     /// The bytes that the push of a label is expected to take.
     pub(super) label_bytes: f32,
+    /// Whether a call that returns is a jump even to the next block, so that a debugger sees it.
+    pub(super) jumps_into_functions: bool,
     pub(super) words: Arena<WordId, Word>,
     word_ids: FxHashMap<[u64; 4], WordId>,
 }
@@ -255,6 +257,7 @@ impl Program {
             stacks: Vec::new(),
             cost,
             label_bytes: 2.0,
+            jumps_into_functions: false,
             words: Arena::default(),
             word_ids: FxHashMap::default(),
         }

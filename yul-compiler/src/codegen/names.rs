@@ -2,6 +2,7 @@
 
 use super::plan::{Convention, JUNK, Step};
 use super::prepare::copied;
+use crate::diagnostic::quoted_name;
 use crate::ir::{Arena, Definition, Function, FunctionId, Module, Operation, Terminator, Value};
 use crate::sema::tree::Symbol;
 
@@ -54,7 +55,7 @@ impl<'a> Names<'a> {
                 Symbol::DataSize(_) => "<datasize>".to_owned(),
                 Symbol::DataOffset(_) => "<dataoffset>".to_owned(),
                 Symbol::Immutable(name) | Symbol::Library(name) | Symbol::Constant(name, _) => {
-                    format!("{name:?}")
+                    quoted_name(name)
                 }
             },
             (_, Some((opcode, _))) => {

@@ -1,12 +1,16 @@
 //! Errors and warnings, and how they are shown.
 
 mod errors;
+mod names;
 mod render;
 mod suggest;
 
 pub(crate) use errors::Errors;
 pub(crate) use suggest::Speller;
 pub use suggest::nearest_name;
+
+pub use names::readable_name;
+pub(crate) use names::{FIRST_STAND_IN, quoted_name};
 
 use crate::Span;
 
@@ -108,6 +112,7 @@ pub(crate) fn quoted(text: &str) -> String {
     /// Room for a word in hex, or in decimal.
     const LONGEST: usize = 80;
     let mut quote = String::from("`");
+    let text = readable_name(text);
     let mut characters = text.chars();
     for character in characters.by_ref().take(LONGEST) {
         if character.is_control() {

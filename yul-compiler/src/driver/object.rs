@@ -10,7 +10,7 @@ use super::strategy::{Obstacle, StrategySearch, Tuning};
 use crate::inspect::{Built, Recorder};
 use crate::ir::{self, CostModel, Lowering, Module, SelfCheck};
 use crate::sema::tree::{self, Child, Object, Symbol};
-use crate::{Bytecode, Diagnostic, Options, opt, verify};
+use crate::{Bytecode, Diagnostic, Options, Steps, opt, verify};
 
 /// What an object is used as. Only a harness has other bytes for it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,7 +95,8 @@ impl ObjectCompiler<'_> {
             entry,
             reserved_bytes: tuning.reserved_bytes,
         };
-        let mut search = StrategySearch::new(self.options.optimize, cost.fork);
+        let mut search =
+            StrategySearch::new(self.options.optimize && !self.keeps_builtins(), cost.fork);
         let mut built = Built {
             object,
             module: self.module(object, lowering(&search.tuning), &search.tuning),
@@ -125,8 +126,14 @@ impl ObjectCompiler<'_> {
         Ok((built, warnings?))
     }
 
+    /// Authors of tests for the EVM ask for this with the empty sequence, as they do in solc.
+    fn keeps_builtins(&self) -> bool {
+        self.options.steps.as_ref().is_some_and(Steps::is_empty)
+    }
+
     fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
         let mut module = ir::lower(object, lowering);
+        module.keeps_builtins = self.keeps_builtins();
         tuning.restrain(&mut module);
         module.self_check = self.options.self_check.clone().map(|calls| {
             Rc::new(SelfCheck {

@@ -11,6 +11,7 @@ use std::fmt::{self, Write};
 
 use super::opcodes::mnemonic;
 use super::{all_objects, hex};
+use crate::diagnostic::quoted_name;
 use crate::evm::Opcode;
 use crate::evm::byte::{Decoded, decode};
 use crate::evm::deep::Deep;
@@ -25,6 +26,7 @@ const MAX_LINE_CHARACTERS: usize = 100;
 const MAX_OTHER_LINES: usize = 6;
 
 pub(super) fn print(sources: &Sources, root: &Built<'_>, fork: EvmVersion) -> String {
+    let sources = sources.without_comments();
     let lines = sources.lines();
     let objects = all_objects(root).into_iter();
     let listings: Vec<String> = objects.map(|built| object(built, &lines, fork)).collect();
@@ -37,7 +39,7 @@ fn object(built: &Built<'_>, lines: &SourceLines<'_>, fork: EvmVersion) -> Strin
     let code = &bytecode.bytes[..bytecode.code_length];
     let open = open_places(bytecode);
     let mut calls = call_remarks(map, lines.sources().text());
-    let mut text = format!("object {:?}\n", built.object.name);
+    let mut text = format!("object {}\n", quoted_name(&built.object.name));
     let mut last_origin = None;
     let mut last_heading = String::new();
     for (index, instruction) in map.instructions.iter().enumerate() {
@@ -114,7 +116,7 @@ fn open_places(bytecode: &Bytecode) -> Vec<(usize, String)> {
         ("loadimmutable", &bytecode.immutable_references),
     ] {
         for reference in references {
-            let call = format!("{builtin}({:?})", reference.name);
+            let call = format!("{builtin}({})", quoted_name(&reference.name));
             places.extend(reference.offsets.iter().map(|&at| (at, call.clone())));
         }
     }
@@ -149,7 +151,8 @@ fn heading(candidates: &[Vec<Frame<'_>>], all: &SourceLines<'_>) -> String {
     if range.len() > 2 * MAX_LINE_CHARACTERS {
         range.start = (span.start as usize).clamp(range.start, range.end);
     }
-    let characters = lines.text()[range].trim_start().chars();
+    let words = lines.text()[range].split_whitespace();
+    let characters = words.flat_map(|word| word.chars().chain([' ']));
     let visible = characters.map(|it| if it.is_control() { ' ' } else { it });
     let excerpt: String = visible.take(MAX_LINE_CHARACTERS).collect();
     let mut heading = format!("{line}: {}", excerpt.trim_end());
@@ -205,7 +208,11 @@ fn appendix(bytecode: &Bytecode) -> String {
             let _ = writeln!(text, "  {end:04x}  data 0x{data}");
         }
         if let Some(name) = name {
-            let _ = writeln!(text, "  {offset:04x}  object {name:?}, {length} bytes");
+            let _ = writeln!(
+                text,
+                "  {offset:04x}  object {}, {length} bytes",
+                quoted_name(name)
+            );
         }
         end = end.max(offset + length);
     }

@@ -5,13 +5,14 @@ use std::fmt::Write;
 
 use super::all_objects;
 use crate::analysis::CallGraph;
+use crate::diagnostic::quoted_name;
 use crate::inspect::Built;
 use crate::ir::{FunctionId, Module, Printer, Terminator};
 
 pub(super) fn print(root: &Built<'_>) -> String {
     let mut text = "digraph yul {\n  node [shape=box, fontname=monospace];\n".to_owned();
     for (index, built) in all_objects(root).into_iter().enumerate() {
-        let title = quoted(&format!("object {:?}", built.object.name));
+        let title = quoted(&format!("object {}", quoted_name(&built.object.name)));
         let _ = writeln!(text, "  subgraph cluster_o{index} {{\n    label={title};");
         let mut functions = CallGraph::new(&built.module).bottom_up;
         functions.sort_unstable();

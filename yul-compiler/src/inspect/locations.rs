@@ -1,9 +1,7 @@
 //! solc's `start:length:source` locations, and its source maps.
 
-use rustc_hash::FxHashSet;
-
 use crate::artifact::Requests;
-use crate::evm::byte::{JUMP, decode};
+use crate::evm::byte::decode;
 use crate::source::Sources;
 use crate::syntax::SourceOrigins;
 use crate::{Bytecode, EvmVersion, Span};
@@ -45,9 +43,6 @@ impl Locations<'_> {
     /// equals the one in the entry before is left empty.
     pub fn source_map(&self, bytecode: &Bytecode, fork: EvmVersion) -> String {
         let map = &bytecode.source_map;
-        // A debugger counts frames by `i` and `o`, and a tail call adds none.
-        let calls = map.calls.iter().filter(|call| !call.is_tail);
-        let calls: FxHashSet<usize> = calls.map(|call| call.from).collect();
         let mut entries = Vec::new();
         let mut previous: [String; 5] = Default::default();
         for decoded in decode(&bytecode.bytes[..bytecode.code_length], fork) {
@@ -55,13 +50,9 @@ impl Locations<'_> {
             let frames = instruction.map(|it| map.first_candidate(it.origin));
             let frame = frames.as_ref().and_then(|frames| frames.first());
             let location = frame.map_or(UNKNOWN, |frame| self.original(frame.span));
-            let jump = match decoded.byte {
-                JUMP if instruction.is_some_and(|it| it.returns) => "o",
-                JUMP if calls.contains(&decoded.offset) => "i",
-                _ => "-",
-            };
+            let jump = instruction.and_then(|it| it.mark).unwrap_or('-');
             let [start, length, source] = location.map(|number| number.to_string());
-            let fields = [start, length, source, jump.to_owned(), "0".to_owned()];
+            let fields = [start, length, source, jump.into(), "0".to_owned()];
             let changed: Vec<&str> = (fields.iter().zip(&previous))
                 .map(|(new, old)| if new == old { "" } else { new })
                 .collect();

@@ -26,6 +26,7 @@ pub use crate::artifact::{Reports, Requests};
 pub use opcodes::opcodes;
 
 use crate::abi::Dispatcher;
+use crate::diagnostic::quoted_name;
 use crate::sema::{Checked, tree};
 use crate::source::Sources;
 use crate::{Bytecode, EvmVersion, ir};
@@ -52,7 +53,7 @@ pub(crate) struct Built<'a> {
 pub(crate) struct Recorder<'a> {
     requests: &'a Requests,
     reports: Reports,
-    /// The name of the object that is being optimized.
+    /// The quoted name of the object that is being optimized.
     object: String,
     /// Its SSA form as it was last shown.
     last_form: String,
@@ -70,7 +71,7 @@ impl<'a> Recorder<'a> {
 
     /// Called before an object is optimized. Spilling can make the compiler start an object again.
     pub fn begin_object(&mut self, object: &tree::Object) {
-        self.object.clone_from(&object.name);
+        self.object = quoted_name(&object.name);
         self.last_form.clear();
     }
 
@@ -83,7 +84,7 @@ impl<'a> Recorder<'a> {
         let form = ir::print_module(module);
         if wanted == Some(pass) || form != self.last_form {
             let text = self.reports.ir.get_or_insert_default();
-            let _ = writeln!(text, "// object {:?} after {pass}\n{form}", self.object);
+            let _ = writeln!(text, "// object {} after {pass}\n{form}", self.object);
             self.last_form = form;
         }
     }
@@ -110,7 +111,11 @@ impl<'a> Recorder<'a> {
             if pass == "final" {
                 for built in all_objects(built) {
                     let form = ir::print_module(&built.module);
-                    let _ = writeln!(text, "// object {:?}\n{form}", built.object.name);
+                    let _ = writeln!(
+                        text,
+                        "// object {}\n{form}",
+                        quoted_name(&built.object.name)
+                    );
                 }
             } else if text.is_empty() {
                 let _ = writeln!(text, "// the pass {pass:?} did not run");
@@ -143,7 +148,7 @@ impl<'a> Recorder<'a> {
 fn strategies(root: &Built<'_>) -> String {
     let mut text = String::new();
     for built in all_objects(root) {
-        let _ = writeln!(text, "object {:?}", built.object.name);
+        let _ = writeln!(text, "object {}", quoted_name(&built.object.name));
         for (name, outcome) in &built.strategies {
             let _ = writeln!(text, "    {name:<17}{outcome}");
         }

@@ -8,6 +8,7 @@ use std::fmt::Write;
 
 use super::all_objects;
 use crate::Bytecode;
+use crate::diagnostic::quoted_name;
 use crate::inspect::Built;
 use crate::source_map::Frame;
 
@@ -40,7 +41,7 @@ fn table(bytecode: &Bytecode) -> String {
     rows.sort_by_key(|(_, size)| Reverse((size.body, size.text)));
 
     let total = bytecode.bytes.len();
-    let mut text = format!("object {:?}: {total} bytes\n", bytecode.name);
+    let mut text = format!("object {}: {total} bytes\n", quoted_name(&bytecode.name));
     text += "    body    text  function\n";
     for (name, size) in rows {
         let _ = writeln!(text, "{:>8}{:>8}  {name}", size.body, size.text);
@@ -48,7 +49,11 @@ fn table(bytecode: &Bytecode) -> String {
     let mut data = total - bytecode.code_length;
     for (_, object) in &bytecode.objects {
         let length = object.bytes.len();
-        let _ = writeln!(text, "{length:>8}{length:>8}  (object {:?})", object.name);
+        let _ = writeln!(
+            text,
+            "{length:>8}{length:>8}  (object {})",
+            quoted_name(&object.name)
+        );
         data = data.saturating_sub(length);
     }
     if data > 0 {

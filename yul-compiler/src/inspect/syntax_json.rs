@@ -5,7 +5,9 @@ use std::fmt::Write;
 use super::hex;
 use super::locations::Locations;
 use crate::Span;
+use crate::diagnostic::readable_name;
 use crate::sema::Checked;
+use crate::syntax::name_from_bytes;
 use crate::syntax::tree::{Block, Case, Child, Expression, Literal, LiteralKind, Name};
 use crate::syntax::tree::{Object, Statement, StatementKind, Type};
 
@@ -78,7 +80,7 @@ impl Writer<'_> {
     fn object(&mut self, object: &Object) {
         let name = object.name.as_ref().and_then(Literal::bytes);
         self.node("Object", None, |node| {
-            (node.key("name")).string(&String::from_utf8_lossy(name.unwrap_or(b"object")));
+            (node.key("name")).string(&readable_name(&name_from_bytes(name.unwrap_or(b"object"))));
             (node.key("code")).node("Code", None, |code| code.key("block").block(&object.code));
             node.key("subObjects").list(&object.children, Self::child);
         });

@@ -57,6 +57,8 @@ pub(crate) struct Module {
     /// Whether code can see how much memory is in use, by `msize` or `verbatim`. Every access that
     /// could grow memory must then stay, in its order relative to those.
     pub observes_memory_size: bool,
+    /// Whether each builtin must run once and in its place, even a pure one that nothing uses.
+    pub keeps_builtins: bool,
     pub cost: CostModel,
     pub self_check: Option<Rc<SelfCheck>>,
 }

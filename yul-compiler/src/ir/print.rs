@@ -9,6 +9,7 @@ use super::{
     Terminator, Value,
 };
 use crate::U256;
+use crate::diagnostic::quoted_name;
 use crate::sema::tree::Symbol;
 
 /// Every function that the top-level code can reach.
@@ -173,9 +174,9 @@ impl<'a> Printer<'a> {
         match &self.module.symbols[symbol].0 {
             Symbol::DataSize(path) => format!("datasize{path:?}"),
             Symbol::DataOffset(path) => format!("dataoffset{path:?}"),
-            Symbol::Immutable(name) => format!("immutable[{name:?}]"),
-            Symbol::Library(name) => format!("library[{name:?}]"),
-            Symbol::Constant(name, _) => format!("const[{name:?}]"),
+            Symbol::Immutable(name) => format!("immutable[{}]", quoted_name(name)),
+            Symbol::Library(name) => format!("library[{}]", quoted_name(name)),
+            Symbol::Constant(name, _) => format!("const[{}]", quoted_name(name)),
         }
     }
 }

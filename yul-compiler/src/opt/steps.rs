@@ -12,6 +12,7 @@ const MAX_NESTING: usize = 5;
 ///
 /// Each of solc's 32 letters runs the passes that do its job, and `{name}` runs a pass by name.
 /// `[…]` repeats until nothing changes. What follows a `:` replaces the standard clean-up.
+/// The empty sequence, `:`, keeps every builtin as it is written, even one whose result is unused.
 ///
 /// ```
 /// use yul_compiler::Steps;
@@ -33,6 +34,10 @@ impl Steps {
     /// The name of every pass. Any order of them is sound.
     pub fn pass_names() -> impl Iterator<Item = &'static str> {
         PASSES.iter().map(|pass| pass.name)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 }
 

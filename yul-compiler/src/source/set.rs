@@ -25,7 +25,7 @@ use crate::diagnostic::quoted;
 #[derive(Clone, Debug)]
 pub struct Sources(pub(crate) Arc<Loaded>);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Loaded {
     pub text: String,
     pub files: Vec<SourceFile>,

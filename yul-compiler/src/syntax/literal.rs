@@ -1,6 +1,7 @@
 //! Reads the values of numbers and strings.
 
 use super::stray;
+use crate::diagnostic::FIRST_STAND_IN;
 use crate::diagnostic::quoted;
 use crate::evm::word::from_u64;
 use crate::{Diagnostic, Span, U256};
@@ -238,7 +239,6 @@ fn invalid_hex_string(digits: &str, span: Span) -> Diagnostic {
 /// Escapes can spell bytes that are not UTF-8. Each becomes one of Unicode's last 256 code points,
 /// and so does each byte of those code points themselves, so that distinct names stay distinct.
 pub(crate) fn name_from_bytes(bytes: &[u8]) -> String {
-    const FIRST_STAND_IN: u32 = 0x10_ff00;
     let stand_in = |&byte: &u8| char::from_u32(FIRST_STAND_IN + u32::from(byte));
     let mut name = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

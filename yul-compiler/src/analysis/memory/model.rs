@@ -74,7 +74,9 @@ impl MemoryModel<'_> {
         let effects = self.0.effects(operation);
         let is_access = effects.intersects(Effects::READ_MEMORY)
             && operation != Operation::Opcode(Opcode::MSize);
-        effects.is_removable() && (!is_access || self.may_change_accesses())
+        effects.is_removable()
+            && !self.0.keeps_builtins
+            && (!is_access || self.may_change_accesses())
     }
 
     /// Whether a pass may put data in the bytes from 0 to `end`. Spills do not show in the IR, but

@@ -92,7 +92,7 @@ impl Homes {
                 };
                 if has_literal_operands && gas <= MOST_RECOMPUTED_GAS {
                     values[data.results[0]] = Location {
-                        home: if is_always_recomputed(function, inst) {
+                        home: if is_always_recomputed(context, inst) {
                             Home::Recomputed
                         } else {
                             Home::Stack

@@ -8,7 +8,7 @@ use crate::analysis::count_uses;
 use crate::codegen::prepare::copied;
 use crate::cost::stack::TALLEST_TREE;
 use crate::evm::Effects;
-use crate::ir::{Arena, Block, Function, Inst, Operation, Terminator, Value};
+use crate::ir::{Arena, Block, Inst, Operation, Terminator, Value};
 
 /// How many roots a tree may move past.
 const LONGEST_MOVE: usize = 24;
@@ -81,9 +81,10 @@ fn conflict(first: Effects, second: Effects) -> bool {
 }
 
 /// Whether the instruction is cheaper to repeat than to keep: `caller()` takes 2 gas, a `DUP` 3.
-pub(super) fn is_always_recomputed(function: &Function, inst: Inst) -> bool {
-    matches!(function.insts[inst].operation, Operation::Opcode(opcode)
+pub(super) fn is_always_recomputed(context: &Context<'_>, inst: Inst) -> bool {
+    matches!(context.function.insts[inst].operation, Operation::Opcode(opcode)
         if opcode.facts().inputs == 0 && opcode.facts().effects.is_pure())
+        && !context.module.keeps_builtins
 }
 
 struct TreeBuilder<'a> {
@@ -167,7 +168,7 @@ impl TreeBuilder<'_> {
         }
 
         for (position, &inst) in insts.iter().enumerate() {
-            if is_always_recomputed(function, inst) {
+            if is_always_recomputed(self.context, inst) {
                 continue;
             }
             let node = self.add_node(block, Some(inst), self.operands(inst), position as u32);
@@ -264,6 +265,9 @@ impl TreeBuilder<'_> {
         }
         if let Some(operation) = operation {
             effects |= self.context.module.effects(operation);
+            if self.context.module.keeps_builtins {
+                effects |= Effects::VOLATILE;
+            }
         }
         self.trees.nodes.push(Node {
             inst,

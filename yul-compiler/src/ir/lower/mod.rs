@@ -76,6 +76,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             memory_guard: None,
             reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
+            keeps_builtins: false,
             cost: lowering.cost,
             self_check: None,
         },
