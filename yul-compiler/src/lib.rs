@@ -21,6 +21,7 @@ mod driver;
 mod evm;
 mod expand;
 pub mod inspect;
+mod interface;
 pub mod interpret;
 mod ir;
 mod opt;

@@ -9,9 +9,10 @@ const BASE: [&str; 4] = ["diagnostic", "evm", "ruint", "source"];
 /// Each folder with the others that it may import, all of which stand above it.
 const LAYERS: &[(&str, &str)] = &[
     ("syntax", ""),
-    ("expand", "syntax"),
+    ("interface", ""),
+    ("expand", "syntax interface"),
     ("sema", "syntax expand"),
-    ("abi", "syntax expand sema"),
+    ("abi", "syntax interface expand sema"),
     ("interpret", "syntax expand sema"),
     ("artifact", "expand abi"),
     ("ir", "sema artifact"),
@@ -26,7 +27,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("inspect", "syntax sema abi artifact ir analysis"),
     (
         "driver",
-        "syntax expand sema artifact ir analysis cost opt options asm codegen verify inspect",
+        "syntax expand sema abi artifact ir analysis cost opt options asm codegen verify inspect",
     ),
 ];
 

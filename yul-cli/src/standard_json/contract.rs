@@ -29,7 +29,10 @@ pub fn outputs(artifact: &Artifact, wanted: &Wanted<'_>) -> Value {
         }
     };
     if let Some(dispatcher) = &artifact.reports.dispatcher {
-        let interface = dispatcher.interface();
+        let interface = artifact
+            .abi
+            .clone()
+            .unwrap_or_else(|| dispatcher.interface());
         offer("abi", &|| {
             serde_json::from_str(&interface.to_json()).expect("the ABI is JSON")
         });

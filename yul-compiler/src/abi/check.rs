@@ -3,18 +3,42 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comments::{self, CaseSignature};
+use super::mistakes::{self, ERROR_DATA, SHORT_RETURN, TOPIC_COUNT, UNCHECKED_VALUE};
 use super::writes::{WriteAnalysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
-use crate::sema::{self, tree};
+use crate::sema::{self, Checked, tree};
 use crate::syntax::with_deep_stack;
-use crate::{Diagnostic, EvmVersion, Span};
+use crate::{Diagnostic, EvmVersion, Severity, Span};
 
 const MAY_WRITE_STATE: &str = "may_write_state";
 const SIGNATURE_COMMENT: &str = "signature_comment";
 const UNDECLARED_CASE: &str = "undeclared_case";
 
-/// The codes of the warnings that [`Dispatcher::check`] gives.
-pub const WARNINGS: &[&str] = &[MAY_WRITE_STATE, SIGNATURE_COMMENT, UNDECLARED_CASE];
+/// The codes of the warnings that come from checking code against its ABI.
+pub const WARNINGS: &[&str] = &[
+    ERROR_DATA,
+    MAY_WRITE_STATE,
+    SHORT_RETURN,
+    SIGNATURE_COMMENT,
+    TOPIC_COUNT,
+    UNCHECKED_VALUE,
+    UNDECLARED_CASE,
+];
+
+/// Checks a program against its `abi` block, if it has one. Adds the warnings, and gives the errors.
+pub(crate) fn check_program(source: &str, checked: &mut Checked) -> Vec<Diagnostic> {
+    let Some(declared) = &checked.findings.abi else {
+        return Vec::new();
+    };
+    let found = Dispatcher::in_tree(source, &checked.object).check(Some(declared));
+    let all = found.on_declarations.into_iter().chain(found.on_code);
+    let (errors, warnings): (_, Vec<_>) = all.partition(|it| it.severity == Severity::Error);
+    checked.warnings.extend(warnings);
+    checked
+        .warnings
+        .extend(mistakes::find(&checked.object, declared));
+    errors
+}
 
 /// The cases of the `switch` by which a contract's run-time code picks a function. The default has
 /// no cases, and reports none as missing.
@@ -43,6 +67,26 @@ pub struct Findings {
     pub on_declarations: Vec<Diagnostic>,
     /// Diagnostics on the Yul source.
     pub on_code: Vec<Diagnostic>,
+}
+
+impl Interface {
+    /// The functions that the run-time code's dispatcher names, by `selector!` or by a comment that
+    /// hashes to its case. Empty if no dispatcher can be recognised.
+    ///
+    /// # Errors
+    /// All errors in `source`.
+    pub fn from_dispatcher(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
+        Ok(Dispatcher::find(source, fork)?.interface())
+    }
+
+    /// A guess at [`from_dispatcher`](Self::from_dispatcher) for a source that has errors, so that
+    /// a tool need not report each use of the ABI as one more.
+    pub fn from_invalid_source(source: &str) -> Self {
+        Self {
+            items: comments::of_any_case(source),
+            ..Self::default()
+        }
+    }
 }
 
 impl Dispatcher {
@@ -84,6 +128,7 @@ impl Dispatcher {
         });
         Interface {
             items: items.collect(),
+            ..Interface::default()
         }
     }
 

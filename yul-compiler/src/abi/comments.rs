@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{Reader, Token};
 use super::{Item, ItemKind, Mutability};
 use crate::Span;
 use crate::evm::Opcode;
+use crate::interface::{Reader, Token};
 use crate::sema::tree::Case;
 
 /// What the source says of one case.

@@ -286,7 +286,7 @@ fn fold(opcode: Opcode, operands: &[AbstractValue]) -> Option<U256> {
 }
 
 /// The selector that gives `word` when shifted left.
-fn selector_in(word: U256, shift: usize) -> Option<u32> {
+pub(super) fn selector_in(word: U256, shift: usize) -> Option<u32> {
     let selector = u32::try_from(word >> shift).ok()?;
     (from_u64(selector.into()) << shift == word).then_some(selector)
 }

@@ -15,14 +15,13 @@
 
 mod check;
 mod comments;
-mod declarations;
 mod dispatcher;
-mod interface;
-mod json;
-mod reader;
+mod mistakes;
+mod paths;
 #[cfg(test)]
 mod tests;
 mod writes;
 
+pub use crate::interface::{Definition, Interface, Item, ItemKind, Mutability, Parameter, Type};
+pub(crate) use check::check_program;
 pub use check::{Dispatcher, Findings, WARNINGS};
-pub use interface::{Interface, Item, ItemKind, Mutability, Parameter, Type};

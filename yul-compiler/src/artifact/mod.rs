@@ -11,6 +11,7 @@ pub use layout::Layout;
 pub(crate) use link::{SIZE_BYTES, late_data_too_large};
 pub use reports::{Reports, Requests};
 
+use crate::abi::Interface;
 use crate::source::Sources;
 use crate::{Diagnostic, EvmVersion, PublicConstant, Span};
 use source_map::SourceMap;
@@ -30,6 +31,8 @@ pub struct Artifact {
     /// How many words the harness of [`Options::entry_function`](crate::Options::entry_function)
     /// takes, if one was asked for.
     pub entry_parameters: Option<usize>,
+    /// The whole ABI, if the source has an `abi` block.
+    pub abi: Option<Interface>,
     /// All warnings, in source order.
     pub warnings: Vec<Diagnostic>,
     /// What the compiler did unasked, such as optimizing for fewer runs so that the code fits.

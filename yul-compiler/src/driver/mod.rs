@@ -12,7 +12,7 @@ use crate::inspect::Recorder;
 use crate::sema::{self, Checked};
 use crate::source::Sources;
 use crate::syntax::with_deep_stack;
-use crate::{Artifact, Diagnostic, Options, Severity};
+use crate::{Artifact, Diagnostic, Options, Severity, abi};
 use object::{ObjectCompiler, Role};
 
 /// Compiles a Yul object or a bare block that imports nothing but the standard library.
@@ -29,8 +29,14 @@ pub fn compile(source: &str, options: &Options) -> Result<Artifact, Vec<Diagnost
 /// As [`compile`]. A diagnostic in an imported file has notes for the chain of imports.
 pub fn compile_sources(sources: &Sources, options: &Options) -> Result<Artifact, Vec<Diagnostic>> {
     let mut result = with_deep_stack(|| {
-        let checked = sema::check_sources(sources, &options.settings())?;
-        build_artifact(sources, options, &checked).map_err(|error| vec![error])
+        let mut checked = sema::check_sources(sources, &options.settings())?;
+        let mut errors = abi::check_program(sources.text(), &mut checked);
+        match build_artifact(sources, options, &checked) {
+            Ok(artifact) if errors.is_empty() => return Ok(artifact),
+            built => errors.extend(built.err()),
+        }
+        errors.sort_by_key(|error| error.span);
+        Err(errors)
     });
     let diagnostics = match &mut result {
         Ok(artifact) => &mut artifact.warnings,
@@ -84,6 +90,7 @@ fn build_artifact(
         bytecode: built.bytecode,
         deployed: deployed.map(|child| child.bytecode),
         entry_parameters: entry.map(|entry| entry.parameters()),
+        abi: checked.findings.abi.clone(),
         warnings,
         notes,
         reports,

@@ -1,5 +1,4 @@
 //! What a helper may ask of the expander, and how it writes code.
-#![allow(dead_code, reason = "the ABI helpers are the users of this")]
 
 use super::scope::{Declared, Target};
 use super::{Expander, helpers};
@@ -40,6 +39,12 @@ impl<'a> Context<'_, 'a, '_> {
     /// Whether the code is that of a file's outermost object.
     pub fn is_constructor_of_file(&self) -> bool {
         self.expander.unit.is_outermost
+    }
+
+    /// The name of the object whose code it is.
+    pub fn object_name(&self) -> Vec<u8> {
+        let name = self.expander.unit.name.as_deref();
+        name.unwrap_or(b"object").to_vec()
     }
 
     pub fn text(&self, name: Name) -> &str {

@@ -19,6 +19,7 @@ use std::collections::BTreeMap;
 pub(crate) use defines::LateValues;
 
 use crate::diagnostic::Errors;
+use crate::interface::Interface;
 use crate::source::Sources;
 use crate::syntax::tree::{Name, Object};
 use crate::syntax::{self, Parsed};
@@ -75,6 +76,8 @@ pub(crate) struct Findings {
     /// The names of imported functions, and then of constants, that a misspelt one may be near.
     pub spellings: [Vec<String>; 2],
     pub late_values: LateValues,
+    /// What the root file's `abi` block declares.
+    pub abi: Option<Interface>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -102,6 +105,9 @@ pub(crate) fn expand<'a>(sources: &'a Sources, settings: &Settings<'_>) -> (Pars
         parsed,
     };
     expander.parsed.root = expander.root(root);
+    if let Some(block) = expander.parsed.abi {
+        expander.findings.abi = Some(helpers::whole_abi(&mut expander.context(), block));
+    }
     expander.findings.libraries = expander.all_libraries();
     expander.check_defines_are_used();
     for spellings in &mut expander.findings.spellings {
@@ -125,7 +131,11 @@ struct Expander<'a, 's> {
     helpers: helpers::State,
 }
 
-impl Expander<'_, '_> {
+impl<'a, 's> Expander<'a, 's> {
+    fn context(&mut self) -> context::Context<'_, 'a, 's> {
+        context::Context { expander: self }
+    }
+
     fn errors(&mut self) -> &mut Errors {
         &mut self.parsed.errors
     }

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Expander;
 use super::files::Content;
 use super::scope::{LibraryFunction, Scope, Target};
+use super::{Expander, helpers};
 use crate::diagnostic::quoted;
 use crate::source::MAX_NESTING;
 use crate::syntax::tree::{Block, Child, Import, Literal, LiteralKind};
@@ -17,6 +17,8 @@ use crate::{Diagnostic, Span};
 pub(super) struct Unit {
     /// The `abi` block that applies to the code that is being expanded.
     pub abi: Option<Span>,
+    /// `None` for a bare block.
+    pub name: Option<Vec<u8>>,
     /// Whether it is its file's outermost object.
     pub is_outermost: bool,
     /// Whether it is the block of all libraries, which is only checked.
@@ -59,7 +61,8 @@ impl Expander<'_, '_> {
         self.scope = Scope::of_library(&library);
         self.unit.abi = abi;
         self.keep_entry("object");
-        let statements = self.finish_unit();
+        let mut statements = Vec::new();
+        self.finish_unit(&mut statements);
         Object::bare(Block { statements, span })
     }
 
@@ -75,7 +78,7 @@ impl Expander<'_, '_> {
             self.copy_needed(&mut statements);
             done += 1;
         }
-        statements.append(&mut self.unit.generated);
+        self.finish_unit(&mut statements);
         let span = Span::default();
         Some(Object::bare(Block { statements, span }))
     }
@@ -85,10 +88,10 @@ impl Expander<'_, '_> {
         (self.unit.abi, self.unit.is_outermost) = (abi, is_outermost);
         self.declare_definitions(&mut object.code.statements, None);
         let name = object.name.as_ref().and_then(Literal::bytes);
+        self.unit.name = name.map(<[u8]>::to_vec);
         self.keep_entry(&String::from_utf8_lossy(name.unwrap_or(b"object")));
         self.statements(&mut object.code.statements);
-        let added = self.finish_unit();
-        object.code.statements.extend(added);
+        self.finish_unit(&mut object.code.statements);
 
         for child in &mut object.children {
             match child {
@@ -167,12 +170,12 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// The functions that the object's code needs beside its own.
-    fn finish_unit(&mut self) -> Vec<Statement> {
-        let mut statements = Vec::new();
-        self.copy_needed(&mut statements);
-        statements.append(&mut std::mem::take(&mut self.unit).generated);
-        statements
+    /// Adds the functions that the object's code needs beside its own.
+    fn finish_unit(&mut self, code: &mut Vec<Statement>) {
+        self.copy_needed(code);
+        code.append(&mut self.unit.generated);
+        helpers::finish_object(&mut self.context(), code);
+        self.unit = Unit::default();
     }
 
     fn copy_needed(&mut self, statements: &mut Vec<Statement>) {

@@ -19,7 +19,6 @@ pub(super) type Bindings = FxHashMap<String, Binding>;
 
 /// A function that a helper may call.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code, reason = "the ABI helpers are the users of this")]
 pub(crate) struct Declared {
     /// Its name where it is defined.
     pub name: Name,

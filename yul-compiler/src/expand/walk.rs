@@ -1,7 +1,7 @@
 //! Walks code, and replaces each use of a constant, an imported function or a helper.
 
 use super::Expander;
-use super::context::{Context, Expansion};
+use super::context::Expansion;
 use super::helpers;
 use super::scope::{Target, ambiguous};
 use crate::Diagnostic;
@@ -40,13 +40,15 @@ impl Expander<'_, '_> {
                 self.scope.close(mark);
             }
             StatementKind::Let(names, value) => {
-                value.iter_mut().for_each(|value| self.expression(value));
+                value
+                    .iter_mut()
+                    .for_each(|value| self.values(value, names.len()));
                 for &name in names.iter() {
                     self.declare(name, Target::Variable);
                 }
             }
             StatementKind::Assign(names, value) => {
-                self.expression(value);
+                self.values(value, names.len());
                 for name in names {
                     if let Some(Target::Constant(_)) = self.resolve(name) {
                         let help = "copy it into a variable of another name with `let`";
@@ -55,7 +57,7 @@ impl Expander<'_, '_> {
                 }
             }
             StatementKind::Expression(Expression::Helper(helper)) => {
-                statement.kind = match self.helper(helper, true) {
+                statement.kind = match self.helper(helper, 0) {
                     Expansion::Block(block) => StatementKind::Block(block),
                     Expansion::Expression(value) => StatementKind::Expression(value),
                 };
@@ -105,6 +107,11 @@ impl Expander<'_, '_> {
     }
 
     pub(super) fn expression(&mut self, expression: &mut Expression) {
+        self.values(expression, 1);
+    }
+
+    /// An expression whose place takes `wanted` values.
+    fn values(&mut self, expression: &mut Expression, wanted: usize) {
         match expression {
             Expression::Literal(_) => {}
             Expression::Name(name) => {
@@ -121,7 +128,7 @@ impl Expander<'_, '_> {
             }
             Expression::Constant(name, width, span) => self.late_word(name, *width, *span),
             Expression::Helper(helper) => {
-                *expression = match self.helper(helper, false) {
+                *expression = match self.helper(helper, wanted) {
                     Expansion::Expression(value) => value,
                     Expansion::Block(_) => unreachable!("only a statement expands to a block"),
                 };
@@ -163,7 +170,7 @@ impl Expander<'_, '_> {
         self.parsed.names.mark_may_be_declared(name.id);
     }
 
-    fn helper(&mut self, written: &mut Helper, is_statement: bool) -> Expansion {
+    fn helper(&mut self, written: &mut Helper, wanted: usize) -> Expansion {
         let mut helper = Helper {
             arguments: std::mem::take(&mut written.arguments),
             named: std::mem::take(&mut written.named),
@@ -186,7 +193,7 @@ impl Expander<'_, '_> {
             // What it means depends on the object that imports the library.
             return Expansion::Expression(Expression::Invalid(variables, helper.span));
         }
-        helpers::expand(&mut Context { expander: self }, helper, is_statement)
+        helpers::expand(&mut self.context(), helper, wanted)
     }
 
     fn find_variables(&self, expression: &Expression, variables: &mut Vec<Expression>) {

@@ -119,7 +119,10 @@ impl Reachability<'_> {
         let mut rest = block.statements.as_slice();
         while let [statement, tail @ ..] = rest {
             if !self.statement(statement) {
-                if let [next, ..] = tail {
+                // All that one helper writes has one place, and is no mistake of the user's.
+                if let [next, ..] = tail
+                    && next.span != statement.span
+                {
                     self.flow.unreachable.push(Unreachable {
                         statement: next.span,
                         cause: statement.span,

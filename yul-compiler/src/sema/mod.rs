@@ -34,9 +34,6 @@ pub(crate) struct Checked {
     pub syntax: syntax::tree::Object,
     /// If expansion has rewritten it, the text of each of its names, and whether it is declared.
     pub names: Vec<(String, bool)>,
-    /// The inside of the root file's `abi` block.
-    #[allow(dead_code, reason = "the ABI helpers are the users of this")]
-    pub abi: Option<Span>,
     pub findings: Findings,
     pub origins: syntax::SourceOrigins,
     /// The calls that plain Yul writes otherwise, by the span of their name.
@@ -100,7 +97,6 @@ pub(crate) fn check_sources(
         },
         syntax: parsed.root,
         origins: parsed.origins,
-        abi: parsed.abi,
         findings,
     })
 }

@@ -41,7 +41,6 @@ pub(crate) struct Constant {
 
 /// `name!(arguments, named = value)`, for a name that `expand` knows.
 #[derive(Clone, Debug)]
-#[allow(dead_code, reason = "the ABI helpers are the users of this")]
 pub(crate) struct Helper {
     pub name: Name,
     pub arguments: Vec<Expression>,

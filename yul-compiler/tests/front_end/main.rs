@@ -5,6 +5,7 @@ mod constants;
 mod deployment;
 mod encodings;
 mod extensions;
+mod helpers;
 mod imports;
 mod limits;
 mod literals;

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Mutability, Parameter, Type};
+use super::token::{Token, push_end};
+use super::{Definition, Mutability, Parameter, Type};
+use crate::diagnostic::quoted;
 use crate::{Diagnostic, Span};
 
 /// Types are read by recursion on the caller's stack. This bounds it, far above any real ABI.
@@ -11,62 +13,52 @@ const MAX_TYPE_DEPTH: usize = 32;
 /// A struct is written out at each use, so a few lines can describe a type of any size.
 const MAX_TYPE_FIELDS: usize = 10_000;
 
-pub(super) type Read<T> = Result<T, Diagnostic>;
+pub(crate) type Read<T> = Result<T, Diagnostic>;
 
-/// A word or one other character.
-#[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub text: &'a str,
-    pub span: Span,
-}
-
-impl Token<'_> {
-    pub fn is_name(self) -> bool {
-        self.text
-            .starts_with(|c: char| is_word_character(c) && !c.is_ascii_digit())
-    }
-}
-
-pub(super) fn is_word_character(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_' || character == '$'
-}
-
-pub(super) struct Reader<'a> {
-    /// The last token is empty, and stands for the end.
-    pub tokens: Vec<Token<'a>>,
-    pub position: usize,
+/// A contract's own declarations, or those of an interface.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    /// The name by which the contract knows it. There is none for the contract's own scope, and
+    /// for one that only an imported contract knows.
+    pub name: Option<&'a str>,
+    /// The scope of the contract whose `abi` block holds this one; for such a scope, itself.
+    pub outer: usize,
+    /// The interfaces that it inherits from, directly or not, each after its own bases.
+    pub bases: Vec<usize>,
     /// For each declared type, the position of its `struct`, `enum` or `type`.
     pub definitions: FxHashMap<&'a str, usize>,
-    /// The declared types that are being read, outermost first.
-    open: Vec<&'a str>,
+    /// The interfaces that it holds.
+    pub interfaces: FxHashMap<&'a str, usize>,
+}
+
+pub(crate) struct Reader<'a> {
+    /// The tokens of each text, and after them its end.
+    pub(super) tokens: Vec<Token<'a>>,
+    pub position: usize,
+    /// The first is the contract's own.
+    pub(super) scopes: Vec<Scope<'a>>,
+    /// The scope in which names are looked up.
+    pub(super) scope: usize,
+    /// The positions of the declared types that are being read, outermost first.
+    open: Vec<usize>,
     depth: usize,
     fields: usize,
 }
 
 impl<'a> Reader<'a> {
+    /// Reads any text, such as a comment, word by word.
     pub fn new(text: &'a str) -> Self {
-        let mut tokens = Vec::new();
-        let mut start = 0;
-        while let Some(first) = text[start..].chars().next() {
-            let rest = &text[start..];
-            let word = rest.find(|c| !is_word_character(c)).unwrap_or(rest.len());
-            let end = start + word.max(first.len_utf8());
-            if !first.is_whitespace() {
-                let span = Span {
-                    start: start as u32,
-                    end: end as u32,
-                };
-                let text = &text[start..end];
-                tokens.push(Token { text, span });
-            }
-            start = end;
-        }
-        let span = tokens.last().map(|last| last.span).unwrap_or_default();
-        tokens.push(Token { text: "", span });
+        let span = Span::new(0, text.len());
+        Self::of_tokens(Token { text, span }.words())
+    }
+
+    pub(super) fn of_tokens(mut tokens: Vec<Token<'a>>) -> Self {
+        push_end(&mut tokens);
         Self {
             tokens,
             position: 0,
-            definitions: FxHashMap::default(),
+            scopes: vec![Scope::default()],
+            scope: 0,
             open: Vec::new(),
             depth: 0,
             fields: 0,
@@ -110,7 +102,7 @@ impl<'a> Reader<'a> {
         if self.at_end() {
             error(span, format!("expected {what} after this"))
         } else {
-            error(span, format!("expected {what}, found `{text}`"))
+            error(span, format!("expected {what}, found {}", quoted(text)))
         }
     }
 
@@ -151,7 +143,7 @@ impl<'a> Reader<'a> {
     }
 
     fn parameter(&mut self, of_event: bool, earlier: &[Parameter]) -> Read<Parameter> {
-        let (ty, internal_type) = self.ty()?;
+        let unnamed = self.ty()?;
         if matches!(self.peek().text, "memory" | "calldata") {
             self.take();
         }
@@ -171,14 +163,13 @@ impl<'a> Reader<'a> {
         }
         Ok(Parameter {
             name,
-            ty,
             indexed,
-            internal_type,
+            ..unnamed
         })
     }
 
-    /// Reads a type, and gives its name in Solidity too.
-    fn ty(&mut self) -> Read<(Type, String)> {
+    /// Reads a type, as a parameter with no name.
+    fn ty(&mut self) -> Read<Parameter> {
         let span = self.peek().span;
         let outer_depth = self.depth;
         self.fields = if outer_depth == 0 { 0 } else { self.fields + 1 };
@@ -200,12 +191,13 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn array_type(&mut self, span: Span) -> Read<(Type, String)> {
+    fn array_type(&mut self, span: Span) -> Read<Parameter> {
         self.deepen(span)?;
-        let (mut ty, mut name) = self.element_type()?;
+        let mut array = self.element_type()?;
         while self.accept("[") {
             self.deepen(span)?;
             let length = positive_number(self.peek().text);
+            let name = &mut array.internal_type;
             name.push('[');
             if length.is_some() {
                 name.push_str(self.take().text);
@@ -214,54 +206,109 @@ impl<'a> Reader<'a> {
             if !self.accept("]") {
                 return Err(self.expected("`]` or a positive decimal length"));
             }
-            ty = Type::Array(Box::new(ty), length);
+            array.ty = Type::Array(Box::new(array.ty), length);
         }
-        Ok((ty, name))
+        Ok(array)
     }
 
-    fn element_type(&mut self) -> Read<(Type, String)> {
+    fn element_type(&mut self) -> Read<Parameter> {
         if self.peek().text == "(" || self.accept("tuple") {
-            return Ok((Type::Tuple(self.parameters(false)?), "tuple".to_owned()));
+            return Ok(unnamed(
+                Type::Tuple(self.parameters(false)?),
+                "tuple".to_owned(),
+            ));
         }
         if !self.peek().is_name() {
             return Err(self.expected("a type"));
         }
-        let token = self.take();
+        let mut token = self.take();
         if let Some(ty) = elementary_type(token.text) {
             let payable = matches!(ty, Type::Address) && self.accept("payable");
             let name = format!("{ty}{}", if payable { " payable" } else { "" });
-            return Ok((ty, name));
+            return Ok(unnamed(ty, name));
         }
-        let Some(&definition) = self.definitions.get(token.text) else {
-            return Err(
+        let outer = self.scopes[self.scope].outer;
+        let interface = self.scopes[outer].interfaces.get(token.text).copied();
+        let found = match interface {
+            Some(scope) if self.accept(".") => {
+                token = self.name()?;
+                self.find_definition(scope, token.text)
+            }
+            _ => (self.find_definition(self.scope, token.text))
+                .or_else(|| self.find_definition(outer, token.text)),
+        };
+        match (found, interface) {
+            (Some((scope, position)), _) => self.declared_type(token, scope, position),
+            (None, Some(_)) if self.scopes[outer].interfaces.contains_key(token.text) => {
+                Ok(unnamed(Type::Address, format!("contract {}", token.text)))
+            }
+            _ => Err(
                 error(token.span, format!("unknown type `{}`", token.text)).with_help(
                     "use a type of the ABI, such as `uint256`, `address` or `bytes32`, or declare \
                      it with `struct`, `enum` or `type`",
                 ),
-            );
-        };
-        if self.open.contains(&token.text) {
+            ),
+        }
+    }
+
+    /// The scope and the position of a type that `scope` declares or inherits.
+    fn find_definition(&self, scope: usize, name: &str) -> Option<(usize, usize)> {
+        let mut scopes = [&scope].into_iter().chain(&self.scopes[scope].bases);
+        scopes.find_map(|&scope| Some((scope, *self.scopes[scope].definitions.get(name)?)))
+    }
+
+    /// Reads the definition at `position` again, for its use at `token`.
+    fn declared_type(
+        &mut self,
+        token: Token<'a>,
+        scope: usize,
+        position: usize,
+    ) -> Read<Parameter> {
+        if self.open.contains(&position) {
             let message = format!("`{}` contains itself", token.text);
             return Err(error(token.span, message).with_help("the ABI has no recursive types"));
         }
-        let resume = std::mem::replace(&mut self.position, definition);
+        let resume = (self.scope, self.position);
+        (self.scope, self.position) = (scope, position);
         let read = self.definition();
-        self.position = resume;
-        read
+        (self.scope, self.position) = resume;
+        let Definition {
+            name, ty, members, ..
+        } = read?;
+
+        let interface = self.scopes[scope].name;
+        let path = interface.map_or_else(|| name.clone(), |outer| format!("{outer}.{name}"));
+        let internal_type = match self.tokens[position].text {
+            "type" => path,
+            keyword => format!("{keyword} {path}"),
+        };
+        let is_known = scope == 0 || interface.is_some();
+        Ok(Parameter {
+            definition: is_known.then(|| (interface.map(str::to_owned), name)),
+            enum_size: Some(members.len()).filter(|size| *size > 0),
+            ..unnamed(ty, internal_type)
+        })
     }
 
     /// Reads a `struct`, `enum` or `type` declaration.
-    pub fn definition(&mut self) -> Read<(Type, String)> {
+    pub(super) fn definition(&mut self) -> Read<Definition> {
+        let position = self.position;
         let keyword = self.take().text;
-        let name = self.name()?.text;
-        self.open.push(name);
+        let name = self.name()?;
+        self.open.push(position);
         let read = match keyword {
-            "struct" => self.struct_body().map(|ty| (ty, format!("struct {name}"))),
-            "enum" => self.enum_body().map(|ty| (ty, format!("enum {name}"))),
-            _ => self.value_type_body().map(|ty| (ty, name.to_owned())),
+            "struct" => self.struct_body().map(|ty| (ty, Vec::new())),
+            "enum" => self.enum_body().map(|members| (Type::Uint(8), members)),
+            _ => self.value_type_body().map(|ty| (ty, Vec::new())),
         };
         self.open.pop();
-        read
+        let (ty, members) = read?;
+        Ok(Definition {
+            name: name.text.to_owned(),
+            span: name.span,
+            ty,
+            members,
+        })
     }
 
     fn struct_body(&mut self) -> Read<Type> {
@@ -278,14 +325,17 @@ impl<'a> Reader<'a> {
         Ok(Type::Tuple(fields))
     }
 
-    fn enum_body(&mut self) -> Read<Type> {
+    fn enum_body(&mut self) -> Read<Vec<String>> {
         self.expect("{")?;
-        self.name()?;
+        let mut members = vec![self.name()?.text.to_owned()];
         while self.accept(",") && self.peek().text != "}" {
-            self.name()?;
+            if members.len() > usize::from(u8::MAX) {
+                return Err(error(self.peek().span, "an enum has at most 256 members"));
+            }
+            members.push(self.name()?.text.to_owned());
         }
         self.expect("}")?;
-        Ok(Type::Uint(8))
+        Ok(members)
     }
 
     fn value_type_body(&mut self) -> Read<Type> {
@@ -301,6 +351,17 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn unnamed(ty: Type, internal_type: String) -> Parameter {
+    Parameter {
+        name: String::new(),
+        ty,
+        indexed: false,
+        definition: None,
+        internal_type,
+        enum_size: None,
+    }
+}
+
 pub(super) fn error(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("abi_declaration", span, message)
 }
@@ -309,7 +370,7 @@ fn positive_number(digits: &str) -> Option<usize> {
     digits.parse().ok().filter(|_| !digits.starts_with('0'))
 }
 
-fn elementary_type(name: &str) -> Option<Type> {
+pub(super) fn elementary_type(name: &str) -> Option<Type> {
     let size = |prefix: &str| positive_number(name.strip_prefix(prefix)?);
     let bits = |prefix: &str| size(prefix).filter(|bits| bits % 8 == 0 && *bits <= 256);
     match name {

@@ -25,7 +25,7 @@ fn item(item: &Item) -> String {
         members.push(format!(r#""name":"{}""#, item.name));
     }
     if item.kind == Function {
-        let outputs = parameters(item.outputs.as_deref().unwrap_or_default(), false);
+        let outputs = parameters(item.results(), false);
         members.push(format!(r#""outputs":{outputs}"#));
     }
     if !matches!(item.kind, Event | Error) {

@@ -2,16 +2,33 @@
 
 use std::fmt;
 
-use super::Dispatcher;
 use crate::evm::word::keccak256;
-use crate::{Diagnostic, EvmVersion, Span};
+use crate::{Span, U256};
 
 /// A contract's ABI.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Interface {
-    /// Its entries, in source order.
+    /// Its entries in source order, and then those that it imports.
     pub items: Vec<Item>,
+    /// The types that it declares or imports.
+    pub definitions: Vec<Definition>,
+    /// The ABIs of other contracts that its `abi` block names, each with its name.
+    pub interfaces: Vec<(String, Interface)>,
+}
+
+/// A `struct`, an `enum` or a `type`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition {
+    /// Its name.
+    pub name: String,
+    /// Its name among the declarations.
+    pub span: Span,
+    /// What it is in the ABI.
+    pub ty: Type,
+    /// An enum's members; empty for the other two.
+    pub members: Vec<String>,
 }
 
 /// One entry of an ABI.
@@ -76,8 +93,13 @@ pub struct Parameter {
     pub ty: Type,
     /// Whether it is a topic of its event.
     pub indexed: bool,
+    /// The [`Definition`] of the type, or of an array's innermost elements: the name of the
+    /// interface that holds it, if one does, and its own.
+    pub definition: Option<(Option<String>, String)>,
     /// The type in Solidity's terms, such as `struct Order[]`.
     pub(super) internal_type: String,
+    /// How many members the type has, if it is an enum or an array of such.
+    pub(crate) enum_size: Option<usize>,
 }
 
 /// A type of the ABI. It prints as in a canonical signature.
@@ -105,23 +127,6 @@ pub enum Type {
 }
 
 impl Interface {
-    /// The functions that the run-time code's dispatcher names, by `selector!` or by a comment that
-    /// hashes to its case. Empty if no dispatcher can be recognised.
-    ///
-    /// # Errors
-    /// All errors in `source`.
-    pub fn from_dispatcher(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
-        Ok(Dispatcher::find(source, fork)?.interface())
-    }
-
-    /// A guess at [`from_dispatcher`](Self::from_dispatcher) for a source that has errors, so that
-    /// a tool need not report each use of the ABI as one more.
-    pub fn from_invalid_source(source: &str) -> Self {
-        Self {
-            items: super::comments::of_any_case(source),
-        }
-    }
-
     /// Each function's canonical signature and selector.
     pub fn method_identifiers(&self) -> Vec<(String, [u8; 4])> {
         self.of_kind(ItemKind::Function)
@@ -136,7 +141,7 @@ impl Interface {
 }
 
 impl Item {
-    pub(super) fn new(kind: ItemKind, name: &str, span: Span, inputs: Vec<Parameter>) -> Self {
+    pub(crate) fn new(kind: ItemKind, name: &str, span: Span, inputs: Vec<Parameter>) -> Self {
         Self {
             kind,
             name: name.to_owned(),
@@ -159,8 +164,63 @@ impl Item {
         [a, b, c, d]
     }
 
-    pub(super) fn selector_number(&self) -> u32 {
+    pub(crate) fn selector_number(&self) -> u32 {
         u32::from_be_bytes(self.selector())
+    }
+
+    /// The signature's whole hash.
+    pub(crate) fn topic(&self) -> U256 {
+        U256::from_be_bytes(keccak256(self.signature().as_bytes()))
+    }
+
+    /// Its results; none if the source does not tell.
+    pub(crate) fn results(&self) -> &[Parameter] {
+        self.outputs.as_deref().unwrap_or_default()
+    }
+
+    /// `Error(string)` and `Panic(uint256)`, which every Solidity contract has without declaring them.
+    pub(crate) fn builtin_errors() -> Vec<Self> {
+        Interface::parse("error Error(string reason); error Panic(uint256 code);")
+            .0
+            .items
+    }
+}
+
+impl Type {
+    /// Whether its encoding stands apart from its place in a list, which holds an offset.
+    pub(crate) fn is_dynamic(&self) -> bool {
+        match self {
+            Self::String | Self::Bytes | Self::Array(_, None) => true,
+            Self::Array(element, _) => element.is_dynamic(),
+            Self::Tuple(fields) => fields.iter().any(|field| field.ty.is_dynamic()),
+            _ => false,
+        }
+    }
+
+    /// The bytes that its place in a list takes.
+    pub(crate) fn head_size(&self) -> usize {
+        if self.is_dynamic() {
+            32
+        } else {
+            self.fixed_size()
+        }
+    }
+
+    /// The bytes at the start of its own encoding whose number no value changes.
+    pub(crate) fn fixed_size(&self) -> usize {
+        match self {
+            Self::Array(element, Some(length)) => element.head_size().saturating_mul(*length),
+            Self::Tuple(fields) => Parameter::head_size(fields),
+            _ => 32,
+        }
+    }
+}
+
+impl Parameter {
+    /// The bytes of a list's encoding that come before the data of its dynamic values.
+    pub(crate) fn head_size(list: &[Self]) -> usize {
+        let sizes = list.iter().map(|parameter| parameter.ty.head_size());
+        sizes.fold(0, usize::saturating_add)
     }
 }
 

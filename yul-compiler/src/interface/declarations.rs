@@ -1,10 +1,14 @@
 //! Reads an ABI from Solidity declarations.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
+use super::outline::{self, Declaration, Outline};
 use super::reader::{Read, Reader, error};
 use super::{Interface, Item, ItemKind, Mutability};
-use crate::Diagnostic;
+use crate::source::Sources;
+use crate::{Diagnostic, Span};
 
 const KINDS: [ItemKind; 6] = [
     ItemKind::Function,
@@ -19,62 +23,77 @@ const KINDS: [ItemKind; 6] = [
 const TOPICS: usize = 4;
 
 impl Interface {
-    /// Reads what the body of a Solidity `interface` holds, without comments, and a `constructor`.
+    /// Reads the inside of an `abi` block that imports nothing.
     ///
     /// Gives the valid declarations, and the errors in the others in source order.
     pub fn parse(text: &str) -> (Self, Vec<Diagnostic>) {
-        let mut reader = Reader::new(text);
-        let mut errors = index_definitions(&mut reader);
-        let mut items = Vec::new();
-        while !reader.at_end() {
-            let start = reader.position;
-            let read = if starts_definition(&reader) {
-                reader.definition().map(drop)
-            } else {
-                item(&mut reader).map(|item| items.push(item))
-            };
-            if let Err(error) = read {
-                errors.push(error);
-                reader.position = start;
-                skip_declaration(&mut reader);
+        let mut no_files = BTreeMap::<&str, &str>::new();
+        Self::read(
+            &Sources::load("", text, &mut no_files),
+            Span::new(0, text.len()),
+        )
+    }
+
+    /// As [`parse`](Self::parse), for the `abi` block of the root file and all that it imports.
+    /// Errors in the Yul do not matter. `None` if the file has no such block.
+    pub fn from_sources(sources: &Sources) -> Option<(Self, Vec<Diagnostic>)> {
+        let block = outline::abi_block(sources, sources.files()[0].span)?;
+        Some(Self::read(sources, block))
+    }
+
+    /// `block` is the inside of an `abi` block.
+    pub(crate) fn read(sources: &Sources, block: Span) -> (Self, Vec<Diagnostic>) {
+        let Outline {
+            mut reader,
+            mut declarations,
+            mut errors,
+            ..
+        } = Outline::of(sources, block);
+        // An import then changes no number of an overload that the block itself declares first.
+        declarations.sort_by_key(|declaration| declaration.is_imported);
+        let mut scopes = vec![Self::default(); reader.scopes.len()];
+        let mut items = vec![Vec::new(); reader.scopes.len()];
+        for declaration in declarations {
+            let Declaration {
+                scope,
+                home,
+                position,
+                is_imported,
+            } = declaration;
+            if scope != 0 && reader.scopes[scope].name.is_none() {
+                continue;
             }
+            (reader.scope, reader.position) = (home, position);
+            let read = if starts_definition(&reader) {
+                reader
+                    .definition()
+                    .map(|it| scopes[scope].definitions.push(it))
+            } else {
+                item(&mut reader).map(|item| items[scope].push((item, is_imported)))
+            };
+            errors.extend(read.err());
         }
-        remove_clashes(&mut items, &mut errors);
+        for (scope, items) in scopes.iter_mut().zip(items) {
+            scope.items = without_clashes(items, &mut errors);
+        }
+        let mut own = std::mem::take(&mut scopes[0]);
+        let named = reader.scopes.iter().zip(scopes);
+        own.interfaces = named
+            .filter_map(|(scope, it)| Some((scope.name?.to_owned(), it)))
+            .collect();
         // A fault in a type is found again at each use.
         errors.sort_by_key(|error| error.span);
         errors.dedup_by_key(|error| error.span);
-        (Self { items }, errors)
+        (own, errors)
     }
 }
 
-fn starts_definition(reader: &Reader<'_>) -> bool {
+pub(super) fn starts_definition(reader: &Reader<'_>) -> bool {
     matches!(reader.peek().text, "struct" | "enum" | "type")
 }
 
-/// A type may be used before it is declared.
-fn index_definitions(reader: &mut Reader<'_>) -> Vec<Diagnostic> {
-    let mut errors = Vec::new();
-    while !reader.at_end() {
-        let name = reader.peek_at(1);
-        if starts_definition(reader) && name.is_name() {
-            let first = *reader
-                .definitions
-                .entry(name.text)
-                .or_insert(reader.position);
-            if first != reader.position {
-                let message = format!("the type `{}` is declared twice", name.text);
-                let earlier = reader.tokens[first + 1].span;
-                errors.push(error(name.span, message).with_note(earlier, "first declared here"));
-            }
-        }
-        skip_declaration(reader);
-    }
-    reader.position = 0;
-    errors
-}
-
 /// Goes past the next `;` or closing brace, or up to a keyword that follows a forgotten `;`.
-fn skip_declaration(reader: &mut Reader<'_>) {
+pub(super) fn skip_declaration(reader: &mut Reader<'_>) {
     let mut depth = 0;
     while !reader.at_end() {
         let text = reader.take().text;
@@ -83,7 +102,9 @@ fn skip_declaration(reader: &mut Reader<'_>) {
             "}" | ")" => depth -= 1,
             _ => {}
         }
-        let starts_next = starts_definition(reader) || kind_of(reader).is_some();
+        let starts_next = starts_definition(reader)
+            || kind_of(reader).is_some()
+            || matches!(reader.peek().text, "import" | "interface");
         if depth <= 0 && (matches!(text, ";" | "}") || text == ")" && starts_next) {
             return;
         }
@@ -99,7 +120,7 @@ fn item(reader: &mut Reader<'_>) -> Read<Item> {
     let Some(kind) = kind_of(reader) else {
         return Err(reader.expected("a declaration").with_help(
             "an ABI declares `function`, `event`, `error`, `constructor`, `fallback`, `receive`, \
-             `struct`, `enum` and `type`",
+             `struct`, `enum`, `type` and `interface`, and may `import` them",
         ));
     };
     let (mut name, mut span) = ("", reader.take().span);
@@ -149,34 +170,47 @@ fn validate(item: &Item) -> Read<()> {
     Err(error(item.span, message))
 }
 
-/// Takes out each item that a caller could not tell from an earlier one.
-fn remove_clashes(items: &mut Vec<Item>, errors: &mut Vec<Diagnostic>) {
+/// All that a caller can tell of an item beyond its signature.
+fn behaviour(item: &Item) -> impl PartialEq {
+    let topics = Vec::from_iter(item.inputs.iter().map(|input| input.indexed));
+    let results = Vec::from_iter(item.results().iter().map(|result| result.ty.to_string()));
+    (item.mutability, item.anonymous, topics, results)
+}
+
+/// Leaves out each item that a caller could not tell from an earlier one. That is an error, unless
+/// it is imported or inherited and says the same.
+fn without_clashes(items: Vec<(Item, bool)>, errors: &mut Vec<Diagnostic>) -> Vec<Item> {
     let mut seen = FxHashMap::default();
-    items.retain(|item| {
+    let mut kept = Vec::<Item>::new();
+    for (item, is_imported) in items {
         let signature = item.signature();
         let key = match item.kind {
             ItemKind::Function | ItemKind::Error => format!("{:#010x}", item.selector_number()),
             ItemKind::Event => signature.clone(),
             _ => String::new(),
         };
-        let first = seen.entry((item.kind, key.clone()));
-        let (span, earlier) = first.or_insert((item.span, signature.clone()));
-        if *span == item.span {
-            return true;
+        let index = *seen.entry((item.kind, key.clone())).or_insert(kept.len());
+        let Some(first) = kept.get(index) else {
+            kept.push(item);
+            continue;
+        };
+        let (span, earlier) = (first.span, first.signature());
+        if is_imported && earlier == signature && behaviour(first) == behaviour(&item) {
+            continue;
         }
         let keyword = item.kind.keyword();
         errors.push(if item.name.is_empty() {
             error(item.span, format!("`{keyword}` is declared twice"))
-                .with_note(*span, "first declared here")
-        } else if *earlier == signature {
+                .with_note(span, "first declared here")
+        } else if earlier == signature {
             let message = format!("the {keyword} `{signature}` is declared twice");
-            error(item.span, message).with_note(*span, "first declared here")
+            error(item.span, message).with_note(span, "first declared here")
         } else {
             let message = format!("`{signature}` and `{earlier}` have the same selector, {key}");
             Diagnostic::error("selector_collision", item.span, message)
-                .with_note(*span, format!("`{earlier}` is declared here"))
+                .with_note(span, format!("`{earlier}` is declared here"))
                 .with_help("rename one of them")
         });
-        false
-    });
+    }
+    kept
 }
