@@ -5,6 +5,7 @@ pub mod differential;
 pub mod generate;
 pub mod shrink;
 pub mod tokens;
+pub mod twins;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/testing.md")]

@@ -4,6 +4,7 @@
 
 mod forge;
 mod standard_json;
+mod twins;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
