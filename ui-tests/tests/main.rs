@@ -53,6 +53,7 @@ fn inline_yul_gives_the_same_bytes_without_positions() {
     }
     without_positions!(yul! {
         mod cell {
+            #![allow(unchecked_value)]
             abi { function get() external view returns (uint256); }
             let $held := sload(0)
             switch shr(224, calldataload(0)) case selector!(get) { mstore(0, $held) return(0, 32) }

@@ -1,35 +1,42 @@
 //! Compiles an invocation's Yul, and matches its symbols with the link entries.
 
-use proc_macro2::TokenTree;
+use proc_macro2::{Span, TokenTree};
+use yul_compiler::source::Sources;
 use yul_compiler::{Artifact, Diagnostic, Reference};
 
-use crate::declarations::Declarations;
 use crate::extensions::Extensions;
 use crate::input::Input;
 use crate::options::UNUSED_LINK;
 use crate::report::{Place, Report};
-use crate::source::Source;
+use crate::source::{Source, transcribe_declarations};
+use crate::tokens::flattened;
 
 pub(crate) struct Build {
     pub source: Source,
+    pub sources: Sources,
     /// Each `const!`: its name in the text, and its expression.
     pub constants: Vec<(String, Vec<TokenTree>)>,
-    /// Whether a `selector!` or a `topic!` names nothing that is declared.
-    pub has_unknown_names: bool,
     /// `None` if the Yul has errors.
     pub artifact: Option<Artifact>,
 }
 
 impl Build {
     /// `None` if there is no Yul to compile.
-    pub fn run(input: &Input, abi: Option<&Declarations>, report: &mut Report) -> Option<Self> {
-        let interface = abi.map(|abi| &abi.interface);
-        let mut extensions = Extensions::new(interface, abi.is_some_and(|abi| abi.has_errors));
-        let source = Source::read(input, &mut extensions, report)?;
+    pub fn run(input: &Input, report: &mut Report) -> Option<Self> {
+        let mut extensions = Extensions {
+            constants: Vec::new(),
+            defined: input.options.compiler.defines.keys().cloned().collect(),
+        };
+        let root = Source::read(input, &mut extensions, report)?;
+        let block = input.module.as_ref().and_then(|module| module.abi.as_ref());
+        let block = block.map(|block| transcribe_declarations(&flattened(block.stream())).0);
+        let (mut source, sources) = root.with_imports(block, &mut extensions, report);
+        (source.dependencies).extend(input.options.dependencies.clone());
         let mut options = input.options.compiler.clone();
-        options.inspect.dispatcher = input.module.is_some();
-        let artifact = match yul_compiler::compile(&source.text, &options) {
-            Ok(artifact) => {
+        options.inspect.dispatcher = input.module.as_ref().is_some_and(|it| it.abi.is_none());
+        let artifact = match yul_compiler::compile_sources(&sources, &options) {
+            Ok(mut artifact) => {
+                warn_of_defines(input, &mut artifact.warnings, report);
                 report.add(&artifact.warnings, &source, &source);
                 // Stable Rust lets a macro give no note, and a warning may be denied.
                 for note in &artifact.notes {
@@ -46,10 +53,25 @@ impl Build {
         };
         Some(Self {
             source,
-            has_unknown_names: extensions.placeholders > 0,
+            sources,
             constants: extensions.constants,
             artifact,
         })
+    }
+}
+
+/// Takes the warnings about unused defines, which have no place in the Yul, and puts them on the option.
+fn warn_of_defines(input: &Input, warnings: &mut Vec<Diagnostic>, report: &mut Report) {
+    for warning in warnings.extract_if(.., |warning| warning.code == "unused_define") {
+        let mut defines = input.options.defines.iter();
+        let define = defines.find(|(name, _)| warning.message.ends_with(&format!("`{name}`")));
+        let place = Place::at(define.map_or_else(Span::call_site, |define| define.1));
+        let help = warning.help.unwrap_or_default();
+        report.warning(
+            place,
+            warning.code,
+            &format!("{}\nhelp: {help}", warning.message),
+        );
     }
 }
 
@@ -61,7 +83,13 @@ fn check_constants(
     source: &Source,
     report: &mut Report,
 ) {
-    for Reference { name, span, .. } in &artifact.bytecode.constant_references {
+    let code = &artifact.bytecode;
+    let words = code
+        .constant_references
+        .iter()
+        .map(|it| (&it.name, &it.span));
+    let data = code.data_references.iter().chain(&code.size_references);
+    for (name, span) in words.chain(data.map(|it| (&it.name, &it.span))) {
         if extensions.constants.iter().all(|(known, _)| known != name) {
             let error =
                 Diagnostic::error("extension_argument", *span, "this `const!` has no value")

@@ -5,7 +5,7 @@ use yul_compiler::abi::{Interface, Item, Parameter, Type};
 use yul_compiler::{Diagnostic, Span};
 
 use crate::report::{Place, Report};
-use crate::source::{Source, transcribe_declarations};
+use crate::source::transcribe_declarations;
 use crate::tokens::{Attribute, as_group, flattened, is_punct, is_word};
 
 const CODE: &str = "abi_declaration";
@@ -15,8 +15,6 @@ const MOST_PARAMETERS: usize = 24;
 
 pub(crate) struct Declarations {
     pub interface: Interface,
-    pub source: Source,
-    pub has_errors: bool,
     /// The tokens of each declaration that `sol!` will accept. Even after an error these get their
     /// bindings, so that their uses add no errors.
     pub valid: Vec<Vec<TokenTree>>,
@@ -27,8 +25,10 @@ impl Declarations {
         let tokens = flattened(block.stream());
         let (source, ends) = transcribe_declarations(&tokens);
         let (interface, mut errors) = Interface::parse(&source.text);
-        errors.extend(beyond_alloy(&interface, &source.text));
-        report.add(&errors, &source, &source);
+        // The compiler reports the others.
+        let unbindable = beyond_alloy(&interface, &source.text);
+        report.add(&unbindable, &source, &source);
+        errors.extend(unbindable);
         let has_conditions = refuse_conditions(&tokens, report);
 
         let is_last = |t: &TokenTree| is_punct(t, ';') || as_group(t, Delimiter::Brace).is_some();
@@ -48,12 +48,7 @@ impl Declarations {
                 break;
             }
         }
-        Self {
-            interface,
-            source,
-            has_errors: !errors.is_empty() || has_conditions,
-            valid,
-        }
+        Self { interface, valid }
     }
 }
 

@@ -1,22 +1,17 @@
-//! Rewrites `const!(EXPR)`, `selector!(name)` and `topic!(name)` to the string forms that the
-//! compiler reads.
+//! Rewrites `const!(EXPR)` to the form that the compiler reads.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
-use yul_compiler::abi::{Interface, Item, ItemKind};
+use yul_compiler::abi::Item;
 
 use crate::literal::yul_string;
-use crate::report::suggestion;
-use crate::tokens::with_visible_groups;
+use crate::tokens::{as_group, flattened, is_punct, is_word, with_visible_groups};
 
-pub(crate) struct Extensions<'a> {
-    interface: Option<&'a Interface>,
-    /// Whether a declaration had an error, so that a name may be missing for that reason.
-    is_incomplete: bool,
+pub(crate) struct Extensions {
     /// Each `const!`: its name in the text, and its expression.
     pub constants: Vec<(String, Vec<TokenTree>)>,
-    /// How many names were not found.
-    pub placeholders: usize,
+    /// The names that `#![define(…)]` gives values to.
+    pub defined: Vec<String>,
 }
 
 /// The argument to write, and the error to report.
@@ -25,26 +20,20 @@ pub(crate) struct Argument {
     pub error: Option<String>,
 }
 
-impl<'a> Extensions<'a> {
-    pub fn new(interface: Option<&'a Interface>, is_incomplete: bool) -> Self {
-        Self {
-            interface,
-            is_incomplete,
-            constants: Vec::new(),
-            placeholders: 0,
-        }
-    }
-
+impl Extensions {
     /// The argument for `const!(expression)`.
     pub fn constant(&mut self, expression: TokenStream) -> Argument {
         let expression = with_visible_groups(expression);
         let mut name = expression.to_string();
         // Equal expressions share a name, so that the optimizer sees one value. But `line!()` and
-        // `$crate` may differ from use to use.
-        if name.contains(['!', '$']) {
+        // `$crate` may differ from use to use, and a define must not take a Rust constant's place.
+        if name.contains(['!', '$']) || self.defined.contains(&name) {
             name += &format!(" #{}", self.constants.len());
         }
-        let literal = yul_string(name.as_bytes());
+        let mut literal = yul_string(name.as_bytes());
+        if let Some(unsigned) = outermost_cast(expression.clone()) {
+            literal += &format!(" as {unsigned}");
+        }
         let error = (expression.is_empty()).then(|| "`const!` needs a Rust expression".to_owned());
         if self.constants.iter().all(|(known, _)| *known != name) {
             let value = if error.is_some() {
@@ -56,26 +45,20 @@ impl<'a> Extensions<'a> {
         }
         Argument { literal, error }
     }
+}
 
-    /// The argument for `extension!(name)`, or `None` if no declarations apply.
-    pub fn declared(&mut self, extension: &str, name: &str) -> Option<Argument> {
-        let (kinds, noun): (&[ItemKind], _) = match extension {
-            "selector" => (&[ItemKind::Function, ItemKind::Error], "function or error"),
-            "topic" => (&[ItemKind::Event], "event"),
-            _ => return None,
-        };
-        let items = &self.interface?.items;
-        let (signature, error) = match look_up(items, name, kinds, noun) {
-            Ok(item) => (item.signature(), None),
-            Err(error) => {
-                // Each placeholder differs, so that no duplicate case is reported.
-                self.placeholders += 1;
-                let placeholder = format!("unknown{}()", self.placeholders);
-                (placeholder, Some(error).filter(|_| !self.is_incomplete))
-            }
-        };
-        let literal = yul_string(signature.as_bytes());
-        Some(Argument { literal, error })
+/// The unsigned type that an expression has because it ends with a cast.
+fn outermost_cast(expression: TokenStream) -> Option<&'static str> {
+    let tokens = flattened(expression);
+    // Of the operators, only a shift has a type other than its right side's and wider than `bool`.
+    let is_shift = |pair: &[TokenTree]| "<>".chars().any(|c| pair.iter().all(|it| is_punct(it, c)));
+    match &tokens[..] {
+        [only] => outermost_cast(as_group(only, Delimiter::Parenthesis)?.stream()),
+        [.., keyword, name] if is_word(keyword, "as") && !tokens.windows(2).any(is_shift) => {
+            let unsigned = ["u8", "u16", "u32", "u64", "usize", "u128"];
+            unsigned.into_iter().find(|known| is_word(name, known))
+        }
+        _ => None,
     }
 }
 
@@ -87,43 +70,4 @@ pub(crate) fn binding_name(items: &[Item], index: usize) -> String {
         1 => name.clone(),
         _ => format!("{name}_{}", namesakes(&items[..index])),
     }
-}
-
-fn look_up<'a>(
-    items: &'a [Item],
-    name: &str,
-    kinds: &[ItemKind],
-    noun: &str,
-) -> Result<&'a Item, String> {
-    let of_kind = || (0..items.len()).filter(|&index| kinds.contains(&items[index].kind));
-    let named: Vec<usize> = of_kind().filter(|&i| items[i].name == name).collect();
-    if let [only] = named[..] {
-        return Ok(&items[only]);
-    }
-    if !named.is_empty() {
-        let spell = |&i: &usize| {
-            format!(
-                "`{}` for `{}`",
-                binding_name(items, i),
-                items[i].signature()
-            )
-        };
-        let choices: Vec<String> = named.iter().map(spell).collect();
-        let choices = choices.join(", ");
-        return Err(format!("`{name}` is overloaded\nhelp: write {choices}"));
-    }
-    if let Some(index) = of_kind().find(|&index| binding_name(items, index) == name) {
-        return Ok(&items[index]);
-    }
-    let help = match items.iter().find(|item| item.name == name) {
-        Some(item) if item.kind == ItemKind::Event => {
-            format!("\nhelp: it is an event; write `topic!({name})`")
-        }
-        Some(_) => format!("\nhelp: write `selector!({name})`"),
-        None => {
-            let names: Vec<&str> = of_kind().map(|index| &*items[index].name).collect();
-            suggestion(name, &names)
-        }
-    };
-    Err(format!("`abi` declares no {noun} `{name}`{help}"))
 }

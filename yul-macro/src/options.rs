@@ -1,20 +1,24 @@
 //! The `#![…]` options.
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use quote::quote;
 use yul_compiler::{abi, diagnostic};
 
-use crate::literal::string_value;
+use crate::literal::{string_value, yul_string};
 use crate::report::{Place, Report, suggestion};
+use crate::source::evaluate;
 use crate::tokens::{
-    Attribute, as_group, comma_separated, flattened, is_punct, is_word, with_visible_groups,
+    Attribute, as_group, comma_separated, flattened, is_punct, is_word, macro_call,
+    with_visible_groups,
 };
 
 /// The warning for a link entry that nothing uses.
 pub(crate) const UNUSED_LINK: &str = "unused_link";
 
 /// Each option's name, and how it is written.
-const FORMS: [(&str, &str); 5] = [
+const FORMS: [(&str, &str); 6] = [
     ("allow", "`#![allow(unused_variable)]`"),
+    ("define", "`#![define(FEE = 25, OWNER = env!(\"OWNER\"))]`"),
     ("evm_version", "`#![evm_version = \"cancun\"]`"),
     ("link", "`#![link(\"file.sol:Math\" = ADDRESS)]`"),
     (
@@ -32,6 +36,10 @@ pub(crate) struct Options {
     pub links: Vec<Link>,
     /// Whether a link entry could not be read, so that any symbol may have been meant.
     pub has_broken_link: bool,
+    /// Where each of `compiler.defines` is named.
+    pub defines: Vec<(String, Span)>,
+    /// Items that make cargo build again when a variable that a define reads changes.
+    pub dependencies: TokenStream,
     /// The `//!` comments, for a module.
     pub docs: TokenStream,
     /// The settings so far.
@@ -89,6 +97,7 @@ impl Options {
                 self.size_limit(value, report)
             }
             ("allow", _, Some(list)) => allow(&flattened(list), report),
+            ("define", _, Some(list)) => self.define(&flattened(list), report),
             ("link", _, Some(list)) => self.link(&Vec::from_iter(list), report),
             ("optimize", _, Some(list)) => self.optimize(&flattened(list), report),
             _ => Err(Malformed(Place::of(&attribute.content))),
@@ -161,6 +170,37 @@ impl Options {
         Ok(())
     }
 
+    fn define(&mut self, list: &[TokenTree], report: &mut Report) -> Read {
+        for entry in comma_separated(list) {
+            let malformed = || Malformed(Place::of(entry));
+            let [name, equals, value @ ..] = entry else {
+                return Err(malformed());
+            };
+            let key = match name {
+                TokenTree::Ident(name) => Some(name.to_string().trim_start_matches("r#").into()),
+                literal => string_value(literal),
+            };
+            let key = key
+                .filter(|_| is_punct(equals, '='))
+                .ok_or_else(malformed)?;
+            let text = if macro_call(value, "env").is_some() {
+                self.dependencies
+                    .extend(quote!(const _: &str = #(#value)*;));
+                evaluate(value).unwrap_or_else(|(place, message)| {
+                    report.error(place, message);
+                    "0".to_owned()
+                })
+            } else {
+                yul_literal(value).ok_or_else(malformed)?
+            };
+            if self.compiler.defines.insert(key.clone(), text).is_some() {
+                report.error(Place::at(name.span()), format!("`{key}` is defined twice"));
+            }
+            self.defines.push((key, name.span()));
+        }
+        Ok(())
+    }
+
     /// `list` keeps its invisible groups, which hold an `$address:expr` together.
     fn link(&mut self, mut list: &[TokenTree], report: &mut Report) -> Read {
         while !list.is_empty() {
@@ -184,6 +224,27 @@ impl Options {
             list = list.get(end + 1..).unwrap_or_default();
         }
         Ok(())
+    }
+}
+
+/// A Rust literal as the text of a define.
+fn yul_literal(tokens: &[TokenTree]) -> Option<String> {
+    match tokens {
+        [minus, number] if is_punct(minus, '-') => {
+            Some(format!("-{}", yul_literal(std::slice::from_ref(number))?))
+        }
+        [hex, digits] if is_word(hex, "hex") => Some(format!("hex{digits}")),
+        [word] if is_word(word, "true") || is_word(word, "false") => Some(word.to_string()),
+        [literal @ TokenTree::Literal(_)] => Some(match string_value(literal) {
+            // Too long for a string in a word, so an address or a hash is meant, as for `link`.
+            Some(text) if text.len() > 32 && text.starts_with("0x") => text,
+            Some(text) => yul_string(text.as_bytes()),
+            None => {
+                let written = literal.to_string();
+                written.split(['u', 'i']).next()?.replace('_', "")
+            }
+        }),
+        _ => None,
     }
 }
 

@@ -10,7 +10,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `alloc` | Linking at run time |
+//! | `alloc` | Linking at run time, and the JSON that hands a contract over |
 //! | `abi` (default) | Bindings that implement alloy's traits, with `sol_types` and `primitives` |
 //! | `testing` | The module `testing`, which runs contracts in revm; it needs `std` |
 #![no_std]
@@ -22,6 +22,9 @@ extern crate std;
 
 mod artifact;
 mod bindings;
+#[cfg(feature = "alloc")]
+mod export;
+mod keccak;
 #[cfg(feature = "alloc")]
 mod linked;
 mod macros;
@@ -57,7 +60,8 @@ pub mod __private {
 
     pub use yul_macro::{include_yul, yul};
 
+    pub use crate::keccak::keccak256;
     pub use crate::parts::{Code, NO_ARTIFACT, Parts, Recipe, artifact, reference};
-    pub use crate::values::{Refuse, Value, patch};
+    pub use crate::values::{Refuse, Value, insert, patch};
     pub use crate::{__raw_call as raw_call, __with_abi as with_abi};
 }

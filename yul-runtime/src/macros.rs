@@ -13,8 +13,9 @@
 /// assert_eq!(STORE, yul!("{ sstore(0, 3) }"));
 /// ```
 ///
-/// Around a `mod` it gives a module with `BYTECODE`, `DEPLOYED_BYTECODE`, `ABI`, an
-/// [`ARTIFACT`](crate::Artifact), and a type for each function, event, error and constructor.
+/// Around a `mod` it gives a module with `BYTECODE`, `DEPLOYED_BYTECODE`, `INIT_CODE_HASH`, `ABI`,
+/// an [`ARTIFACT`](crate::Artifact), each `pub const` of the Yul, and a type for each function,
+/// event, error and constructor.
 ///
 /// ```
 /// yul_runtime::yul! {
@@ -46,6 +47,7 @@
 /// | `#![optimize(runs = 1000)]`, `#![optimize(steps = "…")]`, `#![optimize(false)]` | on, 200 runs |
 /// | `#![size_limit = 65536]`, or 0 for none | The fork's |
 /// | `#![link("file.sol:Math" = ADDRESS)]` | |
+/// | `#![define(FEE = 25, OWNER = env!("OWNER"))]` | The constants' own values |
 /// | `#![allow(unused_variable)]` | |
 #[macro_export]
 macro_rules! yul {
@@ -57,7 +59,8 @@ macro_rules! yul {
 /// Compiles a file of Yul while rustc runs, and gives the bytecode as a constant `&'static [u8]`.
 ///
 /// The path is relative to the crate's `Cargo.toml`. It is a string literal, or `concat!` and
-/// `env!` of such. Editing the file rebuilds the crate. The options of [`yul!`] may come first.
+/// `env!` of such. Editing the file, or one that it imports, rebuilds the crate.
+/// The options of [`yul!`] may come first.
 ///
 /// ```
 /// use yul_runtime::include_yul;

@@ -1,5 +1,7 @@
 //! The data that `yul!` writes behind an [`Artifact`].
 
+use core::ops::Range;
+
 use crate::{Artifact, Reference};
 
 /// Everything that an [`Artifact`] knows.
@@ -35,8 +37,18 @@ pub struct Code {
 /// The compiler's input. Compilation is deterministic, so the test kit gets all that it needs
 /// beyond the bytes by compiling this again.
 pub struct Recipe {
-    /// The text that was compiled.
+    /// The text that was compiled: all files, one after another.
     pub text: &'static str,
+    /// The name and the place in `text` of each file but the standard library's, the root first.
+    pub sources: &'static [(&'static str, Range<usize>)],
+    /// Which of the `sources` is the module's `abi` block.
+    pub abi: Option<&'static str>,
+    /// The files of `include_bytes!`.
+    pub data: &'static [(&'static str, &'static [u8])],
+    /// The further names of files, each with the one that it has here.
+    pub aliases: &'static [(&'static str, &'static str)],
+    /// The values from `#![define(…)]`.
+    pub defines: &'static [(&'static str, &'static str)],
     /// A line table by offset into `text`.
     pub lines: &'static [u8],
     /// Whether the optimizer ran.
@@ -49,8 +61,8 @@ pub struct Recipe {
     pub steps: Option<&'static str>,
     /// The addresses from `#![link(…)]`.
     pub libraries: &'static [(&'static str, [u8; 20])],
-    /// The word of each `const!("name")` in `text`.
-    pub constants: &'static [(&'static str, [u8; 32])],
+    /// The word or the data of each `const!("name")` in `text`.
+    pub constants: &'static [(&'static str, &'static [u8])],
     /// Each error that the ABI declares: its selector, its canonical signature and the names of
     /// its parameters.
     pub errors: &'static [([u8; 4], &'static str, &'static [&'static str])],
@@ -83,6 +95,11 @@ pub const NO_ARTIFACT: Artifact = {
         files: &[],
         recipe: Recipe {
             text: "",
+            sources: &[],
+            abi: None,
+            data: &[],
+            aliases: &[],
+            defines: &[],
             lines: &[],
             optimize: false,
             runs: 0,

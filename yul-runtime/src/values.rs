@@ -5,19 +5,65 @@
 /// The argument of a `const!`, or the address of a link entry.
 pub struct Value<T>(pub T);
 
-/// `bytes`, with each value written at each of its offsets.
-pub const fn patch<const N: usize>(bytes: &[u8; N], mut values: &[(&[u8], &[usize])]) -> [u8; N] {
+/// An offset and a width.
+type Place = (usize, usize);
+
+/// `bytes`, with each value written at each of its places as a big-endian number.
+pub const fn patch<const N: usize>(bytes: &[u8; N], mut values: &[(&[u8], &[Place])]) -> [u8; N] {
     let mut bytes = *bytes;
-    while let [(value, offsets), other_values @ ..] = values {
-        let mut offsets: &[usize] = offsets;
-        while let [offset, other_offsets @ ..] = offsets {
-            let place = bytes.split_at_mut(*offset).1.split_at_mut(value.len()).0;
-            place.copy_from_slice(value);
-            offsets = other_offsets;
+    while let [(value, places), other_values @ ..] = values {
+        let mut places: &[Place] = places;
+        while let [(offset, width), other_places @ ..] = places {
+            let mut digits: &[u8] = value;
+            while let [0, rest @ ..] = digits {
+                digits = rest;
+            }
+            // The optimizer has relied on the range of a narrow place.
+            assert!(
+                digits.len() <= *width,
+                "this `const!` does not fit in its place"
+            );
+            write(&mut bytes, *offset + *width - digits.len(), digits);
+            places = other_places;
         }
         values = other_values;
     }
     bytes
+}
+
+/// `bytes`, with each of the `data` inserted at its offset. Each of the `sizes` is the offset of a
+/// 3-byte number, with data whose length is added to it.
+pub const fn insert<const N: usize>(
+    bytes: &mut [u8],
+    mut data: &[(usize, &[u8])],
+    mut sizes: &[(usize, &[u8])],
+) -> [u8; N] {
+    const TOO_LARGE: &str = "an object that holds `const!` data must be smaller than 16 MiB";
+    while let [(offset, added), others @ ..] = sizes {
+        let old = u32::from_be_bytes([0, bytes[*offset], bytes[*offset + 1], bytes[*offset + 2]]);
+        let new = old as usize + added.len();
+        assert!(new < 1 << 24, "{}", TOO_LARGE);
+        write(bytes, *offset, (new as u32).to_be_bytes().split_at(1).1);
+        sizes = others;
+    }
+    assert!(data.is_empty() || N < 1 << 24, "{}", TOO_LARGE);
+    let (mut whole, mut read, mut inserted) = ([0; N], 0, 0);
+    while let [(offset, piece), others @ ..] = data {
+        write(
+            &mut whole,
+            read + inserted,
+            bytes.split_at(*offset).0.split_at(read).1,
+        );
+        write(&mut whole, *offset + inserted, piece);
+        (read, inserted, data) = (*offset, inserted + piece.len(), others);
+    }
+    write(&mut whole, read + inserted, bytes.split_at(read).1);
+    whole
+}
+
+const fn write(bytes: &mut [u8], offset: usize, value: &[u8]) {
+    let place = bytes.split_at_mut(offset).1.split_at_mut(value.len()).0;
+    place.copy_from_slice(value);
 }
 
 /// The word whose value is the big-endian number in `bytes`.
@@ -54,6 +100,77 @@ macro_rules! widened {
 }
 
 widened!(bool, u8, u16, u32, u64, usize);
+
+/// An expression that starts with `-` calls `negative`, so that there an integer of no certain
+/// type is an `i128`.
+impl Value<i128> {
+    /// The value in two's complement.
+    pub const fn word(&self) -> [u8; 32] {
+        let mut word = [if self.0 < 0 { 0xff } else { 0 }; 32];
+        write(&mut word, 16, &self.0.to_be_bytes());
+        word
+    }
+
+    /// The value in two's complement.
+    pub const fn negative(self) -> [u8; 32] {
+        self.word()
+    }
+}
+
+macro_rules! sign_extended {
+    ($($narrow:ty),*) => {$(
+        impl Value<$narrow> {
+            /// The value in two's complement.
+            pub const fn word(&self) -> [u8; 32] {
+                Value(self.0 as i128).word()
+            }
+        }
+    )*};
+}
+
+sign_extended!(i8, i16, i32, i64, isize);
+
+/// What starts with `-` may also end with a cast to any integer type.
+macro_rules! negative {
+    ($($other:ty),*) => {$(
+        impl Value<$other> {
+            /// The value as a word.
+            pub const fn negative(&self) -> [u8; 32] {
+                Value(self.0).word()
+            }
+        }
+    )*};
+}
+
+negative!(
+    i8, i16, i32, i64, isize, bool, u8, u16, u32, u64, usize, u128
+);
+
+/// Data is borrowed, so that an array outlives the call.
+macro_rules! data {
+    ($([$($generics:tt)*] $holder:ty, $value:ident => $bytes:expr;)*) => {$(
+        impl<'a, $($generics)*> Value<&'a $holder> {
+            /// The bytes of a `data` section.
+            pub const fn data(&self) -> &'a [u8] {
+                let $value = self.0;
+                $bytes
+            }
+        }
+    )*};
+}
+
+data! {
+    [const N: usize] [u8; N], array => array;
+    [const N: usize] &'a [u8; N], array => *array;
+    [] &'a [u8], slice => *slice;
+    [] &'a str, text => text.as_bytes();
+}
+
+#[cfg(feature = "abi")]
+data! {
+    [const N: usize] alloy_primitives::FixedBytes<N>, fixed => &fixed.0;
+    [] alloy_primitives::Address, address => &address.0.0;
+}
 
 /// Arrays that fit in a word.
 #[diagnostic::on_unimplemented(
@@ -157,11 +274,32 @@ impl<const BITS: usize, const LIMBS: usize> Value<alloy_primitives::Uint<BITS, L
     }
 }
 
+#[cfg(feature = "abi")]
+impl<const BITS: usize, const LIMBS: usize> Value<alloy_primitives::Signed<BITS, LIMBS>> {
+    /// The value in two's complement.
+    pub const fn word(&self) -> [u8; 32] {
+        let (mut word, mut bit) = (Value(self.0.into_raw()).word(), BITS);
+        while self.0.is_negative() && bit < 256 {
+            word[31 - bit / 8] |= 1 << (bit % 8);
+            bit += 1;
+        }
+        word
+    }
+}
+
+/// No type has this trait: it supplies the error message for data of the wrong type.
+#[diagnostic::on_unimplemented(
+    message = "`const!` cannot take a `{Self}` as data",
+    label = "these are no bytes",
+    note = "it takes byte arrays, `&[u8]`, `&str`, `Address` and `B256`"
+)]
+pub trait Data {}
+
 /// No type has this trait: it supplies the error message for a `const!` of the wrong type.
 #[diagnostic::on_unimplemented(
     message = "`const!` cannot take a `{Self}`",
     label = "this is no word",
-    note = "it takes unsigned integers, `bool`, `U256`, `Address`, `B256` and byte arrays"
+    note = "it takes integers, `bool`, `U256`, `I256`, `Address`, `B256` and byte arrays"
 )]
 pub trait Word {}
 
@@ -181,6 +319,22 @@ pub trait Refuse<T> {
         T: Word,
     {
         unreachable!("no type is a `Word`")
+    }
+
+    /// Cannot be called.
+    fn negative(&mut self) -> [u8; 32]
+    where
+        T: Word,
+    {
+        unreachable!("no type is a `Word`")
+    }
+
+    /// Cannot be called.
+    fn data(&mut self) -> &'static [u8]
+    where
+        T: Data,
+    {
+        unreachable!("no type is `Data`")
     }
 
     /// Cannot be called.

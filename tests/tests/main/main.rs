@@ -9,6 +9,7 @@ mod generator;
 mod interpreter;
 mod kit;
 mod large;
+mod late_data;
 mod objects;
 mod source_maps;
 mod spills;

@@ -6,7 +6,9 @@ use super::comments::{self, CaseSignature};
 use super::mistakes::{self, ERROR_DATA, SHORT_RETURN, TOPIC_COUNT, UNCHECKED_VALUE};
 use super::writes::{WriteAnalysis, Writes};
 use super::{Interface, Item, ItemKind, Mutability, dispatcher};
+use crate::expand::Settings;
 use crate::sema::{self, Checked, tree};
+use crate::source::Sources;
 use crate::syntax::with_deep_stack;
 use crate::{Diagnostic, EvmVersion, Severity, Span};
 
@@ -98,7 +100,18 @@ impl Dispatcher {
     /// # Errors
     /// All errors in `source`.
     pub fn find(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
-        with_deep_stack(|| Ok(Self::in_tree(source, &sema::check(source, fork)?.object)))
+        Self::find_in(&Sources::new("", source), fork)
+    }
+
+    /// Like [`find`](Self::find), for a program of several files.
+    ///
+    /// # Errors
+    /// All errors in `sources`.
+    pub fn find_in(sources: &Sources, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
+        with_deep_stack(|| {
+            let checked = sema::check_sources(sources, &Settings::new(fork))?;
+            Ok(Self::in_tree(sources.text(), &checked.object))
+        })
     }
 
     pub(crate) fn in_tree(source: &str, root: &tree::Object) -> Self {

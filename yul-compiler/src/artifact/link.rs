@@ -97,6 +97,12 @@ impl Bytecode {
         }
     }
 
+    /// The Keccak-256 hash of [`unlinked_bytes`](Self::unlinked_bytes). Once nothing is left to
+    /// link, that of creation code is what `create2` hashes into an address.
+    pub fn hash(&self) -> [u8; 32] {
+        crate::evm::word::keccak256(&self.bytes)
+    }
+
     /// The bytes with zeros in every place that is not linked yet: not to be deployed.
     pub fn unlinked_bytes(&self) -> &[u8] {
         &self.bytes

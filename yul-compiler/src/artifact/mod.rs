@@ -41,6 +41,8 @@ pub struct Artifact {
     pub reports: Reports,
     /// The files that it was compiled from, which its spans refer to.
     pub sources: Sources,
+    /// The name of each `data "…" const!("name")` that no define has filled, used or not.
+    pub open_data: Vec<String>,
     /// Whether the root file is a library. It has been checked, and its code does nothing.
     pub is_library: bool,
     /// Each `pub const` that the root file declares, or imports without `as`.

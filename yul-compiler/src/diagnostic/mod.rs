@@ -111,10 +111,20 @@ impl Diagnostic {
 pub(crate) fn quoted(text: &str) -> String {
     /// Room for a word in hex, or in decimal.
     const LONGEST: usize = 80;
+    quoted_up_to(text, LONGEST)
+}
+
+/// Like [`quoted`], for a file's name, whose end matters most.
+pub(crate) fn quoted_path(name: &str) -> String {
+    const LONGEST: usize = 4096;
+    quoted_up_to(name, LONGEST)
+}
+
+fn quoted_up_to(text: &str, longest: usize) -> String {
     let mut quote = String::from("`");
     let text = readable_name(text);
     let mut characters = text.chars();
-    for character in characters.by_ref().take(LONGEST) {
+    for character in characters.by_ref().take(longest) {
         if character.is_control() {
             quote.extend(character.escape_default());
         } else {

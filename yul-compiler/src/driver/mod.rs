@@ -95,6 +95,7 @@ fn build_artifact(
         notes,
         reports,
         sources: sources.clone(),
+        open_data: Vec::new(),
         is_library: checked.findings.is_library,
         constants: checked.findings.public_constants.clone(),
     };
@@ -102,7 +103,10 @@ fn build_artifact(
         artifact.set_constant(name, *value);
     }
     for (name, data) in &checked.findings.late_values.data {
-        artifact.set_data(name, data)?;
+        match data {
+            Some(data) => artifact.set_data(name, data)?,
+            None => artifact.open_data.push(name.clone()),
+        }
     }
     Ok(artifact)
 }

@@ -13,7 +13,8 @@ use crate::{Diagnostic, Span, U256};
 #[derive(Default)]
 pub(crate) struct LateValues {
     pub words: BTreeMap<String, U256>,
-    pub data: BTreeMap<String, Vec<u8>>,
+    /// Also lists the names that no define gives.
+    pub data: BTreeMap<String, Option<Vec<u8>>>,
 }
 
 impl<'s> Expander<'_, 's> {
@@ -46,11 +47,9 @@ impl<'s> Expander<'_, 's> {
     pub(super) fn late_data(&mut self, name: &str, span: Span) -> Vec<u8> {
         let value = self.late_define(name).map(data_literal);
         let bytes = value.and_then(|value| self.checked(name, span, value));
-        let Some(bytes) = bytes.filter(|bytes| self.may_copy(bytes.len(), span)) else {
-            return Vec::new();
-        };
+        let bytes = bytes.filter(|bytes| self.may_copy(bytes.len(), span));
         (self.findings.late_values.data).insert(name.to_owned(), bytes.clone());
-        bytes
+        bytes.unwrap_or_default()
     }
 
     /// The key `const!(NAME)` leaves a constant of the same name alone.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Expander;
 use super::scope::{Binding, Bindings, Scope};
-use crate::diagnostic::quoted;
+use crate::diagnostic::quoted_path;
 use crate::source::{MAX_NESTING, MAX_SOURCE_BYTES, Sources};
 use crate::syntax::tree::{Block, Import, Object, Statement, StatementKind};
 use crate::syntax::{self, Names, too_deep};
@@ -88,7 +88,7 @@ impl Expander<'_, '_> {
 
     fn cycle(&self, start: usize, span: Span) -> Diagnostic {
         let members = &self.files.open[start..];
-        let name = |&file: &usize| quoted(&self.sources.files()[file].name);
+        let name = |&file: &usize| quoted_path(&self.sources.files()[file].name);
         let names: Vec<String> = members.iter().chain(&members[..1]).map(name).collect();
         let message = format!("these imports form a cycle: {}", names.join(" -> "));
         Diagnostic::error("import_cycle", span, message)

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::standard;
-use crate::diagnostic::quoted;
+use crate::diagnostic::quoted_path;
 use crate::source::{Loaded, MAX_SOURCE_BYTES, Resolver, SourceFile, Sources, decode};
-use crate::syntax::{PathUse, find_paths};
+use crate::syntax::{PathUse, find_paths, starts_object};
 use crate::{Diagnostic, Span};
 
 impl Sources {
@@ -19,6 +19,17 @@ impl Sources {
     /// The root file `name` with its `text`, and all that it imports. A file that cannot be read
     /// is an error when the program is compiled.
     pub fn load(name: &str, text: &str, resolver: &mut dyn Resolver) -> Self {
+        Self::load_with_abi(name, text, None, resolver)
+    }
+
+    /// Like [`load`](Self::load), for a root whose `abi` block stands elsewhere. `abi` is a name
+    /// for that place, and the text between the block's braces.
+    pub fn load_with_abi(
+        name: &str,
+        text: &str,
+        abi: Option<(&str, &str)>,
+        resolver: &mut dyn Resolver,
+    ) -> Self {
         let mut loader = Loader {
             resolver,
             loaded: Loaded::default(),
@@ -26,6 +37,10 @@ impl Sources {
             data_bytes: 0,
         };
         loader.add(name.to_owned(), text, None, false);
+        if let Some((name, text)) = abi {
+            loader.add(name.to_owned(), text, None, false);
+            loader.loaded.abi = Some(loader.loaded.files[1].span);
+        }
         let mut file = 0;
         while file < loader.loaded.files.len() && text.len() <= MAX_SOURCE_BYTES {
             loader.follow_paths(file);
@@ -54,7 +69,7 @@ struct Loader<'a> {
 impl Loader<'_> {
     fn add(&mut self, name: String, text: &str, imported_at: Option<Span>, is_standard: bool) {
         let all = &mut self.loaded.text;
-        if imported_at.is_some() {
+        if !self.loaded.files.is_empty() {
             all.push('\n');
         }
         let span = Span::new(all.len(), all.len() + text.len());
@@ -64,6 +79,7 @@ impl Loader<'_> {
             span,
             imported_at,
             is_standard,
+            is_object: starts_object(text),
         });
     }
 
@@ -95,8 +111,10 @@ impl Loader<'_> {
         let text = match standard {
             Some((_, text)) => text.to_owned(),
             None => {
-                let decoded = decode(&self.read(&name, path)?).map_err(|mut error| {
-                    error.message = format!("cannot read {}: {}", quoted(&name), error.message);
+                let bytes = (self.resolver.read(&name)).map_err(|it| missing(&name, path, &it))?;
+                let decoded = decode(&bytes).map_err(|mut error| {
+                    error.message =
+                        format!("cannot read {}: {}", quoted_path(&name), error.message);
                     error
                 })?;
                 self.resolver.prepare(&name, decoded.text)
@@ -112,7 +130,7 @@ impl Loader<'_> {
     fn include(&mut self, importer: usize, path: &str) -> Result<String, Diagnostic> {
         let name = self.name_of(importer, path);
         if !self.loaded.data.contains_key(&name) {
-            let bytes = self.read(&name, path)?;
+            let bytes = (self.resolver.read_data(&name)).map_err(|it| missing(&name, path, &it))?;
             self.check_size(&name, bytes.len())?;
             self.data_bytes += bytes.len();
             self.loaded.data.insert(name.clone(), bytes);
@@ -129,31 +147,30 @@ impl Loader<'_> {
         true_name
     }
 
-    fn read(&mut self, name: &str, path: &str) -> Result<Vec<u8>, Diagnostic> {
-        self.resolver.read(name).map_err(|reason| {
-            let message = format!("cannot read {}: {reason}", quoted(name));
-            let help = match standard::find(&format!("std/{path}")) {
-                Some(Ok((name, _))) => format!("the standard library's file is \"{name}\""),
-                _ => "a path is relative to the file that holds it; in inline Yul, to the \
-                      crate's `Cargo.toml`"
-                    .to_owned(),
-            };
-            Diagnostic::error("missing_file", Span::default(), message).with_help(help)
-        })
-    }
-
     fn check_size(&self, name: &str, added: usize) -> Result<(), Diagnostic> {
         let total = self.loaded.text.len() + self.data_bytes + added;
         if total <= MAX_SOURCE_BYTES {
             return Ok(());
         }
-        let name = quoted(name);
+        let name = quoted_path(name);
         let message = format!("with {name} the source has {total} bytes, over the limit of 16 MiB");
         Err(
             Diagnostic::error("source_too_large", Span::default(), message)
                 .with_help("imported files count too; compile some objects separately"),
         )
     }
+}
+
+/// The error for the file `name`, which `path` leads to.
+fn missing(name: &str, path: &str, reason: &str) -> Diagnostic {
+    let message = format!("cannot read {}: {reason}", quoted_path(name));
+    let help = match standard::find(&format!("std/{path}")) {
+        Some(Ok((name, _))) => format!("the standard library's file is \"{name}\""),
+        _ => "a path is relative to the file that holds it; in inline Yul, to the crate's \
+              `Cargo.toml`"
+            .to_owned(),
+    };
+    Diagnostic::error("missing_file", Span::default(), message).with_help(help)
 }
 
 /// `path` as seen from the directory of the file `holder`, without `.` and inner `..`.

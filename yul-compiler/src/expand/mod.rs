@@ -84,6 +84,14 @@ pub(crate) struct Findings {
 /// Parses and expands a program. Recurses, so it needs a [deep stack](syntax::with_deep_stack).
 pub(crate) fn expand<'a>(sources: &'a Sources, settings: &Settings<'_>) -> (Parsed<'a>, Findings) {
     let mut parsed = syntax::parse(sources.files()[0].span.text(sources.text()));
+    if let Some(apart) = sources.0.abi
+        && let Some(own) = parsed.abi.replace(apart)
+    {
+        let opening = Span::new(own.start as usize - 1, own.start as usize);
+        let message = "the module has an `abi` block, and so has its file";
+        let error = Diagnostic::error("duplicate_abi", opening, message);
+        parsed.errors.push(error.with_help("keep one of them"));
+    }
     let is_plain = !parsed.needs_expansion && !parsed.lacks_braces && parsed.abi.is_none();
     if parsed.is_too_deep || is_plain && settings.defines.is_empty() {
         return (parsed, Findings::default());

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::files::Content;
 use super::scope::{LibraryFunction, Scope, Target};
 use super::{Expander, helpers};
-use crate::diagnostic::quoted;
+use crate::diagnostic::quoted_path;
 use crate::source::MAX_NESTING;
 use crate::syntax::tree::{Block, Child, Import, Literal, LiteralKind};
 use crate::syntax::tree::{Object, Provenance, Statement, StatementKind};
@@ -117,7 +117,7 @@ impl Expander<'_, '_> {
         let (index, content) = self.open_import(import)?;
         let file = &self.sources.files()[index];
         let Content::Object(written, abi) = content else {
-            let message = format!("{} is a library, not an object", quoted(&file.name));
+            let message = format!("{} is a library, not an object", quoted_path(&file.name));
             self.report(
                 Diagnostic::error("misplaced_import", span, message)
                     .with_help("move this import into each `code` block that uses it"),

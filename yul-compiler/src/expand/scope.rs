@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Expander;
 use super::files::{Content, Library};
-use crate::diagnostic::quoted;
+use crate::diagnostic::{quoted, quoted_path};
 use crate::syntax::tree::{Import, Name, Statement, StatementKind};
 use crate::{Diagnostic, Span};
 
@@ -180,7 +180,7 @@ impl Expander<'_, '_> {
         let library = match self.open_import(import) {
             Some((_, Content::Library(library))) => library,
             Some((file, Content::Object(..))) => {
-                let name = quoted(&self.sources.files()[file].name);
+                let name = quoted_path(&self.sources.files()[file].name);
                 let message = format!("{name} holds an object, which cannot stand in code");
                 self.scope.is_incomplete = true;
                 return self.report(Diagnostic::error("misplaced_import", span, message).with_help(
@@ -195,7 +195,12 @@ impl Expander<'_, '_> {
             return;
         }
         let prefix = import.alias.map(|alias| format!("{}.", self.text(alias)));
-        for (name, exported) in &library.exports {
+        let is_standard = |span: Span| self.sources.file_at(span.start).is_standard;
+        // The standard library keeps its names that start with `_` to itself, and may change them.
+        let exports = library.exports.iter().filter(|(name, exported)| {
+            !name.starts_with('_') || !is_standard(exported.declared_at) || is_standard(span)
+        });
+        for (name, exported) in Vec::from_iter(exports) {
             let name = format!("{}{name}", prefix.as_deref().unwrap_or_default());
             let is_constant = matches!(exported.target, Target::Constant(_));
             self.findings.spellings[usize::from(is_constant)].push(name.clone());

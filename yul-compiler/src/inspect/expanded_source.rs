@@ -209,7 +209,7 @@ impl Printer<'_> {
             LiteralKind::Bool(value) => value.to_string(),
             LiteralKind::String(bytes) => string(bytes),
             LiteralKind::LateData(name, _)
-                if !self.checked.findings.late_values.data.contains_key(name) =>
+                if self.checked.findings.late_values.data[name].is_none() =>
             {
                 format!("const!({})", string(name.as_bytes()))
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Lines, Span};
 use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::diagnostic::quoted_path;
 
 /// A program's root file and all that it imports.
 ///
@@ -29,6 +29,8 @@ pub struct Sources(pub(crate) Arc<Loaded>);
 pub(crate) struct Loaded {
     pub text: String,
     pub files: Vec<SourceFile>,
+    /// The file that holds the declarations of an `abi` block which was given apart from the root.
+    pub abi: Option<Span>,
     pub data: BTreeMap<String, Vec<u8>>,
     pub aliases: BTreeMap<String, String>,
     /// By the importing file and the path as it is written there: the imported file, or why there
@@ -46,10 +48,12 @@ pub struct SourceFile {
     pub name: String,
     /// Where it stands in [`Sources::text`].
     pub span: Span,
-    /// The path in the first `import` that reached it; `None` for the root.
+    /// The path in the first `import` that reached it; `None` if none did.
     pub imported_at: Option<Span>,
     /// Whether it ships with the compiler.
     pub is_standard: bool,
+    /// Whether it holds an object, and not a bare block, a library or declarations.
+    pub is_object: bool,
 }
 
 /// Gives the compiler the files that a program names, since it does no I/O itself.
@@ -60,6 +64,14 @@ pub trait Resolver {
     /// # Errors
     /// Why there is no such file, as a phrase that can follow a colon.
     fn read(&mut self, name: &str) -> Result<Vec<u8>, String>;
+
+    /// Like [`read`](Self::read), for `include_bytes!`.
+    ///
+    /// # Errors
+    /// Likewise.
+    fn read_data(&mut self, name: &str) -> Result<Vec<u8>, String> {
+        self.read(name)
+    }
 
     /// The one name of a file that has several, as through a link. It is passed to
     /// [`read`](Self::read) in place of `name`.
@@ -155,7 +167,7 @@ impl Sources {
                 ..error.clone()
             }),
             None => {
-                let message = format!("{} is not a path", quoted(path));
+                let message = format!("{} is not a path", quoted_path(path));
                 Err(Diagnostic::error("missing_file", span, message)
                     .with_help("write it as a string of UTF-8, right after `import`"))
             }
@@ -166,7 +178,7 @@ impl Sources {
     pub(crate) fn add_import_chain(&self, diagnostic: &mut Diagnostic) {
         let mut file = self.file_at(diagnostic.span.start);
         while let Some(import) = file.imported_at {
-            let note = format!("{} is imported here", quoted(&file.name));
+            let note = format!("{} is imported here", quoted_path(&file.name));
             diagnostic.notes.push((import, note));
             file = self.file_at(import.start);
         }

@@ -60,6 +60,13 @@ pub(crate) fn parse(source: &str) -> Parsed<'_> {
     parse_file(source, Span::new(0, source.len()), Names::new())
 }
 
+/// Whether `text` starts with an object, after any `abi` block.
+pub(crate) fn starts_object(text: &str) -> bool {
+    let mut parser = parser::Parser::new(text, Span::new(0, text.len()), Names::new());
+    parser.abi_block();
+    parser.at_word("object")
+}
+
 /// Reads a text that holds one literal and nothing else, or says why it does not.
 pub(crate) fn parse_literal(text: &str) -> Result<tree::LiteralKind, String> {
     let mut parser = parser::Parser::new(text, Span::new(0, text.len()), Names::new());

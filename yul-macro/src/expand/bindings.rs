@@ -90,7 +90,11 @@ pub(super) fn found(input: &Input, interface: &Interface) -> TokenStream {
     let mut taken = Vec::new();
     for (index, function) in items.iter().enumerate() {
         let name = binding_name(items, index);
-        if name.contains('$') || !fits_alloy(function) || taken.contains(&name) {
+        if function.kind != yul_compiler::abi::ItemKind::Function
+            || name.contains('$')
+            || !fits_alloy(function)
+            || taken.contains(&name)
+        {
             continue;
         }
         tokens.extend(match &function.outputs {

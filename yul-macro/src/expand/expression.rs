@@ -14,7 +14,7 @@ use crate::report::Report;
 use crate::tokens::mentions;
 
 pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
-    let build = Build::run(input, None, &mut report);
+    let build = Build::run(input, &mut report);
     let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (Some(build), Some(artifact), false) = (&build, artifact, report.has_errors()) else {
         let (uses, errors) = (values::uses(input, build.as_ref()), report.into_tokens());
@@ -29,8 +29,8 @@ pub(crate) fn expression(input: &Input, mut report: Report) -> TokenStream {
         items.extend(quote!(const __YUL_LIBRARIES: &[(&str, [u8; 20])] = #libraries;));
         libraries = quote!(__YUL_LIBRARIES);
     }
-    let words = values::words(input, build);
-    let bytes = values::bytes(input, build, &artifact.bytecode, &libraries, &words);
+    let constants = values::constants(input, build);
+    let bytes = values::bytes(input, build, &artifact.bytecode, &libraries, &constants);
     if items.is_empty() {
         quote!((#bytes))
     } else {

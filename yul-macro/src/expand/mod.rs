@@ -2,6 +2,7 @@
 //! token each.
 
 mod bindings;
+mod constants;
 mod expression;
 mod lines;
 mod module;

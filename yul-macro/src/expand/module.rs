@@ -4,6 +4,7 @@
 //! pub mod token {
 //!     pub const BYTECODE: &[u8] = …;            // unless a symbol is open
 //!     pub const DEPLOYED_BYTECODE: &[u8] = …;   // likewise
+//!     pub const INIT_CODE_HASH: [u8; 32] = …;   // likewise
 //!     pub const ABI: &str = "…";
 //!     pub const ARTIFACT: Artifact = …;
 //!     sol! { … }
@@ -12,12 +13,16 @@
 //! impl token::__Values { const LIBRARIES = …; const CONSTANTS = …; }
 //! ```
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use proc_macro2::{Delimiter, Group, Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use yul_compiler::abi::{Dispatcher, Interface, ItemKind};
+use yul_compiler::source::SourceFile;
 use yul_compiler::{Artifact, Bytecode, Reference};
 
-use super::{bindings, lines, values};
+use super::{bindings, constants, lines, values};
 use crate::compile::Build;
 use crate::declarations::Declarations;
 use crate::input::{Input, Module};
@@ -26,15 +31,16 @@ use crate::report::Report;
 pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> TokenStream {
     let declarations = module.abi.as_ref();
     let declarations = declarations.map(|block| Declarations::read(block, &mut report));
-    let build = Build::run(input, declarations.as_ref(), &mut report);
-    let found =
-        (build.as_ref()).map(|build| check(input, build, declarations.as_ref(), &mut report));
+    let build = Build::run(input, &mut report);
+    let found = build.as_ref().filter(|_| declarations.is_none());
+    let found = found.map(|build| undeclared_interface(input, build, &mut report));
     let found = found.unwrap_or_default();
     let (interface, bindings) = match &declarations {
         Some(abi) => (&abi.interface, bindings::declared(input, abi)),
         None => (&found, bindings::found(input, &found)),
     };
 
+    let public = (build.as_ref()).map(|build| constants::public(input, build, &mut report));
     let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (constants, beside) = match (&build, artifact) {
         (Some(build), Some(artifact)) if !report.has_errors() => (
@@ -60,7 +66,7 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
         #docs
         #diagnostics
         #constants
-        #runtime::__private::with_abi! { #bindings }
+        #runtime::__private::with_abi! { #public #bindings }
     };
     let mut braces = Group::new(Delimiter::Brace, content);
     braces.set_span(module.braces.span());
@@ -68,30 +74,19 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
     quote!(#header #name #braces #beside)
 }
 
-/// Checks the dispatcher against the ABI, and gives the functions that it names.
-fn check(
-    input: &Input,
-    build: &Build,
-    abi: Option<&Declarations>,
-    report: &mut Report,
-) -> Interface {
+/// The ABI of a module without an `abi` block: its file's, or else what its dispatcher names.
+fn undeclared_interface(input: &Input, build: &Build, report: &mut Report) -> Interface {
     let source = &build.source;
     let dispatcher = match &build.artifact {
+        Some(Artifact { abi: Some(abi), .. }) => return abi.clone(),
         Some(artifact) => artifact.reports.dispatcher.clone(),
         // If only the back end refused the source, the ABI's errors are shown along with its own.
-        None => Dispatcher::find(&source.text, input.options.compiler.evm_version).ok(),
+        None => Dispatcher::find_in(&build.sources, input.options.compiler.evm_version).ok(),
     };
     let Some(dispatcher) = dispatcher else {
         return Interface::from_invalid_source(&source.text);
     };
-    // After an error in a name or a declaration, a case may only seem to be missing.
-    if !build.has_unknown_names && abi.is_none_or(|abi| !abi.has_errors) {
-        let findings = dispatcher.check(abi.map(|abi| &abi.interface));
-        if let Some(abi) = abi {
-            report.add(&findings.on_declarations, &abi.source, source);
-        }
-        report.add(&findings.on_code, source, source);
-    }
+    report.add(&dispatcher.check(None).on_code, source, source);
     dispatcher.interface()
 }
 
@@ -101,6 +96,7 @@ fn placeholders(input: &Input) -> TokenStream {
     quote! {
         pub const BYTECODE: &[u8] = &[];
         pub const DEPLOYED_BYTECODE: &[u8] = &[];
+        pub const INIT_CODE_HASH: [u8; 32] = [0; 32];
         pub const ABI: &str = "[]";
         pub const ARTIFACT: #runtime::Artifact = #runtime::__private::NO_ARTIFACT;
     }
@@ -110,12 +106,12 @@ fn values_beside(input: &Input, module: &Module, build: &Build) -> TokenStream {
     let (conditions, name) = (&module.conditions, &module.name);
     let libraries = values::libraries(input);
     let names = build.constants.iter().map(|(name, _)| name);
-    let words = values::words(input, build);
+    let constants = values::constants(input, build);
     quote! {
         #conditions
         impl #name::__Values {
             const LIBRARIES: &'static [(&'static str, [u8; 20])] = #libraries;
-            const CONSTANTS: &'static [(&'static str, [u8; 32])] = &[#((#names, #words)),*];
+            const CONSTANTS: &'static [(&'static str, &'static [u8])] = &[#((#names, #constants)),*];
         }
     }
 }
@@ -139,9 +135,16 @@ impl Compiled<'_> {
         };
         let mut tokens = self.build.source.dependencies.clone();
         if self.open_symbols(creation).next().is_none() {
+            // rustc takes far longer over a hash than the compiler does.
+            let hash = match creation.bytes() {
+                Ok(_) => Literal::byte_string(&creation.hash()).into_token_stream(),
+                Err(_) => quote!(&#runtime::__private::keccak256(BYTECODE)),
+            };
             tokens.extend(quote! {
                 /// The creation code.
                 pub const BYTECODE: &[u8] = __PARTS.creation.bytes;
+                /// The Keccak-256 hash of `BYTECODE`, from which `create2` derives an address.
+                pub const INIT_CODE_HASH: [u8; 32] = *#hash;
             });
         }
         if self.open_symbols(deployed).next().is_none() {
@@ -152,7 +155,7 @@ impl Compiled<'_> {
         }
         let (name, fork) = (&self.artifact.name, self.artifact.evm_version.name());
         let abi = interface.to_json();
-        let immutables = self.references(deployed.immutable_references.iter());
+        let immutables = self.references(deployed, deployed.immutable_references.iter());
         let (creation, deployed) = (self.code(creation), self.code(deployed));
         let files = &self.build.source.lines().files;
         let recipe = self.recipe(interface);
@@ -184,22 +187,31 @@ impl Compiled<'_> {
         symbols.filter(|symbol| links.iter().all(|link| link.symbol != symbol.name))
     }
 
-    fn references<'a>(&self, references: impl Iterator<Item = &'a Reference>) -> TokenStream {
+    fn references<'a>(
+        &self,
+        code: &Bytecode,
+        references: impl Iterator<Item = &'a Reference>,
+    ) -> TokenStream {
         let runtime = &self.input.runtime;
+        let constants = self.constant_values();
         let entries = references.map(|Reference { name, offsets, .. }| {
-            quote!(#runtime::__private::reference(#name, &[#(#offsets),*]))
+            let offsets =
+                (offsets.iter()).map(|&it| values::moved(self.build, code, &constants, it));
+            quote!(#runtime::__private::reference(#name, const { &[#(#offsets),*] }))
         });
         quote!(&[#(#entries),*])
     }
 
+    fn constant_values(&self) -> Vec<TokenStream> {
+        let indices = 0..self.build.constants.len();
+        (indices.map(|index| quote!(__Values::CONSTANTS[#index].1))).collect()
+    }
+
     fn code(&self, code: &Bytecode) -> TokenStream {
-        let runtime = &self.input.runtime;
-        let words: Vec<TokenStream> = (0..self.build.constants.len())
-            .map(|index| quote!(__Values::CONSTANTS[#index].1))
-            .collect();
+        let (runtime, constants) = (&self.input.runtime, self.constant_values());
         let libraries = quote!(__Values::LIBRARIES);
-        let bytes = values::bytes(self.input, self.build, code, &libraries, &words);
-        let link_references = self.references(self.open_symbols(code));
+        let bytes = values::bytes(self.input, self.build, code, &libraries, &constants);
+        let link_references = self.references(code, self.open_symbols(code));
         let lines = lines::encoded(&lines::of_code(code, self.build.source.lines()));
         quote! {
             #runtime::__private::Code { bytes: #bytes, link_references: #link_references, lines: #lines }
@@ -219,6 +231,25 @@ impl Compiled<'_> {
             Some(bytes) => quote!(::core::option::Option::Some(#bytes)),
             None => quote!(::core::option::Option::None),
         };
+        let sources = &self.build.sources;
+        let own = sources.files().iter().filter(|file| !file.is_standard);
+        let files = own.map(|file| {
+            let (name, Range { start, end }) = (&file.name, file.span.range());
+            quote!((#name, #start..#end))
+        });
+        let abi = match sources.files().get(1).filter(|it| it.imported_at.is_none()) {
+            Some(SourceFile { name, .. }) => quote!(::core::option::Option::Some(#name)),
+            None => quote!(::core::option::Option::None),
+        };
+        let data = sources.data().iter().map(|(name, bytes)| {
+            let bytes = Literal::byte_string(bytes);
+            quote!((#name, #bytes))
+        });
+        let pairs = |map: &BTreeMap<String, String>| {
+            let (keys, values) = (map.keys(), map.values());
+            quote!(&[#((#keys, #values)),*])
+        };
+        let (aliases, defines) = (pairs(sources.aliases()), pairs(&options.compiler.defines));
         let errors = interface.of_kind(ItemKind::Error).map(|error| {
             let (selector, signature) =
                 (Literal::byte_string(&error.selector()), error.signature());
@@ -228,6 +259,11 @@ impl Compiled<'_> {
         quote! {
             #runtime::__private::Recipe {
                 text: #text,
+                sources: &[#(#files),*],
+                abi: #abi,
+                data: &[#(#data),*],
+                aliases: #aliases,
+                defines: #defines,
                 lines: #lines,
                 optimize: #optimize,
                 runs: #runs,

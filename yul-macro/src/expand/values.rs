@@ -2,10 +2,11 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
-use yul_compiler::Bytecode;
+use yul_compiler::{Bytecode, DataReference, Reference};
 
 use crate::compile::Build;
 use crate::input::Input;
+use crate::literal::yul_string;
 use crate::report::Place;
 use crate::tokens::{is_punct, is_word};
 
@@ -30,12 +31,44 @@ pub(super) fn libraries(input: &Input) -> TokenStream {
     quote!(&[#(#entries),*])
 }
 
-/// Each `const!` as an expression of the type `[u8; 32]`.
-pub(super) fn words(input: &Input, build: &Build) -> Vec<TokenStream> {
-    let expressions = build.constants.iter();
-    expressions
-        .map(|(_, expression)| converted(input, expression, "word"))
-        .collect()
+/// Each `const!` as an expression of the type `&[u8]`: its data, or else its word.
+pub(super) fn constants(input: &Input, build: &Build) -> Vec<TokenStream> {
+    let convert = |(name, expression): &(String, Vec<TokenTree>)| {
+        if is_data(build, name) {
+            return converted(input, expression, "data");
+        }
+        let is_negative = starts_with_minus(expression);
+        let word = converted(
+            input,
+            expression,
+            if is_negative { "negative" } else { "word" },
+        );
+        quote!(&#word as &[u8])
+    };
+    build.constants.iter().map(convert).collect()
+}
+
+fn starts_with_minus(expression: &[TokenTree]) -> bool {
+    match expression.first() {
+        Some(TokenTree::Group(group))
+            if group.delimiter() == Delimiter::Parenthesis && expression.len() == 1 =>
+        {
+            starts_with_minus(&Vec::from_iter(group.stream()))
+        }
+        first => first.is_some_and(|first| is_punct(first, '-')),
+    }
+}
+
+fn is_data(build: &Build, name: &str) -> bool {
+    match &build.artifact {
+        Some(artifact) => artifact.open_data.iter().any(|known| known == name),
+        // After an error this only decides which further error the expression may get.
+        None => {
+            let call = format!("const!({}", yul_string(name.as_bytes()));
+            let before = build.source.text.split(&call).next();
+            before.is_some_and(|before| before.trim_end().ends_with('"'))
+        }
+    }
 }
 
 /// Statements that mention each of the user's expressions. After an error they keep rustc from
@@ -43,7 +76,7 @@ pub(super) fn words(input: &Input, build: &Build) -> Vec<TokenStream> {
 pub(super) fn uses(input: &Input, build: Option<&Build>) -> TokenStream {
     let links = input.options.links.iter();
     let addresses = links.map(|link| converted(input, &link.address, "address"));
-    let words = build.into_iter().flat_map(|build| words(input, build));
+    let words = build.into_iter().flat_map(|build| constants(input, build));
     let values = addresses.chain(words);
     quote!(#(let _ = #values;)*)
 }
@@ -55,6 +88,10 @@ fn converted(input: &Input, expression: &[TokenTree], conversion: &str) -> Token
     let mut expression: TokenStream = expression.iter().cloned().collect();
     if input.module.is_some() {
         expression = from_parent(expression);
+    }
+    if conversion == "data" {
+        // The constant block makes an array outlive the call.
+        expression = quote!(const { &(#expression) });
     }
     quote! {{
         use #runtime::__private::Refuse as _;
@@ -85,33 +122,69 @@ fn from_parent(expression: TokenStream) -> TokenStream {
 }
 
 /// `code` as a constant expression of the type `&'static [u8]`, with the link entries from the
-/// list `libraries` and the `words` in their places.
+/// list `libraries` and the `constants` in their places.
 pub(super) fn bytes(
     input: &Input,
     build: &Build,
     code: &Bytecode,
     libraries: &TokenStream,
-    words: &[TokenStream],
+    constants: &[TokenStream],
 ) -> TokenStream {
     let literal = Literal::byte_string(code.unlinked_bytes());
     let mut patches = Vec::new();
     for (index, link) in input.options.links.iter().enumerate() {
-        let offsets = offsets(&code.link_references, &link.symbol);
-        patches.push(quote!((&(#libraries)[#index].1, #offsets)));
+        let places = places(&code.link_references, &link.symbol);
+        patches.push(quote!((&(#libraries)[#index].1, #places)));
     }
-    for ((name, _), word) in build.constants.iter().zip(words) {
-        let offsets = offsets(&code.constant_references, name);
-        patches.push(quote!((&#word, #offsets)));
+    for ((name, _), value) in build.constants.iter().zip(constants) {
+        let places = places(&code.constant_references, name);
+        patches.push(quote!((#value, #places)));
     }
     if patches.is_empty() {
         return quote!(#literal as &'static [u8]);
     }
     let runtime = &input.runtime;
-    quote!(const { &#runtime::__private::patch(#literal, &[#(#patches),*]) } as &'static [u8])
+    let mut bytes = quote!(#runtime::__private::patch(#literal, &[#(#patches),*]));
+    if !code.data_references.is_empty() || !code.size_references.is_empty() {
+        let entries = |references: &[DataReference]| {
+            let entries = references.iter().map(|DataReference { name, offset, .. }| {
+                let data = value_of(build, constants, name);
+                quote!((#offset, #data))
+            });
+            quote!(&[#(#entries),*])
+        };
+        let (data, sizes) = (
+            entries(&code.data_references),
+            entries(&code.size_references),
+        );
+        let length = moved(build, code, constants, code.unlinked_bytes().len());
+        bytes = quote!(#runtime::__private::insert::<{ #length }>(&mut #bytes, #data, #sizes));
+    }
+    quote!(const { &#bytes } as &'static [u8])
 }
 
-fn offsets(references: &[yul_compiler::Reference], name: &str) -> TokenStream {
+/// Where `offset` lies once the data of each `const!` before it is inserted.
+pub(super) fn moved(
+    build: &Build,
+    code: &Bytecode,
+    constants: &[TokenStream],
+    offset: usize,
+) -> TokenStream {
+    let before = code.data_references.iter().filter(|it| it.offset <= offset);
+    let data = before.map(|reference| value_of(build, constants, &reference.name));
+    quote!(#offset #(+ (#data).len())*)
+}
+
+fn value_of<'a>(build: &Build, constants: &'a [TokenStream], name: &str) -> &'a TokenStream {
+    let index = build.constants.iter().position(|(known, _)| known == name);
+    &constants[index.expect("a `const!` without a value has been reported")]
+}
+
+/// The offset and the width of each place of `name`.
+fn places(references: &[Reference], name: &str) -> TokenStream {
     let references = references.iter().filter(|reference| reference.name == name);
-    let offsets = references.flat_map(|reference| &reference.offsets);
-    quote!(&[#(#offsets),*])
+    let places = references.flat_map(|Reference { offsets, width, .. }| {
+        offsets.iter().map(move |offset| quote!((#offset, #width)))
+    });
+    quote!(&[#(#places),*])
 }

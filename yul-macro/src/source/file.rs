@@ -17,6 +17,8 @@ const MAX_FILE_BYTES: u64 = 4 * (MAX_SOURCE_BYTES as u64 + 1);
 pub(super) struct File {
     /// The path as messages and source maps give it.
     pub name: String,
+    /// The path from the crate's manifest, which the file's imports are joined to.
+    pub path: String,
     pub text: String,
     /// The expression that names it.
     pub place: Place,
@@ -32,8 +34,7 @@ pub(super) fn read(arguments: &[TokenTree]) -> Result<File, Failure> {
         return Err(not_a_path(place));
     };
     let written = evaluate(expression)?;
-    let base = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| ".".into());
-    let path = std::path::absolute(Path::new(&base).join(&written));
+    let path = std::path::absolute(in_crate(&written));
     let path = path.map_err(|error| (place, format!("cannot find `{written}`: {error}")))?;
     let Some(absolute) = path.to_str() else {
         return Err((place, format!("the path to `{written}` is not UTF-8")));
@@ -64,13 +65,22 @@ pub(super) fn read(arguments: &[TokenTree]) -> Result<File, Failure> {
     };
     Ok(File {
         name,
+        path: (Path::new(&written).strip_prefix(in_crate("")).ok())
+            .and_then(Path::to_str)
+            .unwrap_or(&written)
+            .to_owned(),
         text: decoded.text,
         place,
         dependencies,
     })
 }
 
-fn contents(path: &Path) -> io::Result<Vec<u8>> {
+pub(super) fn in_crate(path: &str) -> PathBuf {
+    let base = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| ".".into());
+    Path::new(&base).join(path)
+}
+
+pub(super) fn contents(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a pipe would wait for ever.
     let metadata = path.metadata()?;
     if !metadata.is_file() {
@@ -85,7 +95,7 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Relative to where rustc runs, like the paths in its own messages.
-fn display_name(path: &Path, written: &str) -> String {
+pub(super) fn display_name(path: &Path, written: &str) -> String {
     let directory = std::env::current_dir().unwrap_or_else(|_| PathBuf::new());
     match path.strip_prefix(directory).ok().and_then(Path::to_str) {
         Some(relative) => relative.to_owned(),
@@ -94,7 +104,7 @@ fn display_name(path: &Path, written: &str) -> String {
 }
 
 /// The value of a string literal, or of `concat!` and `env!` over such.
-fn evaluate(expression: &[TokenTree]) -> Result<String, Failure> {
+pub(crate) fn evaluate(expression: &[TokenTree]) -> Result<String, Failure> {
     let mut value = String::new();
     let mut open = vec![expression.to_vec()];
     while let Some(part) = open.pop() {

@@ -50,11 +50,11 @@ pub(crate) fn transcribe_declarations(tokens: &[TokenTree]) -> (Source, Vec<u32>
     (writer.finish(), ends)
 }
 
-struct Transcriber<'a, 'b> {
+struct Transcriber<'a> {
     layout: Layout,
     keeps_comments: bool,
     /// `None` in an `abi` block.
-    yul: Option<(&'a mut Extensions<'b>, &'a mut Report)>,
+    yul: Option<(&'a mut Extensions, &'a mut Report)>,
 }
 
 /// A group that is being written.
@@ -65,7 +65,7 @@ struct Open {
     has_excerpt: bool,
 }
 
-impl Transcriber<'_, '_> {
+impl Transcriber<'_> {
     fn finish(mut self) -> Source {
         self.layout.settle_guesses();
         Source {
@@ -174,7 +174,7 @@ impl Transcriber<'_, '_> {
         }
     }
 
-    /// Writes `hex "…"`, or an extension that the compiler cannot read as it is.
+    /// Writes `hex "…"`, or a `const!`, which the compiler cannot read as it is.
     fn word_with_argument(&mut self, word: &str, tokens: &[TokenTree]) -> Option<usize> {
         let (extensions, report) = self.yul.as_mut()?;
         match (word, tokens) {
@@ -187,17 +187,10 @@ impl Transcriber<'_, '_> {
                 self.layout.end_at(digits.span());
                 Some(2)
             }
-            ("const" | "selector" | "topic", [name, bang, group, ..]) if is_punct(bang, '!') => {
+            ("const", [name, bang, group, ..]) if is_punct(bang, '!') => {
                 let group = as_group(group, Delimiter::Parenthesis)?;
                 let content = flattened(group.stream());
-                let argument = match &content[..] {
-                    _ if word == "const" => extensions.constant(group.stream()),
-                    [TokenTree::Ident(declared)] => {
-                        let declared = declared.to_string();
-                        extensions.declared(word, declared.trim_start_matches("r#"))?
-                    }
-                    _ => return None,
-                };
+                let argument = extensions.constant(group.stream());
                 if let Some(error) = argument.error {
                     let culprit = content.first().map_or(group.span(), TokenTree::span);
                     report.error(Place::at(culprit), error);

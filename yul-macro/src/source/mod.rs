@@ -5,12 +5,14 @@ mod file;
 mod inline;
 mod layout;
 mod offsets;
+mod several;
 mod spacing;
 mod text;
 
 use proc_macro2::TokenStream;
 use yul_compiler::{Diagnostic, Span};
 
+pub(crate) use file::evaluate;
 pub(crate) use inline::transcribe_declarations;
 pub(crate) use offsets::OffsetMap;
 
@@ -28,6 +30,7 @@ pub(crate) struct Source {
 enum Origin {
     Tokens(layout::Tokens),
     Text(text::Written),
+    Several(several::Several),
 }
 
 /// Which line of which file each part of a text, or of bytecode, comes from.
@@ -69,6 +72,7 @@ impl Source {
         match &self.origin {
             Origin::Tokens(tokens) => &tokens.lines,
             Origin::Text(written) => &written.lines,
+            Origin::Several(several) => &several.lines,
         }
     }
 
@@ -77,6 +81,7 @@ impl Source {
         let tokens = match &self.origin {
             Origin::Tokens(tokens) => tokens,
             Origin::Text(written) => return written.explain(diagnostics),
+            Origin::Several(several) => return several.explain(diagnostics),
         };
         let explained = diagnostics.iter().map(|diagnostic| {
             let mut message = diagnostic.message.clone();
@@ -91,6 +96,15 @@ impl Source {
         explained.collect()
     }
 
+    /// The tokens that stand for `span`.
+    fn place(&self, span: Span) -> Place {
+        match &self.origin {
+            Origin::Tokens(tokens) => tokens.place(span),
+            Origin::Text(written) => written.place,
+            Origin::Several(several) => several.place(span),
+        }
+    }
+
     /// `file:line:column`
     fn position(&self, span: Span) -> String {
         match &self.origin {
@@ -99,6 +113,7 @@ impl Source {
                 format!("{}:{}:{}", span.file(), span.line(), span.column())
             }
             Origin::Text(written) => written.position(span),
+            Origin::Several(several) => several.position(span),
         }
     }
 }

@@ -9,7 +9,7 @@ use yul_compiler::{Diagnostic, Span};
 
 use super::file::File;
 use super::{LineTable, OffsetMap, Origin, Row, Source};
-use crate::extensions::{Argument, Extensions};
+use crate::extensions::Extensions;
 use crate::literal::{Continuation, Quoted};
 use crate::report::{Place, Report};
 use crate::tokens::flattened;
@@ -17,6 +17,8 @@ use crate::tokens::flattened;
 /// The text as the user sees it.
 pub(super) struct Written {
     pub lines: LineTable,
+    /// See [`File::path`]. It is empty for a string.
+    pub path: String,
     /// A file's text, or a string literal with its quotes and escapes.
     shown: String,
     /// The line and the column at which `shown` starts.
@@ -28,7 +30,7 @@ pub(super) struct Written {
     /// From the compiled text to the Yul.
     extensions: OffsetMap,
     /// The literal or the path: no span can point into either.
-    place: Place,
+    pub place: Place,
 }
 
 pub(super) fn from_string(
@@ -46,7 +48,8 @@ pub(super) fn from_string(
 }
 
 pub(super) fn from_file(file: File, extensions: &mut Extensions, report: &mut Report) -> Source {
-    let written = Written::new(file.name, file.text.clone(), file.place);
+    let mut written = Written::new(file.name, file.text.clone(), file.place);
+    written.path = file.path;
     Source {
         dependencies: file.dependencies,
         ..written.into_source(&file.text, extensions, report)
@@ -60,6 +63,7 @@ impl Written {
                 files: vec![file],
                 rows: Vec::new(),
             },
+            path: String::new(),
             shown,
             start: (1, 1),
             padded: OnceCell::new(),
@@ -78,10 +82,11 @@ impl Written {
         let mut text = String::new();
         let mut errors = Vec::new();
         let mut copied = 0;
-        for (name, range) in extension_calls(yul) {
-            let Some(argument) = self.rewrite(name, &yul[range.clone()], extensions) else {
+        for range in constant_arguments(yul) {
+            let Ok(expression) = yul[range.clone()].parse() else {
                 continue;
             };
+            let argument = extensions.constant(respanned(expression, self.place.first));
             text += &yul[copied..range.start];
             let start = text.len() as u32;
             text += &argument.literal;
@@ -105,16 +110,6 @@ impl Written {
             dependencies: TokenStream::new(),
             origin: Origin::Text(self),
         }
-    }
-
-    fn rewrite(&self, name: &str, argument: &str, extensions: &mut Extensions) -> Option<Argument> {
-        if name == "const" {
-            let expression = argument.parse().ok()?;
-            return Some(extensions.constant(respanned(expression, self.place.first)));
-        }
-        let argument = argument.trim();
-        let is_name = !argument.is_empty() && argument.bytes().all(is_word_byte);
-        is_name.then(|| extensions.declared(name, argument))?
     }
 
     fn index_lines(&mut self) {
@@ -189,13 +184,13 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'.')
 }
 
-/// The name and the argument's range of each `name!(…)` outside comments and strings.
-fn extension_calls(yul: &str) -> Vec<(&str, Range<usize>)> {
+/// The range of the argument of each `const!` outside comments and strings.
+fn constant_arguments(yul: &str) -> Vec<Range<usize>> {
     let mut calls = Vec::new();
     if !yul.contains('!') {
         return calls;
     }
-    // The call that is open: its name, its argument's start and the parentheses open within it.
+    // The call that is open: its argument's start and the parentheses open within it.
     let mut open = None;
     let mut position = 0;
     while position < yul.len() {
@@ -221,14 +216,14 @@ fn extension_calls(yul: &str) -> Vec<(&str, Range<usize>)> {
                     .take_while(|&b| is_word_byte(b))
                     .count();
                 next = skip(yul, next, |rest| rest[0] == b'(') + 1;
-                open = Some((&before[before.len() - length..], next, 0));
+                open = (&before[before.len() - length..] == "const").then_some((next, 0));
             }
-            ([b')', ..], Some((name, start, 0))) => {
-                calls.push((*name, *start..position));
+            ([b')', ..], Some((start, 0))) => {
+                calls.push(*start..position);
                 open = None;
             }
-            ([b')', ..], Some((_, _, depth))) => *depth -= 1,
-            ([b'(', ..], Some((_, _, depth))) => *depth += 1,
+            ([b')', ..], Some((_, depth))) => *depth -= 1,
+            ([b'(', ..], Some((_, depth))) => *depth += 1,
             _ => {}
         }
         position = next;

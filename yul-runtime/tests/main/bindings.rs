@@ -8,6 +8,7 @@ use crate::occurrences;
 
 yul! {
     pub mod market {
+        #![allow(short_return, topic_count, unchecked_value)]
         //! A market, with a type of every kind.
         #![optimize(false)]
         abi {

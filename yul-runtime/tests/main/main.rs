@@ -5,6 +5,8 @@
 #[cfg(feature = "abi")]
 mod bindings;
 #[cfg(feature = "abi")]
+mod composition;
+#[cfg(feature = "abi")]
 mod dispatcher;
 mod forms;
 #[cfg(feature = "abi")]

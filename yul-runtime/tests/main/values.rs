@@ -35,6 +35,38 @@ fn integers_bools_and_byte_arrays_are_numbers() {
     assert_eq!(stored!([7; 32]), [7; 32]);
 }
 
+#[test]
+fn signed_integers_are_in_twos_complement() {
+    const STEP: i8 = -2;
+    let negative = |last: u8| [&[0xff; 31][..], &[last]].concat();
+    assert_eq!(stored!(STEP)[..], negative(0xfe));
+    assert_eq!(stored!(STEP as i64)[..], negative(0xfe));
+    assert_eq!(word(yul! { sstore(0, const!(-1)) })[..], negative(0xff));
+    assert_eq!(stored!(-3)[..], negative(0xfd));
+    assert_eq!(stored!(-STEP), number(2));
+    assert_eq!(stored!(i128::MAX), number(u128::MAX >> 1));
+    #[cfg(feature = "abi")]
+    {
+        use yul_runtime::primitives::{I256, aliases::I24};
+        assert_eq!(stored!(I256::MINUS_ONE), [0xff; 32]);
+        assert_eq!(stored!(I24::MIN)[28..], [0xff, 0x80, 0, 0]);
+        assert_eq!(stored!(I24::MAX), number(0x7f_ffff));
+    }
+}
+
+#[test]
+fn a_cast_to_an_unsigned_type_sets_the_width_of_the_push() {
+    const FEE: u64 = 0x1_0203;
+    let code = yul! { sstore(const!(size_of::<u32>() as u8), const!(FEE as u16)) };
+    assert_eq!(code, [0x61, 2, 3, 0x60, 4, 0x55, 0x00]);
+    assert_eq!(
+        code,
+        yul!("{ sstore(const!(4 as u8), const!(FEE as u16)) }")
+    );
+    // The cast binds more tightly than the shift, so this is a `u64`.
+    assert_eq!(stored!(FEE << 8 as u8), number(0x102_0300));
+}
+
 #[cfg(feature = "abi")]
 #[test]
 fn alloys_types_are_words() {

@@ -8,6 +8,7 @@ use super::{assert_bare_revert, word};
 
 yul_runtime::yul! {
     mod curve {
+        #![allow(unchecked_value)]
         #![allow(memory_relocation)]
         abi {
             function add(uint256[4] a, uint256[4] b) external view returns (uint256[4]);

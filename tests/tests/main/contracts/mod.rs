@@ -4,10 +4,12 @@ mod bn254;
 mod erc1155;
 mod erc20;
 mod erc721;
+mod exchange;
 mod factory;
 mod library;
 mod proxy;
 mod sha256;
+mod standard_library;
 mod typed;
 mod weth;
 

@@ -7,6 +7,7 @@ use super::{assert_bare_revert, assert_error, word, world};
 
 yul_runtime::yul! {
     mod contract {
+        #![allow(unchecked_value)]
         abi {
             constructor(address implementation);
             function implementation() external view returns (address);

@@ -3,6 +3,7 @@ use yul_runtime::testing::Chain;
 
 yul_runtime::yul! {
     mod hasher {
+        #![allow(unchecked_value)]
         abi { function hash(bytes) external pure returns (bytes32); }
         include!("contracts/sha256.yul")
     }

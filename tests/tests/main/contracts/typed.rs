@@ -4,6 +4,7 @@ use super::{assert_bare_revert, word};
 
 yul_runtime::yul! {
     mod verifier {
+        #![allow(unchecked_value)]
         abi {
             function requirePoint(uint256 x, uint256 y) external pure;
             function choose(uint256 first, uint256 a, uint256 b) external pure returns (uint256);

@@ -7,6 +7,7 @@ use crate::contracts::word;
 
 yul! {
     mod counter {
+        #![allow(topic_count)]
         abi {
             function increment() external payable returns (uint256);
             event Counted(uint256 indexed count);

@@ -104,6 +104,11 @@ fn compile(source: &str, runs: Option<u64>) -> Artifact {
         files: &["generated.yul"],
         recipe: Recipe {
             text: source.to_owned().leak(),
+            sources: Box::leak(Box::new([("generated.yul", 0..source.len())])),
+            abi: None,
+            data: &[],
+            aliases: &[],
+            defines: &[],
             lines: Vec::from_iter(rows.flat_map(u32::to_le_bytes)).leak(),
             optimize: options.optimize,
             runs: options.runs,

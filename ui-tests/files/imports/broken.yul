@@ -1,0 +1,3 @@
+function twice(x) -> y {
+    y := mull(x, 2)
+}

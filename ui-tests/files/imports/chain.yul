@@ -1,0 +1,1 @@
+{ import "middle.yul" sstore(0, twice(1)) }

@@ -1,0 +1,1 @@
+{ import "../utf16-without-mark.yul" }

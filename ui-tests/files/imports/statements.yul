@@ -1,0 +1,2 @@
+function f() { }
+let fee := 30
