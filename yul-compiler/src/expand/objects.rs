@@ -24,7 +24,9 @@ pub(super) struct Unit {
     /// Whether it is the block of all libraries, which is only checked.
     pub is_only_checked: bool,
     /// The library functions that it needs, in the order in which they were first named.
-    needed: Vec<LibraryFunction>,
+    pub needed: Vec<LibraryFunction>,
+    /// Those that only a `debug!` has named so far.
+    postponed: Vec<LibraryFunction>,
     is_needed: FxHashSet<LibraryFunction>,
     /// The one that a test harness is to call, with the name by which the harness knows it.
     entry: Option<(LibraryFunction, String)>,
@@ -38,6 +40,23 @@ impl Unit {
         if self.is_needed.insert(function) {
             self.needed.push(function);
         }
+    }
+
+    /// Puts off all but the first `count` functions until nothing else is needed. The order of
+    /// functions bears on the bytes, and so a `debug!` must have no say in it.
+    pub fn postpone_needed(&mut self, count: usize) {
+        for function in self.needed.drain(count..) {
+            self.is_needed.remove(&function);
+            self.postponed.push(function);
+        }
+    }
+
+    fn needed_at(&mut self, index: usize) -> Option<LibraryFunction> {
+        while index == self.needed.len() {
+            let function = self.postponed.pop()?;
+            self.need(function);
+        }
+        Some(self.needed[index])
     }
 }
 
@@ -181,7 +200,7 @@ impl Expander<'_, '_> {
     fn copy_needed(&mut self, statements: &mut Vec<Statement>) {
         let object_abi = self.unit.abi;
         let mut done = 0;
-        while let Some(&needed) = self.unit.needed.get(done) {
+        while let Some(needed) = self.unit.needed_at(done) {
             done += 1;
             let library = self.files.library(needed.file);
             let written = &library.functions[needed.index];

@@ -179,7 +179,7 @@ impl Expander<'_, '_> {
         // The argument of these is the name of a declaration, even if a constant has it too.
         let takes_name = matches!(self.text(helper.name), "selector" | "topic");
         let is_debug = self.text(helper.name) == "debug";
-        let mut variables = Vec::new();
+        let (mut variables, needed_before) = (Vec::new(), self.unit.needed.len());
         let named = helper.named.iter_mut().map(|(_, value)| value);
         for argument in helper.arguments.iter_mut().chain(named) {
             if !takes_name {
@@ -188,6 +188,7 @@ impl Expander<'_, '_> {
             }
         }
         if is_debug {
+            self.unit.postpone_needed(needed_before);
             return Expansion::Expression(Expression::Helper(Box::new(helper)));
         } else if self.unit.is_only_checked && self.unit.abi.is_none() {
             // What it means depends on the object that imports the library.

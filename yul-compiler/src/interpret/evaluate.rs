@@ -248,7 +248,10 @@ impl<'a, H: Host> Interpreter<'a, H> {
                 to_word(self.host.library(name).ok_or_else(|| unlinked(name))?)
             }
             Symbol::Constant(name, width) => {
-                let value = self.host.constant(name).ok_or_else(|| unlinked(name))?;
+                let defined = self.program.constants.get(name).copied();
+                let value = defined
+                    .or_else(|| self.host.constant(name))
+                    .ok_or_else(|| unlinked(name))?;
                 value & U256::MAX >> (256 - 8 * usize::from(*width))
             }
         })

@@ -3,10 +3,13 @@
 //! Programs copy objects, patch immutables into the copies and deploy them, so each object needs
 //! bytes. They are: a mark, the object's number, a word for each immutable, and its children.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::expand::Settings;
 use crate::sema::tree::{Child, Code, ExpressionKind, Object, Symbol};
-use crate::{Diagnostic, EvmVersion, sema, syntax};
+use crate::source::Sources;
+use crate::{Diagnostic, EvmVersion, U256, sema, syntax};
 
 /// Starts with `invalid`, so no working bytecode is taken for an object.
 const MARK: &[u8] = b"\xfeyul";
@@ -17,6 +20,8 @@ const HEADER_BYTES: usize = MARK.len() + size_of::<u32>();
 pub struct Program {
     pub(super) object: Object,
     pub(super) fork: EvmVersion,
+    /// The value of each `const!` that a define gives.
+    pub(super) constants: BTreeMap<String, U256>,
     /// By object number.
     pub(super) layouts: Vec<ObjectLayout>,
     bytes: Vec<u8>,
@@ -50,13 +55,39 @@ impl Program {
     /// # Errors
     /// All errors in `source`, in source order.
     pub fn new(source: &str, fork: EvmVersion) -> Result<Self, Vec<Diagnostic>> {
+        Self::from_sources(
+            &Sources::new("source", source),
+            fork,
+            &BTreeMap::new(),
+            None,
+        )
+    }
+
+    /// Likewise for several files, with the `defines` and the `entry_function` of their
+    /// [`Options`](crate::Options).
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn from_sources(
+        sources: &Sources,
+        fork: EvmVersion,
+        defines: &BTreeMap<String, String>,
+        entry_function: Option<&str>,
+    ) -> Result<Self, Vec<Diagnostic>> {
         syntax::with_deep_stack(|| {
-            let object = sema::check(source, fork)?.object;
+            let settings = Settings {
+                defines,
+                entry_function,
+                ..Settings::new(fork)
+            };
+            let checked = sema::check_sources(sources, &settings)?;
+            let object = checked.object;
             let (mut layouts, mut bytes) = (Vec::new(), Vec::new());
             lay_out(&object, Vec::new(), &mut layouts, &mut bytes);
             Ok(Self {
                 object,
                 fork,
+                constants: checked.findings.late_values.words.into_iter().collect(),
                 layouts,
                 bytes,
             })

@@ -91,7 +91,7 @@ impl Checker<'_> {
                 let symbol = Symbol::Constant(name.clone(), *width);
                 (ExpressionKind::Symbol(symbol), Some(1))
             }
-            syntax::Expression::Helper(helper) => self.debug(helper),
+            syntax::Expression::Helper(helper) => self.debug_as_value(helper),
             syntax::Expression::Invalid(parts, _) => self.check_parts(parts),
         }
     }

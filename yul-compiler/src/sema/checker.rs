@@ -60,6 +60,7 @@ pub(super) struct CodeState {
     pub function_types: Vec<Vec<Type>>,
     pub variable_types: Vec<Type>,
     pub usage: Usage,
+    pub has_debug: bool,
     pub memory_guard: Option<(U256, Span)>,
     /// Each with the function that sets it.
     pub immutables_set: Vec<(String, Option<FunctionId>)>,

@@ -96,6 +96,9 @@ impl Checker<'_> {
             functions: state.functions,
             variables: state.variables,
         };
+        if state.has_debug {
+            self.check_debug_arguments(&code);
+        }
         let mut loads = Vec::new();
         // With errors the tree has gaps, and what follows would report them again.
         if self.errors.is_empty() {

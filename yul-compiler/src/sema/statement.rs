@@ -26,6 +26,7 @@ impl Checker<'_> {
             }
         }
         let mut statements = Vec::with_capacity(block.statements.len());
+        let mut debugs = Vec::new();
         for statement in &block.statements {
             let span = statement.span;
             let kind = match &statement.kind {
@@ -46,6 +47,10 @@ impl Checker<'_> {
                 syntax::StatementKind::Assign(names, value) => {
                     let checked = self.values(value, names.len(), span);
                     StatementKind::Assign(self.targets(names, value), checked)
+                }
+                syntax::StatementKind::Expression(syntax::Expression::Helper(helper)) => {
+                    debugs.push(self.debug_line(helper, statements.len()));
+                    continue;
                 }
                 syntax::StatementKind::Expression(call) => {
                     StatementKind::Expression(self.effect(call))
@@ -69,7 +74,7 @@ impl Checker<'_> {
         let span = block.span;
         Block {
             statements,
-            debugs: Vec::new(),
+            debugs,
             span,
         }
     }

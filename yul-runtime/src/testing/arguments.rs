@@ -7,7 +7,7 @@ use std::prelude::rust_2024::*;
 
 use alloy_primitives::{Address, I256, U256, hex};
 
-use super::world::Directory;
+use super::directory::Directory;
 
 /// Longer arrays are cut, so that a message stays readable and a false length costs no time.
 const SHOWN_ELEMENTS: usize = 8;
@@ -17,18 +17,41 @@ const SHOWN_BYTES: usize = 68;
 /// `f(to: alice, 5)` for `f(address,uint256)`; `None` if `data` does not fit the signature.
 pub(super) fn describe(
     signature: &str,
-    names: &[&str],
+    names: &[String],
     data: &[u8],
     directory: &Directory,
 ) -> Option<String> {
     let (name, types) = signature.split_at(signature.find('(')?);
-    let mut values = sequence(components(types)?, data, directory)?;
+    let values = sequence(components(types)?, data, directory)?;
+    Some(format!("{name}({})", list(values, names)))
+}
+
+/// `to: alice, 5`
+pub(super) fn list(mut values: Vec<String>, names: &[String]) -> String {
     for (value, name) in values.iter_mut().zip(names) {
         if !name.is_empty() {
             *value = format!("{name}: {value}");
         }
     }
-    Some(format!("{name}({})", values.join(", ")))
+    values.join(", ")
+}
+
+/// A word of no known type: the name of an account, or a number.
+pub(super) fn word(word: U256, directory: &Directory) -> String {
+    // A low address is more likely an amount.
+    let is_address = (129..=160).contains(&word.bit_len());
+    let name = is_address.then(|| directory.known_name(Address::from_word(word.into())));
+    name.flatten().unwrap_or_else(|| number(word))
+}
+
+pub(super) fn bytes(bytes: &[u8]) -> String {
+    match bytes
+        .get(..SHOWN_BYTES)
+        .filter(|shown| shown.len() < bytes.len())
+    {
+        Some(shown) => format!("{}… ({} bytes)", hex::encode_prefixed(shown), bytes.len()),
+        None => hex::encode_prefixed(bytes),
+    }
 }
 
 /// Decimal for what may be an amount, hexadecimal for what is more likely a hash or a mask.
@@ -41,7 +64,7 @@ pub(super) fn number(word: U256) -> String {
 }
 
 /// The types within a tuple type.
-fn components(tuple: &str) -> Option<Vec<&str>> {
+pub(super) fn components(tuple: &str) -> Option<Vec<&str>> {
     let mut depth = 0;
     let inner = tuple.strip_prefix('(')?.strip_suffix(')')?;
     let types = inner.split_terminator(|character| {
@@ -55,6 +78,15 @@ fn components(tuple: &str) -> Option<Vec<&str>> {
 fn array(kind: &str) -> Option<(&str, Option<usize>)> {
     let (element, length) = kind.strip_suffix(']')?.rsplit_once('[')?;
     Some((element, length.parse().ok()))
+}
+
+/// An indexed argument of an event. Only a type of one word stands there as it is.
+pub(super) fn topic(kind: &str, topic: &[u8; 32], directory: &Directory) -> String {
+    let is_hashed = static_size(kind).is_none() || kind.ends_with([']', ')']);
+    let shown = (!is_hashed).then(|| value(kind, topic, directory));
+    shown
+        .flatten()
+        .unwrap_or_else(|| hex::encode_prefixed(topic))
 }
 
 /// `None` for a dynamic type.
@@ -76,7 +108,7 @@ fn first_length(data: &[u8]) -> Option<usize> {
     first_word(data)?.try_into().ok()
 }
 
-fn sequence<'a>(
+pub(super) fn sequence<'a>(
     types: impl IntoIterator<Item = &'a str>,
     data: &[u8],
     directory: &Directory,
@@ -117,10 +149,7 @@ fn value(kind: &str, data: &[u8], directory: &Directory) -> Option<String> {
     let contents = || data[32..].get(..first_length(data)?);
     Some(match kind {
         "string" => format!("{:?}", String::from_utf8_lossy(contents()?)),
-        "bytes" => match contents()? {
-            bytes if bytes.len() <= SHOWN_BYTES => hex::encode_prefixed(bytes),
-            bytes => format!("{}…", hex::encode_prefixed(&bytes[..SHOWN_BYTES])),
-        },
+        "bytes" => bytes(contents()?),
         "address" if word.bit_len() <= 160 => directory.name(Address::from_word(word.into())),
         "bool" if word.bit_len() <= 1 => word.bit(0).to_string(),
         _ if kind.starts_with("int") => I256::from_raw(word).to_string(),
@@ -143,7 +172,7 @@ mod tests {
     fn shows_nested_and_dynamic_values_as_alloy_encodes_them() {
         let mut directory = Directory::default();
         let alice = Address::repeat_byte(0xa1);
-        directory.names.insert(alice, "alice".into());
+        directory.names.insert_mut(alice, "alice".into());
         let data = (
             [(alice, true), (alice, false)],
             vec![("a\"b".to_owned(), -3_i32)],
@@ -154,7 +183,7 @@ mod tests {
             .abi_encode_params();
         let signature = "E((address,bool)[2],(string,int32)[],bytes,bytes2,uint64[])";
         assert_eq!(
-            describe(signature, &["pairs", ""], &data, &directory).unwrap(),
+            describe(signature, &["pairs".into(), "".into()], &data, &directory).unwrap(),
             r#"E(pairs: [(alice, true), (alice, false)], [("a\"b", -3)], 0x0102, 0xabcd, [7, 7, 7, 7, 7, 7, 7, 7, … 9 in all])"#
         );
     }

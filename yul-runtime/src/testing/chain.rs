@@ -7,15 +7,18 @@ use std::sync::Arc;
 use std::{fmt, format};
 
 use alloy_primitives::ruint::UintTryFrom;
-use alloy_primitives::{Address, Bytes, TxKind, U256};
-use alloy_sol_types::SolConstructor;
-use revm::DatabaseRef;
+use alloy_primitives::{Address, Bytes, U256};
+use revm::bytecode::Bytecode;
+use revm::{Database, DatabaseRef};
 use yul_compiler::EvmVersion;
 
+use super::abi::Abi;
+use super::database::{DatabaseError, Remote};
 use super::program::Program;
-use super::transaction::{Settings, Transaction, address_of};
+use super::session::Session;
+use super::transaction::{Settings, address_of};
 use super::world::World;
-use super::{Block, Contract, Failure, Snapshot};
+use super::{Block, Contract, Coverage, InputError, Snapshot};
 use crate::{LinkError, Linked};
 
 /// A million ether, in wei: more than any test spends.
@@ -28,6 +31,7 @@ const FIRST_BALANCE: u128 = 1_000_000 * 10_u128.pow(18);
 #[derive(Clone)]
 pub struct Chain {
     pub(super) world: Rc<RefCell<World>>,
+    pub(super) session: Rc<RefCell<Session>>,
     pub(super) settings: Settings,
 }
 
@@ -43,6 +47,7 @@ impl Chain {
     pub fn new() -> Self {
         let chain = Self {
             world: Rc::default(),
+            session: Rc::new(RefCell::new(Session::from_environment())),
             settings: Settings::default(),
         };
         chain.account("deployer");
@@ -52,8 +57,38 @@ impl Chain {
     /// An empty chain that always runs `fork`, and refuses artifacts compiled for a later one.
     pub fn on(fork: EvmVersion) -> Self {
         let chain = Self::new();
-        chain.world.borrow_mut().chosen_fork = Some(fork);
+        chain.set_fork(fork);
         chain
+    }
+
+    /// A chain that starts with the state of any revm database, on the newest fork. With
+    /// `WrapDatabaseAsync<AlloyDB>` it is a fork of a live chain; a `DatabaseRef` goes in a
+    /// `WrapDatabaseRef`.
+    ///
+    /// The database is asked for each account and slot when that is first needed, and is never written
+    /// to. It does not tell the block: [`set_block`](Self::set_block) does. If it fails, a
+    /// transaction gives [`Reason::Database`](super::Reason::Database), and a getter panics.
+    pub fn with_database(database: impl Database + 'static) -> Self {
+        let chain = Self::new();
+        chain.world.borrow_mut().state.remote = Some(Arc::new(Remote::new(database)));
+        chain.world.borrow_mut().needed_fork = Some(EvmVersion::default());
+        chain
+    }
+
+    /// From now on runs `fork`, and refuses artifacts compiled for a later one.
+    pub fn set_fork(&self, fork: EvmVersion) {
+        self.world.borrow_mut().chosen_fork = Some(fork);
+    }
+
+    /// From now on checks the compiler: each transaction is replayed on the source, and a
+    /// [fault](super::Verdict) panics with a case to report. `YUL_REPLAY=1` does this for every chain.
+    pub fn replay_every_transaction(&self) {
+        self.session.borrow_mut().replays_all = true;
+    }
+
+    /// What ran of every artifact that this chain has seen, in all its transactions and views so far.
+    pub fn coverage(&self) -> Coverage {
+        self.session.borrow_mut().coverage()
     }
 
     /// The fork that the next transaction runs on.
@@ -70,17 +105,56 @@ impl Chain {
     /// show it by its name.
     pub fn account(&self, name: &str) -> Address {
         let address = address_of(name);
+        self.welcome(address, name);
+        address
+    }
+
+    pub(super) fn welcome(&self, address: Address, name: &str) {
         if !self.world.borrow().directory.names.contains_key(&address) {
             self.set_name(address, name);
             self.set_balance(address, FIRST_BALANCE);
         }
-        address
     }
 
     /// Sets the name by which failures and profiles show an address.
     pub fn set_name(&self, address: Address, name: &str) {
         let mut world = self.world.borrow_mut();
-        world.directory_mut().names.insert(address, name.into());
+        world.directory.names.insert_mut(address, name.into());
+    }
+
+    /// Gives an outside contract's ABI, with which its calls, errors and events are then shown. That
+    /// is a JSON ABI, an artifact of Foundry or Hardhat, or declarations as in an `abi` block.
+    ///
+    /// # Errors
+    /// If it is none of these.
+    pub fn set_abi(&self, address: Address, abi: &str) -> Result<(), InputError> {
+        let abi =
+            Abi::parse(abi).map_err(|why| InputError::new(format!("this is no ABI: {why}")))?;
+        self.world
+            .borrow_mut()
+            .directory
+            .abis
+            .insert_mut(address, Arc::new(abi));
+        Ok(())
+    }
+
+    /// Makes an artifact known without deploying it. Its code then has Yul traces, profiles and
+    /// coverage wherever it runs: in a database, from a dump, or made by a factory that holds its bytes.
+    ///
+    /// # Errors
+    /// If a library has no address.
+    pub fn register(
+        &self,
+        artifact: impl TryInto<Linked, Error: Into<LinkError>>,
+    ) -> Result<(), LinkError> {
+        self.add_program(&Program::shared(artifact.try_into().map_err(Into::into)?));
+        Ok(())
+    }
+
+    pub(super) fn add_program(&self, program: &Arc<Program>) {
+        self.world.borrow_mut().directory.add(program);
+        // So that code which never runs is listed as such.
+        self.session.borrow_mut().counts(program);
     }
 
     /// A handle that deploys from `sender`, which may be any address, a contract's too.
@@ -88,6 +162,14 @@ impl Chain {
     pub fn sender(&self, sender: Address) -> Self {
         let mut chain = self.clone();
         chain.settings.sender = sender;
+        chain
+    }
+
+    /// A handle whose transactions give this for `origin()`, in place of their sender.
+    #[must_use]
+    pub fn origin(&self, origin: Address) -> Self {
+        let mut chain = self.clone();
+        chain.settings.origin = Some(origin);
         chain
     }
 
@@ -106,72 +188,17 @@ impl Chain {
         chain
     }
 
-    /// A handle whose transactions have this much gas, in place of Osaka's maximum of 16,777,216.
-    /// On Amsterdam it must then pay for new state too, which by default has gas of its own.
+    /// A handle whose transactions have this much gas, in place of 16,777,216.
+    ///
+    /// That is the most that a real chain allows since Osaka (EIP-7825). More is not refused here, so a
+    /// test that needs more passes although its transaction could not be sent.
+    ///
+    /// On Amsterdam it must pay for new state too, which by default has gas of its own.
     #[must_use]
     pub fn gas_limit(&self, gas: u64) -> Self {
         let mut chain = self.clone();
         chain.settings.gas_limit = Some(gas);
         chain
-    }
-
-    /// Deploys an `ARTIFACT`, or what its `link` gave, with no constructor arguments.
-    ///
-    /// # Errors
-    /// If the constructor fails, a library has no address, or the chain's fork is too old.
-    pub fn deploy(
-        &self,
-        artifact: impl TryInto<Linked, Error: Into<LinkError>>,
-    ) -> Result<Contract, Failure> {
-        self.deploy_program(self.admit(artifact)?, &[])
-    }
-
-    /// Deploys an `ARTIFACT`, or what its `link` gave, with constructor arguments.
-    ///
-    /// # Errors
-    /// As [`deploy`](Self::deploy).
-    pub fn deploy_with(
-        &self,
-        artifact: impl TryInto<Linked, Error: Into<LinkError>>,
-        constructor: impl SolConstructor,
-    ) -> Result<Contract, Failure> {
-        self.deploy_program(self.admit(artifact)?, &constructor.abi_encode())
-    }
-
-    /// Deploys init code from anywhere. Traces show offsets in it, since it has no source map.
-    ///
-    /// # Errors
-    /// If the init code fails.
-    pub fn deploy_code(&self, init_code: &[u8]) -> Result<Contract, Failure> {
-        let action = "the deployment".to_owned();
-        self.create(Transaction::new(
-            action,
-            self.settings,
-            TxKind::Create,
-            init_code.to_vec(),
-        ))
-    }
-
-    /// Puts an artifact's run-time code at `address` and runs no constructor, so immutables are zero.
-    /// A bare block, or an object that deploys nothing, is itself the run-time code.
-    ///
-    /// # Errors
-    /// If a library has no address, or the chain's fork is too old.
-    pub fn install(
-        &self,
-        address: Address,
-        artifact: impl TryInto<Linked, Error: Into<LinkError>>,
-    ) -> Result<Contract, Failure> {
-        let program = self.admit(artifact)?;
-        let code = match program.linked.deployed_bytecode() {
-            [] => program.linked.bytecode(),
-            code => code,
-        };
-        self.set_code(address, code);
-        self.set_name(address, program.artifact().name());
-        let mut world = self.world.borrow_mut();
-        world.directory_mut().owners.insert(address, program);
-        Ok(self.at(address))
     }
 
     /// A handle for calls to any address: a contract that a factory made, a precompile, an account.
@@ -184,8 +211,20 @@ impl Chain {
     }
 
     /// An account's balance, in wei.
+    #[track_caller]
     pub fn balance(&self, address: Address) -> U256 {
-        self.world.borrow().account(address).balance
+        answer(self.world.borrow().state.account(address)).balance
+    }
+
+    /// An account's nonce.
+    #[track_caller]
+    pub fn nonce(&self, address: Address) -> u64 {
+        answer(self.world.borrow().state.account(address)).nonce
+    }
+
+    /// Sets an account's nonce, and with it the address of the next contract that it creates.
+    pub fn set_nonce(&self, address: Address, nonce: u64) {
+        self.world.borrow_mut().state.set_nonce(address, nonce);
     }
 
     /// Sets an account's balance.
@@ -198,32 +237,40 @@ impl Chain {
         U256: UintTryFrom<T>,
     {
         let balance = U256::from(wei);
-        let mut world = self.world.borrow_mut();
-        world.edit_account(address, |account| account.balance = balance);
+        self.world.borrow_mut().state.set_balance(address, balance);
     }
 
     /// One word of an account's storage.
+    #[track_caller]
     pub fn storage(&self, address: Address, slot: U256) -> U256 {
-        let Ok(word) = self.world.borrow().accounts.storage_ref(address, slot);
-        word
+        answer(self.world.borrow().state.storage_ref(address, slot))
     }
 
     /// Sets one word of an account's storage.
     pub fn set_storage(&self, address: Address, slot: U256, word: U256) {
-        let mut world = self.world.borrow_mut();
-        // revm reads no storage of an account that does not exist.
-        world.edit_account(address, |_| {});
-        let Ok(()) = world.accounts.insert_account_storage(address, slot, word);
+        self.world
+            .borrow_mut()
+            .state
+            .set_storage(address, slot, word);
     }
 
     /// An account's code.
+    #[track_caller]
     pub fn code(&self, address: Address) -> Bytes {
-        self.world.borrow().code(address)
+        answer(self.world.borrow().state.code(address))
     }
 
-    /// Sets an account's code, and leaves its storage and balance.
+    /// Sets an account's code, and leaves its storage and balance. `0xef0100` and an address
+    /// [delegate](Self::delegate). At a precompile's address the code never runs.
     pub fn set_code(&self, address: Address, code: &[u8]) {
         self.world.borrow_mut().set_code(address, code);
+    }
+
+    /// Makes calls to `account` run the code of `delegate`, as an authorization of EIP-7702 does, with
+    /// no key and no transaction. The zero address ends that. See also [`Contract::authorization`].
+    pub fn delegate(&self, account: Address, delegate: Address) {
+        let designator = Bytecode::new_eip7702(delegate).original_bytes();
+        self.set_code(account, if delegate.is_zero() { &[] } else { &designator });
     }
 
     /// The block that transactions run in.
@@ -238,7 +285,7 @@ impl Chain {
         self.world.borrow_mut().block = block;
     }
 
-    /// Saves all accounts and the block.
+    /// Saves all accounts, the block and the mocks, in constant time.
     #[must_use]
     pub fn snapshot(&self) -> Snapshot {
         Snapshot(self.world.borrow().clone())
@@ -248,52 +295,14 @@ impl Chain {
     pub fn restore(&self, snapshot: &Snapshot) {
         self.world.replace(snapshot.0.clone());
     }
+}
 
-    /// Makes an artifact known to the chain, so that traces find its source.
-    fn admit(
-        &self,
-        artifact: impl TryInto<Linked, Error: Into<LinkError>>,
-    ) -> Result<Arc<Program>, Failure> {
-        let linked = artifact
-            .try_into()
-            .map_err(|error| Failure::refused("the deployment", error.into()))?;
-        let fork = linked.artifact().evm_version().parse::<EvmVersion>();
-        let fork = fork.expect("the macro accepted this fork");
-        let mut world = self.world.borrow_mut();
-        if let Some(chosen) = world.chosen_fork.filter(|&chosen| chosen < fork) {
-            return Err(Failure::refused(
-                &format!("the deployment of {}", linked.artifact().name()),
-                format!("it was compiled for {fork}, but the chain runs {chosen}"),
-            ));
-        }
-        world.artifact_fork = world.artifact_fork.max(Some(fork));
-        let programs = &mut world.directory_mut().programs;
-        if let Some(known) = programs.iter().find(|known| known.is_built_from(&linked)) {
-            return Ok(Arc::clone(known));
-        }
-        let program = Arc::new(Program::new(linked));
-        programs.push(Arc::clone(&program));
-        Ok(program)
-    }
-
-    fn deploy_program(&self, program: Arc<Program>, arguments: &[u8]) -> Result<Contract, Failure> {
-        let name = program.artifact().name();
-        let action = format!("the deployment of {name}");
-        let input = [program.linked.bytecode(), arguments].concat();
-        let contract = self.create(Transaction {
-            program: Some(program),
-            ..Transaction::new(action, self.settings, TxKind::Create, input)
-        })?;
-        self.set_name(contract.address, name);
-        Ok(contract)
-    }
-
-    fn create(&self, transaction: Transaction) -> Result<Contract, Failure> {
-        let receipt = transaction.run(&mut self.world.borrow_mut())?;
-        let created = receipt.recording.messages[0].created;
-        let mut contract = self.at(created.expect("a creation that succeeds has an address"));
-        contract.deployment = Some(Rc::new(receipt));
-        Ok(contract)
+/// A getter has no way to return an error, and a zero in its place would let a wrong test pass.
+#[track_caller]
+fn answer<T>(read: Result<T, DatabaseError>) -> T {
+    match read {
+        Ok(value) => value,
+        Err(error) => std::panic!("the database failed while {error}"),
     }
 }
 

@@ -3,15 +3,17 @@
 use std::format;
 use std::prelude::rust_2024::*;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use alloy_primitives::ruint::UintTryFrom;
 use alloy_primitives::{Address, Bytes, TxKind, U256};
 use alloy_sol_types::SolCall;
 
-use super::transaction::{Transaction, address_of};
-use super::{Chain, Failure, Reason, Receipt, arguments};
+use super::transaction::{Action, Setup, Transaction, address_of};
+use super::{Chain, Failure, Reason, Receipt, Wallet, arguments, harness};
 use crate::{LinkError, Linked};
+
+/// What the code of an account starts with if the rest is its delegate.
+const EIP7702_PREFIX: [u8; 3] = [0xef, 0x01, 0x00];
 
 /// An account on a [`Chain`], with the sender, the value and the gas limit of the calls to it.
 ///
@@ -55,6 +57,25 @@ impl Contract {
         self.through(self.chain.sender(sender))
     }
 
+    /// A handle whose calls give this for `origin()`, in place of their sender.
+    #[must_use]
+    pub fn origin(&self, origin: Address) -> Self {
+        self.through(self.chain.origin(origin))
+    }
+
+    /// A handle whose calls also carry an authorization of EIP-7702, by which `wallet` delegates to
+    /// `delegate`. It is signed with the right nonce each time, and holds even if the call fails.
+    #[must_use]
+    pub fn authorization(&self, wallet: &Wallet, delegate: Address) -> Self {
+        let mut contract = self.clone();
+        contract
+            .chain
+            .settings
+            .delegations
+            .push((wallet.clone(), delegate));
+        contract
+    }
+
     /// A handle that sends `wei` along with each call.
     ///
     /// # Panics
@@ -68,7 +89,8 @@ impl Contract {
         self.through(self.chain.value(wei))
     }
 
-    /// A handle whose calls have this much gas, the transaction's own cost included.
+    /// A handle whose calls have this much gas, the transaction's own cost included. As with
+    /// [`Chain::gas_limit`], that may be more than EIP-7825 allows.
     #[must_use]
     pub fn gas_limit(&self, gas: u64) -> Self {
         self.through(self.chain.gas_limit(gas))
@@ -95,15 +117,15 @@ impl Contract {
     /// # Errors
     /// If it fails.
     pub fn call_raw(&self, data: &[u8]) -> Result<Receipt<Bytes>, Failure> {
-        let action = format!("the call to {}", self.name());
-        self.run(self.transaction(action, data.to_vec()))
+        self.chain
+            .send(self.transaction(Action::RawCall, data.to_vec()), true)
     }
 
     /// Calls one Yul function with words, and gives its results. The dispatcher need not reach it.
     ///
     /// The function runs as this account, with its storage, balance and immutables, and its changes
     /// are kept. Memory starts empty, and the call data holds the arguments. `Object.function` says
-    /// which object's function is meant. Each call compiles the function anew, with the artifact's
+    /// which object's function is meant. The function is compiled by itself, with the artifact's
     /// options.
     ///
     /// # Errors
@@ -116,37 +138,37 @@ impl Contract {
         let arguments: Vec<U256> = arguments.into_iter().collect();
         let shown: Vec<String> = arguments.iter().copied().map(arguments::number).collect();
         let action = format!("{name}({})", shown.join(", "));
-        let directory = Arc::clone(&self.chain.world.borrow().directory);
-        let Some(program) = directory.owners.get(&self.address) else {
-            let why = format!("{} was not deployed from an artifact", self.name());
-            return Err(Failure::refused(&action, why));
-        };
-        let (harness, code) = program
-            .harness(name, &arguments, &self.code())
-            .map_err(|why| Failure::refused(&action, why))?;
+        let built = harness::build(
+            &self.chain.world.borrow(),
+            self.address,
+            name,
+            arguments.len(),
+        );
+        let (program, code) = built.map_err(|reason| Failure::without_run(&action, reason))?;
         let input = arguments.iter().flat_map(U256::to_be_bytes::<32>).collect();
-        let receipt = self.run(Transaction {
-            program: Some(Arc::new(harness)),
-            substitute: Some(code),
-            ..self.transaction(action.clone(), input)
-        })?;
-        decode(receipt, action, |data| match data.as_chunks::<32>() {
+        let mut transaction = self.transaction(Action::Function(code, action), input);
+        transaction.program = Some(program);
+        let receipt = self.chain.send(transaction, true)?;
+        decode(receipt, |data| match data.as_chunks::<32>() {
             (words, []) => Ok(words.iter().copied().map(U256::from_be_bytes).collect()),
             _ => Err("it is not a whole number of words".to_owned()),
         })
     }
 
     /// The account's balance, in wei.
+    #[track_caller]
     pub fn balance(&self) -> U256 {
         self.chain.balance(self.address)
     }
 
     /// The account's code.
+    #[track_caller]
     pub fn code(&self) -> Bytes {
         self.chain.code(self.address)
     }
 
     /// One word of the account's storage.
+    #[track_caller]
     pub fn storage(&self, slot: U256) -> U256 {
         self.chain.storage(self.address, slot)
     }
@@ -163,17 +185,14 @@ impl Contract {
         }
     }
 
-    fn name(&self) -> String {
-        self.chain.world.borrow().directory.name(self.address)
-    }
-
-    fn transaction(&self, action: String, input: Vec<u8>) -> Transaction {
-        let kind = TxKind::Call(self.address);
-        Transaction::new(action, self.chain.settings, kind, input)
-    }
-
-    fn run(&self, transaction: Transaction) -> Result<Receipt<Bytes>, Failure> {
-        transaction.run(&mut self.chain.world.borrow_mut())
+    fn transaction(&self, action: Action, input: Vec<u8>) -> Transaction {
+        Transaction {
+            action,
+            settings: self.chain.settings.clone(),
+            kind: TxKind::Call(self.address),
+            input: input.into(),
+            program: None,
+        }
     }
 
     fn typed_call<C: SolCall>(
@@ -181,43 +200,63 @@ impl Contract {
         call: &C,
         keeps_changes: bool,
     ) -> Result<Receipt<C::Return>, Failure> {
-        let input = call.abi_encode();
-        let directory = Arc::clone(&self.chain.world.borrow().directory);
-        let shown = arguments::describe(C::SIGNATURE, &[], &input[4..], &directory);
-        let shown = shown.as_deref().unwrap_or(C::SIGNATURE);
-        let action = format!("{}.{shown}", self.name());
+        let transaction = self.transaction(Action::TypedCall(C::SIGNATURE), call.abi_encode());
         // The EVM would report success, and a test of the wrong address would pass.
-        if self.code().is_empty() {
-            return Err(Failure::refused(&action, "the account has no code"));
+        if let Some(reason) = self.lack_of_code() {
+            let world = self.chain.world.borrow().clone();
+            return Err(Failure::without_run(
+                &Setup { world, transaction }.action(),
+                reason,
+            ));
         }
-        let receipt = self.run(Transaction {
-            keeps_changes,
-            ..self.transaction(action.clone(), input)
-        })?;
-        decode(receipt, action, |data| {
+        decode(self.chain.send(transaction, keeps_changes)?, |data| {
             C::abi_decode_returns_validate(data).map_err(|error| error.to_string())
         })
+    }
+
+    fn lack_of_code(&self) -> Option<Reason> {
+        let world = self.chain.world.borrow();
+        let mut delegations = self.chain.settings.delegations.iter();
+        let authorized = delegations.rfind(|(wallet, _)| wallet.address() == self.address);
+        let code = world.state.code(self.address).and_then(|code| {
+            let designated = code
+                .strip_prefix(&EIP7702_PREFIX)
+                .and_then(|rest| Address::try_from(rest).ok());
+            match authorized.map(|(_, delegate)| *delegate).or(designated) {
+                Some(delegate) => Ok((
+                    world.state.code(delegate)?,
+                    "the account's delegate has no code",
+                )),
+                None => Ok((code, "the account has no code")),
+            }
+        });
+        let is_mocked = || world.mocks.iter().any(|mock| mock.address == self.address);
+        match code {
+            Ok((code, why)) => {
+                (code.is_empty() && !is_mocked()).then(|| Reason::Refused(why.to_owned()))
+            }
+            Err(error) => Some(Reason::Database(error.0)),
+        }
     }
 }
 
 fn decode<T>(
     receipt: Receipt<Bytes>,
-    action: String,
     decoder: impl FnOnce(&[u8]) -> Result<T, String>,
 ) -> Result<Receipt<T>, Failure> {
-    match decoder(&receipt.output) {
+    let Receipt {
+        output,
+        logs,
+        gas_used,
+        run,
+    } = receipt;
+    match decoder(&output) {
         Ok(output) => Ok(Receipt {
             output,
-            logs: receipt.logs,
-            gas_used: receipt.gas_used,
-            recording: receipt.recording,
+            logs,
+            gas_used,
+            run,
         }),
-        Err(why) => Err(Failure::new(
-            action,
-            Reason::WrongReturn(why),
-            receipt.output,
-            receipt.gas_used,
-            receipt.recording,
-        )),
+        Err(why) => Err(Failure::new(run, Reason::WrongReturn(why), gas_used)),
     }
 }

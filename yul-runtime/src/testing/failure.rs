@@ -7,15 +7,17 @@ use std::sync::Arc;
 use alloy_primitives::Bytes;
 use alloy_sol_types::SolError;
 
-use super::recording::Recording;
-use super::{Profile, Reason, StackTrace, trace};
+use super::run::Run;
+use super::{CallTree, Profile, Reason, StackTrace, Verdict, debug_lines, trace};
 
 /// The most failed calls that are printed, one within the other; a runaway recursion has 1,024.
 const SHOWN_TRACES: usize = 8;
+/// How many of the last lines of `debug!` are printed.
+const SHOWN_DEBUG_LINES: usize = 8;
 
 /// A transaction that failed, or could not be sent.
 ///
-/// Both `Display` and `Debug` print the decoded reason and the Yul stack trace, so `unwrap()` and `?`
+/// Both `Display` and `Debug` print the decoded reason and the Yul stack trace with its values, so `unwrap()` and `?`
 /// show them.
 #[derive(Clone)]
 pub struct Failure(Box<Details>);
@@ -26,34 +28,41 @@ struct Details {
     reason: Reason,
     data: Bytes,
     gas_used: u64,
-    recording: Arc<Recording>,
+    /// `None` if nothing ran.
+    run: Option<Arc<Run>>,
+    help: Option<&'static str>,
 }
 
 impl Failure {
-    pub(super) fn new(
-        action: String,
-        reason: Reason,
-        data: Bytes,
-        gas_used: u64,
-        recording: Arc<Recording>,
-    ) -> Self {
+    pub(super) fn new(run: Arc<Run>, reason: Reason, gas_used: u64) -> Self {
         Self(Box::new(Details {
-            action,
+            action: run.setup.action(),
             reason,
-            data,
+            data: run.output.clone(),
             gas_used,
-            recording,
+            run: Some(run),
+            help: None,
+        }))
+    }
+
+    pub(super) fn without_run(action: &str, reason: Reason) -> Self {
+        Self(Box::new(Details {
+            action: action.to_owned(),
+            reason,
+            data: Bytes::new(),
+            gas_used: 0,
+            run: None,
+            help: None,
         }))
     }
 
     pub(super) fn refused(action: &str, why: impl ToString) -> Self {
-        let nothing = Recording {
-            messages: Vec::new(),
-            root: None,
-            directory: Arc::default(),
-        };
-        let reason = Reason::Refused(why.to_string());
-        Self::new(action.into(), reason, Bytes::new(), 0, Arc::new(nothing))
+        Self::without_run(action, Reason::Refused(why.to_string()))
+    }
+
+    pub(super) fn with_help(mut self, help: &'static str) -> Self {
+        self.0.help = Some(help);
+        self
     }
 
     /// Why it failed.
@@ -82,12 +91,34 @@ impl Failure {
     /// Where the code stopped. If the last call that it made had failed, that call's trace follows,
     /// and so on inwards. Empty if nothing ran.
     pub fn traces(&self) -> Vec<StackTrace> {
-        trace::traces(&self.0.recording, self.reason())
+        self.ask(|run| trace::traces(run.recording(), self.reason()))
     }
 
     /// Where the gas went.
     pub fn profile(&self) -> Profile {
-        Profile::of(&self.0.recording)
+        self.ask(Run::profile)
+    }
+
+    /// The calls and creations, with their arguments, results, events and gas.
+    pub fn call_tree(&self) -> CallTree {
+        self.ask(|run| CallTree::of(run.recording()))
+    }
+
+    /// What each `debug!` showed, in order, also in calls that reverted.
+    pub fn debug_lines(&self) -> Vec<String> {
+        self.ask(Run::debug_texts)
+    }
+
+    /// Replays the transaction on the source, as a check of the compiler.
+    pub fn replay(&self) -> Verdict {
+        match &self.0.run {
+            Some(run) => Verdict::of(run.recording()),
+            None => Verdict::Impossible("nothing ran".to_owned()),
+        }
+    }
+
+    fn ask<T: Default>(&self, question: impl FnOnce(&Run) -> T) -> T {
+        self.0.run.as_deref().map(question).unwrap_or_default()
     }
 }
 
@@ -107,11 +138,21 @@ impl fmt::Display for Failure {
                 }
                 write!(f, "\n  before that, {} {}", trace.contract, trace.reason)?;
             }
-            if !trace.frames.is_empty() {
+            if !trace.frames.is_empty() || !trace.notes.is_empty() {
                 write!(f, "\n{trace}")?;
             }
         }
-        Ok(())
+        let lines = self.ask(|run| debug_lines::all(run.recording()));
+        let hidden = lines.len().saturating_sub(SHOWN_DEBUG_LINES);
+        if hidden > 0 {
+            write!(f, "\n  … {hidden} earlier lines of `debug!`")?;
+        }
+        for line in &lines[hidden..] {
+            write!(f, "\n  {line}")?;
+        }
+        self.0
+            .help
+            .map_or(Ok(()), |help| write!(f, "\n  help: {help}"))
     }
 }
 

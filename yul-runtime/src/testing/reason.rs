@@ -3,13 +3,13 @@
 use std::fmt;
 use std::prelude::rust_2024::*;
 
-use alloy_primitives::{Bytes, U256};
+use alloy_primitives::{Address, Bytes, U256};
 use alloy_sol_types::{Panic, Revert, SolError};
 use revm::context::result::HaltReason;
 use revm::interpreter::SuccessOrHalt;
 
-use super::arguments;
-use super::recording::Recording;
+use super::directory::Directory;
+use super::recorder::Message;
 
 /// Why a transaction, or a call within it, failed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub enum Reason {
     Message(String),
     /// It reverted with `Panic(uint256)`.
     Panic(U256),
-    /// It reverted with an error that a deployed artifact declares, here as text:
+    /// It reverted with an error that the chain knows, here as text:
     /// `Insufficient(balance: 5)`. [`Failure::decode`](super::Failure::decode) gives it as a value.
     Declared(String),
     /// It reverted with other data, or with none.
@@ -30,34 +30,28 @@ pub enum Reason {
     WrongReturn(String),
     /// It never ran.
     Refused(String),
+    /// The chain's database could not answer, so the transaction has no outcome and changed nothing.
+    Database(String),
+    /// A module with functions was deployed, and left no code that could answer them.
+    NoCode,
 }
 
 impl Reason {
-    pub(super) fn of_message(recording: &Recording, index: usize) -> Self {
-        let message = &recording.messages[index];
+    pub(super) fn of_message(message: &Message, directory: &Directory) -> Self {
         match SuccessOrHalt::<HaltReason>::from(message.result).to_halt() {
             Some(reason) => Self::Halt(reason.to_string()),
-            None => Self::of_revert(&message.output, recording, index),
+            None => Self::of_revert(&message.output, message.code_address, directory),
         }
     }
 
-    pub(super) fn of_revert(data: &Bytes, recording: &Recording, index: usize) -> Self {
+    fn of_revert(data: &Bytes, address: Option<Address>, directory: &Directory) -> Self {
         if let Ok(revert) = Revert::abi_decode(data) {
             return Self::Message(revert.reason);
         }
         if let Ok(panic) = Panic::abi_decode(data) {
             return Self::Panic(panic.code);
         }
-        // The error may have been passed on from any contract; the names of its parameters are
-        // best taken from this one.
-        let directory = &recording.directory;
-        let programs = recording.owner(index).into_iter();
-        let declared = programs
-            .chain(&directory.programs)
-            .flat_map(|program| program.artifact().parts.recipe.errors)
-            .find_map(|(selector, signature, names)| {
-                arguments::describe(signature, names, data.strip_prefix(selector)?, directory)
-            });
+        let declared = directory.find_in_abis(address, |abi| abi.error(data, directory));
         declared.map_or_else(|| Self::Data(data.clone()), Self::Declared)
     }
 }
@@ -78,6 +72,8 @@ impl fmt::Display for Reason {
             Self::Halt(why) => write!(f, "halted: {why}"),
             Self::WrongReturn(why) => write!(f, "did not return the declared type: {why}"),
             Self::Refused(why) => write!(f, "did not run: {why}"),
+            Self::Database(why) => write!(f, "was given up: the database failed while {why}"),
+            Self::NoCode => f.write_str("left no code, though the module has functions"),
         }
     }
 }

@@ -4,11 +4,11 @@ use std::fmt;
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
 
-use alloy_primitives::Log;
-use alloy_sol_types::SolEvent;
+use alloy_primitives::{Address, Log};
+use alloy_sol_types::{SolCall, SolEvent};
 
-use super::Profile;
-use super::recording::Recording;
+use super::run::Run;
+use super::{BalanceChange, CallTree, Profile, StorageChange, Verdict, changes};
 
 /// A transaction that succeeded.
 #[derive(Clone)]
@@ -19,13 +19,13 @@ pub struct Receipt<T> {
     pub logs: Vec<Log>,
     /// The gas that a sender would pay for: with the transaction's own cost, and less refunds.
     pub gas_used: u64,
-    pub(super) recording: Arc<Recording>,
+    pub(super) run: Arc<Run>,
 }
 
 impl<T> Receipt<T> {
     /// The gas that running the code took: without the transaction's own cost, and before refunds.
     pub fn execution_gas(&self) -> u64 {
-        self.recording.execution_gas()
+        self.run.execution_gas
     }
 
     /// Every event of type `E`, in order.
@@ -68,7 +68,41 @@ impl<T> Receipt<T> {
 
     /// Where the [`execution_gas`](Self::execution_gas) went.
     pub fn profile(&self) -> Profile {
-        Profile::of(&self.recording)
+        self.run.profile()
+    }
+
+    /// The calls and creations, with their arguments, results, events and gas.
+    pub fn call_tree(&self) -> CallTree {
+        CallTree::of(self.run.recording())
+    }
+
+    /// What each `debug!` showed, in order, also in calls that reverted.
+    pub fn debug_lines(&self) -> Vec<String> {
+        self.run.debug_texts()
+    }
+
+    /// Each slot that holds another value than before, by address and slot.
+    pub fn storage_changes(&self) -> Vec<StorageChange> {
+        changes::storage(self.run.recording())
+    }
+
+    /// Each balance that differs from before, by address.
+    pub fn balance_changes(&self) -> Vec<BalanceChange> {
+        changes::balances(self.run.recording())
+    }
+
+    /// Replays the transaction on the source, as a check of the compiler.
+    pub fn replay(&self) -> Verdict {
+        Verdict::of(self.run.recording())
+    }
+
+    /// Asserts that `address` got exactly this call, at any depth. [`CallTree::calls_to`] can count.
+    ///
+    /// # Panics
+    /// If it did not, with the calls that were made.
+    #[track_caller]
+    pub fn expect_call(&self, address: Address, call: impl SolCall) {
+        self.call_tree().expect_call(address, call);
     }
 }
 
@@ -76,9 +110,8 @@ impl<T> fmt::Debug for Receipt<T> {
     // The output is shown as bytes because `sol!` derives `Debug` for its types only on request, and
     // `unwrap_err` needs this for every `T`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let returned = self.recording.messages.first().map(|root| &root.output);
         f.debug_struct("Receipt")
-            .field("returned", &returned.cloned().unwrap_or_default())
+            .field("returned", &self.run.output)
             .field("logs", &self.logs)
             .field("gas_used", &self.gas_used)
             .finish_non_exhaustive()

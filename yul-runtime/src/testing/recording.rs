@@ -1,183 +1,126 @@
-//! Notes the path of a transaction through the code, and the gas along it.
+//! A transaction in full detail, with the source of each message's code.
 
+use std::collections::HashMap;
 use std::prelude::rust_2024::*;
-use std::sync::Arc;
-use std::vec;
+use std::sync::{Arc, OnceLock};
 
-use alloy_primitives::{Address, Bytes};
-use revm::Inspector;
-use revm::bytecode::Bytecode;
-use revm::interpreter::interpreter_types::Jumps;
-use revm::interpreter::{
-    CallInputs, CallOutcome, CreateInputs, CreateOutcome, InstructionResult, Interpreter,
-    InterpreterResult,
-};
+use alloy_primitives::Bytes;
+use revm::state::EvmState;
 
+use super::directory::Directory;
 use super::program::{Object, Program};
-use super::world::Directory;
+use super::recorder::Message;
+use super::replay::{self, Replayed};
+use super::transaction::Setup;
 
-/// One instruction that ran.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
-    pub offset: usize,
-    /// The gas that was left before it.
-    pub gas_left: u64,
-}
-
-/// One call or creation.
-#[derive(Debug)]
-pub(super) struct Message {
-    /// The index of the message that sent it, and of the step there.
-    pub sent_by: Option<(usize, usize)>,
-    /// The account whose code runs; `None` for init code.
-    pub code_address: Option<Address>,
-    pub created: Option<Address>,
-    pub code: Bytes,
-    pub steps: Vec<Step>,
-    pub gas_limit: u64,
-    /// The gas after the last step, before any is paid for storing created code.
-    pub gas_after_steps: u64,
-    pub gas_used: u64,
-    pub result: InstructionResult,
-    pub output: Bytes,
-}
-
-/// The messages of one transaction, in the order in which they began.
-#[derive(Debug)]
 pub(super) struct Recording {
+    pub setup: Arc<Setup>,
+    /// In the order in which they began.
     pub messages: Vec<Message>,
-    /// The program of the first message, where it is not that of the account.
-    pub root: Option<Arc<Program>>,
-    pub directory: Arc<Directory>,
+    /// Every account and slot that was read or written, as it was left.
+    pub touched: EvmState,
+    /// It also has the contracts that the transaction created, whether or not they were kept.
+    pub directory: Directory,
+    /// By message, as [`Directory::objects`] gives them.
+    objects: Vec<Arc<[Object]>>,
+    replays: Vec<OnceLock<Option<Replayed>>>,
 }
 
 impl Recording {
-    pub fn execution_gas(&self) -> u64 {
-        self.messages.first().map_or(0, |root| root.gas_used)
-    }
-
-    /// The program that the code of a message most likely belongs to.
-    pub fn owner(&self, mut index: usize) -> Option<&Arc<Program>> {
-        loop {
-            let message = &self.messages[index];
-            match (message.sent_by, message.code_address) {
-                (None, _) if self.root.is_some() => return self.root.as_ref(),
-                (_, Some(address)) => return self.directory.owners.get(&address),
-                (sender, None) => index = sender?.0,
+    /// Runs the transaction again.
+    pub fn new(setup: &Arc<Setup>) -> Self {
+        let (outcome, messages) = setup
+            .execute(true)
+            .expect("it has run before, on the same state");
+        let mut directory = setup.world.directory.clone();
+        let owners = note_creations(setup, &messages, &mut directory, |it| it.output.clone());
+        let mut known = HashMap::new();
+        let objects = messages.iter().zip(owners).map(|(message, owner)| {
+            if message.is_mocked || message.steps.is_empty() {
+                return Arc::default();
             }
+            // A loop may call one contract many times.
+            let key = (message.code.as_ptr(), owner.as_ref().map(Arc::as_ptr));
+            let find = || directory.objects(owner.as_ref(), &message.code).into();
+            Arc::clone(known.entry(key).or_insert_with(find))
+        });
+        Self {
+            setup: Arc::clone(setup),
+            objects: objects.collect(),
+            replays: messages.iter().map(|_| OnceLock::new()).collect(),
+            messages,
+            touched: outcome.state,
+            directory,
         }
     }
 
-    /// The objects that a message's code may have been compiled from: several if different
-    /// sources gave the same bytes.
-    pub fn objects(&self, index: usize) -> Vec<Object<'_>> {
-        let code = &self.messages[index].code;
-        let owned = self.owner(index).map(|owner| owner.objects_matching(code));
-        let mut objects = owned.unwrap_or_default();
-        if objects.is_empty() && !code.is_empty() {
-            for program in &self.directory.programs {
-                objects.extend(program.objects_matching(code));
-            }
-        }
-        let length = |object: &Object<'_>| object.bytecode.unlinked_bytes().len();
-        let longest = objects.iter().map(length).max();
-        objects.retain(|object| Some(length(object)) == longest);
-        objects
+    pub fn objects(&self, index: usize) -> &[Object] {
+        &self.objects[index]
+    }
+
+    /// `None` if the message ran no code that has a source.
+    pub fn replay(&self, index: usize) -> Option<&Replayed> {
+        let replay = || {
+            Some(replay::message(
+                self,
+                index,
+                self.objects(index).first()?,
+                None,
+            ))
+        };
+        self.replays[index].get_or_init(replay).as_ref()
     }
 
     /// What to call a message in a trace or a profile.
     pub fn name(&self, index: usize) -> String {
-        match self.messages[index].code_address {
-            Some(address) => self.directory.name(address),
-            None => "constructor".to_owned(),
+        let message = &self.messages[index];
+        let contract = self.objects(index).first().map(|object| &object.contract);
+        match (message.code_address, contract) {
+            (Some(address), Some(contract)) if message.delegate.is_none() => self
+                .directory
+                .names
+                .get(&address)
+                .unwrap_or(contract)
+                .clone(),
+            (Some(address), _) => self.directory.name(address),
+            (None, _) => "constructor".to_owned(),
         }
     }
 }
 
-#[derive(Default)]
-pub(super) struct Recorder {
-    pub messages: Vec<Message>,
-    /// Code that the first message runs in place of the account's. Calls back into the account
-    /// still reach its own code.
-    pub substitute: Option<Bytecode>,
-    running: Vec<usize>,
-}
-
-impl Recorder {
-    fn begin(&mut self, code_address: Option<Address>, code: Bytes, gas_limit: u64) {
-        let sender = self.running.last();
-        self.messages.push(Message {
-            sent_by: sender.map(|&index| (index, self.messages[index].steps.len() - 1)),
-            code_address,
-            created: None,
-            code,
-            steps: vec![],
-            gas_limit,
-            gas_after_steps: gas_limit,
-            gas_used: 0,
-            result: InstructionResult::Stop,
-            output: Bytes::new(),
+/// Adds each contract that `messages` created, whose code `code_of` gives. The result has, by
+/// message, the program in which to look first for its source: for init code that is its creator's.
+pub(super) fn note_creations(
+    setup: &Setup,
+    messages: &[Message],
+    directory: &mut Directory,
+    code_of: impl Fn(&Message) -> Bytes,
+) -> Vec<Option<Arc<Program>>> {
+    let mut owners: Vec<Option<Arc<Program>>> = Vec::new();
+    for message in messages {
+        let given = setup
+            .transaction
+            .program
+            .as_ref()
+            .filter(|_| message.sender.is_none());
+        let owner = given.or_else(|| match message.delegate.or(message.code_address) {
+            Some(address) => directory.owners.get(&address),
+            None => owners[message.sender?].as_ref(),
         });
-        self.running.push(self.messages.len() - 1);
-    }
-
-    fn current(&mut self) -> &mut Message {
-        let index = *self.running.last().expect("a message is running");
-        &mut self.messages[index]
-    }
-
-    fn end(&mut self, outcome: &InterpreterResult) {
-        let message = self.current();
-        message.result = outcome.result;
-        message.output = outcome.output.clone();
-        message.gas_used = message.gas_limit;
-        if outcome.result.is_ok_or_revert() {
-            message.gas_used -= execution_gas_left(&outcome.gas);
-        } else if !message.steps.is_empty() {
-            // A halt consumes all remaining gas, which is charged to the instruction that halted.
-            message.gas_after_steps = 0;
+        let owner = owner.cloned();
+        if let Some(created) = message.created {
+            directory.forget_code(created);
+            match given {
+                Some(program) => directory
+                    .names
+                    .insert_mut(created, program.artifact().name().into()),
+                None => directory.created.insert_mut(created, code_of(message)),
+            }
+            if let Some(owner) = &owner {
+                directory.owners.insert_mut(created, Arc::clone(owner));
+            }
         }
-        self.running.pop();
+        owners.push(owner);
     }
-}
-
-/// Leaves out what Amsterdam charges for new state (EIP-8037): a later step can get that back.
-fn execution_gas_left(gas: &revm::interpreter::Gas) -> u64 {
-    gas.remaining() + gas.state_gas_spilled()
-}
-
-impl<Context> Inspector<Context> for Recorder {
-    fn step(&mut self, interpreter: &mut Interpreter, _: &mut Context) {
-        self.current().steps.push(Step {
-            offset: interpreter.bytecode.pc(),
-            gas_left: execution_gas_left(&interpreter.gas),
-        });
-    }
-
-    fn step_end(&mut self, interpreter: &mut Interpreter, _: &mut Context) {
-        self.current().gas_after_steps = execution_gas_left(&interpreter.gas);
-    }
-
-    fn call(&mut self, _: &mut Context, inputs: &mut CallInputs) -> Option<CallOutcome> {
-        if let Some(code) = self.substitute.take() {
-            inputs.known_bytecode = (code.hash_slow(), code);
-        }
-        let code = inputs.known_bytecode.1.original_bytes();
-        self.begin(Some(inputs.bytecode_address), code, inputs.gas_limit);
-        None
-    }
-
-    fn call_end(&mut self, _: &mut Context, _: &CallInputs, outcome: &mut CallOutcome) {
-        self.end(&outcome.result);
-    }
-
-    fn create(&mut self, _: &mut Context, inputs: &mut CreateInputs) -> Option<CreateOutcome> {
-        self.begin(None, inputs.init_code().clone(), inputs.gas_limit());
-        None
-    }
-
-    fn create_end(&mut self, _: &mut Context, _: &CreateInputs, outcome: &mut CreateOutcome) {
-        self.current().created = outcome.address.filter(|_| outcome.result.is_ok());
-        self.end(&outcome.result);
-    }
+    owners
 }

@@ -1,18 +1,23 @@
 //! Yul stack traces.
 
-use std::collections::HashSet;
 use std::prelude::rust_2024::*;
-use std::{fmt, format, vec};
+use std::{fmt, format};
 
-use super::Reason;
-use super::program::Object;
+use alloy_primitives::U256;
+use yul_compiler::Span;
+use yul_compiler::interpret::replay::Level;
+
+use super::mapped_trace::frames_after;
+use super::program::{Object, is_generated};
 use super::recording::Recording;
-use super::walk::{CallStack, Inlined, Position};
+use super::replay::Obstacle;
+use super::{Reason, arguments};
 use crate::Location;
 
-/// Where [`SourceMap::candidates`](yul_compiler::source_map::SourceMap::candidates) cuts its list.
-/// A list of this length may be incomplete, so frames that all of it shares are not certain.
-const CANDIDATE_LIMIT: usize = 1024;
+/// The most variables that are printed for one frame: its first and its last, in equal parts.
+const SHOWN_VARIABLES: usize = 32;
+/// A frame's variables go on in a new line after this many characters.
+const VARIABLES_WIDTH: usize = 100;
 /// The most candidates that are printed for one shared instruction.
 const SHOWN_CANDIDATES: usize = 12;
 /// The most frames that are printed at each end of a deep recursion.
@@ -28,6 +33,8 @@ pub struct StackTrace {
     pub reason: Reason,
     /// Innermost first. Those of a call from another contract end with that contract's frames.
     pub frames: Vec<Frame>,
+    /// What limits the frames or their values, such as why the call could not be replayed.
+    pub notes: Vec<String>,
 }
 
 /// One entry of a [`StackTrace`].
@@ -36,9 +43,9 @@ pub struct StackTrace {
 pub enum Frame {
     /// Execution was here.
     Known(Place),
-    /// Execution was in code that the optimizer made for several places. Each candidate is a run of
-    /// frames, innermost first. The first candidate fits the path taken best, but is not certain.
-    /// Of more than 1,024 candidates only some are listed.
+    /// The call could not be replayed, and was in code that the optimizer made for several places.
+    /// Each candidate is a run of frames, innermost first. The first candidate fits the path taken
+    /// best, but is not certain. Of more than 1,024 candidates only some are listed.
     Shared(Vec<Vec<Place>>),
     /// Execution was at this offset of code that has no source map.
     Offset(usize),
@@ -58,155 +65,149 @@ pub struct Place {
     pub location: Location,
     /// The line's text, cut if it is long.
     pub source: String,
+    /// Those in scope: the parameters, the results, and then the rest. Empty without a replay.
+    pub variables: Vec<Variable>,
+}
+
+/// A variable of a [`Place`]. It prints as `amount = 5`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name.
+    pub name: String,
+    /// What it held.
+    pub value: U256,
+    /// What was passed for it, if it is a parameter.
+    pub argument: Option<U256>,
+    /// The values, with accounts by their names.
+    shown: String,
 }
 
 impl Place {
-    pub(super) fn new(object: Object<'_>, frame: &yul_compiler::source_map::Frame<'_>) -> Self {
+    pub(super) fn new(object: &Object, function: Option<&str>, span: Span) -> Self {
         Self {
             object: object.bytecode.name.clone(),
-            function: frame.function.map(str::to_owned),
-            location: object.program.locate(frame.span),
-            source: object.program.line(frame.span),
+            function: function.map(str::to_owned),
+            location: object.program.locate(span),
+            source: object.program.line(span),
+            variables: Vec::new(),
         }
+    }
+
+    /// The value of the variable of this name.
+    pub fn variable(&self, name: &str) -> Option<U256> {
+        let variable = self.variables.iter().find(|variable| variable.name == name);
+        variable.map(|variable| variable.value)
     }
 }
 
 pub(super) fn traces(recording: &Recording, reason: &Reason) -> Vec<StackTrace> {
     let messages = &recording.messages;
     let mut traces = Vec::new();
-    let mut next = (!messages.is_empty()).then_some(0);
-    while let Some(index) = next {
+    // A message, with the one that sent it and the step there.
+    let mut next = (!messages.is_empty()).then_some((0, None));
+    while let Some((index, sent_by)) = next {
         let message = &messages[index];
-        let mut frames = frames_after(recording, index, message.steps.len());
-        let mut reason = reason.clone();
-        if let Some((sender, step)) = message.sent_by {
-            frames.extend(frames_after(recording, sender, step + 1));
-            reason = Reason::of_message(recording, index);
-        }
-        traces.push(StackTrace {
+        let mut trace = StackTrace {
             contract: recording.name(index),
-            reason,
-            frames,
-        });
-        let last_sent = messages
-            .iter()
-            .rposition(|other| other.sent_by.is_some_and(|(sender, _)| sender == index));
-        next = last_sent.filter(|&sent| !messages[sent].result.is_ok());
+            reason: reason.clone(),
+            frames: frames(recording, index, None),
+            notes: notes(recording, index),
+        };
+        if let Some((sender, step)) = sent_by {
+            trace.frames.extend(frames(recording, sender, Some(step)));
+            trace.reason = Reason::of_message(message, &recording.directory);
+        }
+        traces.push(trace);
+        let last = message
+            .sent
+            .last()
+            .filter(|(_, inner)| !messages[*inner].result.is_ok());
+        next = last.map(|&(step, inner)| (inner, Some((index, step))));
     }
     traces
 }
 
-/// The frames of a message while the last of its first `count` steps ran.
-fn frames_after(recording: &Recording, index: usize, count: usize) -> Vec<Frame> {
-    let steps = &recording.messages[index].steps[..count];
-    let Some(last) = steps.last() else {
-        return Vec::new();
-    };
-    let (mut readings, mut is_whole) = (Vec::new(), true);
-    for object in recording.objects(index) {
-        let mut walk = CallStack::new(object);
-        steps.iter().for_each(|step| walk.step(step.offset));
-        let sites = walk.callers.iter().rev().map(|caller| caller.site);
-        let positions: Vec<Position> = walk.position.into_iter().chain(sites).collect();
-        let level = |position| candidates(&mut walk, position);
-        let levels: Vec<Level<'_>> = positions.into_iter().map(level).collect();
-        let levels = narrowed(object, &levels).unwrap_or_else(|| {
-            is_whole = false;
-            levels.into_iter().take(1).collect()
-        });
-        readings.push(Vec::from_iter(
-            levels.iter().map(|level| places(object, level)),
-        ));
-    }
-    // Different sources that gave the same bytes are candidates too, level by level.
-    let levels = readings.pop().and_then(|mut levels| {
-        for other in readings {
-            if other.len() != levels.len() {
-                return None;
-            }
-            for (level, more) in levels.iter_mut().zip(other) {
-                level.extend(more);
-            }
+/// The frames of a message at its end, or at the step of its last call.
+fn frames(recording: &Recording, index: usize, call: Option<usize>) -> Vec<Frame> {
+    let message = &recording.messages[index];
+    let replayed = recording.replay(index).filter(|it| it.obstacle.is_none());
+    match replayed.map(|it| {
+        if call.is_some() {
+            &it.stack_at_call
+        } else {
+            &it.stack
         }
-        Some(levels)
-    });
-    let mut frames: Vec<Frame> = levels.into_iter().flatten().flat_map(factor).collect();
-    if frames.is_empty() {
-        return vec![Frame::Offset(last.offset)];
+    }) {
+        _ if message.is_mocked => Vec::new(),
+        Some(levels) if !levels.is_empty() => {
+            let object = &recording.objects(index)[0];
+            levels
+                .iter()
+                .filter_map(|level| replayed_frame(recording, object, level))
+                .collect()
+        }
+        _ => frames_after(
+            recording,
+            index,
+            call.map_or(message.steps.len(), |step| step + 1),
+        ),
     }
-    frames.extend((!is_whole).then_some(Frame::Unknown));
-    frames
 }
 
-/// All that one running function's position may stand for, the likeliest first.
-type Level<'a> = Vec<Inlined<'a>>;
-
-fn candidates<'a>(walk: &mut CallStack<'a>, position: Position) -> Level<'a> {
-    let mut chains = walk.candidates(position.origin).to_vec();
-    if !chains.is_empty() {
-        chains[..=walk.likeliest(position)].rotate_right(1);
+fn replayed_frame(recording: &Recording, object: &Object, level: &Level) -> Option<Frame> {
+    let function = level.function.as_deref();
+    if !object.is_written(function) {
+        return None;
     }
-    chains
+    let mut place = Place::new(object, function, level.span);
+    let show = |word| arguments::word(word, &recording.directory);
+    for variable in level.variables.iter().filter(|it| !is_generated(&it.name)) {
+        let (value, argument) = (variable.value, variable.argument);
+        place.variables.push(Variable {
+            name: variable.name.clone(),
+            value,
+            argument,
+            shown: match argument.filter(|&argument| argument != value) {
+                Some(argument) => format!("{} (passed as {})", show(value), show(argument)),
+                None => show(value),
+            },
+        });
+    }
+    Some(Frame::Known(place))
 }
 
-/// Keeps the candidates that are part of some whole stack: one that starts in top-level code, and
-/// in which each call names the function of the next frame. `None` if there is no such stack.
-fn narrowed<'a>(object: Object<'a>, levels: &[Level<'a>]) -> Option<Vec<Level<'a>>> {
-    if levels.iter().any(|level| level.len() >= CANDIDATE_LIMIT) {
-        return Some(levels.to_vec());
-    }
-    let function = |chain: &Inlined<'a>| chain.last().and_then(|frame| frame.function);
-    let callee = |chain: &Inlined<'a>| Some(object.program.callee(chain.first()?.span));
-    let mut levels = levels.to_vec();
-    let mut called = HashSet::from([None]);
-    for level in levels.iter_mut().rev() {
-        level.retain(|chain| called.contains(&function(chain)));
-        called = level.iter().map(callee).collect();
-    }
-    for index in 1..levels.len() {
-        let running: HashSet<_> = levels[index - 1].iter().map(function).collect();
-        levels[index].retain(|chain| running.contains(&callee(chain)));
-    }
-    (!levels.iter().any(Vec::is_empty)).then_some(levels)
-}
-
-fn places(object: Object<'_>, level: &Level<'_>) -> Vec<Vec<Place>> {
-    let is_harness = object.program.is_harness();
-    let places = |chain: &Inlined<'_>| {
-        let frames = chain.iter();
-        let written = frames.filter(|frame| frame.function.is_some() || !is_harness);
-        written.map(|frame| Place::new(object, frame)).collect()
+fn notes(recording: &Recording, index: usize) -> Vec<String> {
+    let (message, objects) = (&recording.messages[index], recording.objects(index));
+    let mut notes = match recording.replay(index).map(|it| (&it.obstacle, &it.notes)) {
+        Some((None, notes)) => notes.clone(),
+        Some((Some(Obstacle::Impossible(why)), _)) => {
+            [format!("no replay, and so no values: {why}")].into()
+        }
+        Some((Some(Obstacle::Difference(what)), _)) => [
+            format!("this is a compiler fault: {what}"),
+            "`Chain::replay_every_transaction` writes a case to send to the authors of yul!"
+                .to_owned(),
+        ]
+        .into(),
+        None if message.is_mocked => ["the call was mocked".to_owned()].into(),
+        None if message.steps.is_empty() => Vec::new(),
+        None => ["no replay: the code is from no artifact that the chain knows".to_owned()].into(),
     };
-    level.iter().map(places).collect()
+    let home = |object: &Object| object.program.locate(object.bytecode.layout.object);
+    if let Some(other) = objects
+        .iter()
+        .find(|other| home(other) != home(&objects[0]))
+    {
+        notes.push(format!("the object at {} has the same bytes", home(other)));
+    }
+    notes
 }
 
-/// Frames that all candidates share, at either end, are certain.
-fn factor(mut chains: Vec<Vec<Place>>) -> Vec<Frame> {
-    let is_complete = chains.len() < CANDIDATE_LIMIT;
-    let mut seen = HashSet::new();
-    chains.retain(|chain| seen.insert(chain.clone()));
-    if !is_complete {
-        return vec![Frame::Shared(chains)];
+impl fmt::Display for Variable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}", self.name, self.shown)
     }
-    if chains.len() <= 1 {
-        return chains.into_iter().flatten().map(Frame::Known).collect();
-    }
-    let agree = |chains: &[Vec<Place>], end: fn(&[Place]) -> Option<&Place>| {
-        let agrees = |chain: &Vec<Place>| chain.len() > 1 && end(chain) == end(&chains[0]);
-        chains.iter().all(agrees)
-    };
-    let (mut inner, mut outer) = (Vec::new(), Vec::new());
-    while agree(&chains, <[_]>::first) {
-        inner.push(Frame::Known(chains[0][0].clone()));
-        chains.iter_mut().for_each(|chain| drop(chain.remove(0)));
-    }
-    while agree(&chains, <[_]>::last) {
-        outer.extend(chains[0].last().cloned().map(Frame::Known));
-        chains.iter_mut().for_each(|chain| drop(chain.pop()));
-    }
-    inner.push(Frame::Shared(chains));
-    inner.extend(outer.into_iter().rev());
-    inner
 }
 
 /// `safeAdd (token.yul:12)`, or `object "runtime" (token.yul:3)` outside any function.
@@ -222,7 +223,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// One indented line for each frame and each candidate.
+/// One indented line for each frame and each candidate, with the variables below their frame.
 impl fmt::Display for StackTrace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Each line is a left column and a line of source.
@@ -235,12 +236,20 @@ impl fmt::Display for StackTrace {
                         lines.push((format!("… {} more frames", hidden.len()), ""));
                     }
                 }
-                Frame::Known(place) => lines.push((format!("at {place}"), &place.source)),
+                Frame::Known(place) => {
+                    lines.push((format!("at {place}"), &*place.source));
+                    lines.extend(
+                        variable_lines(&place.variables)
+                            .into_iter()
+                            .map(|line| (line, "")),
+                    );
+                }
                 Frame::Offset(offset) => lines.push((format!("at offset {offset:#x}"), "")),
                 Frame::Unknown => lines.push(("… further callers are unknown".to_owned(), "")),
                 Frame::Shared(candidates) => list_candidates(candidates, &mut lines),
             }
         }
+        lines.extend(self.notes.iter().map(|note| (format!("note: {note}"), "")));
         let with_source = lines.iter().filter(|(_, source)| !source.is_empty());
         let width = with_source.map(|(left, _)| left.chars().count()).max();
         let width = width.unwrap_or_default();
@@ -251,6 +260,24 @@ impl fmt::Display for StackTrace {
         }
         Ok(())
     }
+}
+
+fn variable_lines(variables: &[Variable]) -> Vec<String> {
+    let mut items: Vec<String> = variables.iter().map(Variable::to_string).collect();
+    if items.len() > SHOWN_VARIABLES {
+        let hidden = SHOWN_VARIABLES / 2..items.len() - SHOWN_VARIABLES / 2;
+        items.splice(hidden.clone(), [format!("… {} more", hidden.len())]);
+    }
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut() {
+            Some(line) if line.len() + item.len() <= VARIABLES_WIDTH => {
+                *line += &format!(", {item}")
+            }
+            _ => lines.push(format!("     {item}")),
+        }
+    }
+    lines
 }
 
 fn list_candidates<'a>(candidates: &'a [Vec<Place>], lines: &mut Vec<(String, &'a str)>) {

@@ -1,21 +1,31 @@
 //! Runs one transaction in revm.
 
+use std::format;
+use std::marker::PhantomData;
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
 
 use alloy_primitives::{Address, Bytes, TxKind, U256, keccak256};
 use revm::bytecode::Bytecode;
-use revm::context::result::ExecutionResult;
-use revm::context::{BlockEnv, CfgEnv, Context, TxEnv};
+use revm::context::result::{EVMError, HaltReason, ResultAndState};
+use revm::context::{BlockEnv, CfgEnv, Context, TransactionType, TxEnv};
 use revm::context_interface::block::BlobExcessGasAndPrice;
+use revm::context_interface::transaction::SignedAuthorization;
+use revm::database_interface::WrapDatabaseRef;
+use revm::handler::{EvmTr, FrameResult, Handler, ItemOrResult, MainnetContext, MainnetEvm};
+use revm::inspector::InspectorEvmTr;
+use revm::inspector::handler::frame_end;
+use revm::interpreter::interpreter_action::FrameInit;
 use revm::primitives::hardfork::SpecId;
-use revm::{DatabaseCommit, InspectEvm, MainBuilder, MainContext};
+use revm::{ExecuteEvm, InspectEvm, MainBuilder, MainContext};
 use yul_compiler::EvmVersion;
 
+use super::database::DatabaseError;
 use super::program::Program;
-use super::recording::{Recorder, Recording};
+use super::recorder::{Message, Recorder};
+use super::state::State;
 use super::world::{Block, World};
-use super::{Failure, Reason, Receipt};
+use super::{Reason, Wallet, arguments};
 
 /// The most gas that a transaction may have since Osaka (EIP-7825).
 const DEFAULT_GAS_LIMIT: u64 = 1 << 24;
@@ -23,20 +33,28 @@ const DEFAULT_GAS_LIMIT: u64 = 1 << 24;
 /// (EIP-8037). It is enough for two contracts of the largest size.
 const STATE_GAS_RESERVOIR: u64 = 1 << 28;
 
+pub(super) type EvmContext<'a> = MainnetContext<WrapDatabaseRef<&'a State>>;
+
 /// What a handle sets for the transactions that it sends.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Settings {
     pub sender: Address,
+    /// `None` for the sender.
+    pub origin: Option<Address>,
     pub value: U256,
     pub gas_limit: Option<u64>,
+    /// Each wallet that signs an authorization of EIP-7702, with its delegate.
+    pub delegations: Vec<(Wallet, Address)>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
             sender: address_of("deployer"),
+            origin: None,
             value: U256::ZERO,
             gas_limit: None,
+            delegations: Vec::new(),
         }
     }
 }
@@ -45,110 +63,166 @@ pub(super) fn address_of(name: &str) -> Address {
     Address::from_word(keccak256(name))
 }
 
+/// How a transaction was asked for.
+pub(super) enum Action {
+    Deployment,
+    RawCall,
+    /// With the function's signature.
+    TypedCall(&'static str),
+    /// A harness: this code runs in place of the called account's, and is shown as this text.
+    Function(Bytecode, String),
+}
+
 pub(super) struct Transaction {
-    /// What a failure calls it.
-    pub action: String,
+    pub action: Action,
     pub settings: Settings,
     pub kind: TxKind,
     pub input: Bytes,
-    /// The program of the init code, or of `substitute`.
+    /// The program of the init code, or of the harness.
     pub program: Option<Arc<Program>>,
-    /// Code to run in place of the called account's.
-    pub substitute: Option<Vec<u8>>,
-    pub keeps_changes: bool,
 }
 
-impl Transaction {
-    pub fn new(action: String, settings: Settings, kind: TxKind, input: Vec<u8>) -> Self {
-        Self {
-            action,
-            settings,
-            kind,
-            input: input.into(),
-            program: None,
-            substitute: None,
-            keeps_changes: true,
+/// A transaction with all that it depends on. It gives the same outcome each time that it is run.
+pub(super) struct Setup {
+    pub world: World,
+    pub transaction: Transaction,
+}
+
+impl Setup {
+    /// What a failure calls it.
+    pub fn action(&self) -> String {
+        let Self { world, transaction } = self;
+        let name = || {
+            world
+                .directory
+                .name(transaction.kind.into_to().unwrap_or_default())
+        };
+        match (&transaction.action, &transaction.program) {
+            (Action::Deployment, None) => "the deployment".to_owned(),
+            (Action::Deployment, Some(it)) => format!("the deployment of {}", it.artifact().name()),
+            (Action::RawCall, _) => format!("the call to {}", name()),
+            (Action::TypedCall(signature), _) => {
+                let data = &transaction.input[4..];
+                let shown = arguments::describe(signature, &[], data, &world.directory);
+                format!("{}.{}", name(), shown.as_deref().unwrap_or(signature))
+            }
+            (Action::Function(_, shown), _) => shown.clone(),
         }
     }
 
-    pub fn run(self, world: &mut World) -> Result<Receipt<Bytes>, Failure> {
-        let execution_gas = self.settings.gas_limit.unwrap_or(DEFAULT_GAS_LIMIT);
-        let has_reservoir =
-            self.settings.gas_limit.is_none() && world.fork() >= EvmVersion::Amsterdam;
-        let transaction = TxEnv {
-            caller: self.settings.sender,
-            kind: self.kind,
-            data: self.input,
-            value: self.settings.value,
-            gas_limit: execution_gas
-                + if has_reservoir {
-                    STATE_GAS_RESERVOIR
-                } else {
-                    0
-                },
+    /// Gives the outcome, and the messages in the order in which they began. Only with `in_detail`
+    /// do those hold their input, instructions, logs and states.
+    pub fn execute(&self, in_detail: bool) -> Result<(ResultAndState, Vec<Message>), Reason> {
+        let (world, execution_gas) = (&self.world, self.transaction.settings.gas_limit);
+        let transaction = self
+            .environment()
+            .map_err(|error| Reason::Database(error.0))?;
+        let mut evm = Context::mainnet()
+            .with_cfg(configuration(
+                world,
+                execution_gas.unwrap_or(DEFAULT_GAS_LIMIT),
+            ))
+            .with_block(block_environment(&world.block))
+            .with_ref_db(&world.state)
+            .build_mainnet_with_inspector(Recorder::new(self, in_detail));
+        let outcome = if in_detail {
+            evm.inspect_tx(transaction)
+        } else {
+            evm.ctx.tx = transaction;
+            let result = WithoutSteps(PhantomData).run(&mut evm);
+            result.map(|result| ResultAndState::new(result, evm.finalize()))
+        };
+        match outcome {
+            Ok(outcome) => Ok((outcome, evm.inspector.messages)),
+            Err(EVMError::Database(error)) => Err(Reason::Database(error.0)),
+            Err(error) => Err(Reason::Refused(error.to_string())),
+        }
+    }
+
+    pub fn gas_limit(&self) -> u64 {
+        match self.transaction.settings.gas_limit {
+            Some(gas) => gas,
+            None if self.world.fork() >= EvmVersion::Amsterdam => {
+                DEFAULT_GAS_LIMIT + STATE_GAS_RESERVOIR
+            }
+            None => DEFAULT_GAS_LIMIT,
+        }
+    }
+
+    fn environment(&self) -> Result<TxEnv, DatabaseError> {
+        let Transaction {
+            settings,
+            kind,
+            input,
+            ..
+        } = &self.transaction;
+        let mut environment = TxEnv {
+            caller: settings.sender,
+            kind: *kind,
+            data: input.clone(),
+            value: settings.value,
+            gas_limit: self.gas_limit(),
             chain_id: None,
             ..TxEnv::default()
         };
-        let mut recorder = Recorder::default();
-        recorder.substitute = self
-            .substitute
-            .map(|code| Bytecode::new_legacy(code.into()));
-        let outcome = Context::mainnet()
-            .with_cfg(configuration(world, execution_gas))
-            .with_block(block_environment(&world.block))
-            .with_db(&mut world.accounts)
-            .build_mainnet_with_inspector(&mut recorder)
-            .inspect_tx(transaction);
-        let outcome = outcome.map_err(|error| Failure::refused(&self.action, error))?;
+        if !settings.delegations.is_empty() {
+            environment.tx_type = TransactionType::Eip7702.into();
+            environment.chain_id = Some(self.world.block.chain_id);
+            environment.gas_priority_fee = Some(0);
+            environment.set_signed_authorization(self.authorizations()?);
+        }
+        Ok(environment)
+    }
 
-        let mut recording = Recording {
-            messages: recorder.messages,
-            root: self.program,
-            directory: Arc::clone(&world.directory),
-        };
-        if self.keeps_changes {
-            world.accounts.commit(outcome.state);
-            if outcome.result.is_success() {
-                note_creations(&mut recording, world);
-            }
+    fn authorizations(&self) -> Result<Vec<SignedAuthorization>, DatabaseError> {
+        let settings = &self.transaction.settings;
+        // The transaction raises its sender's nonce first, and each authorization its signer's.
+        let mut raised = std::vec![settings.sender];
+        let mut signed = Vec::new();
+        for (wallet, delegate) in &settings.delegations {
+            let times = raised.iter().filter(|&&it| it == wallet.address()).count();
+            let nonce = self.world.state.account(wallet.address())?.nonce;
+            let nonce = nonce.saturating_add(times as u64);
+            signed.push(wallet.authorize(*delegate, self.world.block.chain_id, nonce));
+            raised.push(wallet.address());
         }
-        let recording = Arc::new(recording);
-        let gas_used = outcome.result.tx_gas_used();
-        match outcome.result {
-            ExecutionResult::Success { logs, output, .. } => Ok(Receipt {
-                output: output.into_data(),
-                logs,
-                gas_used,
-                recording,
-            }),
-            ExecutionResult::Revert { output, .. } => {
-                let reason = Reason::of_revert(&output, &recording, 0);
-                Err(Failure::new(
-                    self.action,
-                    reason,
-                    output,
-                    gas_used,
-                    recording,
-                ))
-            }
-            ExecutionResult::Halt { reason, .. } => {
-                let reason = Reason::Halt(reason.to_string());
-                let data = Bytes::new();
-                Err(Failure::new(self.action, reason, data, gas_used, recording))
-            }
-        }
+        Ok(signed)
     }
 }
 
-/// A created account's source is looked for in its creator's program first.
-fn note_creations(recording: &mut Recording, world: &mut World) {
-    for (index, message) in recording.messages.iter().enumerate() {
-        if let (Some(created), Some(owner)) = (message.created, recording.owner(index)) {
-            let owners = &mut world.directory_mut().owners;
-            owners.insert(created, Arc::clone(owner));
+/// Runs as revm's own handler does, and tells the inspector of each message but of no instruction.
+struct WithoutSteps<'a>(PhantomData<&'a State>);
+
+impl<'a> Handler for WithoutSteps<'a> {
+    type Evm = MainnetEvm<EvmContext<'a>, Recorder<'a>>;
+    type Error = EVMError<DatabaseError>;
+    type HaltReason = HaltReason;
+
+    fn run_exec_loop(
+        &mut self,
+        evm: &mut Self::Evm,
+        first: FrameInit,
+    ) -> Result<FrameResult, Self::Error> {
+        if let ItemOrResult::Result(result) = evm.inspect_frame_init(first)? {
+            return Ok(result);
+        }
+        loop {
+            let result = match evm.frame_run()? {
+                ItemOrResult::Item(next) => match evm.inspect_frame_init(next)? {
+                    ItemOrResult::Item(_) => continue,
+                    ItemOrResult::Result(result) => result,
+                },
+                ItemOrResult::Result(mut result) => {
+                    let (context, recorder, frame) = evm.ctx_inspector_frame();
+                    frame_end(context, recorder, &frame.input, &mut result);
+                    result
+                }
+            };
+            if let Some(result) = evm.frame_return_result(result)? {
+                return Ok(result);
+            }
         }
     }
-    recording.directory = Arc::clone(&world.directory);
 }
 
 fn configuration(world: &World, execution_gas: u64) -> CfgEnv {
@@ -186,7 +260,7 @@ fn block_environment(block: &Block) -> BlockEnv {
     }
 }
 
-fn specification(fork: EvmVersion) -> SpecId {
+pub(super) fn specification(fork: EvmVersion) -> SpecId {
     fork.revm_name().parse().expect("revm has every fork")
 }
 

@@ -1,14 +1,15 @@
-//! Follows recorded offsets through an object's source map, and keeps the stack of Yul calls.
+//! Follows recorded offsets through an object's source map, without the source.
 //!
-//! The EVM's own stack does not tell return addresses from data. So this pushes a level at each
+//! The EVM's own stack does not tell return addresses from data. So a walk pushes a level at each
 //! step that the source map lists as a call, and pops at each jump that it marks as a return.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::prelude::rust_2024::*;
 use std::rc::Rc;
 
 use revm::bytecode::opcode::{JUMP, JUMPI};
+use rustc_hash::FxHashMap;
 use yul_compiler::Span;
 use yul_compiler::source_map::{Call, Frame, Origin};
 
@@ -17,126 +18,153 @@ use super::program::Object;
 /// The frames of one place through the calls that were inlined, innermost first.
 pub(super) type Inlined<'a> = Vec<Frame<'a>>;
 
-/// An origin, and the index of its likeliest candidate.
-type Guess = (Origin, usize);
+/// What tells the candidates of shared code apart, in one running function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Hints {
+    /// The last jump in this function, with the index of its likeliest candidate. Other instructions
+    /// tell less, since they are moved far from their lines.
+    after: Option<(Origin, usize)>,
+    /// The call that entered this function.
+    entered_by: Option<Span>,
+}
 
-/// Where one running function is, and the hints that tell the candidates apart if that is shared.
+/// Where one running function is. It has hints only if that code is shared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     pub origin: Origin,
-    /// For a shared origin, the last jump before it in this function. Other instructions tell less,
-    /// since they are moved far from their lines.
-    after: Option<Guess>,
-    /// For a shared origin, the call that entered this function.
-    entered_by: Option<Span>,
+    hints: Hints,
 }
 
 /// A function on the call stack, below the running one.
 #[derive(Clone, Copy)]
 pub(super) struct Caller {
     pub site: Position,
-    is_tail: bool,
-    /// Its [`CallStack::after`] and [`CallStack::entered_by`], to go on with.
-    hints: (Option<Guess>, Option<Span>),
+    pub is_tail: bool,
+    /// Those to go on with.
+    pub hints: Hints,
 }
 
-pub(super) struct CallStack<'a> {
-    pub object: Object<'a>,
-    /// Outermost first.
-    pub callers: Vec<Caller>,
-    /// `None` before the first step.
-    pub position: Option<Position>,
-    /// How many of `callers` the last step left as they were.
-    pub kept_callers: usize,
-    /// The last instruction's offset, and whether it returns.
-    previous: Option<(usize, bool)>,
-    after: Option<Guess>,
-    entered_by: Option<Span>,
+/// How the step after an instruction may change the call stack.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exit {
+    Stays,
+    MayCall,
+    Returns,
+}
+
+pub(super) struct Walk<'a> {
+    pub object: &'a Object,
+    /// By offset.
+    pub exits: Vec<Exit>,
     calls: BTreeMap<(usize, usize), Vec<&'a Call>>,
-    candidates: HashMap<Origin, Rc<[Inlined<'a>]>>,
-    guesses: HashMap<Position, usize>,
+    candidates: FxHashMap<Origin, Rc<[Inlined<'a>]>>,
+    guesses: FxHashMap<Position, usize>,
 }
 
-impl<'a> CallStack<'a> {
-    pub fn new(object: Object<'a>) -> Self {
+impl<'a> Walk<'a> {
+    /// For code of this length, which may end in data that is never to run.
+    pub fn new(object: &'a Object, length: usize) -> Self {
+        let map = &object.bytecode.source_map;
         let mut calls: BTreeMap<_, Vec<&Call>> = BTreeMap::new();
-        for call in &object.bytecode.source_map.calls {
+        for call in &map.calls {
             calls.entry((call.from, call.to)).or_default().push(call);
+        }
+        // The last instruction may be a push that reaches past the end.
+        let mut exits = std::vec![Exit::Stays; length.max(object.bytecode.code_length) + 33];
+        let mut end = object.bytecode.code_length;
+        for instruction in map.instructions.iter().rev() {
+            let start = instruction.offset;
+            if instruction.returns {
+                exits[start..end].fill(Exit::Returns);
+            } else if calls.range((start, 0)..(start + 1, 0)).next().is_some() {
+                exits[start..end].fill(Exit::MayCall);
+            }
+            end = start;
         }
         Self {
             object,
-            callers: Vec::new(),
-            position: None,
-            kept_callers: 0,
-            previous: None,
-            after: None,
-            entered_by: None,
+            exits,
             calls,
-            candidates: HashMap::new(),
-            guesses: HashMap::new(),
+            candidates: FxHashMap::default(),
+            guesses: FxHashMap::default(),
         }
     }
 
-    /// Starts again, for another message to the same code.
-    pub fn restart(&mut self) {
-        self.callers.clear();
-        (self.position, self.previous) = (None, None);
-        (self.after, self.entered_by) = (None, None);
-    }
-
-    /// Moves on to the instruction at `offset`.
-    pub fn step(&mut self, offset: usize) {
-        if let Some((_, true)) = self.previous {
-            while let Some(caller) = self.callers.pop() {
-                (self.after, self.entered_by) = caller.hints;
-                if !caller.is_tail {
-                    break;
+    /// The position of each running function after these offsets, innermost first.
+    pub fn stack(&mut self, offsets: impl Iterator<Item = usize>) -> Vec<Position> {
+        let (mut callers, mut hints) = (Vec::<Caller>::new(), Hints::default());
+        let (mut previous, mut before_last) = (None, hints);
+        for offset in offsets {
+            if let Some(previous) = previous.replace(offset) {
+                while self.exits[previous] == Exit::Returns
+                    && let Some(caller) = callers.pop()
+                {
+                    hints = caller.hints;
+                    if !caller.is_tail {
+                        break;
+                    }
+                }
+                if self.exits[previous] != Exit::Stays {
+                    callers.extend(self.enter(&mut hints, previous, offset));
                 }
             }
-        }
-        self.kept_callers = self.callers.len();
-        let calls = self
-            .previous
-            .and_then(|(from, _)| self.calls.get(&(from, offset)));
-        for call in calls.cloned().unwrap_or_default() {
-            self.enter(call);
-        }
-        let bytecode = self.object.bytecode;
-        if let Some(instruction) = bytecode.source_map.instruction_at(offset) {
-            self.previous = Some((instruction.offset, instruction.returns));
-            let position = self.reach(instruction.origin);
-            self.position = Some(position);
-            if let Some(&(JUMP | JUMPI)) = bytecode.unlinked_bytes().get(offset) {
-                self.after = Some((position.origin, self.likeliest(position)));
+            before_last = hints;
+            if self.is_jump(offset) {
+                self.arrive(&mut hints, offset);
             }
         }
+        let position = previous.and_then(|last| self.arrive(&mut before_last, last));
+        position
+            .into_iter()
+            .chain(callers.iter().rev().map(|caller| caller.site))
+            .collect()
     }
 
-    fn enter(&mut self, call: &Call) {
-        let site = self.reach(call.site);
-        let best = self.likeliest(site);
-        self.callers.push(Caller {
-            site,
-            is_tail: call.is_tail,
-            hints: (Some((site.origin, best)), self.entered_by),
-        });
-        self.after = None;
-        let candidates = self.candidates(call.site);
-        self.entered_by = candidates.get(best).map(|chain| chain[0].span);
+    fn is_jump(&self, offset: usize) -> bool {
+        matches!(
+            self.object.bytecode.unlinked_bytes().get(offset),
+            Some(&(JUMP | JUMPI))
+        )
     }
 
-    fn reach(&mut self, origin: Origin) -> Position {
-        if self.candidates(origin).len() > 1 {
-            return Position {
-                origin,
-                after: self.after,
-                entered_by: self.entered_by,
-            };
+    /// Makes the calls of the step between two offsets, and gives their callers, outermost first.
+    pub fn enter(&mut self, hints: &mut Hints, from: usize, to: usize) -> Vec<Caller> {
+        // A `verbatim` block is one instruction of many steps.
+        let from = self.object.bytecode.source_map.instruction_at(from);
+        let calls = from.and_then(|from| self.calls.get(&(from.offset, to)));
+        let mut callers = Vec::new();
+        for call in calls.cloned().unwrap_or_default() {
+            let site = self.reach(*hints, call.site);
+            let best = self.likeliest(site);
+            hints.after = Some((site.origin, best));
+            callers.push(Caller {
+                site,
+                is_tail: call.is_tail,
+                hints: *hints,
+            });
+            hints.after = None;
+            hints.entered_by = self
+                .candidates(call.site)
+                .get(best)
+                .map(|chain| chain[0].span);
         }
-        Position {
-            origin,
-            ..Position::default()
+        callers
+    }
+
+    /// The position of the instruction at `offset`.
+    pub fn arrive(&mut self, hints: &mut Hints, offset: usize) -> Option<Position> {
+        let instruction = self.object.bytecode.source_map.instruction_at(offset)?;
+        let position = self.reach(*hints, instruction.origin);
+        if self.is_jump(offset) {
+            hints.after = Some((position.origin, self.likeliest(position)));
         }
+        Some(position)
+    }
+
+    fn reach(&mut self, hints: Hints, origin: Origin) -> Position {
+        let is_shared = self.candidates(origin).len() > 1;
+        let hints = if is_shared { hints } else { Hints::default() };
+        Position { origin, hints }
     }
 
     pub fn candidates(&mut self, origin: Origin) -> Rc<[Inlined<'a>]> {
@@ -153,16 +181,17 @@ impl<'a> CallStack<'a> {
         }
         let candidates = self.candidates(position.origin);
         let before = position
+            .hints
             .after
             .map(|(origin, index)| (self.candidates(origin), index));
         let before = before
             .as_ref()
             .and_then(|(chains, index)| chains.get(*index));
-        let program = self.object.program;
-        let callee = position.entered_by.map(|call| program.callee(call));
         let fit = |&index: &usize| {
             let chain = &candidates[index];
-            let is_callee = chain.last().is_some_and(|frame| frame.function == callee);
+            let is_callee = chain
+                .last()
+                .is_some_and(|frame| self.object.calls(position.hints.entered_by, frame.function));
             let closeness = before.map(|before| closeness(before, chain));
             (is_callee, closeness, Reverse(index))
         };

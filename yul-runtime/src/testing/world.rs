@@ -1,17 +1,16 @@
-//! The state behind a [`Chain`](super::Chain).
+//! What a transaction's outcome depends on.
 
-use std::collections::BTreeMap;
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
 
-use alloy_primitives::{Address, B256, Bytes};
-use revm::DatabaseRef;
-use revm::bytecode::Bytecode;
-use revm::database::InMemoryDB;
-use revm::state::AccountInfo;
+use alloy_primitives::{Address, B256};
+use revm::precompile::{PrecompileSpecId, Precompiles};
 use yul_compiler::EvmVersion;
 
-use super::program::Program;
+use super::directory::Directory;
+use super::mock::Mock;
+use super::state::State;
+use super::transaction::specification;
 
 /// What the block builtins give. Transactions do not advance it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,77 +52,36 @@ impl Default for Block {
     }
 }
 
-/// All accounts and the block at one moment. It can be restored any number of times.
+/// All accounts, the block and the mocks at one moment. It can be restored any number of times.
 #[derive(Clone, Debug)]
 pub struct Snapshot(pub(super) World);
 
+/// A copy takes constant time and memory.
 #[derive(Clone, Debug, Default)]
 pub(super) struct World {
-    pub accounts: InMemoryDB,
+    pub state: State,
     pub block: Block,
     /// The fork that the test asked for.
     pub chosen_fork: Option<EvmVersion>,
-    /// The newest fork of any artifact deployed so far.
-    pub artifact_fork: Option<EvmVersion>,
+    /// The newest fork that any code so far may need.
+    pub needed_fork: Option<EvmVersion>,
     pub allows_large_code: bool,
-    /// Shared with each receipt, which may be asked for a profile long after the chain moved on.
-    pub directory: Arc<Directory>,
-}
-
-/// What is known of the addresses, beyond their state.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Directory {
-    pub programs: Vec<Arc<Program>>,
-    /// The program that holds the source of an account's code.
-    pub owners: BTreeMap<Address, Arc<Program>>,
-    pub names: BTreeMap<Address, String>,
-}
-
-impl Directory {
-    pub fn name(&self, address: Address) -> String {
-        match (self.names.get(&address), address.0.0) {
-            (Some(name), _) => name.clone(),
-            // Low addresses belong to the precompiles.
-            (None, [zeros @ .., high, low]) if zeros == [0; 18] => {
-                std::format!("address {:#04x}", u16::from_be_bytes([high, low]))
-            }
-            (None, _) => address.to_string(),
-        }
-    }
+    pub mocks: Arc<Vec<Mock>>,
+    pub directory: Directory,
 }
 
 impl World {
     pub fn fork(&self) -> EvmVersion {
-        self.chosen_fork.or(self.artifact_fork).unwrap_or_default()
+        self.chosen_fork.or(self.needed_fork).unwrap_or_default()
     }
 
-    pub fn directory_mut(&mut self) -> &mut Directory {
-        Arc::make_mut(&mut self.directory)
-    }
-
-    pub fn account(&self, address: Address) -> AccountInfo {
-        let Ok(account) = self.accounts.basic_ref(address);
-        account.unwrap_or_default()
-    }
-
-    pub fn code(&self, address: Address) -> Bytes {
-        let account = self.account(address);
-        let Ok(stored) = self.accounts.code_by_hash_ref(account.code_hash);
-        account.code.unwrap_or(stored).original_bytes()
-    }
-
-    pub fn edit_account(&mut self, address: Address, edit: impl FnOnce(&mut AccountInfo)) {
-        let mut account = self.account(address);
-        edit(&mut account);
-        self.accounts.insert_account_info(address, account);
+    pub fn is_precompile(&self, address: Address) -> bool {
+        Precompiles::new(PrecompileSpecId::from_spec_id(specification(self.fork())))
+            .contains(&address)
     }
 
     pub fn set_code(&mut self, address: Address, code: &[u8]) {
-        let code = Bytecode::new_legacy(Bytes::copy_from_slice(code));
-        self.edit_account(address, |account| {
-            account.code_hash = code.hash_slow();
-            account.code = Some(code);
-        });
-        self.directory_mut().owners.remove(&address);
+        self.state.set_code(address, code);
+        self.directory.forget_code(address);
     }
 }

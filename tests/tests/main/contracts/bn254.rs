@@ -2,9 +2,9 @@
 
 use yul_runtime::primitives::{Address, U256, uint};
 use yul_runtime::sol_types::{SolCall, SolValue};
-use yul_runtime::testing::{Chain, Contract};
+use yul_runtime::testing::Contract;
 
-use super::{assert_bare_revert, word};
+use super::{assert_bare_revert, checked_chain, word};
 
 yul_runtime::yul! {
     mod curve {
@@ -62,7 +62,7 @@ uint! {
 
 /// With the optimizer, and without it.
 fn both_builds() -> [Contract; 2] {
-    let chain = Chain::new();
+    let chain = checked_chain();
     [
         chain.deploy(curve::ARTIFACT),
         chain.deploy_code(UNOPTIMIZED),
@@ -106,7 +106,7 @@ fn refuses_a_point_off_the_curve() {
 /// e(kP, G) e(-P, kG) = 1, where revm computes kP and the pairings.
 #[test]
 fn a_multiple_satisfies_the_pairing_precompile() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let precompile = |number, input: Vec<u8>| {
         let receipt = chain.at(Address::with_last_byte(number)).call_raw(&input);
         receipt.unwrap().output

@@ -1,8 +1,8 @@
 use yul_runtime::primitives::B256;
 use yul_runtime::sol_types::SolCall;
-use yul_runtime::testing::{Chain, Frame};
+use yul_runtime::testing::Frame;
 
-use super::{assert_bare_revert, assert_error, word};
+use super::{assert_bare_revert, assert_error, checked_chain, word};
 
 yul_runtime::yul! {
     mod contract {
@@ -28,7 +28,7 @@ const SALT: B256 = B256::repeat_byte(0x5a);
 
 #[test]
 fn deploys_its_nested_object_where_it_predicts() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let factory = chain.deploy(ARTIFACT).unwrap();
     let predicted = factory.view(predictCall::new((SALT, word(5)))).unwrap();
     assert!(chain.code(predicted).is_empty());
@@ -47,7 +47,7 @@ fn deploys_its_nested_object_where_it_predicts() {
 
 #[test]
 fn each_counter_has_its_own_immutable_and_storage() {
-    let factory = Chain::new().deploy(ARTIFACT).unwrap();
+    let factory = checked_chain().deploy(ARTIFACT).unwrap();
     for step in [5, 7] {
         factory.call(deployCall::new((SALT, word(step)))).unwrap();
     }
@@ -63,7 +63,7 @@ fn each_counter_has_its_own_immutable_and_storage() {
 
 #[test]
 fn a_failure_in_a_counter_is_traced_into_the_factorys_file() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let factory = chain.deploy(ARTIFACT).unwrap();
     let counter = factory.call(deployCall::new((SALT, word(5)))).unwrap();
     let failure = chain.at(counter.output).call_raw(&[]).unwrap_err();

@@ -1,8 +1,8 @@
 use yul_runtime::primitives::{Address, U256};
 use yul_runtime::sol_types::{Panic, SolCall};
-use yul_runtime::testing::{Chain, Contract, Reason, call_function};
+use yul_runtime::testing::{Contract, Reason, call_function};
 
-use super::{assert_bare_revert, assert_error, word};
+use super::{assert_bare_revert, assert_error, checked_chain, word};
 
 const SYMBOL: &str = "statistics.yul:Statistics";
 const FIXED_ADDRESS: Address = Address::repeat_byte(0x57);
@@ -27,7 +27,7 @@ const LINKED_SURVEY: &[u8] = yul_runtime::include_yul!(
 );
 
 fn deploy() -> (Contract, Contract) {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let library = chain.deploy(statistics::ARTIFACT).unwrap();
     let linked = survey::ARTIFACT.link([(SYMBOL, library.address())]);
     (library, chain.deploy(linked.unwrap()).unwrap())
@@ -53,7 +53,7 @@ fn the_library_works_in_its_callers_storage() {
 fn linking_while_rustc_runs_gives_the_same_contract() {
     let linked = survey::ARTIFACT.link([(SYMBOL, FIXED_ADDRESS)]).unwrap();
     assert_eq!(linked.bytecode(), LINKED_SURVEY);
-    let chain = Chain::new();
+    let chain = checked_chain();
     assert_bare_revert(chain.deploy_code(LINKED_SURVEY));
     chain.install(FIXED_ADDRESS, statistics::ARTIFACT).unwrap();
     assert_eq!(
@@ -64,7 +64,7 @@ fn linking_while_rustc_runs_gives_the_same_contract() {
 
 #[test]
 fn the_survey_cannot_be_deployed_unlinked() {
-    let failure = Chain::new().deploy(survey::ARTIFACT).unwrap_err();
+    let failure = checked_chain().deploy(survey::ARTIFACT).unwrap_err();
     assert!(matches!(failure.reason(), Reason::Refused(why) if why.contains(SYMBOL)));
 }
 

@@ -21,9 +21,16 @@ pub fn word(number: u64) -> U256 {
     U256::from(number)
 }
 
+/// A chain that checks the compiler on each transaction.
+pub fn checked_chain() -> Chain {
+    let chain = Chain::new();
+    chain.replay_every_transaction();
+    chain
+}
+
 /// A chain, and its accounts `deployer`, `alice` and `bob`.
 fn world() -> (Chain, [Address; 3]) {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let accounts = ["deployer", "alice", "bob"].map(|name| chain.account(name));
     (chain, accounts)
 }

@@ -3,7 +3,7 @@ use yul_runtime::sol_types::SolCall;
 use yul_runtime::testing::{Chain, Contract};
 
 use super::erc20::token;
-use super::{assert_bare_revert, assert_error, word, world};
+use super::{assert_bare_revert, assert_error, checked_chain, word, world};
 
 yul_runtime::yul! {
     mod contract {
@@ -29,7 +29,7 @@ fn token_behind_proxy(chain: &Chain) -> (Contract, Contract) {
 
 #[test]
 fn the_constructor_writes_the_address_into_the_code() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let (token, proxy) = token_behind_proxy(&chain);
     assert_eq!(
         proxy.view(contract::implementationCall {}).unwrap(),

@@ -1,5 +1,6 @@
 use yul_runtime::primitives::{Address, Bytes, b256};
-use yul_runtime::testing::Chain;
+
+use super::checked_chain;
 
 yul_runtime::yul! {
     mod hasher {
@@ -11,7 +12,7 @@ yul_runtime::yul! {
 
 #[test]
 fn gives_the_standards_digest_of_abc() {
-    let contract = Chain::new().deploy(hasher::ARTIFACT).unwrap();
+    let contract = checked_chain().deploy(hasher::ARTIFACT).unwrap();
     assert_eq!(
         contract.view(hasher::hashCall("abc".into())).unwrap(),
         b256!("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad")
@@ -20,7 +21,7 @@ fn gives_the_standards_digest_of_abc() {
 
 #[test]
 fn agrees_with_the_precompile_around_each_edge_of_the_padding() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let contract = chain.deploy(hasher::ARTIFACT).unwrap();
     let precompile = chain.at(Address::with_last_byte(2));
     for length in [0, 1, 31, 32, 33, 55, 56, 63, 64, 65, 119, 120, 128, 255] {

@@ -1,6 +1,4 @@
-use yul_runtime::testing::Chain;
-
-use super::{assert_bare_revert, word};
+use super::{assert_bare_revert, checked_chain, word};
 
 yul_runtime::yul! {
     mod verifier {
@@ -17,7 +15,7 @@ yul_runtime::yul! {
 
 #[test]
 fn accepts_a_point_on_the_curve_and_no_other() {
-    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
+    let contract = checked_chain().deploy(verifier::ARTIFACT).unwrap();
     let check = |x, y| {
         contract.call(verifier::requirePointCall {
             x: word(x),
@@ -30,7 +28,7 @@ fn accepts_a_point_on_the_curve_and_no_other() {
 
 #[test]
 fn computes_with_bools_and_with_bits() {
-    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
+    let contract = checked_chain().deploy(verifier::ARTIFACT).unwrap();
     for (first, chosen) in [(1, 0b1100), (0, 0b1010)] {
         let call = verifier::chooseCall {
             first: word(first),
@@ -47,7 +45,7 @@ fn computes_with_bools_and_with_bits() {
 
 #[test]
 fn an_unused_conversion_still_halts_above_one() {
-    let contract = Chain::new().deploy(verifier::ARTIFACT).unwrap();
+    let contract = checked_chain().deploy(verifier::ARTIFACT).unwrap();
     contract.call(verifier::requireFlagCall(word(1))).unwrap();
     let failure = contract
         .call(verifier::requireFlagCall(word(2)))

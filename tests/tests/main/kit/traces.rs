@@ -28,6 +28,7 @@ yul! {
             function second(x) {
                 if eq(x, 2) { mstore(0, keccak!("a long reason")) revert(0, 32) } // second
             }
+            if callvalue() { verbatim_0i_0o("\x5b") }
             first(calldataload(0)) // before
             sstore(0, 1)
             second(calldataload(0)) // after
@@ -97,18 +98,29 @@ fn inlined_functions_keep_their_frames() {
 }
 
 #[test]
-fn shared_code_lists_its_candidates_with_the_likeliest_first() {
+fn shared_code_has_one_stack_and_without_a_replay_its_candidates() {
     let reverts = twins::DEPLOYED_BYTECODE
         .windows(2)
         .filter(|pair| pair == &[0x5f, 0xfd]);
     assert_eq!(reverts.count(), 1, "the optimizer shares the revert");
     let contract = install(&Chain::new(), twins::ARTIFACT);
     let (first, second) = ("first: first, -: before", "second: second, -: after");
+    for (word, stack) in [(1, first), (2, second)] {
+        let failure = send(&contract, word).unwrap_err();
+        assert_eq!(marks(&failure, 0).join(", "), stack);
+    }
+
+    let contract = contract.value(1);
     let failure = send(&contract, 1).unwrap_err();
     assert_eq!(marks(&failure, 0), [format!("{first} or {second}")]);
     let failure = send(&contract, 2).unwrap_err();
     assert_eq!(marks(&failure, 0), [format!("{second} or {first}")]);
-    assert!(!failure.to_string().contains(" at "), "{failure}");
+    let text = failure.to_string();
+    assert!(
+        !text.contains("  at ")
+            && text.contains("no values: the source has no meaning for the `verbatim`"),
+        "{text}"
+    );
 }
 
 #[test]

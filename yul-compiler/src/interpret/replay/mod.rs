@@ -83,6 +83,17 @@ impl SourceObject<'_> {
         !self.object.code.debugs().is_empty()
     }
 
+    /// Every call of a function: its place, and the function's name.
+    pub fn calls(&self) -> Vec<(Span, &str)> {
+        let (code, mut calls) = (&self.object.code, Vec::new());
+        code.for_each_expression(&mut |expression| {
+            if let ExpressionKind::Call(Callee::Function(id), _) = &expression.kind {
+                calls.push((expression.span, &*code.functions[id.0 as usize].name));
+            }
+        });
+        calls
+    }
+
     /// Every operation that [`Recorded::reach`] can be told of.
     pub fn operations(&self) -> Vec<(Span, Operation)> {
         let (code, mut operations) = (&self.object.code, Vec::new());

@@ -25,8 +25,8 @@ pub struct Position<'a> {
 /// One running function, or the top-level code.
 #[derive(Clone, Debug)]
 pub struct Level {
-    /// The function's name, and the place of that name in its definition.
-    pub function: Option<(String, Span)>,
+    /// The function's name.
+    pub function: Option<String>,
     /// What it is doing.
     pub span: Span,
     /// Those in scope, in the order of their declarations: parameters, results, and then the rest.
@@ -38,8 +38,6 @@ pub struct Level {
 pub struct Variable {
     /// Its name.
     pub name: String,
-    /// The place of that name in its declaration.
-    pub span: Span,
     /// What it holds.
     pub value: U256,
     /// What was passed for it, if it is a parameter.
@@ -68,13 +66,12 @@ impl Position<'_> {
                 let declaration = &self.code.variables[id.0 as usize];
                 variables.push(Variable {
                     name: declaration.name.clone(),
-                    span: declaration.span,
                     // An outer call of the same function sees the value that this one hides.
                     value: std::mem::replace(&mut values[id.0 as usize], hidden),
                     argument: call.and_then(|call| call.arguments.get(index).copied()),
                 });
             }
-            let function = call.map(|call| (call.function.name.clone(), call.function.name_span));
+            let function = call.map(|call| call.function.name.clone());
             Level {
                 function,
                 span,

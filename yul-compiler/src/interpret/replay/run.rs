@@ -228,7 +228,7 @@ impl<'a, R: Recorded> Replay<'a, '_, R> {
     fn read(&mut self, read: Read<'_>) -> Step<R> {
         let word = self.with_position(|recorded, position| recorded.read(read, position));
         let word = word.map_err(Ending::Interrupted)?;
-        // All gas is passed on whatever the estimate is, since it is never too low.
+        // A call that takes it passes on all gas, whatever the estimate is.
         let is_harmless = read == Read::GasLeft && !self.is_in_debug;
         if !matches!(word, Word::Exact(_)) && !is_harmless {
             self.inexact.get_or_insert(self.span);
