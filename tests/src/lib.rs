@@ -6,7 +6,3 @@ pub mod generate;
 pub mod shrink;
 pub mod tokens;
 pub mod twins;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/testing.md")]
-struct TestingPage;

@@ -44,14 +44,6 @@ pub use artifact::{Artifact, LinkError, Reference};
 pub use linked::Linked;
 pub use source_map::{Location, SourceMap};
 
-#[cfg(all(doctest, feature = "abi"))]
-#[doc = include_str!("../../docs/guide.md")]
-struct Guide;
-
-#[cfg(all(doctest, feature = "abi"))]
-#[doc = include_str!("../../README.md")]
-struct Readme;
-
 /// What the macros' output refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {

@@ -38,16 +38,16 @@ impl Project {
         Self(root)
     }
 
-    fn build(&self) -> Command {
-        // npm's launcher drops the exit code, so this is the platform's own package.
-        let packages = fs::read_dir(yul_bench::directory().join("node_modules/@foundry-rs"));
-        let mut paths = packages
-            .unwrap()
-            .map(|it| it.unwrap().path().join("bin/forge"));
-        let mut forge = Command::new(paths.find(|path| path.exists()).unwrap());
-        forge.args(["build", "--root"]).arg(&self.0);
-        forge.arg("--use").arg(yulc());
+    /// `arguments` are separated by spaces.
+    fn forge(&self, arguments: &str, compiler: &Path) -> Command {
+        let mut forge = Command::new(yul_bench::foundry_program("forge").unwrap());
+        forge.current_dir(&self.0).args(arguments.split(' '));
+        forge.arg("--use").arg(compiler);
         forge
+    }
+
+    fn build(&self) -> Command {
+        self.forge("build", yulc())
     }
 
     fn artifact(&self, path: &str) -> Value {
@@ -132,4 +132,64 @@ fn forge_shows_an_error_with_its_place_and_cure() {
     for part in ["src/Bad.yul:2:3", "did you mean `sstore`"] {
         assert!(errors.contains(part), "{errors}");
     }
+}
+
+/// Deploys the token from its artifact, and logs the size of its code.
+const SOLIDITY_TEST: &str = r#"// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.0;
+interface Vm { function getCode(string calldata) external view returns (bytes memory); }
+interface Token { function balanceOf(address) external view returns (uint256); }
+contract TokenTest {
+    event log_named_uint(string, uint256);
+    function testSupply() public {
+        Vm vm = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
+        bytes memory code = vm.getCode("Token.yul:Token");
+        emit log_named_uint("size", code.length);
+        code = abi.encodePacked(code, uint256(1000));
+        Token token;
+        assembly { token := create(0, add(code, 32), mload(code)) }
+        require(token.balanceOf(address(this)) == 1000);
+    }
+}"#;
+
+#[test]
+#[ignore = "needs Node.js"]
+fn solidity_tests_run_on_our_bytes_even_after_a_build_with_solc() {
+    let source = include_str!("../../../tests/contracts/erc20.yul");
+    let mut options = yul_compiler::Options::default();
+    options.inspect.plain_source = true;
+    let compiled = yul_compiler::compile(source, &options).unwrap();
+    let plain = compiled.reports.plain_source.as_ref().unwrap();
+    let project = Project::new(
+        "forge-mixed",
+        &[("Token.yul", plain), ("Token.t.sol", SOLIDITY_TEST)],
+    );
+    let solc = &yul_bench::directory().join("solc-cli.js");
+    let size = || {
+        project.artifact("Token.yul/Token.json")["bytecode"]["object"]
+            .as_str()
+            .unwrap()
+            .len()
+            / 2
+            - 1
+    };
+    let ours = compiled.bytecode.bytes().unwrap().len();
+
+    output_of(&mut project.forge("build", solc));
+    // If this ever gives our bytes, the docs can do without `--force`.
+    output_of(&mut project.forge("build --skip *.sol", yulc()));
+    assert_ne!(size(), ours);
+    output_of(&mut project.forge("build --force --skip *.sol", yulc()));
+    assert_eq!(size(), ours);
+
+    let report = output_of(&mut project.forge("test -vv --skip *.yul", solc));
+    assert!(
+        report.contains("[PASS] testSupply") && report.contains(&format!("size: {ours}")),
+        "{report}"
+    );
+    let code = output_of(&mut project.forge("inspect src/Token.yul:Token bytecode", yulc()));
+    assert_eq!(
+        hex::decode(code.trim()).unwrap(),
+        compiled.bytecode.bytes().unwrap()
+    );
 }

@@ -1,8 +1,9 @@
-//! Holds `yulc` against the programs around it: npm's solc, and Foundry as a client.
+//! Holds `yulc` against the programs around it: npm's solc, and Foundry and py-solc-x as clients.
 //!
-//! These tests need Node.js: `cargo test -p yul-bench --test yulc -- --ignored`.
+//! These tests need Node.js and Python: `cargo test -p yul-bench --test yulc -- --ignored`.
 
 mod forge;
+mod python;
 mod standard_json;
 mod twins;
 

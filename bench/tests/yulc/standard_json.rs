@@ -204,16 +204,7 @@ fn every_byte_is_listed_as_solc_lists_it() {
     let answer = theirs(&request(&source, &["evm.bytecode"]));
     let code = &outputs(&answer)["evm"]["bytecode"];
     let bytes = hex::decode(code["object"].as_str().unwrap()).unwrap();
-    // These belong to a fork after osaka.
-    let mut expected = code["opcodes"].as_str().unwrap().to_owned();
-    for (name, byte) in [
-        ("SLOTNUM", "0x4B"),
-        ("DUPN", "0xE6"),
-        ("SWAPN", "0xE7"),
-        ("EXCHANGE", "0xE8"),
-    ] {
-        expected = expected.replace(name, byte);
-    }
+    let expected = code["opcodes"].as_str().unwrap();
     assert_eq!(inspect::opcodes(&bytes, EvmVersion::Osaka), expected);
 }
 

@@ -36,6 +36,13 @@ fn with_the_optimizer_off_and_on_at_all_runs() {
 }
 
 #[test]
+fn with_every_builtin_kept_as_written() {
+    let builds = vec!["runs=200 printed steps=:".parse().unwrap()];
+    agree(Mode::General, 40, Just(builds.clone()));
+    agree(Mode::Pressure, 8, Just(builds));
+}
+
+#[test]
 fn under_random_pass_orders() {
     agree(Mode::General, 100, any::<u64>().prop_map(Build::sample));
 }

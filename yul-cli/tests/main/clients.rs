@@ -64,6 +64,10 @@ fn the_empty_sequence_keeps_every_builtin_in_its_place() {
             "{ pop(keccak256(0, 32)) pop(sload(1)) }",
             "60205f2060015400",
         ),
+        (
+            "{ pop(staticcall(gas(), 4, 0, 0, 0, 0)) }",
+            "5f5f5f5f60045afa00",
+        ),
         // The `not` stays between the two readings of `gas`.
         (
             "{ let g := gas() let x := not(0) let h := gas() log3(0, 0, h, g, x) }",

@@ -90,13 +90,15 @@ impl ObjectCompiler<'_> {
         cost: CostModel,
         children: &mut Children<'t>,
     ) -> Result<(Built<'t>, Vec<Diagnostic>), Diagnostic> {
+        // Authors of tests for the EVM ask for this with the empty sequence, as they do in solc.
+        let keeps_builtins = self.options.steps.as_ref().is_some_and(Steps::is_empty);
         let lowering = |tuning: &Tuning| Lowering {
             cost,
             entry,
             reserved_bytes: tuning.reserved_bytes,
+            keeps_builtins,
         };
-        let mut search =
-            StrategySearch::new(self.options.optimize && !self.keeps_builtins(), cost.fork);
+        let mut search = StrategySearch::new(self.options.optimize && !keeps_builtins, cost.fork);
         let mut built = Built {
             object,
             module: self.module(object, lowering(&search.tuning), &search.tuning),
@@ -126,14 +128,8 @@ impl ObjectCompiler<'_> {
         Ok((built, warnings?))
     }
 
-    /// Authors of tests for the EVM ask for this with the empty sequence, as they do in solc.
-    fn keeps_builtins(&self) -> bool {
-        self.options.steps.as_ref().is_some_and(Steps::is_empty)
-    }
-
     fn module(&mut self, object: &Object, lowering: Lowering, tuning: &Tuning) -> Module {
         let mut module = ir::lower(object, lowering);
-        module.keeps_builtins = self.keeps_builtins();
         tuning.restrain(&mut module);
         module.self_check = self.options.self_check.clone().map(|calls| {
             Rc::new(SelfCheck {

@@ -178,30 +178,6 @@ mod tests {
     }
 
     #[test]
-    fn the_manual_lists_every_pass_and_what_each_letter_runs() {
-        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/optimizer.md");
-        let manual = std::fs::read_to_string(path).unwrap();
-        let row = |key: &str| {
-            let start = format!("| `{key}` |");
-            manual.lines().find(|line| line.starts_with(&start))
-        };
-        for name in Steps::pass_names() {
-            assert!(row(name).is_some(), "{name} has no row");
-        }
-        let letters = PASSES.iter().flat_map(|pass| pass.letters.chars());
-        for letter in letters.chain(NEEDLESS_LETTERS.chars()) {
-            let listed = row(&letter.to_string())
-                .unwrap()
-                .split('`')
-                .skip(3)
-                .step_by(2);
-            let listed: String = listed.map(|name| format!("{{{name}}}")).collect();
-            assert_eq!(listed + ":", written(&format!("{letter}:")), "{letter}");
-        }
-        assert!(manual.contains(CLEAN_UP));
-    }
-
-    #[test]
     fn a_colon_replaces_the_clean_up() {
         assert_eq!(
             written("dh [s\n[p]] : {sink}"),

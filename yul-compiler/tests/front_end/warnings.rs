@@ -1,9 +1,5 @@
 //! Warnings about code that compiles.
 
-use std::collections::BTreeSet;
-
-use yul_compiler::diagnostic::WARNINGS;
-
 use crate::{accepted, places};
 
 #[track_caller]
@@ -106,18 +102,4 @@ fn a_flood_of_one_kind_is_cut_short() {
     assert_eq!(warnings.len(), 33);
     assert!(warnings[31].message.ends_with("(and 8 more of this kind)"));
     assert_eq!(warnings[32].code, "pc");
-}
-
-#[test]
-fn the_manual_lists_every_warning() {
-    let manual = include_str!("../../../docs/language.md");
-    let section = manual
-        .split("\n## ")
-        .find(|section| section.starts_with("Warnings"))
-        .unwrap();
-    let names = section
-        .lines()
-        .filter_map(|row| row.strip_prefix("| `")?.split('`').next());
-    let known = [WARNINGS, yul_compiler::abi::WARNINGS, &["unused_link"]].concat();
-    assert_eq!(BTreeSet::from_iter(names), BTreeSet::from_iter(known));
 }

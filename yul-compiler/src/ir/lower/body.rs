@@ -307,6 +307,18 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     }
 
     fn call(&mut self, callee: &'a Callee, expressions: &'a [Expression], span: Span) -> Values {
+        // A `gas()` that is lowered by itself could not be dropped after the call has taken it in.
+        if self.shared.module.keeps_builtins
+            && let Callee::Opcode(opcode) = callee
+            && let Some(fused) = opcode.with_all_gas()
+            && let ExpressionKind::Call(Callee::Opcode(Opcode::Gas), _) = expressions[0].kind
+        {
+            let mut arguments =
+                Values::from_iter(expressions[1..].iter().rev().map(|it| self.value(it)));
+            arguments.reverse();
+            let origin = self.origin(span);
+            return self.opcode(fused, arguments, origin);
+        }
         // Yul evaluates arguments from right to left.
         let mut arguments = Values::new();
         for expression in expressions.iter().rev() {
@@ -355,6 +367,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     fn opcode(&mut self, opcode: Opcode, arguments: Values, origin: Origin) -> Values {
         // Gas only falls, so a call that is given any earlier `gas()` asks for all that is left.
         if let Some(fused) = opcode.with_all_gas()
+            && !self.shared.module.keeps_builtins
             && let Some((Opcode::Gas, _)) = self.function.as_opcode(arguments[0])
         {
             return self.opcode(fused, arguments[1..].iter().copied().collect(), origin);

@@ -24,6 +24,8 @@ pub(crate) struct Lowering {
     pub entry: Option<tree::FunctionId>,
     /// How many bytes `memoryguard` sets aside for the back end.
     pub reserved_bytes: usize,
+    /// See [`Module::keeps_builtins`].
+    pub keeps_builtins: bool,
 }
 
 #[cfg(test)]
@@ -33,6 +35,7 @@ impl Lowering {
             cost,
             entry: None,
             reserved_bytes: 0,
+            keeps_builtins: false,
         }
     }
 }
@@ -76,7 +79,7 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             memory_guard: None,
             reserved_bytes: lowering.reserved_bytes,
             observes_memory_size: false,
-            keeps_builtins: false,
+            keeps_builtins: lowering.keeps_builtins,
             cost: lowering.cost,
             self_check: None,
         },

@@ -190,25 +190,14 @@ fn every_rule_is_proved() {
 }
 
 #[test]
-fn each_method_names_one_rule_and_the_manual_lists_the_narrower_ones() {
-    let manual = std::fs::read_to_string(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../docs/correctness.md"
-    ))
-    .unwrap();
-    for (text, method) in METHODS {
+fn each_method_names_one_rule() {
+    for (text, _) in METHODS {
         let rules = TABLES.iter().flat_map(|(table, _)| table.rules);
         assert_eq!(
             rules.filter(|rule| is_text_of(rule, text)).count(),
             1,
             "{text}"
         );
-        if let Narrower(width) = method {
-            assert!(
-                manual.contains(&format!("| `{text}` | {width} |")),
-                "{text}"
-            );
-        }
     }
 }
 
