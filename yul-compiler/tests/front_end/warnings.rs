@@ -1,5 +1,7 @@
 //! Warnings about code that compiles.
 
+use yul_compiler::diagnostic::WARNINGS;
+
 use crate::{accepted, places};
 
 #[track_caller]
