@@ -75,6 +75,9 @@ pub(crate) const MERGED_CHECK_GAS: f32 = 1.5 * SHUFFLE_GAS;
 /// Setting up one of a loop's variables, or dropping a value after the loop.
 pub(crate) const LOOP_VALUE_BYTES: f32 = 2.5;
 pub(crate) const LOOP_VALUE_GAS: f32 = 5.0;
+/// A loop's test with its branch, and its counter's step.
+pub(crate) const LOOP_TEST_BYTES: f32 = 14.0;
+pub(crate) const LOOP_TEST_GAS: f32 = 26.0;
 /// One turn of a loop that copies a word.
 pub(crate) const COPY_TURN_GAS: f32 = 60.0;
 /// A test for overlap, an `mcopy`, and the way round such a loop.

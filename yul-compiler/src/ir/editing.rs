@@ -60,6 +60,19 @@ impl Function {
         true
     }
 
+    /// Puts each instruction before the one that now has its position in `block`, and says whether
+    /// there were any. Those for one position keep their order.
+    pub fn insert_insts(&mut self, block: Block, mut added: Vec<(usize, Inst)>) -> bool {
+        if added.is_empty() {
+            return false;
+        }
+        let insts = &mut self.blocks[block].insts;
+        added.extend(insts.drain(..).enumerate());
+        added.sort_by_key(|&(position, _)| position);
+        insts.extend(added.into_iter().map(|(_, inst)| inst));
+        true
+    }
+
     /// An opcode with one result, which is in no block yet.
     pub fn add_opcode(&mut self, opcode: Opcode, operands: &[Value], origin: Origin) -> Inst {
         debug_assert_eq!(operands.len(), opcode.facts().inputs);

@@ -53,6 +53,9 @@ pub(super) const PASSES: &[Pass] = &[
     pass("dispatch", "", Run::Function(flow::dispatch::run)),
     pass("merge-checks", "", Run::Function(flow::checks::run)),
     pass("implied-checks", "", Run::Function(flow::implied::run)),
+    pass("offset-checks", "", Run::Function(flow::offsets::run)),
+    pass("shifts", "", Run::Function(scalar::shifts::run)),
+    pass("bit-tests", "", Run::Function(scalar::bit_tests::run)),
     pass("select", "", Run::Function(scalar::select::run)),
     pass("sink", "", Run::Function(scalar::sink::run)),
     pass("evaluate-calls", "", Run::Function(calls::evaluate::run)),
@@ -71,6 +74,8 @@ pub(super) const PASSES: &[Pass] = &[
     pass("carried-slots", "", Run::Module(loops::carried::run)),
     pass("rotation", "", Run::Module(loops::rotation::run)),
     pass("unrolling", "", Run::Module(loops::unrolling::run)),
+    pass("partial-unrolling", "", Run::Module(loops::partial::run)),
+    pass("in-place", "", Run::Module(loops::in_place::run)),
     pass("dead-functions", "Dlu", Run::Module(calls::prune::run)),
     pass("inline-small", "ei", Run::Module(calls::inline::small::run)),
     pass("inline-single", "i", Run::Module(calls::inline::single::run)),
@@ -78,6 +83,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("signatures", "p", Run::Module(calls::signatures::run)),
     pass("specialize", "F", Run::Module(calls::specialize::run)),
     pass("equal-functions", "v", Run::Module(calls::merge::run)),
+    pass("continuations", "", Run::Module(calls::continuations::run)),
     pass("share-exits", "", Run::Module(calls::exits::run)),
     pass("share-prologues", "", Run::Module(calls::prologues::run)),
     pass("trials", "", Run::Module(trials::run)),
@@ -99,13 +105,15 @@ pub(super) const STANDARD: &str = "
     {dead-functions} {equal-functions} {inline-hot} {signatures} {inline-single} {simplify}
     {ranges} {output} {failures} {demanded-bits} {simplify} {unrolling} {simplify} {trials}
 
-    {copies} {induction} {simplify} {rotation} {simplify} {carried-slots} {loop-ranges} {simplify}
+    {copies} {induction} {simplify} {partial-unrolling} {simplify} {rotation} {simplify}
+    {carried-slots} {loop-ranges} {simplify}
     {dead-stores} {buffers} {first-store} {dead-slots} {simplify} {invariants}
 
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
-    {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}
+    {continuations} {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}
     {switches} {dispatch} {simplify} {dispatch} {simplify}
     {equal-cases} {inline-single} {simplify} {merge-checks} {simplify} {implied-checks}
+    {offset-checks} {shifts} {bit-tests} {in-place}
 ";
 
 /// What follows a sequence that has no colon.

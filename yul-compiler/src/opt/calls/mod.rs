@@ -1,6 +1,7 @@
 //! Passes over the call graph.
 
 mod body_cost;
+pub(super) mod continuations;
 pub(super) mod evaluate;
 pub(super) mod exits;
 pub(super) mod inline;

@@ -6,18 +6,20 @@
 //!     branch v1, b9, b2               branch v3, b9, b2
 //! ```
 //!
-//! What stands between the two is pure, so running it once more than before costs only gas. The
-//! merged condition teaches the range analysis less, so this belongs after it.
+//! What stands between the two is pure or loads from the start of memory, so running it once more
+//! than before costs only gas. The merged condition teaches the range analysis less, so this belongs after it.
 
 use crate::cost::Frequencies;
 use crate::cost::prices::{
     BRANCH_GAS, MERGED_CHECK_BYTES, MERGED_CHECK_GAS, OPERAND_GAS, SHUFFLE_GAS,
 };
-use crate::evm::Opcode;
+use crate::evm::{Opcode, word};
 use crate::ir::{Block, Cfg, Function, Module, Operation, Terminator, Value};
 
 /// The first condition waits on the stack meanwhile, in the way of these instructions' results.
 const MAX_INSTS: usize = 8;
+/// A load up to this offset, such as that of the free-memory pointer, grows memory by next to nothing.
+const HIGHEST_LOAD: u64 = 128;
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     if function.blocks.len() < 3 {
@@ -31,7 +33,8 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
     for &block in &cfg.order {
         while let Some(pair) = find_pair(function, &cfg, block) {
             frequencies.edge_chances(function, loops, block, &mut chances);
-            let Some(between) = pure_gas(function, pair.second) else {
+            let may_load = module.memory().may_change_accesses();
+            let Some(between) = early_gas(function, pair.second, may_load) else {
                 break;
             };
             let negations = [(block, pair.first_exit), (pair.second, pair.second_exit)];
@@ -88,19 +91,29 @@ fn find_pair(function: &Function, cfg: &Cfg, block: Block) -> Option<Pair> {
 
 /// The gas of the block's instructions, if they may run where they did not before.
 pub(super) fn pure_gas(function: &Function, block: Block) -> Option<f32> {
-    let gas =
-        function.blocks[block]
-            .insts
-            .iter()
-            .map(|&inst| match function.insts[inst].operation {
-                // The gas of `exp` depends on its operand, and can be large.
-                Operation::Opcode(opcode)
-                    if opcode.facts().effects.is_pure() && opcode != Opcode::Exp =>
-                {
-                    Some(opcode.facts().gas as f32 + OPERAND_GAS * opcode.facts().inputs as f32)
-                }
-                _ => None,
-            });
+    early_gas(function, block, false)
+}
+
+/// The same, where they `may_load` from the start of memory too.
+fn early_gas(function: &Function, block: Block, may_load: bool) -> Option<f32> {
+    let gas = function.blocks[block].insts.iter().map(|&inst| {
+        let data = &function.insts[inst];
+        let Operation::Opcode(opcode) = data.operation else {
+            return None;
+        };
+        let is_harmless = match opcode {
+            // The gas of `exp` depends on its operand, and can be large.
+            Opcode::Exp => false,
+            Opcode::MLoad => {
+                let offset = function
+                    .as_constant(data.arguments[0])
+                    .and_then(word::small);
+                may_load && offset.is_some_and(|it| it <= HIGHEST_LOAD)
+            }
+            _ => opcode.facts().effects.is_pure(),
+        };
+        is_harmless.then(|| opcode.facts().gas as f32 + OPERAND_GAS * opcode.facts().inputs as f32)
+    });
     gas.sum()
 }
 

@@ -25,10 +25,10 @@ const MAX_DISTANCE: usize = 64;
 
 /// An operand of one of a condition's `or`s.
 #[derive(Clone, Copy)]
-struct Part {
-    value: Value,
-    user: Inst,
-    operand: usize,
+pub(super) struct Part {
+    pub value: Value,
+    pub user: Inst,
+    pub operand: usize,
 }
 
 pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
@@ -63,7 +63,7 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
 }
 
 /// The leaves of the tree of `or`s that only `condition` uses.
-fn parts(function: &Function, uses: &Arena<Value, u32>, condition: Value) -> Vec<Part> {
+pub(super) fn parts(function: &Function, uses: &Arena<Value, u32>, condition: Value) -> Vec<Part> {
     let private_or = |value: Value| match (function.values[value], function.as_opcode(value)) {
         (Definition::Result(inst), Some((Opcode::Or, _)))
             if uses.items.get(value.0 as usize) == Some(&1) =>
@@ -93,7 +93,7 @@ fn parts(function: &Function, uses: &Arena<Value, u32>, condition: Value) -> Vec
     parts
 }
 
-fn clear(function: &mut Function, part: Part) {
+pub(super) fn clear(function: &mut Function, part: Part) {
     function.insts[part.user].arguments[part.operand] = function.constant(U256::ZERO);
 }
 
@@ -149,15 +149,11 @@ fn join_widths(
         clear(function, pair[0].2);
         added.push((later, either));
     }
-    added.sort_unstable();
-    for &(position, inst) in added.iter().rev() {
-        function.blocks[block].insts.insert(position, inst);
-    }
-    !added.is_empty()
+    function.insert_insts(block, added)
 }
 
 /// Skips each `or` with zero.
-fn drop_zeros(function: &mut Function, cfg: &Cfg) {
+pub(super) fn drop_zeros(function: &mut Function, cfg: &Cfg) {
     let zero = function.constant(U256::ZERO);
     let mut replacements = Replacements::default();
     for &block in &cfg.order {

@@ -9,5 +9,6 @@ pub(super) mod equal_blocks;
 pub(super) mod equal_cases;
 pub(super) mod implied;
 mod linear;
+pub(super) mod offsets;
 pub(super) mod switches;
 pub(super) mod threading;

@@ -12,7 +12,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::survey::{Survey, copy_inst, edge_of, for_each_function};
+use super::survey::{Survey, block_on, copy_inst, edge_of, for_each_function};
 use crate::cost::estimate;
 use crate::cost::prices::{BRANCH_BYTES, JUMP_BYTES, JUMP_GAS, JUMPDEST_GAS, LOOP_VALUE_BYTES};
 use crate::ir::{Arena, Block, Function, Module, Operation, Terminator, Value};
@@ -31,7 +31,22 @@ struct Rotation {
 }
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
+    for_each_function(module, changes, part_adjacent_loops);
     for_each_function(module, changes, rotate);
+}
+
+/// Puts a block on each edge by which a header leaves for the next loop, to take its values.
+fn part_adjacent_loops(function: &mut Function, _: &Module, survey: &Survey) -> bool {
+    let (cfg, count) = (&survey.cfg, function.blocks.len());
+    for &header in &cfg.loops().headers {
+        if let Some(from) = survey.entrance(header)
+            && cfg.is_loop_header(from.block)
+            && !cfg.loops().contains(from.block, header)
+        {
+            block_on(function, from);
+        }
+    }
+    function.blocks.len() > count
 }
 
 fn is_worthwhile(function: &Function, module: &Module, survey: &Survey, header: Block) -> bool {

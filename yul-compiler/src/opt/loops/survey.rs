@@ -25,7 +25,7 @@ pub(super) struct Survey {
 pub(super) fn for_each_function(
     module: &mut Module,
     changes: &mut Changes,
-    work: fn(&mut Function, &Module, &Survey) -> bool,
+    mut work: impl FnMut(&mut Function, &Module, &Survey) -> bool,
 ) {
     for (id, survey) in surveys(module) {
         if module.edit(id, |function, module| work(function, module, &survey)) {

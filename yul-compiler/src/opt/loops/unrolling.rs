@@ -13,24 +13,60 @@ use rustc_hash::FxHashMap;
 
 use super::survey::{Survey, copy_inst, edge_of, for_each_function};
 use crate::U256;
+use crate::analysis::CallGraph;
 use crate::cost::estimate;
-use crate::cost::prices::{BRANCH_BYTES, BRANCH_GAS, OPERAND_GAS, SHUFFLE_GAS};
+use crate::cost::prices::{BRANCH_BYTES, BRANCH_GAS, MEAN_INST_BYTES, OPERAND_GAS, SHUFFLE_GAS};
 use crate::evm::word;
 use crate::ir::{Block, Edge, Function, Inst, Module, Operation, Replacements, Terminator, Value};
 use crate::opt::changes::Changes;
 
 /// How many instructions and blocks are followed, for each instruction that the loop has.
 const STEPS_PER_INST: usize = 64;
-/// No path with more instructions than this left on it is kept, whatever `runs` says.
+/// Up to some hundred runs, no path with more instructions than this left on it is kept.
 const MAX_LEFT_OVER: usize = 160;
-/// At 200 runs a path that has checks on it, or lies in another loop, is at most this many bytes
-/// longer than its loop. Little of it folds afterwards, and the size of deployed code is limited.
+/// Both bounds are raised once for each so many bytes that a gas is worth, up to `MAX_SCALE` times.
+const BYTES_PER_GAS_TO_SCALE: f32 = 4.0;
+const MAX_SCALE: usize = 64;
+/// At 200 runs a loop grows by at most this many bytes, unless it becomes a plain path outside any
+/// loop. Little of it folds afterwards, and the size of deployed code is limited.
 const MAX_GROWTH: f32 = 64.0;
 /// A path is taken to run at most this often: the estimates of deep nests are not worth much code.
-const MAX_ENTRIES: f32 = 2.0;
+pub(super) const MAX_ENTRIES: f32 = 2.0;
 
 pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
-    for_each_function(module, changes, unroll);
+    let mut room = Room::new(module);
+    for_each_function(module, changes, |function, module, survey| {
+        unroll(function, module, survey, &mut room)
+    });
+}
+
+/// How many instructions unrolling may still add to the object.
+pub(super) struct Room(usize);
+
+impl Room {
+    pub fn new(module: &Module) -> Self {
+        // Short paths need no room, and at few runs all are short.
+        Self(match scale(module) {
+            1 => 0,
+            _ => {
+                (estimate::growth_room(module, &CallGraph::new(module)) / MEAN_INST_BYTES) as usize
+            }
+        })
+    }
+
+    pub fn longest_path(&self, module: &Module) -> usize {
+        (MAX_LEFT_OVER * scale(module))
+            .min(self.0)
+            .max(MAX_LEFT_OVER)
+    }
+
+    pub fn take(&mut self, insts: usize) {
+        self.0 = self.0.saturating_sub(insts);
+    }
+}
+
+fn scale(module: &Module) -> usize {
+    ((module.cost.bytes_per_gas / BYTES_PER_GAS_TO_SCALE) as usize).clamp(1, MAX_SCALE)
 }
 
 /// What a run does that is not known in advance.
@@ -41,11 +77,11 @@ enum Step {
     Edge(Block, usize, bool),
 }
 
-fn unroll(function: &mut Function, module: &Module, survey: &Survey) -> bool {
+fn unroll(function: &mut Function, module: &Module, survey: &Survey, room: &mut Room) -> bool {
     let mut replacements = Replacements::default();
     let mut traces = Vec::new();
     for (header, blocks) in survey.innermost() {
-        if let Some(steps) = trace(function, module, survey, header, &blocks) {
+        if let Some(steps) = trace(function, module, survey, header, &blocks, room) {
             traces.push((header, steps));
         }
     }
@@ -65,9 +101,11 @@ fn trace(
     survey: &Survey,
     header: Block,
     blocks: &[Block],
+    room: &mut Room,
 ) -> Option<Vec<Step>> {
     let entrance = survey.entrance(header)?;
     let (mut bytes, mut gas, mut budget) = (0.0, 0.0, 0);
+    let mut longest = room.longest_path(module);
     for &block in blocks {
         let data = &function.blocks[block];
         bytes -= estimate::terminator_bytes(&data.terminator) + 2.0 * data.parameters.len() as f32;
@@ -76,7 +114,7 @@ fn trace(
             .iter()
             .map(|&inst| estimate::inst_bytes(module, function, inst))
             .sum::<f32>();
-        budget += STEPS_PER_INST * (data.insts.len() + 1);
+        budget += STEPS_PER_INST * scale(module) * (data.insts.len() + 1);
     }
     let mut known = FxHashMap::default();
     let word_of = |known: &FxHashMap<Value, Option<U256>>, value: Value| {
@@ -106,7 +144,11 @@ fn trace(
                 .collect();
             let result = match data.operation {
                 Operation::Opcode(opcode) => words.and_then(|words| word::fold(opcode, &words)),
-                _ => None,
+                // Inlining comes first: each copy of a call would claim room of its own.
+                _ => {
+                    longest = MAX_LEFT_OVER;
+                    None
+                }
             };
             if result.is_some() {
                 gas -= SHUFFLE_GAS + OPERAND_GAS * data.arguments.len() as f32;
@@ -141,7 +183,7 @@ fn trace(
         } else if !matches!(data.terminator, Terminator::Jump(_)) {
             gas -= BRANCH_GAS;
         }
-        if left_over > MAX_LEFT_OVER {
+        if left_over > longest {
             return None;
         }
         steps.push(Step::Edge(block, index, is_check));
@@ -152,12 +194,21 @@ fn trace(
         .iter()
         .any(|step| matches!(step, Step::Edge(_, _, true)));
     let may_fold = !has_checks && survey.cfg.loops().parent(header).is_none();
-    let is_modest = may_fold || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
-    (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then_some(steps)
+    let is_modest = may_fold && left_over <= MAX_LEFT_OVER
+        || bytes <= MAX_GROWTH * module.cost.bytes_per_gas.max(1.0);
+    (is_modest && module.cost.cost(bytes, gas, entries) < 0.0).then(|| {
+        room.take(left_over);
+        steps
+    })
 }
 
 /// Whether `block` reverts at once, and uses no value of the loop but through its parameters.
-fn is_plain_exit(function: &Function, survey: &Survey, header: Block, block: Block) -> bool {
+pub(super) fn is_plain_exit(
+    function: &Function,
+    survey: &Survey,
+    header: Block,
+    block: Block,
+) -> bool {
     let data = &function.blocks[block];
     let mut uses = data
         .insts

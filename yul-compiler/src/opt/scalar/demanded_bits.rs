@@ -11,9 +11,15 @@
 
 use crate::analysis::values::Bits;
 use crate::analysis::values::demanded::{equivalent, needs};
-use crate::ir::{Arena, Function, Module, Operation, Replacements};
+use crate::ir::{Arena, Function, Module, Operation, Replacements, Value};
 
 pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
+    let (_, replacements) = survey(function);
+    replacements.apply(function)
+}
+
+/// The bits of each value that matter, and the values that an operand can therefore stand for.
+pub(super) fn survey(function: &Function) -> (Arena<Value, Bits>, Replacements) {
     let cfg = function.cfg();
     let mut demanded = Arena::filled(Bits::ZERO, function.values.len());
     let mut replacements = Replacements::default();
@@ -58,7 +64,7 @@ pub(crate) fn run(function: &mut Function, _: &mut Module) -> bool {
             }
         }
     }
-    replacements.apply(function)
+    (demanded, replacements)
 }
 
 #[cfg(test)]

@@ -12,8 +12,9 @@
 use crate::analysis::count_uses;
 use crate::cost::block_frequencies;
 use crate::cost::estimate::constant_cost;
+use crate::cost::instructions::{INDEX_STEP, SHUFFLE};
 use crate::cost::prices::SHUFFLE_GAS;
-use crate::evm::Opcode;
+use crate::evm::{Opcode, word};
 use crate::ir::{
     Arena, Block, Cfg, CostModel, Function, Inst, Module, Operation, Replacements, Terminator,
     Value, Values,
@@ -40,13 +41,14 @@ pub(crate) fn run(function: &mut Function, module: &mut Module) -> bool {
         function,
         cost: module.cost,
         replacements: Replacements::default(),
+        has_shifted: false,
     };
     for &block in &cfg.order {
         for inst in std::mem::take(&mut selector.function.blocks[block].insts) {
             selector.inst(block, inst, frequencies[block]);
         }
     }
-    let changed = selector.replacements.apply(function);
+    let changed = selector.has_shifted | selector.replacements.apply(function);
     if changed {
         dead_code::run(function, module);
     }
@@ -94,12 +96,14 @@ struct Selector<'a> {
     needs: Arena<Value, Need>,
     uses: Arena<Value, u32>,
     replacements: Replacements,
+    has_shifted: bool,
 }
 
 impl Selector<'_> {
     fn inst(&mut self, block: Block, inst: Inst, frequency: f32) {
         self.replacements
             .resolve_all(&mut self.function.insts[inst].arguments);
+        self.shift_masked_load(block, inst, frequency);
         let Some((rule, bindings)) = self.cheapest(inst, frequency) else {
             return self.function.blocks[block].insts.push(inst);
         };
@@ -112,6 +116,45 @@ impl Selector<'_> {
         self.uses[value] += self.uses[result];
         self.function.names[value] = self.function.names[value].or(self.function.names[result]);
         self.replacements.replace(result, value);
+    }
+
+    /// Turns the low bytes of a word of call data into the high bytes of a later word, which one
+    /// shift selects. Both loads read zeros beyond the end. The offset is small, so it cannot wrap.
+    fn shift_masked_load(&mut self, block: Block, inst: Inst, frequency: f32) -> Option<()> {
+        let (function, cost) = (&mut *self.function, &self.cost);
+        let data = &function.insts[inst];
+        let (Operation::Opcode(Opcode::And), &[load, mask]) = (data.operation, &*data.arguments)
+        else {
+            return None;
+        };
+        let (Opcode::CallDataLoad, &[offset]) = function.as_opcode(load)? else {
+            return None;
+        };
+        let (mask, offset) = (function.as_constant(mask)?, function.as_constant(offset)?);
+        let distance = mask.leading_zeros();
+        let is_low_bytes = distance % 8 == 0 && mask.trailing_ones() + distance == 256;
+        let offset = word::small(offset)?.checked_add(distance as u64 / 8)?;
+        let step = cost.of(INDEX_STEP, frequency);
+        let masking = constant_cost(mask, cost, frequency) + cost.of(SHUFFLE, frequency);
+        // A load with other uses stays, and the new one takes the place of a `DUP`.
+        let reloading = f32::from(self.uses[load] > 1) * (step - cost.of(SHUFFLE, frequency));
+        if !is_low_bytes
+            || !Opcode::Shr.exists_in(cost.fork)
+            || step + reloading >= masking.min(2.0 * step)
+        {
+            return None;
+        }
+        let origin = data.origin;
+        let [offset, distance] =
+            [offset, distance as u64].map(|it| function.constant(word::from_u64(it)));
+        let load = function.add_opcode(Opcode::CallDataLoad, &[offset], origin);
+        function.blocks[block].insts.push(load);
+        let operands = [distance, function.insts[load].results[0]];
+        let data = &mut function.insts[inst];
+        (data.operation, data.arguments) = (Operation::Opcode(Opcode::Shr), operands.into());
+        self.uses.items.resize(function.values.len(), 1);
+        self.has_shifted = true;
+        Some(())
     }
 
     fn cheapest(&self, inst: Inst, frequency: f32) -> Option<(&'static Rule, Bindings)> {
