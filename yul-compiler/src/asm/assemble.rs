@@ -5,7 +5,7 @@ use super::{Exit, Item, Label, Op, Program, Target, Via};
 use crate::U256;
 use crate::evm::deep::Deep;
 use crate::evm::{Opcode, byte, word};
-use crate::ir::{Arena, SymbolId, VerbatimId};
+use crate::ir::{Arena, SLOT_BYTES, SymbolId, VerbatimId};
 use crate::source_map::{Call, Instruction, SourceMap};
 
 /// Widening one push can move another's label past a limit, and so on. After this many rounds,
@@ -23,7 +23,7 @@ pub(crate) struct Assembled {
     pub stacks: Vec<Option<Vec<String>>>,
 }
 
-/// A jump table's target lies beyond the reach of its entries.
+/// A jump table's target lies beyond the reach of its entries, or beyond its slot.
 pub(crate) struct TableOverflow;
 
 #[derive(Clone, Copy)]
@@ -34,6 +34,8 @@ enum Kind {
         returns: bool,
         mark: Option<char>,
     },
+    /// As many `INVALID`s as it takes to reach this address.
+    Padding(usize),
 }
 
 /// One instruction, in its final place.
@@ -70,7 +72,7 @@ pub(crate) fn assemble(
         length: 0,
     };
     listing.list(order);
-    listing.widen();
+    listing.widen()?;
     listing.encode()
 }
 
@@ -87,6 +89,7 @@ pub(super) fn pushed_targets(exit: &Exit, follower: Option<Label>) -> &[Target] 
 /// The blocks that start with a `JUMPDEST`.
 fn jumpdests(program: &Program, followers: &[(Label, Option<Label>)]) -> Arena<Label, bool> {
     let mut has_jumpdest = Arena::filled(false, program.blocks.len());
+    (program.slots.iter()).for_each(|&slot| has_jumpdest[slot] = true);
     for &(label, follower) in followers {
         let block = &program.blocks[label];
         for item in &block.items {
@@ -133,6 +136,7 @@ impl<'a> Listing<'a> {
             jumpdests(program, &followers),
             frames.marks(program, &followers),
         );
+        let mut slots = program.slots.iter().zip(1..).peekable();
         for (label, follower) in followers {
             let control = |byte: u8| Kind::Control {
                 byte,
@@ -141,6 +145,9 @@ impl<'a> Listing<'a> {
             };
             let block = &program.blocks[label];
             let exit = Item::new(Op::Label(label), block.origin);
+            if let Some((_, count)) = slots.next_if(|slot| *slot.0 == label) {
+                self.add(Kind::Padding(count * SLOT_BYTES as usize - 1), exit, 0);
+            }
             self.starts[label] = self.lines.len();
             if has_jumpdest[label] {
                 let origin = block.items.first().map_or(block.origin, |item| item.origin);
@@ -210,7 +217,7 @@ impl<'a> Listing<'a> {
     }
 
     /// Starts from one byte for every address, and widens those that do not fit until all do.
-    fn widen(&mut self) {
+    fn widen(&mut self) -> Result<(), TableOverflow> {
         let mut open = Vec::new();
         for (index, line) in self.lines.iter().enumerate() {
             if let Kind::Op(op @ (Op::Label(_) | Op::Table(_) | Op::DataOffset(_) | Op::OwnSize)) =
@@ -223,6 +230,9 @@ impl<'a> Listing<'a> {
             self.length = 0;
             for line in &mut self.lines {
                 line.offset = self.length;
+                if let Kind::Padding(address) = line.kind {
+                    line.bytes = address.checked_sub(line.offset).ok_or(TableOverflow)?;
+                }
                 self.length += line.bytes;
             }
             let margin = if round == EXACT_ROUNDS {
@@ -246,6 +256,7 @@ impl<'a> Listing<'a> {
                 break;
             }
         }
+        Ok(())
     }
 
     fn table_word(&self, table: u32) -> Result<U256, TableOverflow> {
@@ -279,6 +290,7 @@ impl<'a> Listing<'a> {
             debug_assert_eq!(code.len(), line.offset);
             match line.kind {
                 Kind::Control { byte, .. } => code.push(byte),
+                Kind::Padding(address) => code.resize(address, Opcode::Invalid as u8),
                 Kind::Op(Op::Table(table)) => push(code, &self.table_word(table)?, line.bytes),
                 Kind::Op(Op::Placeholder(symbol, _)) => {
                     output.placeholders.push((symbol, line.offset + 1));
@@ -289,21 +301,28 @@ impl<'a> Listing<'a> {
                     None => write_fixed(code, program, op),
                 },
             }
-            output.source_map.instructions.push(Instruction {
-                offset: line.offset,
-                origin: line.item.origin,
-                returns: matches!(line.kind, Kind::Control { returns: true, .. }),
-                mark: match line.kind {
-                    Kind::Control { mark, .. } => mark,
-                    Kind::Op(_) => None,
-                },
-            });
-            if !program.stacks.is_empty() {
-                let stack = line
-                    .item
-                    .stack
-                    .map(|index| program.stacks[index as usize].clone());
-                output.stacks.push(stack);
+            let count = if let Kind::Padding(_) = line.kind {
+                line.bytes
+            } else {
+                1
+            };
+            for offset in line.offset..line.offset + count {
+                output.source_map.instructions.push(Instruction {
+                    offset,
+                    origin: line.item.origin,
+                    returns: matches!(line.kind, Kind::Control { returns: true, .. }),
+                    mark: match line.kind {
+                        Kind::Control { mark, .. } => mark,
+                        Kind::Op(_) | Kind::Padding(_) => None,
+                    },
+                });
+                if !program.stacks.is_empty() {
+                    let stack = line
+                        .item
+                        .stack
+                        .map(|index| program.stacks[index as usize].clone());
+                    output.stacks.push(stack);
+                }
             }
         }
         for &(count, target) in &self.calls {

@@ -154,6 +154,7 @@ fn flow(known: &mut Option<State>, state: &State) -> bool {
 fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>> {
     // The labels that computed jumps reach, by push and by table, and what holds at those jumps.
     let mut computed: [(Vec<Label>, Option<State>); 2] = Default::default();
+    computed[1].0.extend(&program.slots);
     for &label in reachable {
         for item in &program.blocks[label].items {
             match item.op {
@@ -196,7 +197,8 @@ fn analyse(program: &Program, reachable: &[Label]) -> Arena<Label, Option<State>
             reach(target.label, &state);
         }
         if let Exit::Computed(via) = block.exit {
-            let (targets, known) = &mut computed[usize::from(via == Via::Table)];
+            let (targets, known) =
+                &mut computed[usize::from(matches!(via, Via::Table | Via::Slot))];
             if flow(known, &state) {
                 targets.iter().for_each(|&target| reach(target, &state));
             }

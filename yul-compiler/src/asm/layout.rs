@@ -7,7 +7,7 @@
 use super::assemble::pushed_targets;
 use super::chains::{Chains, exit_costs};
 use super::program::SHORT_RANGE;
-use super::{Exit, Label, Op, Program, inversion};
+use super::{Exit, Label, Op, Program, inversion, padded};
 use crate::cost::COLD_FREQUENCY;
 use crate::ir::Arena;
 
@@ -46,6 +46,17 @@ fn turn(program: &mut Program, label: Label, follower: Option<Label>) {
 
 /// The reachable blocks in order.
 pub(super) fn run(program: &mut Program) -> Vec<Label> {
+    let order = match program.slots.is_empty() {
+        true => order(program),
+        false => padded::order(program),
+    };
+    for (index, &label) in order.iter().enumerate() {
+        turn(program, label, order.get(index + 1).copied());
+    }
+    order
+}
+
+fn order(program: &Program) -> Vec<Label> {
     let mut layout = Layout::new(program);
     let mut front = layout.front();
     if !front.is_all_short {
@@ -61,9 +72,6 @@ pub(super) fn run(program: &mut Program) -> Vec<Label> {
         .flat_map(|head| std::iter::successors(Some(head), |&label| chains.next[label]))
         .collect();
     debug_assert_eq!(order.len(), chains.references.reachable.len());
-    for (index, &label) in order.iter().enumerate() {
-        turn(program, label, order.get(index + 1).copied());
-    }
     order
 }
 

@@ -11,6 +11,7 @@ mod inversion;
 mod known;
 mod layout;
 mod outline;
+mod padded;
 mod peephole;
 mod program;
 mod regions;

@@ -135,6 +135,8 @@ pub(crate) enum Via {
     Resume,
     /// An [`Op::Table`].
     Table,
+    /// A hash that gives the address of one of [`Program::slots`].
+    Slot,
 }
 
 impl From<Label> for Target {
@@ -220,6 +222,8 @@ pub(super) struct Word {
 pub(crate) struct Program {
     pub blocks: Arena<Label, Block>,
     pub tables: Vec<Vec<Label>>,
+    /// The entries of the padded table, if there is one.
+    pub slots: Vec<Label>,
     /// The bytes of each address in a table.
     pub entry_bytes: usize,
     pub verbatims: Arena<VerbatimId, Verbatim>,
@@ -251,6 +255,7 @@ impl Program {
         Self {
             blocks: Arena::default(),
             tables: Vec::new(),
+            slots: Vec::new(),
             entry_bytes: 2,
             verbatims,
             origins,
@@ -272,6 +277,13 @@ impl Program {
             frequency,
             chance: 0.5,
         })
+    }
+
+    /// An empty block that jumps to `target`.
+    pub(super) fn add_jump_to(&mut self, target: Label) -> Label {
+        let label = self.add_block(self.blocks[target].origin, 0.0);
+        self.blocks[label].exit = Exit::Jump(target.into());
+        label
     }
 
     /// The instruction that pushes `value`.
@@ -374,6 +386,9 @@ impl Program {
             }
             for target in block.exit.targets() {
                 refer(target.label);
+            }
+            if let Exit::Computed(Via::Slot) = block.exit {
+                self.slots.iter().for_each(|&slot| refer(slot));
             }
         }
         References { reachable, count }

@@ -62,7 +62,12 @@ fn skip_empty_blocks(program: &mut Program) {
     }
     let end = |label: Label| -> Label { ends[label].unwrap_or(label) };
 
-    for entry in program.tables.iter_mut().flatten() {
+    for entry in program
+        .tables
+        .iter_mut()
+        .flatten()
+        .chain(&mut program.slots)
+    {
         *entry = end(*entry);
     }
     for label in program.blocks.indices() {

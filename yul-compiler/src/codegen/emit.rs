@@ -9,8 +9,8 @@ use crate::asm::{CallSite, Exit, Item, Label, Op, Program, Target, Via};
 use crate::cost::constants::placeholder_width;
 use crate::evm::{Opcode, word};
 use crate::ir::{
-    Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, SymbolId, Terminator,
-    Value,
+    Arena, Block, Definition, Function, FunctionId, Inst, Module, Operation, SymbolId, TableKind,
+    Terminator, Value,
 };
 use crate::sema::tree::Symbol;
 use crate::source_map::Origin;
@@ -122,8 +122,12 @@ impl Emitter<'_> {
                 _ => self.program.add_block(origin, frequencies[index]),
             });
         }
-        if let Terminator::JumpTable(..) = data.terminator {
-            self.program.tables.push(targets.clone());
+        match data.terminator {
+            Terminator::JumpTable(.., TableKind::Packed) => {
+                self.program.tables.push(targets.clone())
+            }
+            Terminator::JumpTable(.., TableKind::Padded) => self.program.slots = targets.clone(),
+            _ => {}
         }
 
         self.label = labels[block];
@@ -154,7 +158,10 @@ impl Emitter<'_> {
                 let total = (frequencies[0] + frequencies[1]).max(f32::MIN_POSITIVE);
                 self.program.blocks[self.label].chance = frequencies[0] / total;
             }
-            Terminator::JumpTable(..) => {
+            Terminator::JumpTable(.., TableKind::Padded) => {
+                self.end(Exit::Computed(Via::Slot), origin)
+            }
+            Terminator::JumpTable(.., TableKind::Packed) => {
                 let mask = self
                     .program
                     .word(word::from_u64((1 << (8 * self.program.entry_bytes)) - 1));

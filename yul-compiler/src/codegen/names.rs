@@ -3,7 +3,9 @@
 use super::plan::{Convention, JUNK, Step};
 use super::prepare::copied;
 use crate::diagnostic::quoted_name;
-use crate::ir::{Arena, Definition, Function, FunctionId, Module, Operation, Terminator, Value};
+use crate::ir::{
+    Arena, Definition, Function, FunctionId, Module, Operation, TableKind, Terminator, Value,
+};
 use crate::sema::tree::Symbol;
 
 /// Twice what an instruction can reach. Without a limit the listing grows with the square of a
@@ -73,8 +75,8 @@ impl<'a> Names<'a> {
     /// Takes a branch's or a jump table's operands off the stack.
     pub fn leave(&mut self, terminator: &Terminator) {
         match terminator {
-            Terminator::Branch(..) => self.drop(1),
-            Terminator::JumpTable(..) => self.drop(2),
+            Terminator::Branch(..) | Terminator::JumpTable(.., TableKind::Padded) => self.drop(1),
+            Terminator::JumpTable(.., TableKind::Packed) => self.drop(2),
             _ => {}
         }
     }

@@ -6,11 +6,15 @@ use crate::ir::{Arena, Block, Function, FunctionId, Loops, Module, Operation, Te
 
 /// How many turns a loop is taken to make.
 pub(crate) const LOOP_TURNS: f32 = 8.0;
-/// The chance of an edge that can only end in a revert.
+/// The chance of an edge that can only end in a revert, at up to 200 runs. It falls as the runs rise:
+/// they are asked for to make calls cheap that succeed.
 const COLD_CHANCE: f32 = 1.0 / 512.0;
 /// No block that can succeed runs less often than this share of its loop or function. Without a
 /// floor, a row of early exits would make all that follows look dead.
 const WARM_FLOOR: f32 = 1.0 / 32.0;
+/// No case of a dispatcher runs less often than this, so that a function is compiled alike however
+/// many others its contract has.
+const CASE_FLOOR: f32 = 1.0 / 4.0;
 /// Keeps deep nests of loops and calls from overflowing, or from buying gas with any size.
 const CEILING: f32 = 4096.0;
 
@@ -20,6 +24,7 @@ pub(crate) struct Frequencies {
     pub blocks: Arena<Block, f32>,
     /// Whether every path from the block ends in a revert or a failure.
     pub cold: Arena<Block, bool>,
+    cold_chance: f32,
 }
 
 impl Frequencies {
@@ -31,6 +36,7 @@ impl Frequencies {
         let mut this = Self {
             blocks: Arena::filled(0.0, count),
             cold: Arena::filled(false, count),
+            cold_chance: COLD_CHANCE / module.cost.bytes_per_gas.max(1.0),
         };
         for &block in cfg.order.iter().rev() {
             let data = &function.blocks[block];
@@ -93,7 +99,7 @@ impl Frequencies {
         let mut total = 0.0;
         for edge in terminator.edges() {
             let weight = if self.cold[edge.target] {
-                COLD_CHANCE
+                self.cold_chance
             } else {
                 match loops.innermost(block) {
                     Some(header) if !loops.contains(header, edge.target) => {
@@ -109,7 +115,7 @@ impl Frequencies {
             && function.name.is_empty()
             && loops.innermost(block).is_none();
         if dispatches && total > 1.0 {
-            total = total.sqrt();
+            total = total.sqrt().min(1.0 / CASE_FLOOR);
         }
         for chance in chances {
             *chance /= total;

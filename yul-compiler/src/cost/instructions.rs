@@ -50,7 +50,9 @@ pub(crate) const TEST: (f32, f32) = (6.5, 22.0);
 pub(crate) const JOINED_TEST: (f32, f32) = (3.5, 13.0);
 /// `PUSH table; DUP2; …; SHR; PUSH2 0xffff; AND; JUMP; JUMPDEST`, without the entries.
 pub(crate) const TABLE: (f32, f32) = (8.0, 24.0);
-/// An opcode with a one-byte constant, on the way from a value to its index in a table.
+/// `DUP2; …; JUMP; JUMPDEST`, and the jump by which a case goes on beyond its slot.
+pub(crate) const PADDED_TABLE: (f32, f32) = (3.0, 15.0);
+/// An opcode with a one-byte constant, such as a step from a value to its index in a table.
 pub(crate) const INDEX_STEP: (f32, f32) = (3.0, 6.0);
 /// `CALLVALUE; OR` in a check that is there already.
 pub(crate) const JOINED_GUARD: (f32, f32) = (2.0, 5.0);

@@ -89,6 +89,9 @@ impl BackEnd<'_> {
                 scheduled.spill_bytes
             );
         }
+        if !program.slots.is_empty() {
+            summary += &format!(", a padded jump table of {} slots", program.slots.len());
+        }
         if has_tables {
             summary += &format!(", jump tables with {}-byte entries", program.entry_bytes);
         }

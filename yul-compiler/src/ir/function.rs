@@ -72,6 +72,19 @@ impl Edge {
     }
 }
 
+/// How a [`Terminator::JumpTable`] finds its edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TableKind {
+    /// The edge's address starts at the given bit of a word that holds them all, the first lowest.
+    Packed,
+    /// The value is the address itself: the last byte of the code's first, second, … [`SLOT_BYTES`].
+    /// So an object has at most one such table.
+    Padded,
+}
+
+/// The distance between the entries of a padded table. It holds the usual checks of a few arguments.
+pub(crate) const SLOT_BYTES: u64 = 64;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Terminator {
     Jump(Edge),
@@ -84,9 +97,8 @@ pub(crate) enum Terminator {
         cases: Vec<U256>,
         edges: Vec<Edge>,
     },
-    /// Takes the edge whose address starts at this bit of a word that holds them all, the first
-    /// lowest. Only the back end makes it, in place of a `Switch`.
-    JumpTable(Value, Vec<Edge>),
+    /// Takes the edge that the value selects. Only the back end makes it, in place of a `Switch`.
+    JumpTable(Value, Vec<Edge>, TableKind),
     Return(Values),
     /// The block's last instruction halts, or calls a function that never returns. An opcode that
     /// halts stands nowhere else.
@@ -98,7 +110,7 @@ impl Terminator {
         match self {
             Self::Jump(edge) => std::slice::from_ref(edge),
             Self::Branch(_, edges) => edges,
-            Self::Switch { edges, .. } | Self::JumpTable(_, edges) => edges,
+            Self::Switch { edges, .. } | Self::JumpTable(_, edges, _) => edges,
             Self::Return(_) | Self::Unreachable => &[],
         }
     }
@@ -107,7 +119,7 @@ impl Terminator {
         match self {
             Self::Jump(edge) => std::slice::from_mut(edge),
             Self::Branch(_, edges) => edges,
-            Self::Switch { edges, .. } | Self::JumpTable(_, edges) => edges,
+            Self::Switch { edges, .. } | Self::JumpTable(_, edges, _) => edges,
             Self::Return(_) | Self::Unreachable => &mut [],
         }
     }
@@ -115,7 +127,7 @@ impl Terminator {
     /// The values that it uses itself, without its edges' arguments.
     pub fn operands(&self) -> &[Value] {
         match self {
-            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, _) => {
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, ..) => {
                 std::slice::from_ref(value)
             }
             Self::Return(values) => values,
@@ -125,7 +137,7 @@ impl Terminator {
 
     pub fn operands_mut(&mut self) -> &mut [Value] {
         match self {
-            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, _) => {
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::JumpTable(value, ..) => {
                 std::slice::from_mut(value)
             }
             Self::Return(values) => values,

@@ -15,8 +15,8 @@ mod values;
 
 pub(crate) use arena::{Arena, index_type};
 pub(crate) use function::{
-    Block, BlockData, Definition, Edge, Function, Inst, InstData, Operation, Restraint, Terminator,
-    Value,
+    Block, BlockData, Definition, Edge, Function, Inst, InstData, Operation, Restraint, SLOT_BYTES,
+    TableKind, Terminator, Value,
 };
 pub(crate) use graph::{Cfg, Dominators, Loops, Predecessor};
 pub(crate) use lower::{Lowering, lower};

@@ -16,7 +16,8 @@ use crate::codegen::plan::{Convention, JUNK, Plan, Step};
 use crate::codegen::{Scheduled, title};
 use crate::evm::Effects;
 use crate::ir::{
-    Arena, Block, Cfg, Edge, Function, FunctionId, Inst, Module, Operation, Terminator, Value,
+    Arena, Block, Cfg, Edge, Function, FunctionId, Inst, Module, Operation, TableKind, Terminator,
+    Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -274,9 +275,11 @@ impl Checker<'_> {
             (_, Some(Step::TailCall(_))) => return Err("a tail call is no return".to_owned()),
             (Terminator::Branch(condition, _), _) => state.take(Symbol::Value(*condition))?,
             (Terminator::Switch { .. }, _) => return Err("a `switch` was not lowered".to_owned()),
-            (Terminator::JumpTable(value, _), _) => {
+            (Terminator::JumpTable(value, _, kind), _) => {
                 state.take(Symbol::Value(*value))?;
-                state.take(Symbol::Table)?;
+                if *kind == TableKind::Packed {
+                    state.take(Symbol::Table)?;
+                }
             }
             (Terminator::Jump(_) | Terminator::Unreachable, _) => {}
         }

@@ -12,7 +12,9 @@ use crate::U256;
 use crate::codegen::plan::{Excerpt, LoweredSwitch};
 use crate::codegen::{Prepared, title};
 use crate::evm::{Opcode, word};
-use crate::ir::{Definition, Edge, Function, Inst, Operation, Terminator, Value};
+use crate::ir::{
+    Definition, Edge, Function, Inst, Operation, SLOT_BYTES, TableKind, Terminator, Value,
+};
 
 pub(crate) fn check(prepared: &Prepared) -> Proof {
     let mut terms = Terms::new(1024);
@@ -87,6 +89,12 @@ fn samples(function: &Function, switch: &LoweredSwitch, value: Value, cases: &[U
         // Scattered words, for the entries of a hashed table that no case has.
         let scattered = (1..128).map(|index: u64| index.pow(3).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         words.extend(scattered.map(|word| word::from_u64(word >> 32)));
+    }
+    // Each slot of a padded table, and the one after the last.
+    for (_, terminator) in switch.after.blocks.values() {
+        if let Terminator::JumpTable(_, edges, TableKind::Padded) = terminator {
+            words.extend((0..=edges.len() as u64).map(|slot| word::from_u64(slot * SLOT_BYTES)));
+        }
     }
     // The lowering may leave out a range check where the opcode that gives the value bounds it.
     if let Some((opcode, operands)) = definition(function, &switch.before, value) {
@@ -183,12 +191,21 @@ impl<'a> Walker<'a> {
                 Terminator::Switch { .. } => {
                     *self.cases.get(&self.word).unwrap_or(&self.cases.len())
                 }
-                Terminator::JumpTable(bit, _) => match self.evaluate(excerpt, bit) {
-                    Term::Small(bit) if bit.is_multiple_of(self.entry_bits) => {
-                        (bit / self.entry_bits) as usize
+                Terminator::JumpTable(value, _, kind) => {
+                    match (self.evaluate(excerpt, value), kind) {
+                        (Term::Small(bit), TableKind::Packed)
+                            if bit.is_multiple_of(self.entry_bits) =>
+                        {
+                            (bit / self.entry_bits) as usize
+                        }
+                        (Term::Small(at), TableKind::Padded)
+                            if at % SLOT_BYTES == SLOT_BYTES - 1 =>
+                        {
+                            (at / SLOT_BYTES) as usize
+                        }
+                        _ => usize::MAX,
                     }
-                    _ => usize::MAX,
-                },
+                }
                 Terminator::Return(_) | Terminator::Unreachable => usize::MAX,
             };
             let edge = terminator

@@ -8,7 +8,7 @@ use crate::analysis::count_uses;
 use crate::codegen::prepare::copied;
 use crate::cost::stack::TALLEST_TREE;
 use crate::evm::Effects;
-use crate::ir::{Arena, Block, Inst, Operation, Terminator, Value};
+use crate::ir::{Arena, Block, Inst, Operation, TableKind, Terminator, Value};
 
 /// How many roots a tree may move past.
 const LONGEST_MOVE: usize = 24;
@@ -182,8 +182,12 @@ impl TreeBuilder<'_> {
             }
         }
         let operands = match data.terminator {
-            Terminator::Branch(condition, _) => vec![Operand::Value(condition)],
-            Terminator::JumpTable(value, _) => vec![Operand::Table, Operand::Value(value)],
+            Terminator::Branch(value, _) | Terminator::JumpTable(value, _, TableKind::Padded) => {
+                vec![Operand::Value(value)]
+            }
+            Terminator::JumpTable(value, _, TableKind::Packed) => {
+                vec![Operand::Table, Operand::Value(value)]
+            }
             _ => Vec::new(),
         };
         if !operands.is_empty() {

@@ -1,7 +1,7 @@
 //! Runs code on terms, from one step that can be seen or that decides the way to the next.
 
 use crate::evm::{Effects, Opcode, RangeLength};
-use crate::ir::VerbatimId;
+use crate::ir::{SLOT_BYTES, VerbatimId};
 use crate::verify::terms::{Term, Terms};
 
 /// An instruction of the plan or of the bytes. Places are indices into [`Code::instructions`].
@@ -27,6 +27,8 @@ pub(super) enum Instruction {
     GasForCall,
     /// In the plan only: jumps through this one of [`Code::tables`].
     Table(usize),
+    /// The same for a padded table.
+    Slots(usize),
     /// In the bytes only: the place after the last instruction.
     End,
 }
@@ -69,6 +71,8 @@ pub(super) enum Stop {
     Jump(Term),
     /// The table's number, the word that holds it, and the bit at which the entry starts.
     Table(usize, Term, Term),
+    /// A padded table's number, and the address.
+    Slots(usize, Term),
     /// It runs for ever, and does nothing that can be seen.
     Spin,
     /// What is assumed of the stack cannot hold here. See [`Instruction::Return`].
@@ -232,6 +236,17 @@ impl Machine<'_> {
                         _ => Stop::Table(table, word, bit),
                     }
                 }
+                // The check of the `switch` has shown that the address is a slot's.
+                Instruction::Slots(table) => match self.pop() {
+                    Term::Small(at) if at % SLOT_BYTES == SLOT_BYTES - 1 => {
+                        match self.code.tables[table].get((at / SLOT_BYTES) as usize) {
+                            Some(&place) => break place,
+                            None => Stop::Infeasible,
+                        }
+                    }
+                    address if address.is_constant() => Stop::Infeasible,
+                    address => Stop::Slots(table, address),
+                },
                 Instruction::End => return Err("it runs past the end of the code".to_owned()),
             };
             return Ok(Some(stop));

@@ -34,7 +34,7 @@ use super::terms::{Term, Terms};
 use super::{Proof, SPARE_SLOTS, ensure};
 use crate::codegen::Scheduled;
 use crate::evm::Opcode;
-use crate::ir::{Module, SymbolId, VerbatimId};
+use crate::ir::{Module, SLOT_BYTES, SymbolId, VerbatimId};
 use crate::{Bytecode, U256};
 use machine::{Code, Facts, Instruction, Machine, Stop, World};
 
@@ -279,6 +279,9 @@ impl Checker<'_> {
                 (Stop::Table(table, word, bit), Stop::Jump(address)) => {
                     return self.jump_table(table, word, bit, address);
                 }
+                (Stop::Slots(table, expected), Stop::Jump(found)) if expected == found => {
+                    return self.padded_table(table);
+                }
                 (Stop::Jump(expected), Stop::Jump(found)) if expected == found => {
                     return self.leave();
                 }
@@ -392,6 +395,19 @@ impl Checker<'_> {
             let target = bytes.jumpdest(Term::Small(packed.as_limbs()[0] & mask))?;
             self.reach([place, target], Vec::new(), &known);
             packed >>= U256::from(plan.entry_bits);
+        }
+        Ok(())
+    }
+
+    /// Both sides jump to the same address, which the check of the `switch` has shown to be a slot's.
+    fn padded_table(&mut self, table: usize) -> Proof {
+        let [plan, bytes] = [self.sides[PLAN].code, self.sides[BYTES].code];
+        let known = self
+            .match_slots()?
+            .ok_or("the stacks differ at a jump table")?;
+        for (&place, slots) in plan.tables[table].iter().zip(1..) {
+            let target = bytes.jumpdest(Term::Small(slots * SLOT_BYTES - 1))?;
+            self.reach([place, target], Vec::new(), &known);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::codegen::Scheduled;
 use crate::codegen::plan::Step;
 use crate::evm::Opcode;
 use crate::ir::{
-    Arena, Block, Definition, Function, FunctionId, Inst, Operation, Terminator, Value,
+    Arena, Block, Definition, Function, FunctionId, Inst, Operation, TableKind, Terminator, Value,
 };
 use crate::sema::tree::Symbol;
 use crate::verify::terms::{Term, Terms};
@@ -125,8 +125,11 @@ impl Reader<'_> {
             Terminator::Unreachable | Terminator::Switch { .. } => self.opcode(Opcode::Invalid),
             Terminator::Jump(_) => {}
             Terminator::Branch(..) => self.add(Instruction::Branch(labels[0]), 1, 0),
-            Terminator::JumpTable(..) => {
-                self.add(Instruction::Table(table), 2, 0);
+            Terminator::JumpTable(.., kind) => {
+                match kind {
+                    TableKind::Packed => self.add(Instruction::Table(table), 2, 0),
+                    TableKind::Padded => self.add(Instruction::Slots(table), 1, 0),
+                }
                 self.code.tables.push(labels.clone());
             }
         }

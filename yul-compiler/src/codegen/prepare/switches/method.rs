@@ -1,67 +1,25 @@
 //! Finds the cheapest way to tell a `switch`'s cases apart.
 
 use super::Case;
+use super::hash::{Hash, MOST_SLOTS, TABLE_ENTRIES};
 use crate::U256;
 use crate::cost::instructions::{INDEX_STEP, JOINED_TEST, TABLE, TEST};
-use crate::evm::{Opcode, word};
+use crate::evm::word;
 use crate::ir::CostModel;
 
-const TABLE_ENTRIES: u64 = 16;
 /// Fewer cases than this are always compared in a row.
 const FEWEST_FOR_TABLE: usize = 3;
 const FEWEST_TO_SPLIT: usize = 5;
 /// More cases than this make the rows of a hashed table longer than a further split.
 const MOST_TO_HASH: usize = 48;
+const MOST_TO_PAD: usize = 96;
+/// How many long moduli are tried for each byte that a table without collisions would gain.
+const MODULI_PER_BYTE: f32 = 128.0;
+const MOST_MODULI: usize = 4096;
 
 /// How many entries of this width a table can have. It is one word.
 fn most_entries(entry_bytes: usize) -> u64 {
     TABLE_ENTRIES.min(32 / entry_bytes as u64)
-}
-
-/// Gives the bit offset of a bucket's entry, by masking the value or one opcode's result on it.
-#[derive(Clone, Copy)]
-pub(super) struct Hash {
-    pub first: Option<(Opcode, u64)>,
-    pub mask: u64,
-    entry_bits: u64,
-}
-
-impl Hash {
-    pub fn bucket(self, value: u64) -> usize {
-        let mixed = match self.first {
-            None => value,
-            Some((Opcode::Shr, bits)) => value >> bits,
-            Some((Opcode::Shl, bits)) => value << bits,
-            Some((_, modulus)) => value % modulus,
-        };
-        ((mixed & self.mask) / self.entry_bits) as usize
-    }
-
-    pub fn buckets(self) -> usize {
-        match self.first {
-            Some((Opcode::Mod, modulus)) => modulus.div_ceil(self.entry_bits) as usize,
-            _ => (self.mask / self.entry_bits) as usize + 1,
-        }
-    }
-
-    fn all(entry_bits: u64) -> impl Iterator<Item = Self> {
-        let hash = move |first: Option<(Opcode, u64)>, highest: u64| Self {
-            first,
-            mask: highest * entry_bits,
-            entry_bits,
-        };
-        let left = (1..=entry_bits.ilog2()).map(|bits| (Opcode::Shl, bits.into()));
-        let shifts = left.chain((1..=26).map(|bits| (Opcode::Shr, bits)));
-        let shifted =
-            shifts.flat_map(move |shift| [3, 7, 15].map(|highest| hash(Some(shift), highest)));
-        let moduli = (2 * entry_bits + 1..TABLE_ENTRIES * entry_bits).step_by(2);
-        let divided =
-            moduli.map(move |modulus| hash(Some((Opcode::Mod, modulus)), TABLE_ENTRIES - 1));
-        (1..TABLE_ENTRIES)
-            .map(move |highest| hash(None, highest))
-            .chain(shifted)
-            .chain(divided)
-    }
 }
 
 pub(super) enum Method {
@@ -95,29 +53,17 @@ pub(super) struct Chooser<'a> {
     pub cost: &'a CostModel,
     /// The bytes of each address in a table; `None` forbids tables.
     pub entry_bytes: Option<usize>,
-    /// How often each case is taken.
-    pub share: f32,
-    /// The share of the cases whose test can join their first check.
-    pub joinable: f32,
 }
 
 impl Chooser<'_> {
     /// The cheapest method and its cost, for sorted cases and a value that all lie in `known`.
     pub fn choose(&self, cases: &[Case], known: Range) -> (f32, Method) {
-        let count = cases.len() as f32;
-        let test_bytes =
-            count * (TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32);
-        let row = self.rows(test_bytes, 1.0, count * (count + 1.0) / 2.0);
-        let mut best = (row, Method::Row);
+        let rows = Rows::new(cases, self.cost);
+        let mut best = (rows.cost(|_| 0, f32::INFINITY), Method::Row);
         if cases.len() < FEWEST_FOR_TABLE {
             return best;
         }
-        let price = |bytes: f32, gas: f32| self.cost.cost(bytes, gas, self.share * count);
-        let mut consider = |cost: f32, method: Method| {
-            if cost < best.0 {
-                best = (cost, method);
-            }
-        };
+        let price = |bytes: f32, gas: f32| self.cost.cost(bytes, gas, rows.frequency);
         let tight = Range {
             lowest: cases[0].value,
             highest: cases[cases.len() - 1].value,
@@ -138,16 +84,29 @@ impl Chooser<'_> {
                     + INDEX_STEP.0 * steps
                     + (entry_bytes * entries) as f32;
                 let gas = TEST.1 * tests + TABLE.1 + INDEX_STEP.1 * steps;
-                consider(price(bytes, gas), Method::Dense { range, needs_check });
+                consider(
+                    &mut best,
+                    price(bytes, gas),
+                    Method::Dense { range, needs_check },
+                );
             }
         }
         if let Some(entry_bytes) = self.entry_bytes
             && most_entries(entry_bytes) == TABLE_ENTRIES
             && cases.len() <= MOST_TO_HASH
             && word::small(&tight.highest).is_some()
-            && let (cost, Some(hash)) = self.best_hash(cases, test_bytes, entry_bytes)
         {
-            consider(cost, Method::Hashed(hash));
+            let entry_bits = 8 * entry_bytes as u64;
+            rows.improve(&mut best, Hash::short(entry_bits));
+            // Half a table has fewer bytes, and serves as well if it has an entry for each case.
+            for entries in [TABLE_ENTRIES / 2, TABLE_ENTRIES] {
+                let mut hashes = Hash::long(entries, entry_bits).peekable();
+                let gain = best.0 - hashes.peek().map_or(best.0, |&hash| rows.least(hash));
+                let count = MOST_MODULI.min((gain * MODULI_PER_BYTE) as usize);
+                if entries == TABLE_ENTRIES || cases.len() as u64 <= entries {
+                    rows.improve(&mut best, hashes.take(count));
+                }
+            }
         }
         if cases.len() >= FEWEST_TO_SPLIT {
             let middle = self.table_boundary(cases).unwrap_or(cases.len() / 2);
@@ -169,11 +128,23 @@ impl Chooser<'_> {
                 },
             );
             consider(
+                &mut best,
                 test + low.0 + high.0,
                 Method::Split(middle, Box::new([low.1, high.1])),
             );
         }
         best
+    }
+
+    /// The same for the dispatcher at the start of the code, which may have a padded table.
+    pub fn choose_first(&self, cases: &[Case], known: Range) -> Method {
+        let mut best = self.choose(cases, known);
+        if let (FEWEST_FOR_TABLE..=MOST_TO_PAD, [.., last]) = (cases.len(), cases)
+            && word::small(&last.value).is_some()
+        {
+            Rows::new(cases, self.cost).improve(&mut best, Hash::padded(cases.len()));
+        }
+        best.1
     }
 
     /// Where to split cases that lie close together, so that their tables are full. Halving them
@@ -188,55 +159,94 @@ impl Chooser<'_> {
             cases.partition_point(|case| case.value < pivot)
         })
     }
+}
 
-    /// The cost of `rows` rows of `bytes` in all, where taking each case once runs `tests` tests.
-    fn rows(&self, bytes: f32, rows: f32, tests: f32) -> f32 {
-        let joined = rows * self.joinable;
-        self.cost.cost(
-            bytes - JOINED_TEST.0 * joined,
-            TEST.1 * tests - JOINED_TEST.1 * joined,
-            self.share,
-        )
+fn consider(best: &mut (f32, Method), cost: f32, method: Method) {
+    if cost < best.0 {
+        *best = (cost, method);
+    }
+}
+
+/// The cost of comparing a value with some cases, in rows.
+struct Rows<'a> {
+    cost: &'a CostModel,
+    /// In the order in which they are compared.
+    members: Vec<Member>,
+    /// How often any of them is taken.
+    frequency: f32,
+    /// The cost if each has a row to itself.
+    apart: f32,
+    /// The least that each case adds for which there is no row.
+    least_collision: f32,
+}
+
+struct Member {
+    /// The low bits of its value.
+    value: u64,
+    /// The cost of one test before its own.
+    waiting: f32,
+    /// What it saves as the last of a row, whose test joins its first check.
+    joined: f32,
+}
+
+impl<'a> Rows<'a> {
+    fn new(cases: &[Case], cost: &'a CostModel) -> Self {
+        let mut ranked: Vec<&Case> = cases.iter().collect();
+        ranked.sort_by_key(|case| case.rank);
+        let bytes = TEST.0 + cases.last().map_or(0, |case| case.value.byte_len()) as f32;
+        let members: Vec<Member> = (ranked.into_iter())
+            .map(|case| Member {
+                value: case.value.as_limbs()[0],
+                waiting: cost.cost(0.0, TEST.1, case.frequency),
+                joined: case
+                    .check
+                    .map_or(0.0, |_| cost.of(JOINED_TEST, case.frequency)),
+            })
+            .collect();
+        let least = |part: fn(&Member) -> f32| members.iter().map(part).fold(f32::MAX, f32::min);
+        Self {
+            cost,
+            frequency: cases.iter().map(|case| case.frequency).sum(),
+            apart: members
+                .iter()
+                .map(|it| bytes + it.waiting - it.joined)
+                .sum(),
+            least_collision: least(|it| it.waiting) + least(|it| it.joined),
+            members,
+        }
     }
 
-    fn best_hash(
-        &self,
-        cases: &[Case],
-        test_bytes: f32,
-        entry_bytes: usize,
-    ) -> (f32, Option<Hash>) {
-        let values: Vec<u64> = cases.iter().map(|case| case.value.as_limbs()[0]).collect();
-        let count = values.len() as f32;
-        let mut best = (f32::INFINITY, None);
-        for hash in Hash::all(8 * entry_bytes as u64) {
-            let (steps, division) = match hash.first {
-                None => (1.0, 0.0),
-                Some((Opcode::Mod, _)) => (2.0, 2.0),
-                Some(_) => (2.0, 0.0),
-            };
-            let buckets = hash.buckets() as f32;
-            let bytes = TABLE.0 + INDEX_STEP.0 * steps + entry_bytes as f32 * buckets;
-            let table = self.cost.cost(
-                bytes,
-                (TABLE.1 + INDEX_STEP.1 * steps + division) * count,
-                self.share,
-            );
-            let most_rows = count.min(buckets);
-            if table + self.rows(test_bytes, most_rows, 2.0 * count - most_rows) >= best.0 {
-                continue;
-            }
-            let mut lengths = [0u32; TABLE_ENTRIES as usize];
-            let (mut rows, mut tests) = (0, 0);
-            for &value in &values {
-                let length = &mut lengths[hash.bucket(value)];
-                *length += 1;
-                (rows, tests) = (rows + u32::from(*length == 1), tests + *length);
-            }
-            let cost = table + self.rows(test_bytes, rows as f32, tests as f32);
-            if cost < best.0 {
-                best = (cost, Some(hash));
+    /// The cost of the rows that `bucket` makes, or any above `limit` if it is above that.
+    fn cost(&self, bucket: impl Fn(u64) -> usize, limit: f32) -> f32 {
+        // For each row its length, and what its last member saves.
+        let mut rows = [(0.0, 0.0); MOST_SLOTS as usize];
+        let mut total = self.apart;
+        for member in &self.members {
+            let row = &mut rows[bucket(member.value)];
+            total += row.0 * member.waiting + row.1;
+            *row = (row.0 + 1.0, member.joined);
+            if total > limit {
+                break;
             }
         }
-        best
+        total
+    }
+
+    /// What a table with `hash` costs at least, with its rows.
+    fn least(&self, hash: Hash) -> f32 {
+        let collisions = self.members.len().saturating_sub(hash.buckets());
+        self.cost.of(hash.price(), self.frequency)
+            + self.apart
+            + self.least_collision * collisions as f32
+    }
+
+    fn improve(&self, best: &mut (f32, Method), hashes: impl Iterator<Item = Hash>) {
+        for hash in hashes {
+            if self.least(hash) < best.0 {
+                let table = self.cost.of(hash.price(), self.frequency);
+                let rows = self.cost(|value| hash.bucket(value), best.0 - table);
+                consider(best, table + rows, Method::Hashed(hash));
+            }
+        }
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! A jump table is one pushed word of up to sixteen addresses, so it touches no memory. A
 //! dense table is indexed by the value, after a range check. A hashed table is indexed by a few
-//! bits of the value, and leads to a short row of comparisons: it suits function selectors.
+//! bits of the value, and leads to a short row of comparisons: it suits function selectors. For
+//! many runs the dispatcher's hash may be the row's very address, in a table of padded code.
+
+use std::cmp::Reverse;
 
 use crate::analysis::count_uses;
 use crate::codegen::Settings;
@@ -10,22 +13,28 @@ use crate::codegen::plan::{Excerpt, LoweredSwitch};
 use crate::cost::Frequencies;
 
 mod checks;
+mod hash;
 mod method;
 #[cfg(test)]
 mod tests;
 
-use super::InstBuilder;
+use super::{InstBuilder, USUAL_ENTRY};
 use crate::U256;
 use crate::evm::{Opcode, word};
-use crate::ir::{Arena, Block, BlockData, CostModel, Edge, Function, Terminator, Value};
+use crate::ir::{
+    Arena, Block, BlockData, Cfg, CostModel, Edge, Function, TableKind, Terminator, Value,
+};
 use crate::source_map::{Origin, Origins};
 
-use method::{Chooser, Hash, Method, Range};
+use hash::Hash;
+use method::{Chooser, Method, Range};
 
 struct Case {
     value: U256,
-    /// Its place in a row: whether it is cold, and then its place in the source.
-    rank: (bool, usize),
+    /// How often it is taken.
+    frequency: f32,
+    /// Its place in a row: the more frequent first, and then as in the source.
+    rank: (Reverse<u32>, usize),
     edge: Edge,
     /// The block of its first check, if that fails by the default edge.
     check: Option<Block>,
@@ -90,10 +99,19 @@ pub(super) fn lower(
         let default = edges.pop().expect("a switch has a default");
         let known = known_range(function, value);
         let joins = settings.optimize && frequencies.cold[default.target];
+        let shares = cases.len() + usize::from(!frequencies.cold[default.target]);
+        // The cases of a dispatcher together run more often than it does.
+        let total = frequencies.blocks[block];
+        let own = |edge: &Edge| frequencies.blocks[edge.target].min(total);
+        let is_private = |edge: &&Edge| cfg.predecessors(edge.target).len() == 1;
+        let share =
+            (edges.iter().filter(is_private).map(own)).fold(total / shares.max(1) as f32, f32::max);
+        let frequency = |edge: &Edge| own(edge).min(share);
         let mut cases: Vec<Case> = (cases.into_iter().zip(edges).enumerate())
             .map(|(index, (value, edge))| Case {
                 value,
-                rank: (frequencies.cold[edge.target], index),
+                frequency: frequency(&edge),
+                rank: (Reverse(frequency(&edge).to_bits()), index),
                 check: joins
                     .then(|| checks::first_check(function, &cfg, &edge, &default))
                     .flatten(),
@@ -104,28 +122,20 @@ pub(super) fn lower(
         for check in cases.iter().filter_map(|case| case.check) {
             before.add(function, check);
         }
-        let shares: usize = cases.len() + usize::from(!frequencies.cold[default.target]);
-        // The cases of a dispatcher together run more often than it does.
-        let own = cases
-            .iter()
-            .filter(|case| cfg.predecessors(case.edge.target).len() == 1);
-        let share = own.fold(
-            frequencies.blocks[block] / shares.max(1) as f32,
-            |most, case| {
-                most.max(frequencies.blocks[case.edge.target].min(frequencies.blocks[block]))
-            },
-        );
-        let checked = cases.iter().filter(|case| case.check.is_some()).count();
         let chooser = Chooser {
             cost,
             entry_bytes: (settings.optimize && Opcode::Shr.exists_in(cost.fork))
                 .then_some(settings.table_entry_bytes),
-            share,
-            joinable: checked as f32 / cases.len().max(1) as f32,
         };
         // A table without a range check needs an entry for every case.
         let fits = cases.last().is_none_or(|case| case.value <= known.highest);
-        let (_, method) = chooser.choose(&cases, if fits { known } else { ANY });
+        let known = if fits { known } else { ANY };
+        let may_pad = settings.optimize && settings.table_entry_bytes == USUAL_ENTRY;
+        let method = if may_pad && lowered.is_empty() && starts_the_code(function, &cfg, block) {
+            chooser.choose_first(&cases, known)
+        } else {
+            chooser.choose(&cases, known).1
+        };
         let mut lowering = SwitchLowering {
             origin: function.blocks[block].origin,
             share,
@@ -167,6 +177,23 @@ pub(super) fn lower(
         });
     }
     lowered
+}
+
+/// Whether so little of the top-level code leads to `block` that it fits before a padded table.
+fn starts_the_code(function: &Function, cfg: &Cfg, mut block: Block) -> bool {
+    /// With their constants and the lookup, they fill a slot.
+    const MOST_INSTS: usize = 10;
+    let mut count = function.blocks[block].insts.len();
+    while let [from] = cfg.predecessors(block)
+        && count <= MOST_INSTS
+    {
+        block = from.block;
+        count += function.blocks[block].insts.len() + 1;
+    }
+    function.name.is_empty()
+        && !function.is_fragment
+        && block == Function::ENTRY
+        && count <= MOST_INSTS
 }
 
 const ANY: Range = Range {
@@ -296,7 +323,10 @@ impl SwitchLowering<'_> {
         let mut builder = self.builder(table);
         let shift = builder.number(shift.into());
         let value = builder.value(Opcode::Shl, shift, index);
-        self.end(table, Terminator::JumpTable(value, edges));
+        self.end(
+            table,
+            Terminator::JumpTable(value, edges, TableKind::Packed),
+        );
     }
 
     fn build_hashed(&mut self, block: Block, hash: Hash, cases: &[&Case]) {
@@ -305,12 +335,15 @@ impl SwitchLowering<'_> {
         if let Some((opcode, number)) = hash.first {
             let number = builder.number(number);
             value = match opcode {
-                Opcode::Mod => builder.value(opcode, value, number),
+                Opcode::Mod | Opcode::And => builder.value(opcode, value, number),
                 _ => builder.value(opcode, number, value),
             };
         }
         let mask = builder.number(hash.mask);
-        value = builder.value(Opcode::And, value, mask);
+        value = match hash.kind {
+            TableKind::Packed => builder.value(Opcode::And, value, mask),
+            TableKind::Padded => builder.value(Opcode::Or, value, mask),
+        };
         let mut edges = Vec::new();
         for bucket in 0..hash.buckets() {
             let mut row = cases.to_vec();
@@ -323,6 +356,6 @@ impl SwitchLowering<'_> {
                 edges.push(Edge::to(start));
             }
         }
-        self.end(block, Terminator::JumpTable(value, edges));
+        self.end(block, Terminator::JumpTable(value, edges, hash.kind));
     }
 }
