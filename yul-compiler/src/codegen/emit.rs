@@ -193,7 +193,7 @@ impl Emitter<'_> {
             Step::Execute(inst) => match self.function.insts[inst].operation {
                 Operation::Opcode(opcode) => opcode.halts(),
                 Operation::Call(callee) => !self.conventions[callee].returns,
-                Operation::SetImmutable(_) | Operation::Verbatim(_) | Operation::Copy => false,
+                _ => false,
             },
             Step::TailCall(_) => true,
             _ => false,
@@ -239,19 +239,13 @@ impl Emitter<'_> {
             Step::Dup(depth) => Op::Dup(depth),
             Step::Swap(depth) => Op::Swap(depth),
             Step::Pop => Op::Opcode(Opcode::Pop),
-            Step::Load(value) | Step::Store(value) => {
-                let address = self.spill_base + 32 * self.plan.slots[value] as usize;
-                let address = self.program.word(word::from_u64(address as u64));
-                self.add(address, origin);
-                Op::Opcode(if matches!(step, Step::Load(_)) {
-                    Opcode::MLoad
-                } else {
-                    Opcode::MStore
-                })
-            }
+            Step::Load(value) => self.access(self.plan.slots[value], Opcode::MLoad, origin),
+            Step::Store(value) => self.access(self.plan.slots[value], Opcode::MStore, origin),
             Step::Execute(inst) | Step::Mirrored(inst) | Step::TailCall(inst) => {
                 match self.function.insts[inst].operation {
                     Operation::Copy => return,
+                    Operation::LoadCell(cell) => self.access(cell.0, Opcode::MLoad, origin),
+                    Operation::StoreCell(cell) => self.access(cell.0, Opcode::MStore, origin),
                     Operation::Opcode(opcode) => match (step, opcode.mirrored()) {
                         (Step::Mirrored(_), Some(mirrored)) => Op::Opcode(mirrored),
                         _ => Op::Opcode(opcode),
@@ -281,6 +275,14 @@ impl Emitter<'_> {
             }
         };
         self.add(op, origin);
+    }
+
+    /// Pushes the address of a word of the spill area, and gives the `opcode` that is to follow.
+    fn access(&mut self, slot: u32, opcode: Opcode, origin: Origin) -> Op {
+        let address = self.spill_base + 32 * slot as usize;
+        let address = self.program.word(word::from_u64(address as u64));
+        self.add(address, origin);
+        Op::Opcode(opcode)
     }
 
     fn push(&mut self, literal: Value) -> Op {

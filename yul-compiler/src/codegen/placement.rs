@@ -117,8 +117,14 @@ impl Scheduled {
     /// The function that spills most.
     fn most_crowded(&self) -> FunctionId {
         let functions = self.prepared.calls.bottom_up.iter().copied();
+        let stores = |id: FunctionId| {
+            let insts = self.prepared.module.functions[id].insts.items.iter();
+            insts
+                .filter(|inst| matches!(inst.operation, Operation::StoreCell(_)))
+                .count()
+        };
         functions
-            .max_by_key(|&id| self.plans[id].spilled.len())
+            .max_by_key(|&id| self.plans[id].spilled.len() + stores(id))
             .unwrap_or(Module::MAIN)
     }
 

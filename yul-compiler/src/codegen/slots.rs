@@ -1,6 +1,6 @@
 //! Gives each spilled value a word of the spill area.
 //!
-//! Within a function, values whose lives do not overlap share a word. A function's words lie above
+//! The cells come first. Within a function, values whose lives do not overlap share a word. A function's words lie above
 //! those of all that it calls, so functions that are never active together share theirs. The
 //! members of a cycle share too: they save their values on the stack around calls within it.
 
@@ -23,7 +23,10 @@ pub(super) fn assign(prepared: &Prepared, plans: &mut Arena<FunctionId, Plan>) -
                 .iter()
                 .map(move |&(_, inst)| module.functions[id].callee(inst))
         });
-        let base = callees.map(|callee| ends[callee]).max().unwrap_or(0);
+        let base = callees
+            .map(|callee| ends[callee])
+            .max()
+            .unwrap_or(module.cells);
         let mut end = base;
         for &id in members {
             if !plans[id].spilled.is_empty() {

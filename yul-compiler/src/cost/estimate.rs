@@ -2,6 +2,7 @@
 
 use super::ObjectFrequencies;
 use super::constants::word_price;
+use super::instructions::SPILL_ACCESS;
 use super::prices::{
     BRANCH_BYTES, BRANCH_GAS, CALL_BYTES, CALL_GAS, FINAL_CALL_BYTES, FUNCTION_BYTES,
     MEAN_INST_BYTES, MEAN_JUMP_BYTES, MEAN_JUMP_GAS, OPERAND_BYTES, OPERAND_GAS, PASSING_BYTES,
@@ -79,6 +80,7 @@ pub(crate) fn operation_bytes(module: &Module, data: &InstData, is_final: bool) 
         Operation::Call(_) => CALL_BYTES + PASSING_BYTES * data.results.len() as f32,
         Operation::SetImmutable(_) => SET_IMMUTABLE_BYTES,
         Operation::Verbatim(id) => module.verbatims[id].code.len() as f32,
+        Operation::LoadCell(_) | Operation::StoreCell(_) => SPILL_ACCESS.0,
         Operation::Copy => 0.0,
     }
 }

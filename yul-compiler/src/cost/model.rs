@@ -12,6 +12,10 @@ use crate::ir::CostModel;
 /// EIP-7623's floor, but 200 where a factory holds it, and it counts against EIP-3860's limit.
 const INIT_GAS_PER_BYTE: f32 = 64.0;
 
+/// The rate of 50,000 runs. Beyond it, what is bought with bytes is mostly the estimates' errors: on real
+/// libraries a million runs added a tenth to the size, and saved a thousandth of the gas.
+const MOST_BYTES_PER_GAS: f32 = 250.0;
+
 impl CostModel {
     pub fn new(fork: EvmVersion, bytes_per_gas: f32) -> Self {
         let pays = |frequency: f32| FOLDED_HASH_GAS * frequency * bytes_per_gas > FOLDED_HASH_BYTES;
@@ -25,7 +29,7 @@ impl CostModel {
     pub fn for_runtime(fork: EvmVersion, runs: u64) -> Self {
         Self::new(
             fork,
-            runs.max(1) as f32 / fork.deposit_gas_per_byte() as f32,
+            (runs.max(1) as f32 / fork.deposit_gas_per_byte() as f32).min(MOST_BYTES_PER_GAS),
         )
     }
 

@@ -14,12 +14,15 @@ impl Effects {
     pub const READ_RETURN_DATA: Self = Self(1 << 3);
     /// Balances and code of any account.
     pub const READ_ACCOUNTS: Self = Self(1 << 4);
+    /// Variables that the compiler keeps in memory of its own.
+    pub const READ_CELL: Self = Self(1 << 6);
     pub const WRITE_MEMORY: Self = Self(1 << 8);
     pub const WRITE_STORAGE: Self = Self(1 << 9);
     pub const WRITE_TRANSIENT: Self = Self(1 << 10);
     pub const WRITE_RETURN_DATA: Self = Self(1 << 11);
     pub const WRITE_ACCOUNTS: Self = Self(1 << 12);
     pub const LOG: Self = Self(1 << 13);
+    pub const WRITE_CELL: Self = Self(1 << 14);
     /// May end the call successfully, which makes all earlier writes to the world visible.
     pub const STOP: Self = Self(1 << 16);
     /// May end the call by reverting or failing.
@@ -41,8 +44,8 @@ impl Effects {
         .with(Self::READ_MEMORY)
         .with(Self::WRITE_MEMORY)
         .with(Self::WRITE_RETURN_DATA);
-    pub const READS: Self = Self(0x1f);
-    pub const WRITES: Self = Self(0x3f00);
+    pub const READS: Self = Self(0x5f);
+    pub const WRITES: Self = Self(0x7f00);
     /// Ways not to reach the next instruction.
     pub const EXITS: Self = Self::STOP.with(Self::REVERT).with(Self::DIVERGE);
     pub const ALL: Self = Self::READS

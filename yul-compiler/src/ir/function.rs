@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Arena, Cfg, FunctionId, SymbolId, Values, VerbatimId, index_type};
+use super::{Arena, Cell, Cfg, FunctionId, SymbolId, Values, VerbatimId, index_type};
 use crate::evm::{Effects, MemoryRange, Opcode, RangeLength};
 use crate::source_map::Origin;
 use crate::{Span, U256};
@@ -41,6 +41,8 @@ pub(crate) enum Operation {
     /// Takes the offset and the value. The symbol is an `Immutable`.
     SetImmutable(SymbolId),
     Verbatim(VerbatimId),
+    LoadCell(Cell),
+    StoreCell(Cell),
     /// Gives its operand a second name, and so a stack slot of its own. It takes no instruction, and
     /// only the back end makes it.
     Copy,

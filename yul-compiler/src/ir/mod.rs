@@ -20,7 +20,7 @@ pub(crate) use function::{
 };
 pub(crate) use graph::{Cfg, Dominators, Loops, Predecessor};
 pub(crate) use lower::{Lowering, lower};
-pub(crate) use module::{CostModel, FunctionId, Module, SymbolId, Verbatim, VerbatimId};
+pub(crate) use module::{Cell, CostModel, FunctionId, Module, SymbolId, Verbatim, VerbatimId};
 pub(crate) use print::{Printer, print_module};
 pub(crate) use replacements::Replacements;
 pub(crate) use self_check::SelfCheck;

@@ -20,6 +20,11 @@ index_type!(
     /// An index into [`Module::verbatims`].
     VerbatimId
 );
+index_type!(
+    /// A word at the start of the spill area, which holds one variable of a function that is not
+    /// recursive. It is stored before it is loaded.
+    Cell
+);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Verbatim {
@@ -54,6 +59,8 @@ pub(crate) struct Module {
     pub memory_guard: Option<U256>,
     /// How many bytes from that literal on are set aside for the back end.
     pub reserved_bytes: usize,
+    /// How many [`Cell`]s there are.
+    pub cells: u32,
     /// Whether code can see how much memory is in use, by `msize` or `verbatim`. Every access that
     /// could grow memory must then stay, in its order relative to those.
     pub observes_memory_size: bool,
@@ -74,6 +81,8 @@ impl Module {
             Operation::Call(callee) => self.functions[callee].effects,
             Operation::SetImmutable(_) => Effects::WRITE_MEMORY,
             Operation::Verbatim(_) => Effects::ALL,
+            Operation::LoadCell(_) => Effects::READ_CELL,
+            Operation::StoreCell(_) => Effects::WRITE_CELL,
             Operation::Copy => Effects::NONE,
         }
     }

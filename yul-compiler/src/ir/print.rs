@@ -137,6 +137,8 @@ impl<'a> Printer<'a> {
         let name = match data.operation {
             Operation::Opcode(opcode) => opcode.name_in(self.module.cost.fork).to_owned(),
             Operation::Call(callee) => format!("@{}", self.module.functions[callee].name),
+            Operation::LoadCell(cell) => format!("load cell{}", cell.0),
+            Operation::StoreCell(cell) => format!("store cell{}", cell.0),
             Operation::SetImmutable(symbol) => format!("set {}", self.symbol(symbol)),
             Operation::Verbatim(id) => {
                 let code = self.module.verbatims[id].code.iter();

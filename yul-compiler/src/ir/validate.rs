@@ -137,6 +137,8 @@ impl<'a> Validator<'a> {
                 (callee.parameters().len(), callee.result_count)
             }
             Operation::SetImmutable(_) => (2, 0),
+            Operation::LoadCell(_) => (0, 1),
+            Operation::StoreCell(_) => (1, 0),
             Operation::Verbatim(id) => (data.arguments.len(), self.module.verbatims[id].outputs),
             Operation::Copy => return Err("only the back end makes copies".to_owned()),
         };

@@ -19,6 +19,7 @@ enum Tag {
     Opcode,
     Call,
     SetImmutable,
+    Cell,
     Verbatim,
     Constant,
     Symbol,
@@ -65,6 +66,10 @@ impl<'a> Shaper<'a> {
                     Operation::Call(callee) => self.token(Tag::Call, callee.0),
                     Operation::SetImmutable(symbol) => self.token(Tag::SetImmutable, symbol.0),
                     Operation::Verbatim(code) => self.token(Tag::Verbatim, code.0),
+                    // Its operands tell a store from a load.
+                    Operation::LoadCell(cell) | Operation::StoreCell(cell) => {
+                        self.token(Tag::Cell, cell.0)
+                    }
                     Operation::Copy => unreachable!("only the back end makes it"),
                 }
                 self.operands(&data.arguments);

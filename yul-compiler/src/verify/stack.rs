@@ -131,12 +131,13 @@ struct Clock {
     writes: [u32; PLACES.len()],
 }
 
-const PLACES: [(Effects, Effects); 5] = [
+const PLACES: [(Effects, Effects); 6] = [
     (Effects::READ_MEMORY, Effects::WRITE_MEMORY),
     (Effects::READ_STORAGE, Effects::WRITE_STORAGE),
     (Effects::READ_TRANSIENT, Effects::WRITE_TRANSIENT),
     (Effects::READ_RETURN_DATA, Effects::WRITE_RETURN_DATA),
     (Effects::READ_ACCOUNTS, Effects::WRITE_ACCOUNTS),
+    (Effects::READ_CELL, Effects::WRITE_CELL),
 ];
 
 impl Clock {
@@ -208,6 +209,9 @@ impl Checker<'_> {
         }
         for &value in &self.plan.spilled {
             self.is_spilled[value] = true;
+            ensure(self.plan.slots[value] >= self.module.cells, || {
+                format!("{value:?} is spilled to a cell")
+            })?;
         }
         while std::mem::take(&mut self.is_unsettled) {
             self.usage.calls.clear();

@@ -235,6 +235,9 @@ impl<'p, 'm> Propagator<'p, 'm> {
                 step.accesses[0] = Some(Access::EVERYTHING);
                 self.unknown_code(Effects::ALL, &data.results);
             }
+            Operation::LoadCell(_) | Operation::StoreCell(_) => {
+                self.unknown_code(Effects::NONE, &data.results)
+            }
             Operation::Copy => unreachable!("only the back end makes it"),
         }
         step

@@ -10,6 +10,7 @@
 //! 6. [`declarations`] places each `let`.
 //! 7. [`text`] chooses names and writes lines.
 
+mod cells;
 mod declarations;
 mod endings;
 mod expressions;
@@ -83,6 +84,7 @@ fn function(text: &mut Text, spelling: &Spelling<'_>, module: &Module, id: Funct
     if id == Module::MAIN {
         draft.body.extend(spelling.dropped_immutables());
     }
+    cells::declare(&mut draft.body, &mut draft.variables);
     let body = declarations::place(draft.body, &draft.variables);
     let name = (id != Module::MAIN).then(|| spelling.function(id));
     text.function(name, &draft.variables, &body);

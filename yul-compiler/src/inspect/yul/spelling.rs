@@ -115,6 +115,7 @@ impl<'a> Spelling<'a> {
             Operation::SetImmutable(symbol) => {
                 return set_immutable(self.immutable(symbol), arguments);
             }
+            Operation::LoadCell(cell) | Operation::StoreCell(cell) => super::cells::name(cell),
             Operation::Copy => unreachable!("only the back end makes it"),
         };
         Expression::Call(name, arguments)

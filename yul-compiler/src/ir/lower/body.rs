@@ -78,9 +78,9 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         let source = &self.shared.code.functions[id.0 as usize];
         for &parameter in &source.parameters {
             let value = self.function.add_parameter(Function::ENTRY);
-            self.write(parameter, value);
+            self.assign(parameter, value, source.name_span);
         }
-        self.zero(&source.results);
+        self.zero(&source.results, source.name_span);
         self.statements(&source.body);
         self.leave(closing_brace(&source.body));
         self.finish();
@@ -112,10 +112,27 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         }
     }
 
-    fn zero(&mut self, variables: &[VariableId]) {
+    /// What the source reads from `variable`, be that in a cell.
+    fn load(&mut self, variable: VariableId, span: Span) -> Value {
+        let Some(cell) = self.shared.cell(variable) else {
+            return self.read(variable);
+        };
+        let origin = self.origin(span);
+        self.emit(Operation::LoadCell(cell), Values::new(), 1, origin)[0]
+    }
+
+    fn assign(&mut self, variable: VariableId, value: Value, span: Span) {
+        let Some(cell) = self.shared.cell(variable) else {
+            return self.write(variable, value);
+        };
+        let origin = self.origin(span);
+        self.emit(Operation::StoreCell(cell), [value].into(), 0, origin);
+    }
+
+    fn zero(&mut self, variables: &[VariableId], span: Span) {
         for &variable in variables {
             let zero = self.function.constant(U256::ZERO);
-            self.write(variable, zero);
+            self.assign(variable, zero, span);
         }
     }
 
@@ -130,7 +147,8 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
         if let (Some(source), Some(_)) = (self.source, self.block) {
             let results = &self.shared.code.functions[source.0 as usize].results;
             let origin = self.origin(span);
-            self.terminate(Terminator::Return(self.values_of(results)), origin);
+            let values = results.iter().map(|&it| self.load(it, span)).collect();
+            self.terminate(Terminator::Return(values), origin);
         }
     }
 
@@ -146,11 +164,13 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
             StatementKind::Block(block) => self.statements(block),
-            StatementKind::Let(variables, None) => self.zero(variables),
+            StatementKind::Let(variables, None) => self.zero(variables, statement.span),
             StatementKind::Let(variables, Some(value))
             | StatementKind::Assign(variables, value) => {
                 let values = self.values(value);
-                self.write_all(variables, &values);
+                for (&variable, &value) in variables.iter().zip(&values) {
+                    self.assign(variable, value, statement.span);
+                }
             }
             StatementKind::Expression(expression) => drop(self.values(expression)),
             StatementKind::If(condition, body) => self.branch(condition, body, statement.span),
@@ -294,7 +314,7 @@ impl<'s, 'a> FunctionLowering<'s, 'a> {
     fn value(&mut self, expression: &'a Expression) -> Value {
         match &expression.kind {
             ExpressionKind::Literal(word) => self.function.constant(*word),
-            ExpressionKind::Variable(variable) => self.read(*variable),
+            ExpressionKind::Variable(variable) => self.load(*variable, expression.span),
             ExpressionKind::Symbol(symbol) => {
                 let symbol = self.shared.symbol(symbol, expression.span);
                 self.function.symbol(symbol)

@@ -4,12 +4,13 @@
 //! function `n + 1`.
 
 mod body;
+mod cells;
 mod join;
 
 use rustc_hash::FxHashMap;
 
 use super::{
-    Arena, CostModel, Function, FunctionId, Module, SymbolId, Value, Verbatim, VerbatimId,
+    Arena, Cell, CostModel, Function, FunctionId, Module, SymbolId, Value, Verbatim, VerbatimId,
 };
 use crate::sema::tree::{self, Symbol};
 use crate::source_map::Origins;
@@ -46,6 +47,8 @@ struct ModuleLowering<'a> {
     module: Module,
     /// The value that each variable holds at the point being lowered, once it is declared.
     variables: Vec<Option<Value>>,
+    /// The variables that have no such value, but a cell from their first use on.
+    cells: FxHashMap<tree::VariableId, Option<Cell>>,
     symbols: FxHashMap<Symbol, SymbolId>,
     verbatims: FxHashMap<(&'a [u8], usize), VerbatimId>,
     called: Vec<bool>,
@@ -78,12 +81,16 @@ pub(crate) fn lower(object: &tree::Object, lowering: Lowering) -> Module {
             variable_names: code.variables.iter().map(|v| v.name.clone()).collect(),
             memory_guard: None,
             reserved_bytes: lowering.reserved_bytes,
+            cells: 0,
             observes_memory_size: false,
             keeps_builtins: lowering.keeps_builtins,
             cost: lowering.cost,
             self_check: None,
         },
         variables: vec![None; code.variables.len()],
+        cells: (cells::choose(code, lowering.cost.fork).into_iter())
+            .map(|it| (it, None))
+            .collect(),
         symbols: FxHashMap::default(),
         verbatims: FxHashMap::default(),
         called: vec![false; code.functions.len()],
@@ -110,6 +117,13 @@ impl<'a> ModuleLowering<'a> {
             self.waiting.push(function);
         }
         FunctionId(function.0 + 1)
+    }
+
+    fn cell(&mut self, variable: tree::VariableId) -> Option<Cell> {
+        Some(*self.cells.get_mut(&variable)?.get_or_insert_with(|| {
+            self.module.cells += 1;
+            Cell(self.module.cells - 1)
+        }))
     }
 
     fn symbol(&mut self, symbol: &Symbol, span: Span) -> SymbolId {

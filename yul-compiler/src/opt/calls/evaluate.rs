@@ -103,7 +103,10 @@ impl Evaluator<'_> {
                 let results = match data.operation {
                     Operation::Opcode(opcode) => vec![word::fold(opcode, &operands)?],
                     Operation::Call(callee) => self.call(callee, operands, depth + 1)?,
-                    Operation::SetImmutable(_) | Operation::Verbatim(_) => return None,
+                    Operation::SetImmutable(_)
+                    | Operation::Verbatim(_)
+                    | Operation::LoadCell(_)
+                    | Operation::StoreCell(_) => return None,
                     Operation::Copy => operands,
                 };
                 for (&result, word) in data.results.iter().zip(results) {

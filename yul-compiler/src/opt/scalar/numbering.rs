@@ -45,8 +45,7 @@ impl Numbering {
         let (mut hash, commutes) = match operation {
             Operation::Opcode(opcode) => (opcode as u64, is_commutative(opcode)),
             Operation::Call(callee) => (256 + callee.0 as u64, false),
-            Operation::SetImmutable(_) | Operation::Verbatim(_) => (0, false),
-            Operation::Copy => unreachable!("only the back end makes it"),
+            _ => (0, false),
         };
         let flip = usize::from(commutes && arguments[0].0 > arguments[1].0);
         let mut index = 0;

@@ -165,14 +165,9 @@ impl Reader<'_> {
             Step::Dup(depth) => self.add(Instruction::Dup(depth), 0, 1),
             Step::Swap(depth) => self.add(Instruction::Swap(depth), 0, 0),
             Step::Pop => self.opcode(Opcode::Pop),
-            Step::Load(value) | Step::Store(value) => {
-                let slot = u64::from(self.scheduled.plans[id].slots[value]);
-                self.push(Term::Small(self.output.spill_base as u64 + 32 * slot));
-                self.opcode(if step == Step::Load(value) {
-                    Opcode::MLoad
-                } else {
-                    Opcode::MStore
-                });
+            Step::Load(value) => self.access(self.scheduled.plans[id].slots[value], Opcode::MLoad),
+            Step::Store(value) => {
+                self.access(self.scheduled.plans[id].slots[value], Opcode::MStore)
             }
             Step::Mirrored(inst) => {
                 self.add(Instruction::Swap(1), 0, 0);
@@ -182,11 +177,21 @@ impl Reader<'_> {
         }
     }
 
+    /// Loads or stores a word of the spill area.
+    fn access(&mut self, slot: u32, opcode: Opcode) {
+        self.push(Term::Small(
+            self.output.spill_base as u64 + 32 * u64::from(slot),
+        ));
+        self.opcode(opcode);
+    }
+
     fn execute(&mut self, function: &Function, inst: Inst) {
         let data = &function.insts[inst];
         let (inputs, outputs) = (data.arguments.len(), data.results.len());
         match data.operation {
             Operation::Copy => {}
+            Operation::LoadCell(cell) => self.access(cell.0, Opcode::MLoad),
+            Operation::StoreCell(cell) => self.access(cell.0, Opcode::MStore),
             Operation::Opcode(opcode) => {
                 let call = opcode.call_after_gas();
                 if call.is_some() {

@@ -157,6 +157,11 @@ impl Run<'_> {
             Operation::Call(callee) => return self.call(callee, operands, depth + 1),
             Operation::Opcode(opcode) => state.run(opcode, &operands).map(|result| vec![result]),
             Operation::Copy => Some(operands),
+            Operation::LoadCell(cell) => state.cells.get(&cell).map(|&word| vec![word]),
+            Operation::StoreCell(cell) => {
+                state.cells.insert(cell, operands[0]);
+                Some(Vec::new())
+            }
             Operation::SetImmutable(_) => {
                 let place = operands[0].wrapping_add(U256::ONE);
                 (state.write(place, &operands[1].to_be_bytes::<32>())).map(|()| Vec::new())

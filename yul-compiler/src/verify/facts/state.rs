@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::U256;
 use crate::evm::{Effects, Opcode, RangeLength, word};
+use crate::ir::Cell;
 
 /// A run ends at an access beyond this.
 const MEMORY_LIMIT: usize = 1 << 18;
@@ -29,6 +30,7 @@ pub(super) fn made_up(question: impl Hash, width: usize) -> U256 {
 pub(super) struct State<'a> {
     pub call_data: &'a [u8],
     memory: Vec<u8>,
+    pub cells: FxHashMap<Cell, U256>,
     /// A bit for each word that has been other than zero. The last stands for all further words.
     pub dirty: u64,
     /// The end of the furthest access other than a load or a hash.
