@@ -17,6 +17,10 @@ use clap::Parser;
 use arguments::Arguments;
 use console::Failure;
 
+/// A compilation makes many short-lived allocations, on which this one is faster than the system's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The solc release whose interface this is. Build tools choose the settings they send by it.
 const SOLC_VERSION: &str = "0.8.39";
 

@@ -48,6 +48,31 @@ impl Generator {
         text
     }
 
+    /// A loop around a `switch` whose cases each assign another of many variables.
+    pub(super) fn state_machine(&mut self) -> String {
+        let count = self.random.between(30, 40);
+        let names: Vec<String> = (0..count).map(|_| self.name("v")).collect();
+        let mut shape = "{".to_owned();
+        for (index, name) in names.iter().enumerate() {
+            shape += &format!("let {name} := add($x, {index});");
+        }
+        shape += &format!(
+            "let $v1 := $x; for {{ let $v2 := 0 }} lt($v2, $t) {{ $v2 := add($v2, 1) }} {{ \
+             $v1 := add($v1, 7) switch mod($v1, {count})"
+        );
+        for (index, name) in names.iter().enumerate() {
+            let other = &names[self.random.below(count)];
+            let rest = self
+                .random
+                .pick(&["", "", "", "", "see($v1)", "continue", "break"]);
+            shape += &format!(";case {index} {{ {name} := $o({other}, add({name}, $v2)) {rest} }}");
+        }
+        let sum = (names.iter()).fold("0".to_owned(), |sum, name| {
+            format!("add({name}, mul({sum}, 3))")
+        });
+        self.expand(&format!("{shape} $L }}; see({sum}) }}"))
+    }
+
     /// An expression that has 17 to 36 operands waiting when its innermost one is computed.
     pub(super) fn deep_expression(&mut self) -> String {
         let mut text = self.expression();

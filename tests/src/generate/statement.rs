@@ -149,6 +149,7 @@ impl Generator {
                 Kind::RowOfChecks => Some(self.row_of_checks()),
                 Kind::Record => Some(self.record(RECORD_READERS)),
                 Kind::Nest => Some(self.nest()),
+                Kind::StateMachine => self.style.pressure.then(|| self.state_machine()),
                 Kind::DeepExpression => Some(self.deep_expression()),
             };
             if let Some(text) = text {

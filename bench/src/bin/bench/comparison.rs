@@ -25,6 +25,8 @@ pub struct Row {
     theirs: Option<Figures>,
     /// Ours at each of [`OTHER_RUNS`]; empty unless the comparison is a full one.
     other_runs: Vec<Figures>,
+    /// Ours and solc's with both optimizers off, in a full comparison, if solc has such a build.
+    unoptimized: Option<[Figures; 2]>,
     our_time: Option<Duration>,
     their_time: Option<Duration>,
 }
@@ -61,11 +63,12 @@ pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
         }
         Ok(figures)
     };
-    let mut theirs: Option<Figures> = None;
+    let (mut theirs, mut plain): (Option<Figures>, _) = (None, None);
     for build in Build::ALL {
         if let Some(codes) = solc.compile(case, &sources, build)? {
             let figures = checked(format!("solc's build {build:?}"), &codes)?;
             theirs = Some(theirs.map_or(figures, |best| best.best(figures)));
+            plain = plain.or(matches!(build, Build::Plain).then_some(figures));
         }
     }
     let mut build = |runs: Option<u64>| {
@@ -75,15 +78,16 @@ pub fn compare(case: &Case, solc: &mut Theirs, is_full: bool) -> Result<Row> {
             &ours::compile(case, &sources, runs)?,
         )
     };
-    if is_full || theirs.is_none() {
-        build(None)?;
-    }
+    let unoptimized = (is_full || theirs.is_none())
+        .then(|| build(None))
+        .transpose()?;
     let mut row = Row {
         suite: case.suite,
         title: case.title(),
         ours: build(Some(DEFAULT_RUNS))?,
         theirs,
         other_runs: Vec::new(),
+        unoptimized: unoptimized.zip(plain).map(Into::into),
         our_time: None,
         their_time: None,
     };
@@ -181,6 +185,25 @@ pub fn times(rows: &[Row]) -> Table {
             speedup(row.speedup()),
         ];
         table.push([row.title.clone()].into_iter().chain(times));
+    }
+    table
+}
+
+/// Each case with both optimizers off: ours over solc's.
+pub fn unoptimized(rows: &[Row]) -> Table {
+    let mut table = Table::new(["Contracts", "Gas", "Compute", "Size", "Largest size"]);
+    for suite in Suite::ALL {
+        let in_suite = rows.iter().filter(|row| row.suite == suite);
+        let pairs: Vec<_> = in_suite.filter_map(|row| row.unoptimized).collect();
+        let ratios = |index: usize| {
+            (pairs.iter()).map(move |[ours, theirs]| {
+                ours.values()[index] as f64 / theirs.values()[index] as f64
+            })
+        };
+        let mut cells = vec![format!("{} ({})", suite.name(), pairs.len())];
+        cells.extend((0..3).map(|index| ratio(geometric_mean(ratios(index)))));
+        cells.push(ratio(ratios(2).reduce(f64::max)));
+        table.push(cells);
     }
     table
 }

@@ -23,6 +23,10 @@ use crate::comparison::Row;
 use crate::scaling::Shape;
 use crate::theirs::Theirs;
 
+/// The allocator of `yulc`, whose times these are to be.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Measures gas, size and compile time. With no command, measures everything and writes the results
 /// into docs/performance.md.
 #[derive(Parser)]
@@ -37,7 +41,7 @@ enum Command {
     Compare {
         /// Only the contracts whose title contains this
         filter: Option<String>,
-        /// Also time both compilers, and try other settings of `runs`
+        /// Also time both compilers, and try other settings of `runs` and no optimizer
         #[arg(long)]
         full: bool,
     },
@@ -86,8 +90,9 @@ fn run(command: Option<Command>) -> Result<()> {
             );
             if full {
                 println!(
-                    "{}\n{}",
+                    "{}\n{}\n{}",
                     comparison::times(&rows),
+                    comparison::unoptimized(&rows),
                     comparison::by_runs(&rows)
                 );
             }
@@ -150,6 +155,7 @@ fn write_page(solc: &mut Theirs) -> Result<()> {
         ("summary", comparison::summary(&rows)),
         ("figures", comparison::figures(&rows)),
         ("runs", comparison::by_runs(&rows)),
+        ("unoptimized", comparison::unoptimized(&rows)),
         ("times", comparison::times(&rows)),
         ("debug build", debug_build::table(&token(), solc)?),
         ("scaling", scaling::table(Shape::value_variants())?),

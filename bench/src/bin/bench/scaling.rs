@@ -40,6 +40,8 @@ pub enum Shape {
     Lookups,
     /// Loops in a row
     Loops,
+    /// A loop around a `switch` whose cases each assign a variable of their own
+    States,
     /// Functions that each call the next
     Chain,
     /// Functions that each call the next twice
@@ -57,6 +59,7 @@ impl Shape {
     fn sizes(self) -> [usize; 2] {
         let smaller = match self {
             Self::Chain => 1000,
+            Self::States => 600,
             Self::DoublingChain => 60,
             _ => 2000,
         };
@@ -97,6 +100,10 @@ impl Shape {
             Self::Loops => format!(
                 "for {{ let i := {i} }} lt(i, y) {{ i := add(i, 1) }} {{ x := add(x, sload(i)) }}"
             ),
+            Self::States => format!(
+                "case {i} {{ v{i} := add(v{}, sload(x)) x := v{i} }}",
+                (i + 1) % size
+            ),
             Self::Chain => format!(
                 "function f{i}(a) -> r {{ r := add(f{}(xor(a, sload({i}))), 1) }}",
                 i + 1
@@ -110,6 +117,10 @@ impl Shape {
                 let calls = (0..size).map(|i| format!("sstore({i}, table({i}))\n"));
                 calls.collect::<String>() + "function table(key) -> value { switch key"
             }
+            Self::States => {
+                let variables = (0..size).map(|i| format!("let v{i} := calldataload({i})\n"));
+                variables.collect::<String>() + "for {} lt(x, y) {} { switch x"
+            }
             Self::Cycle => "x := f0(x) function f0(a) -> r { if a { r := f1(a) } }".to_owned(),
             Self::Chain | Self::DoublingChain => {
                 format!("x := f0(x) function f{size}(a) -> r {{ r := add(mul(a, a), 1) }}")
@@ -117,7 +128,7 @@ impl Shape {
             _ => String::new(),
         };
         let parts: Vec<String> = (0..size).map(part).collect();
-        let closing = if matches!(self, Self::Lookups) {
+        let closing = if matches!(self, Self::Lookups | Self::States) {
             "}"
         } else {
             ""

@@ -3,6 +3,7 @@
 //! To aim the generator at a new optimization, add the pattern that it looks for and the near
 //! misses that it must leave alone.
 
+mod arithmetic;
 mod control;
 mod counters;
 mod library;
@@ -51,6 +52,7 @@ pub(super) enum Kind {
     Record,
     RowOfChecks,
     DeepExpression,
+    StateMachine,
 }
 
 pub(super) struct Group {
@@ -96,6 +98,10 @@ pub(super) const STATEMENTS: &[Group] = &[
     group(4, Needs::LongLoop, Kind::Nest),
     shapes(3, Needs::LongLoop, loops::LONG_LOOPS),
     shapes(3, Needs::Loop, counters::LOOPS),
+    shapes(3, Needs::LongLoop, arithmetic::UNROLLED_LOOPS),
+    shapes(4, Needs::Nothing, arithmetic::SHIFTS),
+    shapes(1, Needs::Nothing, arithmetic::OFFSET_CHECKS),
+    shapes(2, Needs::Nothing, arithmetic::CONTINUATIONS),
     shapes(2, Needs::AllGas, control::OUT_OF_GAS),
     shapes(2, Needs::AllGas, memory::CHECKED_TOO_LATE),
     shapes(4, Needs::AllGas, memory::FAR_ACCESSES),
@@ -121,5 +127,6 @@ pub(super) const STATEMENTS: &[Group] = &[
     shapes(8, Needs::Members, world::DATA),
     shapes(4, Needs::Creation, world::CREATIONS),
     group(4, Needs::Pressure, Kind::DeepExpression),
+    group(1, Needs::Loop, Kind::StateMachine),
     shapes(6, Needs::Pressure, control::SHUFFLES),
 ];

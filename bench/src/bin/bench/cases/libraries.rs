@@ -18,6 +18,7 @@ pub fn cases() -> Vec<Case> {
         tokens::erc1155(Case::new(OpenZeppelin, "ERC-1155").deploy(Solidity("MultiToken"), ())),
         vault(),
         timelock(),
+        governor(),
         utilities(),
         structures(),
         tokens::erc20(token(Solady)),
@@ -73,6 +74,38 @@ fn timelock() -> Case {
     case.call(EXECUTE, (RECEIVER, 0, data(), 0, 1)).by(ALICE);
     case.call(EXECUTE_ALL, (targets(), values(), vec![data(); 3], 0, 2));
     case.call(EXECUTE, (RECEIVER, 0, data(), 0, 1)).reverts();
+    case
+}
+
+/// A proposal's whole life. Each transaction has a block of its own, an hour after the last.
+fn governor() -> Case {
+    const PROPOSE: &str = "propose(address[],uint256[],bytes[],string)";
+    let mut case = Case::new(OpenZeppelin, "governor, votes and timelock")
+        .deploy(Solidity("Shares"), (tokens::SUPPLY,))
+        .deploy(Solidity("Timelock"), (vec![contract(2)],))
+        .deploy(Solidity("Assembly"), (contract(0), contract(1)));
+    let proposal = |text: &'static str| {
+        (
+            vec![RECEIVER; 2],
+            vec![0; 2],
+            vec![Bytes::from([7; 36]); 2],
+            text,
+        )
+    };
+    case.call("transfer(address,uint256)", (ALICE, 777)).to = contract(0);
+    case.call("delegate(address)", (ALICE,)).by(ALICE).to = contract(0);
+    case.call(PROPOSE, proposal(PROSE));
+    case.call("state(uint256)", (1,));
+    case.call("castVote(uint256,uint8)", (1, 1));
+    case.call("castVoteWithReason(uint256,uint8,string)", (1, 0, "No"))
+        .by(ALICE);
+    case.call("castVote(uint256,uint8)", (1, 1)).reverts();
+    case.call("proposalVotes(uint256)", (1,));
+    case.call("queue(uint256)", (1,));
+    case.call("execute(uint256)", (1,));
+    case.call(PROPOSE, proposal("Once more"));
+    case.call("cancel(uint256)", (2,));
+    case.call("proposalDetails(uint256)", (1,));
     case
 }
 

@@ -6,7 +6,7 @@ use revm::primitives::{Bytes, U256};
 use super::{ALICE, BOB, Case, OWNER, RECEIVER, Source, Suite, tokens, verifier};
 
 /// The generator of BN254's G2.
-const G2: [U256; 4] = uint!([
+pub(super) const G2: [U256; 4] = uint!([
     0x1800deef121f1e76426a00665e5c4479674322d4f75edadd46debd5cd992f6ed_U256,
     0x198e9393920d483a7260bfb731fb5d25f1aa493335a9e71297e485b7aef312c2_U256,
     0x12c85ea5db8c6deb4aab71808dcb408fe3d1e7690c43d37b4ce6cc0166fa7daa_U256,

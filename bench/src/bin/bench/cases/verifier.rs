@@ -1,11 +1,17 @@
-//! A contract in the shape of a generated SNARK verifier: it reads a proof into fixed memory, draws
-//! challenges from its hash, runs a long straight line of field arithmetic from memory to memory, and
-//! sums multiples of points. It proves nothing, but every value reaches the result.
+//! A contract in the shape of a generated PLONK verifier. It reads a proof into fixed memory, draws
+//! challenges from its hash, evaluates Lagrange polynomials with one batch inversion, runs a long
+//! straight line of field arithmetic from memory to memory, sums multiples of points, and checks a
+//! pairing. It proves nothing, but every value reaches the result.
 
+use super::own::G2;
 use revm::primitives::{U256, keccak256};
 
 const POINTS: usize = 8;
 const EVALUATIONS: usize = 32;
+/// The circuit has two to the power of this many rows.
+const LOG_ROWS: usize = 8;
+/// For so many operations there is a public input, or another row whose polynomial is needed.
+const OPERATIONS_PER_ROW: usize = 75;
 /// Half of all operands come from so many latest values, as in the evaluation of a polynomial.
 const RECENT: usize = 6;
 
@@ -101,24 +107,80 @@ impl Writer {
         }
     }
 
+    /// A scalar that the circuit would fix.
+    fn constant(&self) -> U256 {
+        U256::from_be_bytes(keccak256(self.end.to_string()).0) >> 3
+    }
+
+    /// The polynomials of so many rows, at the latest scalar.
+    fn lagrange(&mut self, rows: usize) {
+        let point = *self.scalars.last().expect("a challenge was drawn");
+        let mut power = point;
+        for _ in 0..LOG_ROWS {
+            power = self.store(&format!("mulmod(mload({power:#x}), mload({power:#x}), q)"));
+        }
+        let (mut numerators, mut denominators) = (Vec::new(), Vec::new());
+        for _ in 0..rows {
+            numerators.push(self.store(&format!(
+                "mulmod(mload({power:#x}), {}, q)",
+                self.constant()
+            )));
+            denominators.push(self.store(&format!(
+                "addmod(mload({point:#x}), {}, q)",
+                self.constant()
+            )));
+        }
+        self.invert_all(&denominators);
+        for (numerator, inverse) in numerators.into_iter().zip(denominators) {
+            self.define(&format!(
+                "mulmod(mload({numerator:#x}), mload({inverse:#x}), q)"
+            ));
+        }
+    }
+
+    /// Replaces each value by its inverse, by Montgomery's trick.
+    fn invert_all(&mut self, values: &[usize]) {
+        self.lines.push("{ let product := 1".to_owned());
+        let mut products = Vec::new();
+        for value in values {
+            products.push(self.store("product"));
+            (self.lines).push(format!("product := mulmod(mload({value:#x}), product, q)"));
+        }
+        let inverse = self.precompile(5, &["32", "32", "32", "product", "sub(q, 2)", "q"], 1);
+        self.lines
+            .push(format!("let inverse := mload({inverse:#x}) let old"));
+        for (value, product) in values.iter().zip(products).rev() {
+            self.lines.push(format!(
+                "old := mload({value:#x}) mstore({value:#x}, mulmod(mload({product:#x}), inverse, q)) \
+                 inverse := mulmod(old, inverse, q)"
+            ));
+        }
+        self.lines.push("}".to_owned());
+    }
+
+    /// Pairs the point at `start` and its opposite with one point of G2, which cancel.
+    fn check_pairing(&mut self, start: usize) {
+        let [x, y] = [start, start + 32].map(|at| format!("mload({at:#x})"));
+        let opposite = format!("sub({BASE_FIELD}, {y})");
+        // The precompile takes the imaginary parts first.
+        let other = [1, 0, 3, 2].map(|index| format!("{:#x}", G2[index]));
+        let pair = |y| [&x, y].into_iter().chain(&other).map(String::as_str);
+        let words: Vec<&str> = pair(&y).chain(pair(&opposite)).collect();
+        let result = self.precompile(8, &words, 1);
+        (self.lines).push(format!(
+            "success := and(eq(mload({result:#x}), 1), success)"
+        ));
+    }
+
     fn operation(&mut self) {
         let first = self.operand();
         let value = match self.random(40) {
-            0 => {
-                let constant = U256::from_be_bytes(keccak256(self.end.to_string()).0) >> 3;
-                format!("mulmod({first}, {constant}, q)")
-            }
+            0 => format!("mulmod({first}, {}, q)", self.constant()),
             1..=22 => format!("mulmod({first}, {}, q)", self.operand()),
             23..=34 => format!("addmod({first}, {}, q)", self.operand()),
             _ => format!("addmod({first}, sub(q, {}), q)", self.operand()),
         };
         self.define(&value);
-    }
-
-    fn invert(&mut self) {
-        let value = self.operand();
-        let inverse = self.precompile(5, &["32", "32", "32", &value, "sub(q, 2)", "q"], 1);
-        self.define(&format!("mload({inverse:#x})"));
     }
 
     /// Gives the position of the sum.
@@ -143,10 +205,11 @@ pub fn source(operations: usize) -> String {
     let mut writer = Writer::default();
     writer.read_proof();
     for _ in 0..2 {
+        writer.lagrange(operations / OPERATIONS_PER_ROW);
         (0..operations / 2).for_each(|_| writer.operation());
-        writer.invert();
     }
     let sum = writer.sum_points();
+    writer.check_pairing(sum);
     let body = writer.lines.join("\n            ");
     format!(
         r#"object "Verifier" {{
