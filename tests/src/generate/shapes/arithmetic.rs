@@ -42,7 +42,7 @@ pub const OFFSET_CHECKS: &[&str] = &[
      if gt($v1, $m) { $F1 } if iszero(lt(add($v1, $d1), calldatasize())) { $F1 } see($v1)",
     "let $v1 := and($x, 15); if or(gt(sub($v1, $z), 0xffffffffffffffff), \
      iszero(lt(add(sub($v1, $z), $i), calldatasize()))) { $F } see($v1)",
-    "if eq($x, $c) { $F1 } if eq(mload($d), $c) { $F1 }",
+    "if eq($x, $c) { $F1 } if eq(mload(0), $c) { $F1 }",
 ];
 
 /// Calls of one function that the same ending follows, or nearly the same.
