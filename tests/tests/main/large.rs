@@ -103,3 +103,43 @@ fn a_modulus_is_pushed_once_unoptimized_and_before_a_revert() {
         assert_eq!(pushes.count(), 1, "{optimize} {ending}");
     }
 }
+
+#[test]
+fn a_state_machine_grows_with_its_source() {
+    let length = |states: u64| {
+        let each = |line: &dyn Fn(u64) -> String| (0..states).map(line).collect::<String>();
+        let source = format!(
+            "{{
+                mstore(calldataload(0), 7)
+                sstore(0, run(calldataload(0)))
+                sstore(1, mload(calldataload(0)))
+                function run(state) -> sum {{
+                    {}
+                    for {{ let turn }} lt(turn, 9) {{ turn := add(turn, 1) }} {{ switch mod(state, {states}) {} }}
+                    {}
+                }}
+            }}",
+            each(&|i| format!("let v{i} := add(state, {i}) ")),
+            each(&|i| format!("case {i} {{ v{i} := mul(v{}, 3) state := v{i} }} ", (i + 1) % states)),
+            each(&|i| format!("sum := add(mul(sum, 5), v{i}) ")),
+        );
+        check("", &source, &[0, 1, 38, 199])
+    };
+    assert!(length(200) < 6 * length(40));
+}
+
+#[test]
+fn a_chain_of_doubling_calls_fits_when_built_for_size() {
+    let link = |n: usize| format!("function f{n}(a) -> r {{ r := f{0}(f{0}(a)) }} ", n + 1);
+    let chain: String = (0..400).map(link).collect();
+    let source = format!(
+        "{{ {chain} function f400(a) -> r {{ r := add(mul(a, a), 1) }} sstore(0, f0(caller())) }}"
+    );
+    let options = "runs=200"
+        .parse::<Build>()
+        .unwrap()
+        .options(Default::default());
+    let artifact = compile(&source, &options).unwrap();
+    assert!(artifact.bytecode.code_length <= 24_576);
+    assert_eq!(artifact.notes.len(), 1);
+}

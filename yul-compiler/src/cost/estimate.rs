@@ -18,7 +18,7 @@ use crate::{EvmVersion, U256};
 /// deployed: code shrinks much once the later passes have run, and what still proves too large
 /// is compiled again for fewer runs, which keeps the copies that gain most.
 const MAX_ROUGH_BYTES: f32 = 60_000.0;
-/// One run is the last resort of code that is too large, so there growth stops short of the limit.
+/// One run asks for small code, so there growth stops short of the size limit.
 const MAX_ROUGH_BYTES_AT_ONE_RUN: f32 = 20_000.0;
 
 pub(crate) fn inst_count(function: &Function) -> usize {

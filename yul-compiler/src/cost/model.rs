@@ -33,6 +33,11 @@ impl CostModel {
         )
     }
 
+    /// For code that is too large even at one run. Gas only breaks ties, in the hottest loop too.
+    pub fn for_size(fork: EvmVersion) -> Self {
+        Self::new(fork, 1.0 / (1 << 20) as f32)
+    }
+
     pub fn for_constructor(fork: EvmVersion) -> Self {
         Self::new(fork, 1.0 / INIT_GAS_PER_BYTE)
     }

@@ -56,9 +56,13 @@ impl ObjectCompiler<'_> {
         let mut result = self.build_at(object, entry, cost, &mut children)?;
 
         let size = result.0.bytecode.bytes.len();
+        let data = size - result.0.bytecode.code_length;
         if let Some(limit) = SizeLimit::new(options, is_constructor).filter(|_| entry.is_none())
-            && let Some((runs, fitted)) = limit.fit((runs, size), |runs| {
-                let cost = CostModel::for_runtime(fork, runs);
+            && let Some((runs, fitted)) = limit.fit((runs, size, data), |runs| {
+                let cost = match runs {
+                    0 => CostModel::for_size(fork),
+                    _ => CostModel::for_runtime(fork, runs),
+                };
                 let result = self.build_at(object, None, cost, &mut children).ok()?;
                 let size = result.0.bytecode.bytes.len();
                 Some((result, size))

@@ -7,8 +7,9 @@ use crate::{Diagnostic, EvmVersion, Options, Severity};
 const CODE_LIMIT: usize = 24_576;
 /// What EIP-7954 raises it to. A constructor still has twice as much.
 const RAISED_CODE_LIMIT: usize = 65_536;
-/// Runs do not buy this many bytes, so code that is further over its limit is not compiled again.
-const HOPELESS_EXCESS: usize = 768 << 10;
+/// Up to a thousand runs, and at any number, they do not buy this many bytes. Code that is further
+/// over its limit is not compiled again.
+const HOPELESS_EXCESS: [usize; 2] = [96 << 10, 768 << 10];
 
 /// The most bytes that one kind of code may take.
 #[derive(Clone, Copy)]
@@ -43,20 +44,26 @@ impl SizeLimit {
     }
 
     /// For code that takes `size` bytes at `runs`, and is too large, finds about the most runs at which
-    /// it fits. `build` gives the code and its size for a number of runs.
+    /// it fits. `data` of those bytes follow the code. `build` gives the code and its size for a number
+    /// of runs, where zero asks for size alone.
     pub fn fit<T>(
         self,
-        (runs, size): (u64, usize),
+        (runs, size, data): (u64, usize, usize),
         mut build: impl FnMut(u64) -> Option<(T, usize)>,
     ) -> Option<(u64, T)> {
-        if size <= self.bytes || size - self.bytes > HOPELESS_EXCESS || runs <= 1 {
+        let is_hopeless = data > self.bytes
+            || size
+                > self
+                    .bytes
+                    .saturating_add(HOPELESS_EXCESS[usize::from(runs > 1000)]);
+        if size <= self.bytes || is_hopeless {
             return None;
         }
         let mut fitting = |runs: u64| Some((runs, build(runs).filter(|it| it.1 <= self.bytes)?.0));
-        let (mut best, mut too_many) = (fitting(1)?, runs);
+        let (mut best, mut too_many) = (fitting(0)?, runs);
         // Size grows roughly with the logarithm of the runs. A quarter more of them gains next to nothing.
         while too_many - best.0 > 1 + best.0 / 4 {
-            let middle = (u128::from(best.0) * u128::from(too_many)).isqrt() as u64;
+            let middle = (u128::from(best.0.max(1)) * u128::from(too_many)).isqrt() as u64;
             let middle = middle.max(best.0 + 1);
             match fitting(middle) {
                 Some(better) => best = better,
@@ -80,8 +87,12 @@ impl SizeLimit {
 
     /// The note for code that took `size` bytes as it was asked for, and takes `fitted` at `runs`.
     pub fn note(self, object: &Object, size: usize, runs: u64, fitted: usize) -> Diagnostic {
+        let goal = match runs {
+            0 => "size alone".to_owned(),
+            _ => format!("`runs = {runs}`"),
+        };
         let message = format!(
-            "{}, so it is optimized for `runs = {runs}` instead, and takes {fitted}",
+            "{}, so it is optimized for {goal} instead, and takes {fitted}",
             self.excess(size)
         );
         Diagnostic {

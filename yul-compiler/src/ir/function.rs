@@ -212,8 +212,8 @@ pub(crate) struct Function {
     /// For each value a source variable that holds it, as an index into the module's
     /// `variable_names`. It serves messages and views only.
     pub names: Arena<Value, Option<u32>>,
-    constants: FxHashMap<[u64; 4], Value>,
-    symbols: FxHashMap<SymbolId, Value>,
+    pub(super) constants: FxHashMap<[u64; 4], Value>,
+    pub(super) symbols: FxHashMap<SymbolId, Value>,
     /// What [`cfg`](Self::cfg) last gave.
     pub(super) last_cfg: RefCell<Option<Rc<Cfg>>>,
 }

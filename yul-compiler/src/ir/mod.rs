@@ -1,6 +1,7 @@
 //! The intermediate representation: a control-flow graph in SSA form with block parameters.
 
 mod arena;
+mod compact;
 mod editing;
 mod function;
 mod graph;

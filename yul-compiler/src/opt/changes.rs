@@ -28,6 +28,11 @@ impl Changes {
         self.stamps[index] = self.clock;
     }
 
+    /// Follows a renumbering that has left only these functions.
+    pub fn keep_only(&mut self, kept: &[FunctionId]) {
+        self.stamps = kept.iter().map(|id| self.stamps[id.0 as usize]).collect();
+    }
+
     pub fn now(&self) -> u64 {
         self.clock
     }

@@ -128,9 +128,14 @@ impl Runner<'_, '_> {
                     if self.changes.since(last_run, id)
                         && self.module.functions[id].blocks.len() > 0
                         && self.module.functions[id].restraint != Restraint::AsWritten
-                        && self.module.edit(id, run)
                     {
-                        self.changes.mark(id);
+                        if self.module.edit(id, run) {
+                            self.changes.mark(id);
+                        }
+                        // Between passes nothing holds an index into the function.
+                        if let Run::Compound(..) = pass.run {
+                            self.module.functions[id].compact();
+                        }
                     }
                 }
             }

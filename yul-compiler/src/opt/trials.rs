@@ -41,6 +41,8 @@ const MAX_GROWTH: f32 = 2_000.0;
 const EAGER_BYTES_PER_GAS: f32 = 4.0;
 /// Estimates that are closer than this tell nothing.
 const MIN_GAIN: f32 = 4.0;
+/// Where inlining everything loses this much, inlining one function has not been seen to pay.
+const HOPELESS_LOSS: f32 = 150.0;
 
 #[derive(Clone, Copy)]
 enum Trial {
@@ -65,21 +67,34 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes) {
     if trials.is_empty() {
         return;
     }
-    apply(module, FOLLOW_UP);
     let mut least = final_cost(module);
+    // Whether `least` is that of the object after the follow-up, which is what a trial must beat.
+    let mut is_followed_up = false;
+    let mut is_inlining_hopeless = false;
     for trial in trials {
-        let before = module.functions.clone();
+        if is_inlining_hopeless && matches!(trial, Trial::CallsOf(_)) {
+            continue;
+        }
+        let mut other = module.functions.clone();
+        let mut cost = f32::INFINITY;
         if trial.start(module) {
             apply(module, FOLLOW_UP);
-            let cost = final_cost(module);
-            if cost < least - MIN_GAIN {
-                least = cost;
-                continue;
-            }
+            cost = final_cost(module);
+            is_inlining_hopeless |=
+                matches!(trial, Trial::Everything) && cost > least + HOPELESS_LOSS;
         }
-        module.functions = before;
+        std::mem::swap(&mut module.functions, &mut other);
+        if cost < least - MIN_GAIN && !std::mem::replace(&mut is_followed_up, true) {
+            apply(module, FOLLOW_UP);
+            least = final_cost(module);
+        }
+        if cost < least - MIN_GAIN {
+            (module.functions, least) = (other, cost);
+        }
     }
-    module.functions.indices().for_each(|id| changes.mark(id));
+    if is_followed_up {
+        module.functions.indices().for_each(|id| changes.mark(id));
+    }
 }
 
 /// Says whether `steps` changed anything.

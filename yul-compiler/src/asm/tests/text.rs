@@ -128,7 +128,7 @@ pub fn print(program: &Program, names: &[String], order: &[Label]) -> String {
             Exit::Branch([taken, other]) => Some(format!("? {} {}", target(taken), target(other))),
             Exit::Computed(Via::Return) => Some("jump".to_owned()),
             Exit::Computed(Via::Resume) => Some("resume".to_owned()),
-            Exit::Computed(Via::Table) => Some("switch".to_owned()),
+            Exit::Computed(Via::Table | Via::Slot) => Some("switch".to_owned()),
             Exit::Halt => None,
         });
         words.join(" ")

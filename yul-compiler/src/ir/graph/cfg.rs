@@ -23,6 +23,8 @@ pub(crate) struct Cfg {
     /// Where each block's run in `predecessors` starts, and one more entry for the end.
     starts: Vec<u32>,
     predecessors: Vec<Predecessor>,
+    /// For each block in order, the number of its edges and then their targets.
+    successors: Vec<u32>,
     dominators: OnceCell<Dominators>,
     loops: OnceCell<Loops>,
     /// The blocks in loops, by outermost loop.
@@ -69,9 +71,13 @@ impl Cfg {
             edge: 0,
         };
         let mut predecessors = vec![unset; total as usize];
+        let mut successors = Vec::with_capacity(order.len() + total as usize);
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
-            for (edge, data) in function.blocks[block].terminator.edges().iter().enumerate() {
+            let edges = function.blocks[block].terminator.edges();
+            successors.push(edges.len() as u32);
+            for (edge, data) in edges.iter().enumerate() {
+                successors.push(data.target.0);
                 let next = &mut starts[data.target.0 as usize + 1];
                 predecessors[*next as usize] = Predecessor { block, edge };
                 *next += 1;
@@ -82,6 +88,7 @@ impl Cfg {
             position,
             starts,
             predecessors,
+            successors,
             dominators: OnceCell::new(),
             loops: OnceCell::new(),
             nests: OnceCell::new(),
@@ -93,17 +100,21 @@ impl Cfg {
         if function.blocks.len() != self.position.len() {
             return false;
         }
-        let mut edges = 0;
+        let mut rest = self.successors.as_slice();
         for &block in &self.order {
-            edges += function.blocks[block].terminator.edges().len();
-            for from in self.predecessors(block) {
-                let leaving = function.blocks[from.block].terminator.edges();
-                if from.edge >= leaving.len() || leaving[from.edge].target.0 != block.0 {
+            let mut edges = function.blocks[block].terminator.edges();
+            if rest[0] as usize != edges.len() {
+                return false;
+            }
+            rest = &rest[1..];
+            while let ([edge, later @ ..], [target, others @ ..]) = (edges, rest) {
+                if edge.target.0 != *target {
                     return false;
                 }
+                (edges, rest) = (later, others);
             }
         }
-        edges == self.predecessors.len()
+        true
     }
 
     pub fn dominators(&self) -> &Dominators {

@@ -36,6 +36,30 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
             changes.mark(caller);
         }
     }
+    renumber(module, &calls, changes);
+}
+
+/// Takes the emptied functions out of the table if they are most of it, as in solc's IR after
+/// inlining. The others keep their order.
+fn renumber(module: &mut Module, calls: &CallGraph, changes: &mut Changes) {
+    if module.functions.len() < 2 * calls.bottom_up.len() + 32 {
+        return;
+    }
+    let mut kept = calls.bottom_up.clone();
+    kept.sort_unstable();
+    let mut new_ids = Arena::filled(Module::MAIN, module.functions.len());
+    for (&old, new) in kept.iter().zip(module.functions.indices()) {
+        new_ids[old] = new;
+        module.functions.items.swap(new.0 as usize, old.0 as usize);
+    }
+    module.functions.items.truncate(kept.len());
+    let functions = module.functions.items.iter_mut();
+    for inst in functions.flat_map(|function| &mut function.insts.items) {
+        if let Operation::Call(callee) = &mut inst.operation {
+            *callee = new_ids[*callee];
+        }
+    }
+    changes.keep_only(&kept);
 }
 
 /// The call graph, after emptying the functions that are not in it. A pass that changes a

@@ -131,7 +131,7 @@ fn joined_checks_still_fail() {
             let check = |index: usize| CHECKS[(index * (pattern / 2) + pattern + 1) % 3];
             let source = switch(
                 "if callvalue() { invalid() }",
-                "and(calldataload(0), 0xffffffff)",
+                "and(calldataload(0), 0x1ffffffff)",
                 &cases,
                 check,
             );
@@ -285,4 +285,27 @@ fn tables_reach_past_64_kib() {
         }
     }
     assert!(longest_lookup > 1 << 16, "{longest_lookup}");
+}
+
+#[test]
+fn a_dozen_selectors_are_reached_without_collisions() {
+    let (fork, cases) = (EvmVersion::Osaka, selectors(12));
+    let source = switch("", "shr(224, calldataload(0))", &cases, |_| "");
+    let dearest = |runs: u64| {
+        let code = build(&source, fork, runs);
+        let gas = cases.iter().enumerate().map(|(index, &case)| {
+            let run = call(&code, fork, U256::from(case) << 224, 0);
+            assert_eq!(taken(&run), Some(index));
+            run.gas
+        });
+        let (cheapest, dearest) = (gas.clone().min().unwrap(), gas.max().unwrap());
+        // One more comparison would take 22.
+        assert!(
+            dearest - cheapest < 10,
+            "{cheapest} to {dearest} at {runs} runs"
+        );
+        dearest
+    };
+    // A padded table needs no lookup.
+    assert!(dearest(1_000_000) + 8 <= dearest(1000));
 }
