@@ -127,19 +127,3 @@ fn a_state_machine_grows_with_its_source() {
     };
     assert!(length(200) < 6 * length(40));
 }
-
-#[test]
-fn a_chain_of_doubling_calls_fits_when_built_for_size() {
-    let link = |n: usize| format!("function f{n}(a) -> r {{ r := f{0}(f{0}(a)) }} ", n + 1);
-    let chain: String = (0..400).map(link).collect();
-    let source = format!(
-        "{{ {chain} function f400(a) -> r {{ r := add(mul(a, a), 1) }} sstore(0, f0(caller())) }}"
-    );
-    let options = "runs=200"
-        .parse::<Build>()
-        .unwrap()
-        .options(Default::default());
-    let artifact = compile(&source, &options).unwrap();
-    assert!(artifact.bytecode.code_length <= 24_576);
-    assert_eq!(artifact.notes.len(), 1);
-}

@@ -48,7 +48,7 @@ fn code_that_reads_call_data_is_optimized_for_its_runs_though_it_copies_an_objec
         r#"object "Router" {{
             code {{
                 datacopy(0, dataoffset("Child"), datasize("Child"))
-                sstore(and(calldataload(0), 0x{ones}), keccak256(0, datasize("Child")))
+                sstore(and(sload(calldataload(0)), 0x{ones}), keccak256(0, datasize("Child")))
             }}
             {CHILD}
         }}"#

@@ -56,9 +56,9 @@ impl ObjectCompiler<'_> {
         let mut result = self.build_at(object, entry, cost, &mut children)?;
 
         let size = result.0.bytecode.bytes.len();
-        let data = size - result.0.bytecode.code_length;
         if let Some(limit) = SizeLimit::new(options, is_constructor).filter(|_| entry.is_none())
-            && let Some((runs, fitted)) = limit.fit((runs, size, data), |runs| {
+            && limit.may_fit_smaller(&result.0, runs)
+            && let Some((runs, fitted)) = limit.fit(runs, |runs| {
                 let cost = match runs {
                     0 => CostModel::for_size(fork),
                     _ => CostModel::for_runtime(fork, runs),

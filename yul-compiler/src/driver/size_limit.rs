@@ -1,5 +1,8 @@
 //! The chain's limits on the size of code, and the search for the most runs that keep to them.
 
+use crate::cost::estimate::inst_count;
+use crate::inspect::Built;
+use crate::ir::{self, Lowering, Module};
 use crate::sema::tree::Object;
 use crate::{Diagnostic, EvmVersion, Options, Severity};
 
@@ -7,9 +10,11 @@ use crate::{Diagnostic, EvmVersion, Options, Severity};
 const CODE_LIMIT: usize = 24_576;
 /// What EIP-7954 raises it to. A constructor still has twice as much.
 const RAISED_CODE_LIMIT: usize = 65_536;
-/// Up to a thousand runs, and at any number, they do not buy this many bytes. Code that is further
-/// over its limit is not compiled again.
-const HOPELESS_EXCESS: [usize; 2] = [96 << 10, 768 << 10];
+/// Runs do not buy this many bytes, so code that is further over its limit is not compiled again.
+const HOPELESS_EXCESS: usize = 768 << 10;
+/// Up to so many runs, and without copies of code, they do not multiply its size by this much.
+const MODEST_RUNS: u64 = 1000;
+const HOPELESS_FACTOR: usize = 3;
 
 /// The most bytes that one kind of code may take.
 #[derive(Clone, Copy)]
@@ -43,26 +48,30 @@ impl SizeLimit {
         })
     }
 
-    /// For code that takes `size` bytes at `runs`, and is too large, finds about the most runs at which
-    /// it fits. `data` of those bytes follow the code. `build` gives the code and its size for a number
-    /// of runs, where zero asks for size alone.
+    /// Whether `built`, compiled for `runs`, is too large and may fit for fewer.
+    pub fn may_fit_smaller(self, built: &Built<'_>, runs: u64) -> bool {
+        let (size, code) = (built.bytecode.bytes.len(), built.bytecode.code_length);
+        let has_copies = || {
+            let count =
+                |module: &Module| module.functions.items.iter().map(inst_count).sum::<usize>();
+            count(&built.module) > count(&ir::lower(built.object, Lowering::new(built.module.cost)))
+        };
+        (1..=HOPELESS_EXCESS).contains(&size.saturating_sub(self.bytes))
+            && size - code < self.bytes
+            && (runs > MODEST_RUNS || code / HOPELESS_FACTOR < self.bytes || has_copies())
+    }
+
+    /// Finds about the most runs, below `runs`, at which the code fits. `build` gives the code and its
+    /// size for a number of runs, where zero asks for size alone.
     pub fn fit<T>(
         self,
-        (runs, size, data): (u64, usize, usize),
+        runs: u64,
         mut build: impl FnMut(u64) -> Option<(T, usize)>,
     ) -> Option<(u64, T)> {
-        let is_hopeless = data > self.bytes
-            || size
-                > self
-                    .bytes
-                    .saturating_add(HOPELESS_EXCESS[usize::from(runs > 1000)]);
-        if size <= self.bytes || is_hopeless {
-            return None;
-        }
         let mut fitting = |runs: u64| Some((runs, build(runs).filter(|it| it.1 <= self.bytes)?.0));
         let (mut best, mut too_many) = (fitting(0)?, runs);
         // Size grows roughly with the logarithm of the runs. A quarter more of them gains next to nothing.
-        while too_many - best.0 > 1 + best.0 / 4 {
+        while too_many.saturating_sub(best.0) > 1 + best.0 / 4 {
             let middle = (u128::from(best.0.max(1)) * u128::from(too_many)).isqrt() as u64;
             let middle = middle.max(best.0 + 1);
             match fitting(middle) {

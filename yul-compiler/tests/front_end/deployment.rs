@@ -151,11 +151,11 @@ fn code_that_is_too_large_gives_up_runs_until_it_fits() {
 }
 
 #[test]
-fn a_chain_that_inlining_makes_too_large_fits_at_one_run() {
+fn a_chain_that_inlining_makes_too_large_fits_for_size_alone() {
     let link = |n: usize| format!("function f{n}(a) -> r {{ r := f{0}(f{0}(a)) }} ", n + 1);
-    let chain: String = (0..600).map(link).collect();
+    let chain: String = (0..400).map(link).collect();
     let source = format!(
-        "{{ {chain} function f600(a) -> r {{ r := add(mul(a, a), 1) }} sstore(0, f0(caller())) }}"
+        "{{ {chain} function f400(a) -> r {{ r := add(mul(a, a), 1) }} sstore(0, f0(caller())) }}"
     );
     let artifact = compile(&source, &Options::default()).unwrap();
     assert_eq!((artifact.warnings.len(), artifact.notes.len()), (0, 1));

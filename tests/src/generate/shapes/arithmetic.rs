@@ -23,7 +23,7 @@ pub const UNROLLED_LOOPS: &[&str] = &[
      for { let $v4 := $i } lt($v4, $d) { $v4 := add($v4, add($i, 1)) } \
      { let $v5 := $o(add($v1, $v4), $v3) $v3 := $v2 $v2 := $v1 $v1 := $v5 }; see($v1); see($v3)",
     "let $v1 := $x; let $v2 := $x; let $v3 := 0; for {} lt($v3, add($t, $i)) { $v3 := add($v3, 1) } \
-     { let $v4 := $o($v1, $v2) $v2 := $v1 $v1 := $v4 if eq($v4, $c) { $F } }; see(add($v2, $v3))",
+     { let $v4 := $o($v1, $v2) $v2 := $v1 $v1 := $v4 if eq(mod($v4, 101), 7) { $F } }; see(add($v2, $v3))",
     "let $v1 := $x; let $v2 := $x; for { let $v3 := 0 } lt($v3, 12) { $v3 := add($v3, 1) } \
      { let $v4 := $o($v1, $v2) $v2 := $v1 $v1 := $v4 if $q { $J } }; see($v1); see($v2)",
     "let $v1 := mul($i1, 12); let $v2 := $x; \
@@ -36,13 +36,15 @@ pub const UNROLLED_LOOPS: &[&str] = &[
 
 /// An offset into the call data, checked as Solidity does, and nearly so.
 pub const OFFSET_CHECKS: &[&str] = &[
-    "let $v1 := add(sub(calldatasize(), $d), $g); if lt(calldatasize(), $d) { $F1 } \
-     if gt($v1, 0xffffffffffffffff) { $F1 } if iszero(lt(add($v1, $d), calldatasize())) { $F1 } see($v1)",
-    "let $v1 := sub(sub(calldatasize(), $d1), $i); if lt(calldatasize(), add($d1, $i)) { $F1 } \
-     if gt($v1, $m) { $F1 } if iszero(lt(add($v1, $d1), calldatasize())) { $F1 } see($v1)",
+    "let $v1 := add(sub(calldatasize(), $d), $g); if or(or(lt(calldatasize(), mul($d, $i)), \
+     gt($v1, 0xffffffffffffffff)), iszero(lt(add($v1, $d), calldatasize()))) { see($v1) }",
+    "let $v1 := sub(sub(calldatasize(), $d1), $t); if $l(calldatasize(), add($d1, $i)) { \
+     if or(gt($v1, $m), iszero(lt(add($v1, $d1), calldatasize()))) { see($v1) } }",
+    "let $v1 := sub($x, $t); if or(or(lt(calldatasize(), add($c1, $i)), \
+     gt($v1, 0xffffffffffffffff)), iszero(lt(add($v1, $c1), calldatasize()))) { see($v1) }",
     "let $v1 := and($x, 15); if or(gt(sub($v1, $z), 0xffffffffffffffff), \
-     iszero(lt(add(sub($v1, $z), $i), calldatasize()))) { $F } see($v1)",
-    "if eq($x, $c) { $F1 } if eq(mload(0), $c) { $F1 }",
+     iszero(lt(add(sub($v1, $z), $i), calldatasize()))) { see($v1) }",
+    "if $q { $F1 } if eq(mod(mload(0), 13), 7) { $F1 }",
 ];
 
 /// Calls of one function that the same ending follows, or nearly the same.

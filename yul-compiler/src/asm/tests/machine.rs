@@ -104,7 +104,9 @@ pub fn run(code: &[u8], mut input: Input) -> Run {
                     }
                     Opcode::MSize => stack.push(U256::from(memory.len())),
                     Opcode::Gas => stack.push(U256::from(random(&mut input.seed))),
-                    Opcode::CallDataLoad => stack.push(input.word),
+                    Opcode::CallDataLoad => {
+                        stack.push(input.word << (8 * (operands[0].byte(0) % 32) as usize))
+                    }
                     Opcode::CallValue => stack.push(U256::from(input.value)),
                     Opcode::ReturnDataSize => stack.push(U256::from(returned)),
                     Opcode::Pop => {}

@@ -29,7 +29,6 @@ pub(crate) struct Lowering {
     pub keeps_builtins: bool,
 }
 
-#[cfg(test)]
 impl Lowering {
     pub fn new(cost: CostModel) -> Self {
         Self {

@@ -131,7 +131,7 @@ fn joined_checks_still_fail() {
             let check = |index: usize| CHECKS[(index * (pattern / 2) + pattern + 1) % 3];
             let source = switch(
                 "if callvalue() { invalid() }",
-                "and(calldataload(0), 0x1ffffffff)",
+                "and(calldataload(0), 0xffffffff)",
                 &cases,
                 check,
             );
