@@ -10,7 +10,7 @@ use crate::libraries;
 /// An optimizing Yul compiler that stands in for solc.
 #[derive(Debug, Parser)]
 #[command(name = "yulc", arg_required_else_help = true)]
-#[command(group(ArgGroup::new("mode").args(["strict_assembly", "standard_json", "link", "version", "license"])))]
+#[command(group(ArgGroup::new("mode").args(["strict_assembly", "standard_json", "verify", "link", "version", "license"])))]
 pub struct Arguments {
     /// Input files; `-` is standard input
     #[arg(value_name = "FILE")]
@@ -22,11 +22,15 @@ pub struct Arguments {
     pub strict_assembly: bool,
     /// Compile Yul files, each as typed Yul if its types check
     #[arg(long, help_heading = "Modes", overrides_with = "yul")]
-    #[arg(conflicts_with_all = ["standard_json", "link", "version", "license"])]
+    #[arg(conflicts_with_all = ["standard_json", "verify", "link", "version", "license"])]
     yul: bool,
     /// Answer solc's standard JSON, read from a file or standard input
     #[arg(long, help_heading = "Modes", conflicts_with_all = ["Optimizer", "Outputs", "Views"])]
     pub standard_json: bool,
+    /// Check deployed code against a standard-JSON request: `--verify REQUEST CODE`
+    #[arg(long, help_heading = "Modes", conflicts_with_all = ["Optimizer", "Outputs", "Views"])]
+    #[arg(conflicts_with_all = ["evm_version", "libraries"])]
+    pub verify: bool,
     /// Write the addresses of --libraries into files of hex, in place
     #[arg(long, help_heading = "Modes", conflicts_with_all = ["Optimizer", "Outputs", "Views"])]
     pub link: bool,
@@ -41,8 +45,12 @@ pub struct Arguments {
     #[arg(long, value_name = "FORK", default_value_t, help_heading = "Target")]
     pub evm_version: EvmVersion,
     /// The most bytes of run-time code that the chain takes, or 0 for no limit [default: the fork's]
-    #[arg(long, value_name = "BYTES", help_heading = "Target", conflicts_with_all = ["standard_json", "link"])]
+    #[arg(long, value_name = "BYTES", help_heading = "Target", conflicts_with_all = ["standard_json", "verify", "link"])]
     size_limit: Option<usize>,
+    /// Replace a constant's value, or give that of a `const!`
+    #[arg(long, value_name = "NAME=VALUE", value_parser = define, help_heading = "Target")]
+    #[arg(conflicts_with_all = ["standard_json", "verify", "link"])]
+    define: Vec<(String, String)>,
     /// Library addresses: `file.sol:Name=0x…`, separated by commas or spaces, or a file of them
     #[arg(long, value_name = "LIBRARIES", help_heading = "Target")]
     pub libraries: Vec<String>,
@@ -102,6 +110,9 @@ pub struct Outputs {
     /// Assembly, with offsets, source lines and the stack's contents
     #[arg(long)]
     pub asm: bool,
+    /// The source as one file of plain Yul, which solc accepts
+    #[arg(long)]
+    pub ir: bool,
     /// The optimized program, as Yul
     #[arg(long)]
     pub ir_optimized: bool,
@@ -119,6 +130,12 @@ pub struct Views {
     /// The control-flow graph for Graphviz, and nothing else
     #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "sizes", "strategies"])]
     pub cfg_dot: bool,
+    /// A standard-JSON request that holds all it takes to build the same bytes, and nothing else
+    #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "cfg_dot", "sizes", "strategies"])]
+    pub request: bool,
+    /// An artifact file for Foundry and viem, and nothing else
+    #[arg(long, conflicts_with_all = ["Outputs", "ir_after", "cfg_dot", "sizes", "strategies", "request"])]
+    pub artifact: bool,
     /// Bytes by function
     #[arg(long)]
     pub sizes: bool,
@@ -132,13 +149,13 @@ pub struct Paths {
     /// The root of the source tree, in place of the working directory
     #[arg(long, value_name = "PATH")]
     pub base_path: Option<String>,
-    /// Another root to look for `urls` in; needs --base-path
+    /// Another root to look for `urls` and imports in; needs --base-path
     #[arg(long, value_name = "PATH")]
     pub include_path: Vec<PathBuf>,
-    /// More places that `urls` may be read from, separated by commas
+    /// More places that standard JSON may read from, separated by commas
     #[arg(long, value_name = "PATHS", value_delimiter = ',')]
     pub allow_paths: Vec<String>,
-    /// Read no `urls` at all
+    /// Read no `urls` and no imported files
     #[arg(long, conflicts_with = "allow_paths")]
     pub no_import_callback: bool,
     /// Skip input files that do not exist
@@ -184,11 +201,32 @@ impl Arguments {
         options.size_limit = self.size_limit;
         options.runs = self.optimizer.optimize_runs;
         options.libraries = libraries::from_arguments(&self.libraries)?;
-        if let Some(text) = &self.optimizer.yul_optimizations {
+        for (name, value) in &self.define {
+            if options
+                .defines
+                .insert(name.clone(), value.clone())
+                .is_some()
+            {
+                return Err(format!("--define: {name:?} is defined twice"));
+            }
+        }
+        if let Some(text) = self.steps() {
             let steps = parse_steps(text, options.optimize);
             options.steps = Some(steps.map_err(|cause| format!("--yul-optimizations: {cause}"))?);
         }
         Ok(options)
+    }
+
+    /// The optimizer's steps as they were given.
+    pub fn steps(&self) -> Option<&str> {
+        self.optimizer.yul_optimizations.as_deref()
+    }
+}
+
+fn define(entry: &str) -> Result<(String, String), String> {
+    match entry.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().into(), value.into())),
+        _ => Err("expected NAME=VALUE, as in FEE=25".to_owned()),
     }
 }
 

@@ -1,14 +1,14 @@
 //! `--strict-assembly`: compiles files and prints the outputs in solc's layout.
 
-use std::cell::LazyCell;
-
-use yul_compiler::source::{self, Lines};
+use serde_json::Value;
+use yul_compiler::source::{self, Resolver, Sources};
 use yul_compiler::{Artifact, Diagnostic, Options};
 
 use crate::arguments::{Arguments, Outputs, Views};
 use crate::console::{self, Failure};
-use crate::files::Roots;
-use crate::{json, libraries, unit};
+use crate::files::{Disk, Roots};
+use crate::unit::{self, UnusedDefines};
+use crate::{export, json, libraries};
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut outputs = arguments.outputs.clone();
@@ -19,21 +19,34 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut options = arguments.options()?;
     options.inspect.assembly = outputs.asm;
     options.inspect.optimized_yul = outputs.ir_optimized;
+    options.inspect.plain_source = outputs.ir;
+    options.inspect.dispatcher = views.artifact;
     options.inspect.syntax_tree = outputs.ast_compact_json;
     options.inspect.ir_after = views.ir_after.clone();
     options.inspect.graph = views.cfg_dot;
     options.inspect.sizes = views.sizes;
     options.inspect.strategies = views.strategies;
 
-    let inputs = Roots::new(&arguments.paths)?.read_inputs(&arguments.files)?;
+    let roots = Roots::new(&arguments.paths)?;
+    let inputs = roots.read_inputs(&arguments.files)?;
     // One bad file means no output at all, but the errors of every file.
     let mut text = String::new();
     let mut failed = Vec::new();
+    let (mut unused, colour) = (UnusedDefines::default(), arguments.formatting.colour());
+    let line = |file: Value| json::lay_out(file.to_string(), arguments.formatting.indent()) + "\n";
     for (name, input) in &inputs {
-        match compile(name, &input.bytes, &options, arguments) {
+        match compile((name, &input.bytes), &roots, &options, &mut unused, colour) {
+            Some(artifact) if artifact.is_library => {}
+            Some(artifact) if views.artifact => text += &line(export::artifact(&artifact)),
+            Some(artifact) if views.request => {
+                text += &line(export::request(&artifact, &options, arguments.steps()));
+            }
             Some(artifact) => text += &lay_out(name, artifact, outputs.bin, arguments),
             None => failed.push(name.as_str()),
         }
+    }
+    for message in unused.into_messages() {
+        console::report(&format!("warning[unused_define]: {message}\n"));
     }
     if !failed.is_empty() {
         return Err(format!("cannot compile {}", failed.join(", ")).into());
@@ -42,22 +55,31 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 /// Compiles one file and reports its errors, or its warnings and notes.
-fn compile(name: &str, bytes: &[u8], options: &Options, arguments: &Arguments) -> Option<Artifact> {
-    let report = |diagnostics: &[Diagnostic], source: &str| {
-        let lines = LazyCell::new(|| Lines::new(source));
+fn compile(
+    (name, bytes): (&str, &[u8]),
+    roots: &Roots,
+    options: &Options,
+    unused: &mut UnusedDefines,
+    colour: bool,
+) -> Option<Artifact> {
+    let report = |diagnostics: &[Diagnostic], sources: &Sources| {
+        let lines = sources.lines();
         for diagnostic in diagnostics {
-            let shown = diagnostic.render_in(name, &lines, arguments.formatting.colour());
+            let shown = diagnostic.render_with(&|span| lines.locate(span), colour);
             console::report(&format!("{}\n\n", shown.trim_end()));
         }
     };
-    let decoded = source::decode(bytes).map_err(|error| report(&[error], ""));
-    let source = decoded.ok()?.text;
-    let artifact = unit::compile(&source, options).map_err(|errors| report(&errors, &source));
-    let artifact = artifact.ok()?;
-    if !artifact.warnings.is_empty() || !artifact.notes.is_empty() {
-        let sources = artifact.sources.without_comments();
-        report(&artifact.warnings, sources.text());
-        report(&artifact.notes, sources.text());
+    let decoded = source::decode(bytes).map_err(|error| report(&[error], &Sources::new(name, "")));
+    let mut disk = Disk::open(roots);
+    // An import that leads back to this file must find it under this name.
+    disk.true_name(name);
+    let sources = Sources::load(name, &decoded.ok()?.text, &mut disk);
+    let mut outcome = unit::compile(&sources, options);
+    unused.take_from(&mut outcome);
+    let artifact = outcome.map_err(|errors| report(&errors, &sources)).ok()?;
+    let remarks = [&artifact.warnings[..], &artifact.notes].concat();
+    if !remarks.is_empty() {
+        report(&remarks, &sources.without_comments());
     }
     Some(artifact)
 }
@@ -74,6 +96,7 @@ fn lay_out(name: &str, artifact: Artifact, bin: bool, arguments: &Arguments) -> 
         ("\nSSA form:\n", reports.ir),
         ("\nBytes by function:\n", reports.sizes),
         ("\nStrategies:\n", reports.strategies),
+        ("\nPlain Yul:\n", reports.plain_source),
         ("\nPretty printed source:\n", reports.optimized_yul),
         ("\nBinary representation:\n", hex),
         ("AST:\n\n", tree),

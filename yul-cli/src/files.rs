@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 
+use yul_compiler::source::Resolver;
+
 use crate::arguments::Paths;
 use crate::console;
 
@@ -96,10 +98,16 @@ impl Roots {
     /// Reads a file that standard JSON names. With every symbolic link followed, it must lie in a
     /// root or in an allowed path.
     pub fn read_url(&self, url: &str) -> Result<Vec<u8>, String> {
+        read(Some(
+            &self.find(url.strip_prefix("file://").unwrap_or(url), true)?,
+        ))
+    }
+
+    /// The file that `name` leads to from one of the roots, with every symbolic link followed.
+    fn find(&self, name: &str, is_confined: bool) -> Result<PathBuf, String> {
         let Some(allowed) = &self.allowed else {
             return Err("--no-import-callback forbids reading files".into());
         };
-        let name = url.strip_prefix("file://").unwrap_or(url);
         let mut found: Vec<PathBuf> = self
             .all()
             .filter_map(|root| root.join(name).canonicalize().ok())
@@ -115,13 +123,54 @@ impl Roots {
             let place = Path::new(".").join(place).canonicalize();
             place.is_ok_and(|place| path.starts_with(place))
         };
-        if !self.all().chain(allowed).any(holds) {
+        if is_confined && !self.all().chain(allowed).any(holds) {
             return Err("File outside of allowed directories; see --allow-paths.".into());
         }
         if !path.is_file() {
             return Err("Not a regular file.".into());
         }
-        read(Some(path))
+        Ok(path.clone())
+    }
+}
+
+/// Gives the compiler the files that a program imports.
+pub struct Disk<'a> {
+    roots: &'a Roots,
+    /// Whether only the roots and the allowed paths may be read.
+    is_confined: bool,
+    /// The name under which each file was first reached.
+    names: BTreeMap<PathBuf, String>,
+}
+
+impl<'a> Disk<'a> {
+    /// For a file of the command line, which its user has chosen to compile.
+    pub fn open(roots: &'a Roots) -> Self {
+        Self {
+            roots,
+            is_confined: false,
+            names: BTreeMap::new(),
+        }
+    }
+
+    /// For standard JSON, which may come from anyone.
+    pub fn confined(roots: &'a Roots) -> Self {
+        Self {
+            is_confined: true,
+            ..Self::open(roots)
+        }
+    }
+}
+
+impl Resolver for Disk<'_> {
+    fn read(&mut self, name: &str) -> Result<Vec<u8>, String> {
+        read(Some(&self.roots.find(name, self.is_confined)?))
+    }
+
+    fn true_name(&mut self, name: &str) -> String {
+        match self.roots.find(name, self.is_confined) {
+            Ok(path) => self.names.entry(path).or_insert(name.to_owned()).clone(),
+            Err(_) => name.to_owned(),
+        }
     }
 }
 

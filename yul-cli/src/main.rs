@@ -3,12 +3,14 @@
 mod arguments;
 mod assemble;
 mod console;
+mod export;
 mod files;
 mod json;
 mod libraries;
 mod link;
 mod standard_json;
 mod unit;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -58,6 +60,8 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
         console::print(LICENSE)
     } else if arguments.standard_json {
         standard_json::run(arguments)
+    } else if arguments.verify {
+        verify::run(arguments)
     } else if arguments.link {
         link::run(arguments)
     } else {

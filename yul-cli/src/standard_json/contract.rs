@@ -28,11 +28,7 @@ pub fn outputs(artifact: &Artifact, wanted: &Wanted<'_>) -> Value {
             *path.split('.').fold(&mut outputs, |it, key| &mut it[key]) = make();
         }
     };
-    if let Some(dispatcher) = &artifact.reports.dispatcher {
-        let interface = artifact
-            .abi
-            .clone()
-            .unwrap_or_else(|| dispatcher.interface());
+    if let Some(interface) = crate::unit::interface(artifact) {
         offer("abi", &|| {
             serde_json::from_str(&interface.to_json()).expect("the ABI is JSON")
         });
@@ -80,7 +76,7 @@ fn method_identifiers(interface: &Interface) -> Value {
     Map::from_iter(entries.map(|(signature, selector)| (signature, hex(&selector).into()))).into()
 }
 
-fn link_references(bytecode: &Bytecode) -> Value {
+pub fn link_references(bytecode: &Bytecode) -> Value {
     let mut files = json!({});
     for reference in used(&bytecode.link_references) {
         let name = &readable_name(&reference.name);
@@ -90,7 +86,7 @@ fn link_references(bytecode: &Bytecode) -> Value {
     files
 }
 
-fn immutable_references(bytecode: &Bytecode) -> Value {
+pub fn immutable_references(bytecode: &Bytecode) -> Value {
     let entries =
         used(&bytecode.immutable_references).map(|it| (readable_name(&it.name), places(it, 32)));
     Map::from_iter(entries).into()

@@ -69,6 +69,21 @@ impl<'a> Fields<'a> {
         self.get(key, "a string", Value::as_str)
     }
 
+    /// A string, or the text of a whole number or a Boolean.
+    pub fn literal(&self, key: &str) -> Result<Option<String>, String> {
+        // A greater number would have been rounded while it was read.
+        self.get(
+            key,
+            "a string, a Boolean or a whole number of at most 64 bits",
+            |value| match value {
+                Value::String(text) => Some(text.clone()),
+                Value::Number(number) if number.is_f64() => None,
+                Value::Number(_) | Value::Bool(_) => Some(value.to_string()),
+                _ => None,
+            },
+        )
+    }
+
     pub fn strings(&self, key: &str) -> Result<Option<Vec<&'a str>>, String> {
         self.get(key, "an array of strings", |value| {
             value.as_array()?.iter().map(Value::as_str).collect()

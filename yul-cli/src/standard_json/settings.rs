@@ -2,17 +2,20 @@
 
 use yul_compiler::{Options, UnknownEvmVersion};
 
+use super::export::Export;
 use super::fields::Fields;
 use super::selection::Selection;
 use crate::arguments::parse_steps;
 use crate::libraries::parse_address;
 
-/// The keys that solc takes, and `sizeLimit`. Those that are not read below concern Solidity or solc's
-/// own back ends; build tools send them whatever the language.
+/// The keys that solc takes, and our `defines`, `export` and `sizeLimit`. Those that are not read
+/// below concern Solidity or solc's own back ends; build tools send them whatever the language.
 const KEYS: &[&str] = &[
     "debug",
+    "defines",
     "evmVersion",
     "experimental",
+    "export",
     "libraries",
     "metadata",
     "modelChecker",
@@ -42,6 +45,7 @@ const DETAIL_KEYS: &[&str] = &[
 pub struct Settings<'a> {
     pub options: Options,
     pub selection: Selection<'a>,
+    pub export: Option<Export<'a>>,
 }
 
 impl<'a> Settings<'a> {
@@ -50,9 +54,24 @@ impl<'a> Settings<'a> {
         options.optimize = false;
         let mut selection = Selection::default();
         let Some(settings) = settings else {
-            return Ok(Self { options, selection });
+            return Ok(Self {
+                options,
+                selection,
+                export: None,
+            });
         };
+        // A later format may have other keys, and its own error says more.
+        let export = settings
+            .object("export")?
+            .map(|it| Export::read(&it))
+            .transpose()?;
+        options.prefer_typed = export.as_ref().is_some_and(|export| export.prefer_typed);
         settings.allow(KEYS)?;
+        if let Some(defines) = settings.object("defines")? {
+            for name in defines.keys() {
+                (options.defines).extend(defines.literal(name)?.map(|value| (name.into(), value)));
+            }
+        }
         if let Some(name) = settings.string("evmVersion")? {
             options.evm_version = name.parse().map_err(|error: UnknownEvmVersion| {
                 format!("Invalid EVM version requested: {error}.")
@@ -73,7 +92,11 @@ impl<'a> Settings<'a> {
             Some("parsing") if selection.needs_bytecode() => {
                 Err("Requested output selection conflicts with \"settings.stopAfter\".".into())
             }
-            Some("parsing") | None => Ok(Self { options, selection }),
+            Some("parsing") | None => Ok(Self {
+                options,
+                selection,
+                export,
+            }),
             Some(_) => Err("\"settings.stopAfter\" must be \"parsing\".".into()),
         }
     }
