@@ -3,18 +3,16 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_mutator, fuzz_target};
-use yul_compiler::{Options, compile};
-use yul_fuzz::{fork_for, inspect, mutate};
+use yul_compiler::{compile, compile_sources};
+use yul_fuzz::{inspect, mutate, options_for, sources_of};
 
 fuzz_target!(|input: &[u8]| -> Corpus {
     let Ok(source) = str::from_utf8(input) else {
         return Corpus::Reject;
     };
-    let mut options = Options::default();
-    options.evm_version = fork_for(input);
-    options.optimize = false;
-    if let Err(errors) = compile(source, &options) {
-        inspect(source, &errors);
+    let (sources, mut options) = (sources_of(source), options_for(input));
+    if let Err(errors) = compile_sources(&sources, &options) {
+        inspect(&sources, &errors);
         // The other target explores errors. Here they would crowd out the valid programs.
         return Corpus::Reject;
     }
@@ -26,9 +24,12 @@ fuzz_target!(|input: &[u8]| -> Corpus {
         (views.plain_source, views.optimized_yul) = (true, true);
         (views.syntax_tree, views.graph) = (true, true);
     }
-    match compile(source, &options) {
-        Ok(artifact) => inspect(source, &artifact.warnings),
-        Err(errors) => panic!("only the unoptimized build compiles: {errors:?}"),
+    let artifact = compile_sources(&sources, &options);
+    let artifact = artifact.expect("the unoptimized build compiles");
+    inspect(&sources, &artifact.warnings);
+    if let Some(plain) = artifact.reports.plain_source {
+        options.optimize = false;
+        compile(&plain, &options).expect("the plain Yul is valid");
     }
     Corpus::Keep
 });

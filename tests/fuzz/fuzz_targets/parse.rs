@@ -2,18 +2,18 @@
 
 #![no_main]
 
-use yul_compiler::abi::Interface;
-use yul_compiler::source::decode;
-use yul_fuzz::{fork_for, inspect};
+use yul_compiler::abi::Dispatcher;
+use yul_compiler::source::{Sources, decode};
+use yul_fuzz::{fork_for, inspect, sources_of};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let source = match decode(input) {
-        Ok(decoded) => decoded.text,
-        Err(error) => return inspect("", &[error]),
+    let sources = match decode(input) {
+        Ok(decoded) => sources_of(&decoded.text),
+        Err(error) => return inspect(&Sources::new("0", ""), &[error]),
     };
     // Reading the dispatcher runs the whole front end, and nothing after it.
-    if let Err(errors) = Interface::from_dispatcher(&source, fork_for(input)) {
+    if let Err(errors) = Dispatcher::find_in(&sources, fork_for(input)) {
         assert!(!errors.is_empty());
-        inspect(&source, &errors);
+        inspect(&sources, &errors);
     }
 });

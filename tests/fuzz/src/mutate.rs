@@ -22,6 +22,9 @@ const EXPRESSIONS: &[&str] = &[
     "gas()",
     "returndatasize()",
     "memoryguard(128)",
+    "C",
+    "const!(A as u8)",
+    "math.mulDiv(@, @, @)",
     "iszero(@)",
     "not(@)",
     "mload(@)",
@@ -68,6 +71,11 @@ const LINES: &[&str] = &[
     "return(@, @)",
     "revert(@, @)",
     "pop(@)",
+    "const C := @",
+    "{ pub const C := @ # }",
+    "switch @ case C { # }",
+    "import \"1\"",
+    "import \"std/math\" as math",
 ];
 
 /// SplitMix64.

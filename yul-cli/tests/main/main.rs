@@ -2,6 +2,8 @@
 
 mod clients;
 mod command_line;
+mod export;
+mod imports;
 mod link;
 mod optimized_yul;
 mod standard_json;

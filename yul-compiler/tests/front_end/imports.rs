@@ -455,6 +455,58 @@ fn imports_count_towards_the_limits() {
 }
 
 #[test]
+fn no_change_of_a_word_makes_the_compiler_fail_or_write_invalid_yul() {
+    let files = [
+        "object 'P' { code { import '1' as l pub const F := add ( l.B , 5 ) const L := mul ( const!(A) , F )
+            switch l.f ( L ) case F { sstore ( dataoffset('C') , dataoffset('d') ) } }
+            import '2' as C data 'd' const!(D) data 't' include_bytes!('1') }",
+        "import '3' const B := 128 function f ( x ) -> y { const T := B let z := g ( T ) y := add ( x , z ) }",
+        "abi { } object 'O' { code { import '1' let z := f ( B ) debug!('z',z) sstore ( z , g ( z ) ) } }",
+        "{ function g ( z ) -> x { x := sload ( z ) } }",
+    ];
+    let words = files.map(|text| Vec::from_iter(text.split_whitespace()));
+    let all = words.concat();
+    let mut options = Options::default();
+    (
+        options.optimize,
+        options.inspect.plain_source,
+        options.inspect.syntax_tree,
+    ) = (false, true, true);
+    options.defines.insert("D".to_owned(), "0x01".to_owned());
+    let mut valid = 0;
+    for round in 0..3000 {
+        let mut changed = words.clone();
+        let file = &mut changed[round % 4];
+        let (place, word) = (round / 4 % file.len(), all[round * 7919 % 1009 % all.len()]);
+        match round % 3 {
+            0 => file.insert(place, word),
+            _ => file[place] = if round % 11 == 0 { "" } else { word },
+        }
+        let texts = changed.map(|words| words.join(" "));
+        let sources = load(&Vec::from_iter(
+            ["0", "1", "2", "3"]
+                .into_iter()
+                .zip(texts.iter().map(|it| &it[..])),
+        ));
+        match compile_sources(&sources, &options) {
+            Ok(artifact) => {
+                let plain = artifact.reports.plain_source.unwrap();
+                assert!(compile(&plain, &options).is_ok(), "{texts:#?}\n{plain}");
+                valid += 1;
+            }
+            Err(errors) => {
+                assert!(
+                    errors.iter().all(|it| it.code != "internal"),
+                    "{texts:#?}\n{errors:#?}"
+                );
+                errors[0].render_among(&sources, false);
+            }
+        }
+    }
+    assert!(valid > 30, "{valid}");
+}
+
+#[test]
 fn views_name_the_true_file() {
     let mut options = Options::default();
     (options.inspect.assembly, options.inspect.source_maps) = (true, true);
