@@ -30,7 +30,7 @@ impl Project {
         if root.exists() {
             fs::remove_dir_all(&root).unwrap();
         }
-        fs::create_dir_all(root.join("src")).unwrap();
+        fs::create_dir_all(root.join("src/lib")).unwrap();
         fs::write(root.join("foundry.toml"), SETTINGS).unwrap();
         for (file, text) in sources {
             fs::write(root.join("src").join(file), text).unwrap();
@@ -151,6 +151,84 @@ contract TokenTest {
         require(token.balanceOf(address(this)) == 1000);
     }
 }"#;
+
+/// The names and texts of the factory and all that it imports.
+fn exchange() -> Vec<(String, String)> {
+    let folder = yul_bench::directory().join("../tests/contracts/exchange");
+    let mut files = Vec::new();
+    for name in ["pair.yul", "factory.yul"]
+        .map(String::from)
+        .into_iter()
+        .chain(
+            fs::read_dir(folder.join("lib"))
+                .unwrap()
+                .map(|it| format!("lib/{}", it.unwrap().file_name().display())),
+        )
+    {
+        let text = fs::read_to_string(folder.join(&name)).unwrap();
+        files.push((name, text));
+    }
+    files
+}
+
+#[test]
+#[ignore = "needs Node.js"]
+fn forge_builds_a_protocol_whose_plain_yul_solc_accepts() {
+    let files = exchange();
+    let files = Vec::from_iter(files.iter().map(|(name, text)| (&name[..], &text[..])));
+    let project = Project::new("forge-protocol", &files);
+    output_of(&mut project.forge("build --extra-output ir", yulc()));
+    let code =
+        |artifact: &Value| hex::decode(artifact["bytecode"]["object"].as_str().unwrap()).unwrap();
+    let [pair, factory] =
+        ["pair.yul/Pair.json", "factory.yul/Factory.json"].map(|it| project.artifact(it));
+    assert!(code(&factory).ends_with(&code(&pair)));
+
+    let request = serde_json::json!({
+        "language": "Yul",
+        "sources": { "plain.yul": { "content": factory["ir"] } },
+        "settings": { "optimizer": { "enabled": true }, "outputSelection": { "*": { "*": ["evm.bytecode"] } } },
+    });
+    let answer = yul_bench::Solc::start()
+        .unwrap()
+        .standard_json(&request)
+        .unwrap();
+    let theirs = &answer["contracts"]["plain.yul"]["Factory"]["evm"];
+    assert!(!theirs.is_null(), "{answer}");
+    let selector = factory["methodIdentifiers"]["createPair(address,address)"]
+        .as_str()
+        .unwrap();
+    let data = [
+        hex::decode(selector).unwrap(),
+        Call::of_words(&[1, 2].map(U256::from)).data,
+    ]
+    .concat();
+    assert_ne!(run(theirs, &[], vec![Call { data, value: 0 }]), 0);
+}
+
+#[test]
+#[ignore = "needs Node.js"]
+fn a_solidity_test_deploys_an_artifact_file() {
+    let test = SOLIDITY_TEST.replace("Token.yul:Token", "artifacts/Token.json");
+    let project = Project::new("forge-artifact", &[("Token.t.sol", &test)]);
+    let source = yul_bench::directory().join("../tests/contracts/token.yul");
+    let artifact = output_of(
+        Command::new(yulc())
+            .args(["--optimize", "--artifact"])
+            .arg(source),
+    );
+    fs::create_dir(project.0.join("artifacts")).unwrap();
+    fs::write(project.0.join("artifacts/Token.json"), artifact).unwrap();
+    let permission = "fs_permissions = [{ access = \"read\", path = \"artifacts\" }]\noptimizer";
+    fs::write(
+        project.0.join("foundry.toml"),
+        SETTINGS.replace("optimizer", permission),
+    )
+    .unwrap();
+    let solc = yul_bench::directory().join("solc-cli.js");
+    let report = output_of(&mut project.forge("test", &solc));
+    assert!(report.contains("[PASS] testSupply"), "{report}");
+}
 
 #[test]
 #[ignore = "needs Node.js"]

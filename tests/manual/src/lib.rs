@@ -19,6 +19,9 @@ macro_rules! pages {
 pages! {
     Readme: "README.md",
     Guide: "docs/guide.md",
+    Composition: "docs/composition.md",
+    StandardLibrary: "docs/standard-library.md",
+    HandingOver: "docs/handing-over.md",
     Testing: "docs/testing.md",
     Correctness: "docs/correctness.md",
     Compiler: "yul-compiler/README.md",

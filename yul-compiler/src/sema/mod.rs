@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 
 use crate::expand::{self, Findings, Settings};
 use crate::source::Sources;
-use crate::{Diagnostic, EvmVersion, Span, syntax};
+use crate::{Diagnostic, Span, syntax};
 use builtin::{Builtin, Meaning};
 use checker::Checker;
 
@@ -41,7 +41,8 @@ pub(crate) struct Checked {
 }
 
 /// Parses and checks a source that imports no files. On failure gives all errors, in source order.
-pub(crate) fn check(source: &str, fork: EvmVersion) -> Result<Checked, Vec<Diagnostic>> {
+#[cfg(test)]
+pub(crate) fn check(source: &str, fork: crate::EvmVersion) -> Result<Checked, Vec<Diagnostic>> {
     check_sources(&Sources::new("", source), &Settings::new(fork))
 }
 
