@@ -1,6 +1,6 @@
 //! Measures the test kit: transfers a second, the memory of many accounts, and a long profile.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use yul_runtime::primitives::U256;
 use yul_runtime::testing::{Chain, Failure};
@@ -55,38 +55,48 @@ yul! {
     }
 }
 
+/// The thread's own time where Linux tells it, so that other programs do not count.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let own_time = || {
+        let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+        Some(Duration::from_nanos(
+            statistics.split(' ').next()?.parse().ok()?,
+        ))
+    };
+    let (before, start) = (own_time(), Instant::now());
+    let result = work();
+    let own = own_time().zip(before).map(|(after, before)| after - before);
+    (result, own.unwrap_or(start.elapsed()))
+}
+
 fn main() -> Result<(), Failure> {
     let (supply, amount) = (U256::MAX, U256::ONE);
     let chain = Chain::new();
     let token = chain.deploy_with(token::ARTIFACT, token::constructorCall { supply })?;
-    let start = Instant::now();
-    let mut receipts = Vec::new();
-    for number in 0..ACCOUNTS {
-        let to = chain.account(&format!("holder {number}"));
-        receipts.push(token.call(token::transferCall { to, amount })?);
-    }
-    let rate = f64::from(ACCOUNTS) / start.elapsed().as_secs_f64();
-    println!("transfers to {ACCOUNTS} new accounts, all receipts kept: {rate:.0} a second");
-    // Only Linux has this file.
+    let pay = |to| token.call(token::transferCall { to, amount });
+    let rate = |time: Duration| f64::from(ACCOUNTS) / time.as_secs_f64();
+
+    let holders = (0..ACCOUNTS).map(|number| chain.account(&format!("holder {number}")));
+    let (receipts, time) = timed(|| holders.map(pay).collect::<Result<Vec<_>, _>>());
+    println!(
+        "{} new accounts, each paid, all receipts kept: {:.0} a second",
+        receipts?.len(),
+        rate(time)
+    );
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
         println!("peak memory: {}", peak.trim());
     }
 
-    let to = chain.account("alice");
-    let start = Instant::now();
-    for _ in 0..ACCOUNTS {
-        token.call(token::transferCall { to, amount })?;
-    }
-    let rate = f64::from(ACCOUNTS) / start.elapsed().as_secs_f64();
-    println!("transfers to one account: {rate:.0} a second");
+    let alice = chain.account("alice");
+    let (outcome, time) = timed(|| (0..ACCOUNTS).try_for_each(|_| pay(alice).map(drop)));
+    outcome?;
+    println!("transfers to one of them: {:.0} a second", rate(time));
 
     let squares = chain.install(chain.account("squares"), squares::ARTIFACT)?;
-    let start = Instant::now();
-    let receipt = squares.gas_limit(25_000_000).call_raw(&[])?;
-    let run = start.elapsed();
-    let gas = receipt.profile().total();
-    let profile = start.elapsed() - run;
+    let (receipt, run) = timed(|| squares.gas_limit(25_000_000).call_raw(&[]));
+    let receipt = receipt?;
+    let (gas, profile) = timed(|| receipt.profile().total());
     println!("a loop of {gas} gas: {run:.2?} to run, {profile:.2?} to profile");
     Ok(())
 }

@@ -41,6 +41,12 @@ impl Interface {
         Some(Self::read(sources, block))
     }
 
+    /// The valid declarations in the `abi` block of any one file of `sources`.
+    #[doc(hidden)]
+    pub fn of_file(sources: &Sources, file: Span) -> Option<Self> {
+        Some(Self::read(sources, outline::abi_block(sources, file)?).0)
+    }
+
     /// `block` is the inside of an `abi` block.
     pub(crate) fn read(sources: &Sources, block: Span) -> (Self, Vec<Diagnostic>) {
         let Outline {

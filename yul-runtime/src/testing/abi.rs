@@ -49,7 +49,11 @@ impl Abi {
         let text = text.trim_start_matches('\u{feff}');
         if !text.trim_start().starts_with(['[', '{']) {
             return match Interface::parse(text) {
-                (interface, errors) if errors.is_empty() => Self::parse(&interface.to_json()),
+                (interface, errors) if errors.is_empty() => {
+                    let mut abi = Self::default();
+                    abi.add(&interface);
+                    Ok(abi)
+                }
                 (_, errors) => Err(errors[0].render("abi", text, false)),
             };
         }
@@ -63,6 +67,19 @@ impl Abi {
             entries.extend(entry?);
         }
         Ok(Self { entries })
+    }
+
+    /// Adds its declarations, and those of the interfaces that it names.
+    pub fn add(&mut self, interface: &Interface) {
+        self.entries.extend(
+            Self::parse(&interface.to_json())
+                .unwrap_or_default()
+                .entries,
+        );
+        interface
+            .interfaces
+            .iter()
+            .for_each(|(_, other)| self.add(other));
     }
 
     /// Adds the signature of each `selector!("…")` and `topic!("…")` in Yul text.

@@ -223,9 +223,7 @@ fn describe_creation(recording: &Recording, index: usize) -> String {
         return format!("new contract from {} bytes of init code", code.len());
     };
     let data = &code[object.len()..];
-    let declared = object
-        .abi()
-        .and_then(|abi| abi.constructor_arguments(data, directory));
+    let declared = object.constructor_arguments(data, directory);
     let shown = declared.or_else(|| (!data.is_empty()).then(|| untyped(data, directory)));
     format!("new {}({})", object.contract, shown.unwrap_or_default())
 }

@@ -6,7 +6,7 @@ use std::{fmt, format, ops};
 
 use yul_compiler::interpret::replay::{Counts, PointKind};
 
-use super::program::{Program, is_generated};
+use super::program::Program;
 
 /// The most ranges of lines that the table lists as missed, for each file.
 const SHOWN_RANGES: usize = 12;
@@ -47,11 +47,6 @@ impl Coverage {
         let mut coverage = Self::default();
         let mut branches = BTreeMap::new();
         for points in counts.points(program.source()) {
-            if let Some(PointKind::Function(name)) = points.first().map(|first| &first.kind)
-                && is_generated(name)
-            {
-                continue;
-            }
             let (mut lines, mut spans) = (BTreeMap::new(), BTreeSet::new());
             for point in points {
                 let (location, text) = (
@@ -61,7 +56,7 @@ impl Coverage {
                 // All that a helper expands to has the helper's span, and counts as one statement.
                 if !spans.insert(point.span)
                     || text.starts_with('{')
-                    || program.is_standard(point.span)
+                    || program.sources().file_at(point.span.start).is_standard
                 {
                     continue;
                 }
@@ -70,7 +65,7 @@ impl Coverage {
                 *most = point.count.max(*most);
                 let keyword = text.split(|next: char| !next.is_alphanumeric()).next();
                 match point.kind {
-                    PointKind::Function(_) => add_to(
+                    PointKind::Function => add_to(
                         &mut file.functions,
                         (location.line, text.to_owned()),
                         point.count,

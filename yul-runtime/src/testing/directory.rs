@@ -86,10 +86,11 @@ impl Directory {
     ) -> Option<T> {
         let given = address.and_then(|address| self.abis.get(&address));
         let owner = address.and_then(|address| self.owners.get(&address));
-        let programs = owner.into_iter().chain(&self.programs);
+        let programs = || owner.into_iter().chain(&self.programs);
         (given.map(|abi| &**abi).into_iter())
-            .chain(programs.map(|program| program.abi()))
+            .chain(programs().map(|program| program.abi()))
             .chain(self.abis.values().map(|abi| &**abi))
+            .chain(programs().map(|program| program.other_abi()))
             .find_map(find)
     }
 }

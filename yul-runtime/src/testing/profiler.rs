@@ -12,7 +12,7 @@ use yul_compiler::Span;
 
 use super::Profile;
 use super::profile::Gas;
-use super::program::{Object, is_generated};
+use super::program::Object;
 use super::recording::Recording;
 use super::walk::{Exit, Hints, Position, Walk};
 
@@ -125,12 +125,10 @@ impl<'a> ObjectProfiler<'a> {
             .unwrap_or_default();
         let chain = position.and_then(|it| candidates.get(self.walk.likeliest(it)));
         let (mut node, mut line) = (context.node, context.site);
-        for frame in chain
-            .into_iter()
-            .flatten()
-            .rev()
-            .filter(|it| !it.function.is_some_and(is_generated))
-        {
+        for frame in chain.into_iter().flatten().rev().filter(|it| {
+            it.function
+                .is_none_or(|name| !object.generated.contains(name))
+        }) {
             let name = match frame.function {
                 Some(function) => format!("{}:{function}", object.contract),
                 None => format!("{}:({})", object.contract, object.bytecode.name),
@@ -215,14 +213,15 @@ impl<'a> ObjectProfiler<'a> {
             } else {
                 steps[number + 1].gas_left
             };
-            let mut gas = steps[number].gas_left as i128 - left as i128;
+            let before = steps[number].gas_left;
+            let mut gas = before.saturating_sub(left);
             if let [(step, inner), rest @ ..] = sent
                 && *step == number
             {
                 (roots[*inner], sent) = (visit.node, rest);
-                gas -= i128::from(recording.messages[*inner].gas_used);
+                gas = gas.saturating_sub(recording.messages[*inner].gas_used);
             }
-            visit.gas += if gas > 0 { gas as u64 } else { 0 };
+            visit.gas += gas;
             context = visit.next;
             number += 1;
             if is_last || matches!(exits[offset], Exit::Stays) {

@@ -5,10 +5,13 @@ use std::prelude::rust_2024::*;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::{fmt, format, ops, ptr, vec};
 
-use yul_compiler::interpret::replay::Operation;
+use yul_compiler::abi::Interface;
+use yul_compiler::interpret::replay::{Operation, SourceObject};
+use yul_compiler::source::Sources;
 use yul_compiler::{Bytecode, Diagnostic, EvmVersion, Span, interpret};
 
 use super::abi::Abi;
+use super::directory::Directory;
 use crate::{Artifact, Linked, Location};
 
 /// The most characters of a source line that a trace or a profile shows: room for a usual line,
@@ -24,7 +27,9 @@ pub(super) struct Program {
     pub entry: Option<String>,
     source: OnceLock<interpret::Program>,
     objects: OnceLock<Vec<Arc<Compiled>>>,
+    sources: OnceLock<Sources>,
     abi: OnceLock<Abi>,
+    other_abi: OnceLock<Abi>,
     has_debug: OnceLock<bool>,
     harnesses: Mutex<BTreeMap<String, Harness>>,
 }
@@ -53,6 +58,8 @@ pub(super) struct Compiled {
     /// The name of the object that deploys it, or else its own.
     pub contract: String,
     pub is_deployed: bool,
+    /// The functions that helpers such as `emit!` wrote.
+    pub generated: HashSet<String>,
     pub has_debug: bool,
     pub operations: HashSet<(Span, Operation)>,
     /// The functions that the call at each place calls: several where a helper wrote the calls.
@@ -70,18 +77,26 @@ impl ops::Deref for Object {
 impl Object {
     /// Whether the user wrote a function, or with `None` the top-level code.
     pub fn is_written(&self, function: Option<&str>) -> bool {
-        function.map_or(self.program.entry.is_none(), |name| !is_generated(name))
+        function.map_or(self.program.entry.is_none(), |name| {
+            !self.generated.contains(name)
+        })
     }
 
-    /// The ABI that declares its constructor.
-    pub fn abi(&self) -> Option<&Abi> {
-        (self.path.len() == 1).then(|| self.program.abi())
+    /// The arguments of its constructor, if the ABI of its module or of its own file declares one.
+    pub fn constructor_arguments(&self, data: &[u8], directory: &Directory) -> Option<String> {
+        let sources = self.program.sources();
+        if self.path.len() == 1 {
+            return self.program.abi().constructor_arguments(data, directory);
+        }
+        let file = sources.file_at(self.bytecode.layout.object.start);
+        let mut abi = Abi::default();
+        abi.add(
+            &file
+                .imported_at
+                .and_then(|_| Interface::of_file(sources, file.span))?,
+        );
+        abi.constructor_arguments(data, directory)
     }
-}
-
-/// Whether a function or a variable was written by a helper such as `dispatch!`.
-pub(super) fn is_generated(name: &str) -> bool {
-    name.starts_with("_$")
 }
 
 impl Program {
@@ -110,7 +125,9 @@ impl Program {
             entry,
             source: OnceLock::new(),
             objects: OnceLock::new(),
+            sources: OnceLock::new(),
             abi: OnceLock::new(),
+            other_abi: OnceLock::new(),
             has_debug: OnceLock::new(),
             harnesses: Mutex::default(),
         }
@@ -130,21 +147,20 @@ impl Program {
         self.artifact().parts.recipe.text
     }
 
-    /// Whether `span` lies in the standard library.
-    pub fn is_standard(&self, span: Span) -> bool {
-        self.locate(span).file.starts_with("std/")
-    }
-
-    /// The standard-JSON request that gives the same bytes.
-    pub fn request(&self) -> serde_json::Value {
-        let recipe = &self.artifact().parts.recipe;
-        serde_json::json!({ "source": recipe.text, "optimize": recipe.optimize, "runs": recipe.runs })
+    pub fn sources(&self) -> &Sources {
+        self.sources.get_or_init(|| self.linked.compiler_input().0)
     }
 
     pub fn source(&self) -> &interpret::Program {
         self.source.get_or_init(|| {
-            interpret::Program::new(self.text(), self.fork())
-                .expect("the macro accepted this source")
+            let (sources, options) = self.linked.compiler_input();
+            interpret::Program::from_sources(
+                &sources,
+                self.fork(),
+                &options.defines,
+                self.entry.as_deref(),
+            )
+            .expect("the macro accepted this source")
         })
     }
 
@@ -155,9 +171,26 @@ impl Program {
         })
     }
 
+    /// The module's own ABI.
     pub fn abi(&self) -> &Abi {
-        self.abi.get_or_init(|| {
-            let mut abi = Abi::parse(self.artifact().abi()).unwrap_or_default();
+        self.abi
+            .get_or_init(|| Abi::parse(self.artifact().abi()).unwrap_or_default())
+    }
+
+    /// What else the sources declare: imported objects, other contracts' interfaces, and signatures.
+    pub fn other_abi(&self) -> &Abi {
+        self.other_abi.get_or_init(|| {
+            let (mut abi, sources) = (Abi::default(), self.sources());
+            let imported = sources.files()[1..]
+                .iter()
+                .filter_map(|file| Interface::of_file(sources, file.span));
+            for block in Interface::from_sources(sources)
+                .map(|(own, _)| own)
+                .into_iter()
+                .chain(imported)
+            {
+                abi.add(&block);
+            }
             abi.add_signatures_in(self.text());
             abi
         })
@@ -216,9 +249,7 @@ impl Program {
         let mut sources = self.source().objects();
         let mut objects = Vec::new();
         while let Some((bytecode, shipped)) = open.pop() {
-            let is_its = |source: &_| {
-                interpret::replay::SourceObject::name_span(source) == bytecode.layout.object
-            };
+            let is_its = |source: &SourceObject<'_>| source.name_span() == bytecode.layout.object;
             let Some(source) = sources
                 .iter()
                 .position(is_its)
@@ -243,6 +274,7 @@ impl Program {
                 contract: source.path[source.path.len() - 1 - usize::from(source.is_deployed)]
                     .to_owned(),
                 is_deployed: source.is_deployed,
+                generated: source.generated_functions().map(str::to_owned).collect(),
                 has_debug: source.has_debug(),
                 operations: source.operations().into_iter().collect(),
                 callees,

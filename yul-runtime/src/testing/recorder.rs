@@ -6,10 +6,12 @@ use alloy_primitives::{Address, Bytes, Log, U256};
 use revm::Inspector;
 use revm::bytecode::opcode::{self, CALL, CALLCODE, CREATE, CREATE2, DELEGATECALL, STATICCALL};
 use revm::context::CreateScheme;
-use revm::interpreter::interpreter_types::Jumps;
+use revm::handler::instructions::EthInstructions;
+use revm::interpreter::interpreter::EthInterpreter;
+use revm::interpreter::interpreter_types::{Jumps, LoopControl};
 use revm::interpreter::{
     CallInputs, CallOutcome, CallScheme, CreateInputs, CreateOutcome, Gas, InstructionResult,
-    Interpreter, InterpreterResult,
+    Interpreter, InterpreterAction, InterpreterResult,
 };
 use yul_compiler::interpret::replay::Slot;
 
@@ -111,11 +113,7 @@ pub(super) struct Recorder<'a> {
     running: Vec<(usize, Option<Moment>)>,
     /// `None` unless the recording is in detail.
     now: Option<Moment>,
-    /// Those of the running message, kept here since each instruction adds to them.
-    steps: Vec<Step>,
     gas_asked_for: U256,
-    gas_after_return: Option<u64>,
-    is_returning: bool,
 }
 
 impl<'a> Recorder<'a> {
@@ -128,10 +126,7 @@ impl<'a> Recorder<'a> {
                 state: setup.world.state.clone(),
                 transient: Map::default(),
             }),
-            steps: Vec::new(),
             gas_asked_for: U256::ZERO,
-            gas_after_return: None,
-            is_returning: false,
         }
     }
 
@@ -166,10 +161,8 @@ impl<'a> Recorder<'a> {
                 self.note_account(context, address);
             }
         } else if self.now.is_some() {
-            let steps = std::mem::take(&mut self.steps);
             let sender = self.current();
-            sender.sent.push((steps.len() - 1, index));
-            sender.steps = steps;
+            sender.sent.push((sender.steps.len() - 1, index));
         }
         self.messages.push(message);
         self.running.push((index, self.now.clone()));
@@ -179,7 +172,6 @@ impl<'a> Recorder<'a> {
         let (index, before) = self.running.pop().expect("a message is running");
         let message = &mut self.messages[index];
         (message.result, message.output) = (outcome.result, outcome.output.clone());
-        message.steps = std::mem::take(&mut self.steps);
         // A halt consumes all remaining gas, which is charged to the instruction that halted.
         let left = if outcome.result.is_ok_or_revert() {
             execution_gas_left(&outcome.gas)
@@ -187,19 +179,18 @@ impl<'a> Recorder<'a> {
             0
         };
         message.gas_used = message.gas_limit.saturating_sub(left);
-        message.gas_after_steps = match self.gas_after_return.take() {
-            _ if message.steps.is_empty() => message.gas_limit,
-            Some(gas) if outcome.result.is_ok() => gas,
-            _ => left,
-        };
+        if message.steps.is_empty() {
+            message.gas_after_steps = message.gas_limit;
+        } else if !outcome.result.is_ok() {
+            message.gas_after_steps = left;
+        }
         let changed = [
             Some(message.caller),
             Some(message.target),
             message.beneficiary,
         ];
-        match message.sender {
-            Some(sender) => self.steps = std::mem::take(&mut self.messages[sender].steps),
-            None => context.tx.caller = message.caller,
+        if message.sender.is_none() {
+            context.tx.caller = message.caller;
         }
         if !outcome.result.is_ok() {
             self.now = before;
@@ -211,11 +202,62 @@ impl<'a> Recorder<'a> {
         self.messages[index].end = self.now.clone();
     }
 
+    /// Runs the current message until it ends or sends another.
+    pub fn run(
+        &mut self,
+        interpreter: &mut Interpreter,
+        instructions: &EthInstructions<EthInterpreter, EvmContext<'a>>,
+        context: &mut EvmContext<'a>,
+    ) -> InterpreterAction {
+        let (table, prices) = (instructions.instruction_table(), instructions.gas_table());
+        if self.now.is_none() {
+            return interpreter.run_plain(table, prices, context);
+        }
+        let (code, mut steps) = (
+            self.current().code.clone(),
+            std::mem::take(&mut self.current().steps),
+        );
+        let code: &[u8] = &code;
+        let result = loop {
+            let offset = interpreter.bytecode.pc();
+            let gas_left = execution_gas_left(&interpreter.gas);
+            steps.push(Step { offset, gas_left });
+            let opcode = if offset < code.len() {
+                code[offset]
+            } else {
+                opcode::STOP
+            };
+            if let opcode::SLOAD
+            | opcode::SSTORE
+            | opcode::TSTORE
+            | opcode::GAS
+            | opcode::PC
+            | CALL.. = opcode
+            {
+                self.note_operands(interpreter, opcode, steps.len() - 1);
+            }
+            if let Err(result) = interpreter.step(table, prices, context) {
+                break result;
+            }
+            if let opcode::LOG0..=opcode::LOG4 = opcode {
+                let log = context.journaled_state.logs.last().cloned();
+                self.current()
+                    .logs
+                    .extend(log.map(|log| (steps.len() - 1, log)));
+            }
+        };
+        let message = self.current();
+        (message.steps, message.gas_after_steps) = (steps, execution_gas_left(&interpreter.gas));
+        if interpreter.bytecode.action().is_none() {
+            interpreter.halt(result);
+        }
+        interpreter.take_next_action()
+    }
+
     /// Notes the operands of an instruction that reaches outside the message. One that lacks them
     /// halts the message, and then nothing that is noted here counts.
-    fn note_operands(&mut self, interpreter: &Interpreter, opcode: u8) {
+    fn note_operands(&mut self, interpreter: &Interpreter, opcode: u8, step: usize) {
         let operand = |depth| interpreter.stack.peek(depth).unwrap_or_default();
-        let step = self.steps.len() - 1;
         match opcode {
             opcode::SLOAD | opcode::SSTORE | opcode::TSTORE => {
                 let (is_transient, key) = (opcode == opcode::TSTORE, operand(0));
@@ -240,7 +282,6 @@ impl<'a> Recorder<'a> {
                 .current()
                 .readings
                 .push((step, interpreter.bytecode.pc() as u64)),
-            opcode::RETURN => self.is_returning = true,
             opcode::SELFDESTRUCT => {
                 self.current().beneficiary = Some(Address::from_word(operand(0).into()));
             }
@@ -270,38 +311,6 @@ impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
         self.note_account(context, caller);
         self.note_account(context, target);
         self.current().start = self.now.clone();
-    }
-
-    fn step(&mut self, interpreter: &mut Interpreter, _: &mut EvmContext<'a>) {
-        self.steps.push(Step {
-            offset: interpreter.bytecode.pc(),
-            gas_left: execution_gas_left(&interpreter.gas),
-        });
-        if let opcode @ (opcode::SLOAD
-        | opcode::SSTORE
-        | opcode::TSTORE
-        | opcode::GAS
-        | opcode::PC
-        | CALL..=opcode::SELFDESTRUCT) = interpreter.bytecode.opcode()
-        {
-            self.note_operands(interpreter, opcode);
-        }
-    }
-
-    fn step_end(&mut self, interpreter: &mut Interpreter, _: &mut EvmContext<'a>) {
-        if self.is_returning {
-            (self.is_returning, self.gas_after_return) =
-                (false, Some(execution_gas_left(&interpreter.gas)));
-        }
-    }
-
-    fn log_full(&mut self, _: &mut Interpreter, _: &mut EvmContext<'a>, log: Log) {
-        let (step, last) = (self.steps.len() - 1, self.steps[self.steps.len() - 1]);
-        let message = self.current();
-        // The protocol's own logs, of transfers, are none of the code's.
-        if let Some(opcode::LOG0..=opcode::LOG4) = message.code.get(last.offset) {
-            message.logs.push((step, log));
-        }
     }
 
     fn call(

@@ -1,12 +1,13 @@
 //! What a chain does with each transaction besides running it. Restoring a snapshot undoes none of it.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
 use std::{env, eprintln, panic, thread};
 
 use alloy_primitives::TxKind;
+use rustc_hash::FxHashSet;
 use yul_compiler::interpret::replay::Counts;
 
 use super::program::Program;
@@ -31,7 +32,7 @@ pub(super) struct Session {
     waiting: Vec<Arc<Setup>>,
     weight: usize,
     /// Transactions with the same target, selector and gas are likely to take the same path.
-    kinds: HashSet<(TxKind, Option<[u8; 4]>, u64)>,
+    kinds: FxHashSet<(TxKind, Option<[u8; 4]>, u64)>,
     left_out: u64,
     cut_short: u64,
 }

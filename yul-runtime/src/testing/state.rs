@@ -3,6 +3,7 @@
 //! The maps are persistent: a copy is free, and shares all that is not changed afterwards. So each
 //! receipt can keep the state that its transaction started from.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::prelude::rust_2024::*;
 use std::sync::Arc;
@@ -20,7 +21,7 @@ pub(super) type Map<K, V> = rpds::RedBlackTreeMapSync<K, V>;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
-    accounts: Map<Address, Account>,
+    accounts: Map<Key, Account>,
     /// By hash, so that contracts with the same code share it.
     codes: Map<B256, Bytecode>,
     /// What lies beneath `accounts`.
@@ -33,19 +34,69 @@ struct Account {
     balance: Option<U256>,
     nonce: Option<u64>,
     code: Option<(B256, Bytecode)>,
-    storage: Map<U256, U256>,
+    storage: Map<Key, U256>,
     /// It was created or destroyed here, so the database's account is gone.
     is_replaced: bool,
 }
 
+/// An address or a slot. Without optimization, comparing theirs takes ten times as long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key {
+    high: u128,
+    low: u128,
+}
+
+impl Ord for Key {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.high < other.high || self.high == other.high && self.low < other.low {
+            Ordering::Less
+        } else if self.high == other.high && self.low == other.low {
+            Ordering::Equal
+        } else {
+            Ordering::Greater
+        }
+    }
+}
+
+impl PartialOrd for Key {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl From<U256> for Key {
+    fn from(word: U256) -> Self {
+        let [a, b, c, d] = word.into_limbs();
+        let (low, high) = (a as u128 | (b as u128) << 64, c as u128 | (d as u128) << 64);
+        Self { high, low }
+    }
+}
+
+impl From<Address> for Key {
+    fn from(address: Address) -> Self {
+        let [a, b, c, d, rest @ ..] = address.0.0;
+        let (high, low) = (
+            u32::from_be_bytes([a, b, c, d]) as u128,
+            u128::from_be_bytes(rest),
+        );
+        Self { high, low }
+    }
+}
+
+impl Key {
+    fn word(&self) -> U256 {
+        U256::from(self.high) << 128 | U256::from(self.low)
+    }
+}
+
 impl State {
     fn edit(&mut self, address: Address, edit: impl FnOnce(&mut Account)) {
-        if let Some(account) = self.accounts.get_mut(&address) {
+        if let Some(account) = self.accounts.get_mut(&address.into()) {
             return edit(account);
         }
         let mut account = Account::default();
         edit(&mut account);
-        self.accounts.insert_mut(address, account);
+        self.accounts.insert_mut(address.into(), account);
     }
 
     pub fn account(&self, address: Address) -> Result<AccountInfo, DatabaseError> {
@@ -53,7 +104,7 @@ impl State {
     }
 
     pub fn code(&self, address: Address) -> Result<Bytes, DatabaseError> {
-        let code = match self.accounts.get(&address) {
+        let code = match self.accounts.get(&address.into()) {
             Some(Account {
                 code: Some((_, code)),
                 ..
@@ -67,7 +118,7 @@ impl State {
     pub fn is_code_set_to(&self, address: Address, bytes: &[u8]) -> bool {
         let code = self
             .accounts
-            .get(&address)
+            .get(&address.into())
             .and_then(|account| account.code.as_ref());
         code.is_some_and(|(_, code)| code.original_byte_slice() == bytes)
     }
@@ -81,7 +132,9 @@ impl State {
     }
 
     pub fn set_storage(&mut self, address: Address, key: U256, value: U256) {
-        self.edit(address, |account| account.storage.insert_mut(key, value));
+        self.edit(address, |account| {
+            account.storage.insert_mut(key.into(), value)
+        });
     }
 
     pub fn set_code(&mut self, address: Address, bytes: &[u8]) {
@@ -116,7 +169,7 @@ impl State {
             is_replaced: true,
             ..Account::default()
         };
-        self.accounts.insert_mut(address, empty);
+        self.accounts.insert_mut(address.into(), empty);
     }
 
     pub fn commit(&mut self, changes: &EvmState) {
@@ -129,8 +182,13 @@ impl State {
             }
             // Before EIP-161, touching an account makes it exist, which later calls pay less for.
             let is_new = account.is_created() || account.is_loaded_as_not_existing();
-            if is_new || account.info != account.original_info() {
-                self.set_info(address, &account.info);
+            let (before, after) = (account.original_info(), &account.info);
+            if is_new || before.code_hash != after.code_hash {
+                self.set_info(address, after);
+            } else if (before.balance, before.nonce) != (after.balance, after.nonce) {
+                self.edit(address, |it| {
+                    (it.balance, it.nonce) = (Some(after.balance), Some(after.nonce))
+                });
             }
             for (&key, slot) in account.changed_storage_slots() {
                 self.set_storage(address, key, slot.present_value);
@@ -140,9 +198,11 @@ impl State {
 
     /// The addresses and the slots that were written, or read from the database.
     pub fn known(&self) -> BTreeMap<Address, Vec<U256>> {
-        let keys = |account: &Account| account.storage.keys().copied().collect();
+        let keys = |account: &Account| account.storage.keys().map(Key::word).collect();
         let accounts = self.accounts.iter();
-        let mut known: BTreeMap<_, Vec<_>> = accounts.map(|(&at, it)| (at, keys(it))).collect();
+        let mut known: BTreeMap<_, Vec<_>> = accounts
+            .map(|(at, it)| (Address::from_word(at.word().into()), keys(it)))
+            .collect();
         if let Some(remote) = &self.remote {
             let answers = remote.answers();
             for &address in answers.accounts.keys() {
@@ -160,7 +220,7 @@ impl DatabaseRef for State {
     type Error = DatabaseError;
 
     fn basic_ref(&self, address: Address) -> Result<Option<AccountInfo>, DatabaseError> {
-        let own = self.accounts.get(&address);
+        let own = self.accounts.get(&address.into());
         let is_whole =
             |it: &Account| it.balance.is_some() && it.nonce.is_some() && it.code.is_some();
         let beneath = match &self.remote {
@@ -192,8 +252,11 @@ impl DatabaseRef for State {
     }
 
     fn storage_ref(&self, address: Address, key: U256) -> Result<U256, DatabaseError> {
-        let own = self.accounts.get(&address);
-        match (own.and_then(|own| own.storage.get(&key)), &self.remote) {
+        let own = self.accounts.get(&address.into());
+        match (
+            own.and_then(|own| own.storage.get(&key.into())),
+            &self.remote,
+        ) {
             (Some(&value), _) => Ok(value),
             (None, Some(remote)) if !own.is_some_and(|own| own.is_replaced) => {
                 remote.storage(address, key)

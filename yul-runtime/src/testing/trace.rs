@@ -8,7 +8,7 @@ use yul_compiler::Span;
 use yul_compiler::interpret::replay::Level;
 
 use super::mapped_trace::frames_after;
-use super::program::{Object, is_generated};
+use super::program::Object;
 use super::recording::Recording;
 use super::replay::Obstacle;
 use super::{Reason, arguments};
@@ -162,7 +162,13 @@ fn replayed_frame(recording: &Recording, object: &Object, level: &Level) -> Opti
     }
     let mut place = Place::new(object, function, level.span);
     let show = |word| arguments::word(word, &recording.directory);
-    for variable in level.variables.iter().filter(|it| !is_generated(&it.name)) {
+    // A helper's own variables have the helper's place.
+    let text = object.program.text();
+    for variable in level
+        .variables
+        .iter()
+        .filter(|it| text[it.span.range()] == it.name)
+    {
         let (value, argument) = (variable.value, variable.argument);
         place.variables.push(Variable {
             name: variable.name.clone(),

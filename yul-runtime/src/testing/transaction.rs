@@ -3,21 +3,24 @@
 use std::format;
 use std::marker::PhantomData;
 use std::prelude::rust_2024::*;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use alloy_primitives::{Address, Bytes, TxKind, U256, keccak256};
 use revm::bytecode::Bytecode;
+use revm::context::journal::warm_addresses::WarmAddresses;
 use revm::context::result::{EVMError, HaltReason, ResultAndState};
 use revm::context::{BlockEnv, CfgEnv, Context, TransactionType, TxEnv};
 use revm::context_interface::block::BlobExcessGasAndPrice;
 use revm::context_interface::transaction::SignedAuthorization;
 use revm::database_interface::WrapDatabaseRef;
-use revm::handler::{EvmTr, FrameResult, Handler, ItemOrResult, MainnetContext, MainnetEvm};
+use revm::handler::{
+    EthPrecompiles, EvmTr, FrameResult, Handler, ItemOrResult, MainnetContext, MainnetEvm,
+};
 use revm::inspector::InspectorEvmTr;
 use revm::inspector::handler::frame_end;
 use revm::interpreter::interpreter_action::FrameInit;
 use revm::primitives::hardfork::SpecId;
-use revm::{ExecuteEvm, InspectEvm, MainBuilder, MainContext};
+use revm::{ExecuteEvm, MainBuilder, MainContext};
 use yul_compiler::EvmVersion;
 
 use super::database::DatabaseError;
@@ -117,21 +120,18 @@ impl Setup {
         let transaction = self
             .environment()
             .map_err(|error| Reason::Database(error.0))?;
-        let mut evm = Context::mainnet()
+        let mut context = Context::mainnet()
             .with_cfg(configuration(
                 world,
                 execution_gas.unwrap_or(DEFAULT_GAS_LIMIT),
             ))
             .with_block(block_environment(&world.block))
-            .with_ref_db(&world.state)
-            .build_mainnet_with_inspector(Recorder::new(self, in_detail));
-        let outcome = if in_detail {
-            evm.inspect_tx(transaction)
-        } else {
-            evm.ctx.tx = transaction;
-            let result = WithoutSteps(PhantomData).run(&mut evm);
-            result.map(|result| ResultAndState::new(result, evm.finalize()))
-        };
+            .with_tx(transaction)
+            .with_ref_db(&world.state);
+        context.journaled_state.warm_addresses = warm_precompiles(world.fork()).clone();
+        let mut evm = context.build_mainnet_with_inspector(Recorder::new(self, in_detail));
+        let outcome = RecordingHandler(PhantomData).run(&mut evm);
+        let outcome = outcome.map(|result| ResultAndState::new(result, evm.finalize()));
         match outcome {
             Ok(outcome) => Ok((outcome, evm.inspector.messages)),
             Err(EVMError::Database(error)) => Err(Reason::Database(error.0)),
@@ -190,10 +190,11 @@ impl Setup {
     }
 }
 
-/// Runs as revm's own handler does, and tells the inspector of each message but of no instruction.
-struct WithoutSteps<'a>(PhantomData<&'a State>);
+/// Runs as revm's own handler does, and tells the recorder of each message. revm's loop for inspectors
+/// would double the time of each instruction in a build without optimization.
+struct RecordingHandler<'a>(PhantomData<&'a State>);
 
-impl<'a> Handler for WithoutSteps<'a> {
+impl<'a> Handler for RecordingHandler<'a> {
     type Evm = MainnetEvm<EvmContext<'a>, Recorder<'a>>;
     type Error = EVMError<DatabaseError>;
     type HaltReason = HaltReason;
@@ -207,13 +208,15 @@ impl<'a> Handler for WithoutSteps<'a> {
             return Ok(result);
         }
         loop {
-            let result = match evm.frame_run()? {
+            let (context, recorder, frame, instructions) = evm.ctx_inspector_frame_instructions();
+            let action = recorder.run(&mut frame.interpreter, instructions, context);
+            let result = match frame.process_next_action::<_, Self::Error>(context, action)? {
                 ItemOrResult::Item(next) => match evm.inspect_frame_init(next)? {
                     ItemOrResult::Item(_) => continue,
                     ItemOrResult::Result(result) => result,
                 },
                 ItemOrResult::Result(mut result) => {
-                    let (context, recorder, frame) = evm.ctx_inspector_frame();
+                    frame.set_finished(true);
                     frame_end(context, recorder, &frame.input, &mut result);
                     result
                 }
@@ -223,6 +226,17 @@ impl<'a> Handler for WithoutSteps<'a> {
             }
         }
     }
+}
+
+/// revm would hash each of their addresses for each transaction, in a seventh of a short one's time.
+pub(super) fn warm_precompiles(fork: EvmVersion) -> &'static WarmAddresses {
+    static BY_FORK: [OnceLock<WarmAddresses>; EvmVersion::ALL.len()] =
+        [const { OnceLock::new() }; _];
+    BY_FORK[fork as usize].get_or_init(|| {
+        let mut warm = WarmAddresses::new();
+        warm.set_precompile_addresses(EthPrecompiles::new(specification(fork)).warm_addresses());
+        warm
+    })
 }
 
 fn configuration(world: &World, execution_gas: u64) -> CfgEnv {
@@ -260,7 +274,7 @@ fn block_environment(block: &Block) -> BlockEnv {
     }
 }
 
-pub(super) fn specification(fork: EvmVersion) -> SpecId {
+fn specification(fork: EvmVersion) -> SpecId {
     fork.revm_name().parse().expect("revm has every fork")
 }
 

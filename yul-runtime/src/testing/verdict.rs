@@ -80,12 +80,13 @@ impl CompilerFault {
                 "succeeds": mock.result.is_ok(),
             })
         });
+        let program = &recording.objects(index)[0].program;
         let case = json!({
             "format": CASE_FORMAT,
             "compiler": env!("CARGO_PKG_VERSION"),
             "difference": difference,
-            "request": recording.objects(index)[0].program.request(),
-            "function": recording.objects(index)[0].program.entry,
+            "request": serde_json::from_str::<Value>(&program.linked.standard_json()).ok(),
+            "function": program.entry,
             "code": message.code.to_string(),
             "fork": setup.world.fork().name(),
             "chain_id": setup.world.block.chain_id,

@@ -4,13 +4,12 @@ use std::prelude::rust_2024::*;
 use std::sync::Arc;
 
 use alloy_primitives::{Address, B256};
-use revm::precompile::{PrecompileSpecId, Precompiles};
 use yul_compiler::EvmVersion;
 
 use super::directory::Directory;
 use super::mock::Mock;
 use super::state::State;
-use super::transaction::specification;
+use super::transaction::warm_precompiles;
 
 /// What the block builtins give. Transactions do not advance it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,7 +75,8 @@ impl World {
     }
 
     pub fn is_precompile(&self, address: Address) -> bool {
-        Precompiles::new(PrecompileSpecId::from_spec_id(specification(self.fork())))
+        warm_precompiles(self.fork())
+            .precompiles()
             .contains(&address)
     }
 

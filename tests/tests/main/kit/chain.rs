@@ -158,3 +158,49 @@ fn a_log_that_does_not_fit_its_event_is_not_skipped() {
         .unwrap();
     receipt.events::<counter::Unindexed>();
 }
+
+#[test]
+fn run_time_code_with_functions_is_not_deployed() {
+    let chain = Chain::new();
+    yul! {
+        mod silent {
+            abi { function poke() external payable; }
+            { if calldatasize() { sstore(0, 1) } }
+        }
+    }
+    yul! {
+        mod strict {
+            abi { function poke() external payable; }
+            { if iszero(calldatasize()) { revert(0, 0) } }
+        }
+    }
+    let failure = chain.deploy(silent::ARTIFACT).unwrap_err();
+    assert_eq!(
+        (failure.reason(), chain.nonce(chain.account("deployer"))),
+        (&Reason::NoCode, 0)
+    );
+    for failure in [failure, chain.deploy(strict::ARTIFACT).unwrap_err()] {
+        assert!(
+            failure.to_string().ends_with("with `Chain::install`"),
+            "{failure}"
+        );
+    }
+    // A constructor that only does something has no use for code.
+    assert!(chain.deploy(old::ARTIFACT).unwrap().code().is_empty());
+}
+
+#[test]
+fn nothing_is_installed_at_a_precompile() {
+    let (chain, p256) = (Chain::new(), Address::left_padding_from(&[1, 0]));
+    for address in [Address::with_last_byte(1), p256] {
+        let failure = chain.install(address, counter::ARTIFACT).unwrap_err();
+        assert!(failure.to_string().contains("is a precompile"), "{failure}");
+        assert!(chain.code(address).is_empty());
+    }
+    let before_osaka = Chain::on(EvmVersion::Prague)
+        .install(p256, old::ARTIFACT)
+        .unwrap();
+    before_osaka.set_storage(word(0), word(4));
+    send(&before_osaka, 0).unwrap();
+    assert_eq!(before_osaka.storage(word(1)), 4);
+}

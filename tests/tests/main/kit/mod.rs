@@ -1,11 +1,16 @@
 //! The test kit itself.
 
+mod calls;
 mod chain;
+mod coverage;
 mod failures;
 mod functions;
 mod profiles;
+mod replay;
+mod state;
 mod traces;
 mod true_traces;
+mod values;
 
 use yul_runtime::Artifact;
 use yul_runtime::primitives::{Address, Bytes, U256};

@@ -1,23 +1,25 @@
-//! Whatever the optimizer merged, the true chain of calls is one that the trace allows. The truth is
-//! the trace of the same program without the optimizer, in which every frame is certain.
+//! Whatever the optimizer merged, a trace equals that of the same program without the optimizer,
+//! values and all. Where there is no replay, the true chain of calls is one that the trace allows.
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use yul_compiler::{Bytecode, EvmVersion};
 use yul_runtime::__private::{Code, Parts, Recipe, artifact};
 use yul_runtime::Artifact;
 use yul_runtime::primitives::hex;
 use yul_runtime::sol_types::SolValue;
-use yul_runtime::testing::{Chain, Contract, Frame, Place};
+use yul_runtime::testing::{Contract, Failure, Frame, Place, Verdict};
 use yul_tests::differential::LIBRARIES;
 use yul_tests::generate::{Mode, generate};
 
 use super::install;
+use crate::contracts::checked_chain;
 
 const FUNCTIONS: usize = 6;
 const GAS: u64 = 3_000_000;
 
 /// How many programs a test tries; `PROPTEST_CASES` asks for a longer run.
-fn programs() -> u32 {
+pub fn programs() -> u32 {
     std::env::var("PROPTEST_CASES").map_or(40, |count| count.parse().unwrap())
 }
 
@@ -77,16 +79,28 @@ fn program(functions: &[(Vec<(usize, usize)>, bool)]) -> (String, u64) {
     (source, conditions)
 }
 
-/// What `yul!` would make of `source`, had it been known when this was built.
-fn compile(source: &str, runs: Option<u64>) -> Artifact {
+/// What `yul!` would make of `source`, had it been known when this was built, but with the bytes of
+/// `bytes_of`.
+pub fn compile_as(source: &str, bytes_of: &str, runs: Option<u64>) -> Artifact {
+    compile_for(source, bytes_of, runs, EvmVersion::default()).unwrap()
+}
+
+/// `None` if the compiler refuses it.
+pub fn compile_for(
+    source: &str,
+    bytes_of: &str,
+    runs: Option<u64>,
+    fork: EvmVersion,
+) -> Option<Artifact> {
     let mut options = yul_compiler::Options::default();
     (options.optimize, options.runs) = (runs.is_some(), runs.unwrap_or(200));
+    options.evm_version = fork;
     options
         .libraries
         .extend(LIBRARIES.map(|(name, address)| (name.to_owned(), address)));
-    let compiled = yul_compiler::compile(source, &options).unwrap();
-    let code = || Code {
-        bytes: compiled.bytecode.bytes().unwrap().to_vec().leak(),
+    let compiled = yul_compiler::compile(bytes_of, &options).ok()?;
+    let code = |code: &Bytecode| Code {
+        bytes: code.bytes().unwrap().to_vec().leak(),
         link_references: &[],
         lines: &[],
     };
@@ -94,12 +108,12 @@ fn compile(source: &str, runs: Option<u64>) -> Artifact {
         .into_iter()
         .chain(source.match_indices('\n').map(|(at, _)| at as u32 + 1));
     let rows = starts.zip(1..).flat_map(|(start, line)| [start, 0, line]);
-    artifact(Box::leak(Box::new(Parts {
+    Some(artifact(Box::leak(Box::new(Parts {
         name: "object",
         evm_version: options.evm_version.name(),
         abi: "[]",
-        creation: code(),
-        deployed: code(),
+        creation: code(&compiled.bytecode),
+        deployed: code(compiled.deployed.as_ref().unwrap_or(&compiled.bytecode)),
         immutables: &[],
         files: &["generated.yul"],
         recipe: Recipe {
@@ -118,7 +132,7 @@ fn compile(source: &str, runs: Option<u64>) -> Artifact {
             constants: &[],
             errors: &[],
         },
-    })))
+    }))))
 }
 
 fn allows(frames: &[Frame], truth: &[Place]) -> bool {
@@ -131,15 +145,21 @@ fn allows(frames: &[Frame], truth: &[Place]) -> bool {
             .is_some_and(|rest| allows(outer, rest))
     };
     match frame {
-        Frame::Known(place) => fits(std::slice::from_ref(place)),
+        Frame::Known(place) => fits(&[without_values(place.clone())]),
         Frame::Shared(candidates) => candidates.iter().any(|run| fits(run)),
         _ => false,
     }
 }
 
+/// Where the optimizer reserves memory for spills, pointers have other values.
+fn without_values(mut place: Place) -> Place {
+    place.variables.clear();
+    place
+}
+
 /// Gives the number of traces that were compared.
 fn check(source: &str, inputs: &[Vec<u8>], runs: u64) -> Result<usize, TestCaseError> {
-    let deploy = |runs| install(&Chain::new(), compile(source, runs)).gas_limit(GAS);
+    let deploy = |runs| install(&checked_chain(), compile_as(source, source, runs)).gas_limit(GAS);
     let (plain, optimized) = (deploy(None), deploy(Some(runs)));
     let mut compared = 0;
     for input in inputs {
@@ -153,12 +173,26 @@ fn check(source: &str, inputs: &[Vec<u8>], runs: u64) -> Result<usize, TestCaseE
         }
         compared += 1;
         let certain = |frame: &Frame| match frame {
-            Frame::Known(place) => Some(place.clone()),
+            Frame::Known(place) => Some(without_values(place.clone())),
             _ => None,
         };
-        let truth: Option<Vec<Place>> = expected.traces()[0].frames.iter().map(certain).collect();
+        let frames = |failure: &Failure| failure.traces().remove(0).frames;
+        let stack = |failure| {
+            frames(failure)
+                .iter()
+                .map(certain)
+                .collect::<Option<Vec<_>>>()
+        };
+        let is_right = match found.replay() {
+            Verdict::Agrees if source.contains("memoryguard") => stack(&found) == stack(&expected),
+            Verdict::Agrees => frames(&found) == frames(&expected),
+            _ => {
+                source.contains("verbatim")
+                    && stack(&expected).is_some_and(|it| allows(&frames(&found), &it))
+            }
+        };
         prop_assert!(
-            truth.is_some_and(|truth| allows(&found.traces()[0].frames, &truth)),
+            is_right && stack(&expected).is_some(),
             "{source}\ncalled with {} at {runs} runs\n{expected}\n{found}",
             hex::encode(input)
         );
@@ -167,7 +201,7 @@ fn check(source: &str, inputs: &[Vec<u8>], runs: u64) -> Result<usize, TestCaseE
 }
 
 #[test]
-fn no_wrong_line_is_named_as_certain() {
+fn a_trace_is_that_of_the_unoptimized_build() {
     let config = Config {
         cases: programs(),
         failure_persistence: None,
@@ -184,7 +218,13 @@ fn no_wrong_line_is_named_as_certain() {
                 (1..=conditions).flat_map(|condition| [[condition, 0, 0, 0], [condition, 1, 0, 0]]);
             let inputs = inputs.chain([[0, 0, 0, u64::MAX], [0, 1, 0, u64::MAX]]);
             let inputs: Vec<Vec<u8>> = inputs.map(|words| words.abi_encode()).collect();
-            check(&source, &inputs, runs).map(drop)
+            // Half of the programs cannot be replayed, so that the source map alone must do.
+            let opening = if conditions % 2 == 0 {
+                "{"
+            } else {
+                "{ verbatim_0i_0o(hex\"5b\")"
+            };
+            check(&source.replacen('{', opening, 1), &inputs, runs).map(drop)
         });
     if let Err(failure) = outcome {
         panic!(
@@ -199,7 +239,7 @@ fn no_wrong_line_is_named_as_certain() {
 }
 
 #[test]
-fn nor_in_the_programs_of_the_differential_tests() {
+fn so_it_is_for_the_programs_of_the_differential_tests() {
     let cases = (0..).map(|seed| generate(seed, Mode::General));
     let cases = cases.filter(|case| case.deployment.is_none() && case.fork == Default::default());
     let mut compared = 0;

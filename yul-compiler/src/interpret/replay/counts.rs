@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Span;
 use crate::interpret::Program;
-use crate::sema::tree::{Block, Function, Statement, StatementKind};
+use crate::sema::tree::{Block, Function, Provenance, Statement, StatementKind};
 
 /// The counts of the replays of one [`Program`].
 ///
@@ -21,25 +21,25 @@ enum Event {
 
 /// Something that can run.
 #[derive(Clone, Debug)]
-pub struct Point<'a> {
+pub struct Point {
     /// Its place. That of a function is its name's.
     pub span: Span,
     /// What it is.
-    pub kind: PointKind<'a>,
+    pub kind: PointKind,
     /// How often it ran.
     pub count: u64,
 }
 
 /// The kinds of [`Point`].
 #[derive(Clone, Debug)]
-pub enum PointKind<'a> {
+pub enum PointKind {
     /// A statement.
     Statement,
     /// An `if`, a `switch` or a `for`, with how often each way was taken. The last way is that of a
     /// condition that fails, or of a value that no case has.
     Branch(Vec<u64>),
-    /// A function, with its name.
-    Function(&'a str),
+    /// A function.
+    Function,
 }
 
 fn key<T>(node: &T, event: Event) -> (usize, Event) {
@@ -64,17 +64,21 @@ impl Counts {
     }
 
     /// The points of `program`, whose replays were counted here: a list for the top-level code of
-    /// each object, and one for each function, which starts with that function. A statement stands
+    /// each object, and one for each written function, which starts with that function. A statement stands
     /// before those in it.
-    pub fn points<'a>(&self, program: &'a Program) -> Vec<Vec<Point<'a>>> {
+    pub fn points(&self, program: &Program) -> Vec<Vec<Point>> {
         let mut lists = Vec::new();
         for source in program.objects() {
             let code = &source.object.code;
             lists.push(self.of_block(&code.body, Vec::new()));
-            for function in &code.functions {
+            for function in code
+                .functions
+                .iter()
+                .filter(|it| it.provenance != Provenance::Generated)
+            {
                 let point = Point {
                     span: function.name_span,
-                    kind: PointKind::Function(&function.name),
+                    kind: PointKind::Function,
                     count: self.get(function, Event::Function),
                 };
                 lists.push(self.of_block(&function.body, vec![point]));
@@ -83,7 +87,7 @@ impl Counts {
         lists
     }
 
-    fn of_block<'a>(&self, block: &Block, mut points: Vec<Point<'a>>) -> Vec<Point<'a>> {
+    fn of_block(&self, block: &Block, mut points: Vec<Point>) -> Vec<Point> {
         block.for_each_statement(&mut |statement| {
             let arms = |count| {
                 (0..count)

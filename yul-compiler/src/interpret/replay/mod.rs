@@ -17,7 +17,7 @@ pub use run::replay;
 
 use super::{Address, Host, Log, Message, Program, Status, Stopped};
 use crate::evm::Opcode;
-use crate::sema::tree::{Callee, Child, ExpressionKind, Object, StatementKind};
+use crate::sema::tree::{Callee, Child, ExpressionKind, Object, Provenance, StatementKind};
 use crate::{Span, U256};
 
 /// One object of a [`Program`].
@@ -81,6 +81,13 @@ impl SourceObject<'_> {
     /// Whether its code holds a `debug!`.
     pub fn has_debug(&self) -> bool {
         !self.object.code.debugs().is_empty()
+    }
+
+    /// The names of the functions that helpers wrote for it.
+    pub fn generated_functions(&self) -> impl Iterator<Item = &str> {
+        let functions = self.object.code.functions.iter();
+        let generated = functions.filter(|it| it.provenance == Provenance::Generated);
+        generated.map(|function| &*function.name)
     }
 
     /// Every call of a function: its place, and the function's name.

@@ -38,6 +38,8 @@ pub struct Level {
 pub struct Variable {
     /// Its name.
     pub name: String,
+    /// The place of that name in its declaration, or of the helper that declared it.
+    pub span: Span,
     /// What it holds.
     pub value: U256,
     /// What was passed for it, if it is a parameter.
@@ -66,6 +68,7 @@ impl Position<'_> {
                 let declaration = &self.code.variables[id.0 as usize];
                 variables.push(Variable {
                     name: declaration.name.clone(),
+                    span: declaration.span,
                     // An outer call of the same function sees the value that this one hides.
                     value: std::mem::replace(&mut values[id.0 as usize], hidden),
                     argument: call.and_then(|call| call.arguments.get(index).copied()),

@@ -246,13 +246,6 @@ impl Host for Surroundings<'_> {
             .map(|(_, address)| *address)
     }
 
-    fn constant(&mut self, name: &str) -> Option<U256> {
-        let mut constants = self.object.program.artifact().parts.recipe.constants.iter();
-        constants
-            .find(|(known, _)| *known == name)
-            .map(|(_, word)| U256::from_be_slice(&word[..]))
-    }
-
     fn reserved_memory(&mut self) -> usize {
         self.object.bytecode.layout.reserved_bytes
     }
