@@ -2,7 +2,6 @@
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
-use yul_compiler::abi::Item;
 
 use crate::literal::yul_string;
 use crate::tokens::{as_group, flattened, is_punct, is_word, with_visible_groups};
@@ -59,15 +58,5 @@ fn outermost_cast(expression: TokenStream) -> Option<&'static str> {
             unsigned.into_iter().find(|known| is_word(name, known))
         }
         _ => None,
-    }
-}
-
-/// Each item's name as `sol!` has it: overloads are `name_0`, `name_1` and so on.
-pub(crate) fn binding_name(items: &[Item], index: usize) -> String {
-    let name = &items[index].name;
-    let namesakes = |items: &[Item]| items.iter().filter(|item| item.name == *name).count();
-    match namesakes(items) {
-        1 => name.clone(),
-        _ => format!("{name}_{}", namesakes(&items[..index])),
     }
 }

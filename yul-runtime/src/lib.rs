@@ -12,6 +12,7 @@
 //! | --- | --- |
 //! | `alloc` | Linking at run time, and the JSON that hands a contract over |
 //! | `abi` (default) | Bindings that implement alloy's traits, with `sol_types` and `primitives` |
+//! | `contract` | alloy's instance and `deploy` in each module, with `contract`; it needs `std` |
 //! | `testing` | The module `testing`, which runs contracts in revm; it needs `std` |
 #![no_std]
 
@@ -36,6 +37,8 @@ mod source_map;
 pub mod testing;
 mod values;
 
+#[cfg(feature = "contract")]
+pub use alloy_contract as contract;
 #[cfg(feature = "abi")]
 pub use {alloy_primitives as primitives, alloy_sol_types as sol_types};
 
@@ -55,5 +58,8 @@ pub mod __private {
     pub use crate::keccak::keccak256;
     pub use crate::parts::{Code, NO_ARTIFACT, Parts, Recipe, artifact, reference};
     pub use crate::values::{Refuse, Value, insert, patch};
-    pub use crate::{__raw_call as raw_call, __with_abi as with_abi};
+    pub use crate::{
+        __deploy as deploy, __raw_call as raw_call, __sol_contract as sol_contract,
+        __with_abi as with_abi,
+    };
 }

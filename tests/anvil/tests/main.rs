@@ -2,4 +2,5 @@
 //!
 //! They need Node.js: `cargo test -p yul-anvil --features provider`.
 
+mod contract;
 mod node;

@@ -37,7 +37,8 @@ impl Interface {
     /// As [`parse`](Self::parse), for the `abi` block of the root file and all that it imports.
     /// Errors in the Yul do not matter. `None` if the file has no such block.
     pub fn from_sources(sources: &Sources) -> Option<(Self, Vec<Diagnostic>)> {
-        let block = outline::abi_block(sources, sources.files()[0].span)?;
+        let in_root = || outline::abi_block(sources, sources.files()[0].span);
+        let block = sources.0.abi.or_else(in_root)?;
         Some(Self::read(sources, block))
     }
 

@@ -128,6 +128,10 @@ impl Checker<'_> {
         let body = self.block_in_open_scope(&function.body);
         self.scopes.close(scope);
         self.context = outside;
+        if function.provenance == syntax::Provenance::Generated {
+            // The user could do nothing about a warning.
+            self.code.usage.is_read[inside.first_variable as usize..].fill(true);
+        }
         let defined = &mut self.code.functions[id.0 as usize];
         (defined.parameters, defined.results, defined.body) = (parameters, results, body);
     }

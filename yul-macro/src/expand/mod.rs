@@ -3,9 +3,11 @@
 
 mod bindings;
 mod constants;
+mod contract;
 mod expression;
 mod lines;
 mod module;
+mod solidity;
 mod values;
 
 pub(crate) use expression::expression;

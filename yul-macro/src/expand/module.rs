@@ -7,7 +7,7 @@
 //!     pub const INIT_CODE_HASH: [u8; 32] = …;   // likewise
 //!     pub const ABI: &str = "…";
 //!     pub const ARTIFACT: Artifact = …;
-//!     sol! { … }
+//!     …                                         // the bindings
 //!     pub struct __Values;
 //! }
 //! impl token::__Values { const LIBRARIES = …; const CONSTANTS = …; }
@@ -22,26 +22,37 @@ use yul_compiler::abi::{Dispatcher, Interface, ItemKind};
 use yul_compiler::source::SourceFile;
 use yul_compiler::{Artifact, Bytecode, Reference};
 
-use super::{bindings, constants, lines, values};
+use super::{bindings, constants, contract, lines, values};
 use crate::compile::Build;
 use crate::declarations::Declarations;
 use crate::input::{Input, Module};
 use crate::report::Report;
 
 pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> TokenStream {
-    let declarations = module.abi.as_ref();
-    let declarations = declarations.map(|block| Declarations::read(block, &mut report));
     let build = Build::run(input, &mut report);
-    let found = build.as_ref().filter(|_| declarations.is_none());
-    let found = found.map(|build| undeclared_interface(input, build, &mut report));
-    let found = found.unwrap_or_default();
-    let (interface, bindings) = match &declarations {
-        Some(abi) => (&abi.interface, bindings::declared(input, abi)),
-        None => (&found, bindings::found(input, &found)),
-    };
+    let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
+    let (interface, bindings) =
+        match Declarations::read(module.abi.as_ref(), build.as_ref(), &mut report) {
+            Some(declared) => {
+                let has_bytecode =
+                    artifact.is_none_or(|it| open_symbols(input, &it.bytecode).next().is_none());
+                let whole = artifact.and_then(|artifact| artifact.abi.clone());
+                (
+                    whole.unwrap_or_default(),
+                    contract::bindings(input, module, &declared, has_bytecode),
+                )
+            }
+            None => {
+                let found = build
+                    .as_ref()
+                    .map(|build| undeclared_interface(input, build, &mut report));
+                let found = found.unwrap_or_default();
+                let bindings = bindings::found(input, &found);
+                (found, bindings)
+            }
+        };
 
     let public = (build.as_ref()).map(|build| constants::public(input, build, &mut report));
-    let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (constants, beside) = match (&build, artifact) {
         (Some(build), Some(artifact)) if !report.has_errors() => (
             Compiled {
@@ -49,7 +60,7 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
                 build,
                 artifact,
             }
-            .constants(interface),
+            .constants(&interface),
             values_beside(input, module, build),
         ),
         _ => {
@@ -74,11 +85,10 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
     quote!(#header #name #braces #beside)
 }
 
-/// The ABI of a module without an `abi` block: its file's, or else what its dispatcher names.
+/// The ABI of a module without an `abi` block: what its dispatcher names.
 fn undeclared_interface(input: &Input, build: &Build, report: &mut Report) -> Interface {
     let source = &build.source;
     let dispatcher = match &build.artifact {
-        Some(Artifact { abi: Some(abi), .. }) => return abi.clone(),
         Some(artifact) => artifact.reports.dispatcher.clone(),
         // If only the back end refused the source, the ABI's errors are shown along with its own.
         None => Dispatcher::find_in(&build.sources, input.options.compiler.evm_version).ok(),
@@ -116,6 +126,12 @@ fn values_beside(input: &Input, module: &Module, build: &Build) -> TokenStream {
     }
 }
 
+fn open_symbols<'a>(input: &'a Input, code: &'a Bytecode) -> impl Iterator<Item = &'a Reference> {
+    let links = &input.options.links;
+    let symbols = code.link_references.iter();
+    symbols.filter(|symbol| links.iter().all(|link| link.symbol != symbol.name))
+}
+
 struct Compiled<'a> {
     input: &'a Input,
     build: &'a Build,
@@ -134,7 +150,7 @@ impl Compiled<'_> {
             None => &nothing,
         };
         let mut tokens = self.build.source.dependencies.clone();
-        if self.open_symbols(creation).next().is_none() {
+        if open_symbols(self.input, creation).next().is_none() {
             // rustc takes far longer over a hash than the compiler does.
             let hash = match creation.bytes() {
                 Ok(_) => Literal::byte_string(&creation.hash()).into_token_stream(),
@@ -147,7 +163,7 @@ impl Compiled<'_> {
                 pub const INIT_CODE_HASH: [u8; 32] = *#hash;
             });
         }
-        if self.open_symbols(deployed).next().is_none() {
+        if open_symbols(self.input, deployed).next().is_none() {
             tokens.extend(quote! {
                 /// The run-time code, with zeros where immutables go.
                 pub const DEPLOYED_BYTECODE: &[u8] = __PARTS.deployed.bytes;
@@ -181,12 +197,6 @@ impl Compiled<'_> {
         tokens
     }
 
-    fn open_symbols<'a>(&'a self, code: &'a Bytecode) -> impl Iterator<Item = &'a Reference> {
-        let links = &self.input.options.links;
-        let symbols = code.link_references.iter();
-        symbols.filter(|symbol| links.iter().all(|link| link.symbol != symbol.name))
-    }
-
     fn references<'a>(
         &self,
         code: &Bytecode,
@@ -211,7 +221,7 @@ impl Compiled<'_> {
         let (runtime, constants) = (&self.input.runtime, self.constant_values());
         let libraries = quote!(__Values::LIBRARIES);
         let bytes = values::bytes(self.input, self.build, code, &libraries, &constants);
-        let link_references = self.references(code, self.open_symbols(code));
+        let link_references = self.references(code, open_symbols(self.input, code));
         let lines = lines::encoded(&lines::of_code(code, self.build.source.lines()));
         quote! {
             #runtime::__private::Code { bytes: #bytes, link_references: #link_references, lines: #lines }

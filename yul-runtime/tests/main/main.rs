@@ -10,6 +10,8 @@ mod composition;
 mod dispatcher;
 mod forms;
 #[cfg(feature = "abi")]
+mod interfaces;
+#[cfg(feature = "abi")]
 mod linking;
 mod values;
 

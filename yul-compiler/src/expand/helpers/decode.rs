@@ -84,7 +84,8 @@ impl<'a> Decoding<'a> {
             Shape::Slice(element) => self.slice(element, &variables[0], &variables[1]),
             Shape::Nested(ty) => nested(ty, &variables[0]),
         });
-        checks.collect()
+        // From right to left, as a Yul call would have it, so that the first ends on top of the stack.
+        checks.rev().collect()
     }
 
     fn slice(&self, element: &Element, offset: &str, length: &str) -> String {

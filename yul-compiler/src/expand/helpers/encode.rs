@@ -223,13 +223,16 @@ impl Encoding {
                 Field::Words(_) => {}
             }
         }
-        for (index, word) in self
+        let words = self
             .words
             .iter()
             .enumerate()
-            .filter(|(_, word)| !word.is_empty())
-        {
-            text += &format!("mstore({}, {word})\n", word_at(index));
+            .filter(|(_, word)| !word.is_empty());
+        let stores = words.map(|(index, word)| format!("mstore({}, {word})\n", word_at(index)));
+        match self.first {
+            // The slice's length has just been used, so it lies on top of the stack.
+            Some(_) => text.extend(stores.rev()),
+            None => text.extend(stores),
         }
         text
     }
