@@ -6,18 +6,7 @@ use yul_runtime::primitives::U256;
 use yul_runtime::testing::{Chain, Failure};
 use yul_runtime::yul;
 
-yul! {
-    mod token {
-        #![allow(undeclared_case)]
-        abi {
-            constructor(uint256 supply);
-            function balanceOf(address account) external view returns (uint256);
-            function transfer(address to, uint256 amount) external returns (bool);
-            error InsufficientBalance(uint256 available, uint256 needed);
-        }
-        include!("contracts/erc20.yul")
-    }
-}
+yul! { mod token { include!("contracts/token.yul") } }
 
 fn main() -> Result<(), Failure> {
     let chain = Chain::new();
@@ -34,10 +23,10 @@ fn main() -> Result<(), Failure> {
     let receipt = token.call(token::transferCall { to: bob, amount })?;
     let (total, execution) = (receipt.gas_used, receipt.execution_gas());
     println!("Alice sent Bob {amount} for {total} gas ({execution} of it in the contract).");
-    for (name, account) in [("Alice", alice), ("Bob", bob)] {
+    for (name, owner) in [("Alice", alice), ("Bob", bob)] {
         println!(
             "{name} has {}.",
-            token.view(token::balanceOfCall { account })?
+            token.view(token::balanceOfCall { owner })?
         );
     }
 

@@ -65,6 +65,12 @@ fn the_helpers_agree_with_solidity_on_good_and_damaged_data() {
         options.size_limit = Some(0);
         let artifact = compile(&twins.yul, &options);
         let artifact = artifact.unwrap_or_else(|errors| panic!("{errors:#?}\n{}", twins.yul));
+        let mut warnings = artifact.warnings.iter();
+        assert_eq!(
+            warnings.find(|it| it.code != "memory_relocation"),
+            None,
+            "seed {seed}"
+        );
         let our_abi = serde_json::from_str(&artifact.abi.as_ref().unwrap().to_json()).unwrap();
         assert_eq!(entries(&our_abi), entries(&abi), "seed {seed}");
 

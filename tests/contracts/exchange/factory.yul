@@ -1,7 +1,15 @@
 // Creates one pair for any two tokens, at an address that follows from them.
+abi {
+    function createPair(address a, address b) external returns (address pair);
+    function getPair(address a, address b) external view returns (address pair);
+    function pendingTokens() external view returns (address token0, address token1);
+    event PairCreated(address indexed token0, address indexed token1, address pair);
+    import "lib/tokens.yul";
+    error PairExists();
+}
 object "Factory" {
     code {
-        if callvalue() { revert(0, 0) }
+        arguments!()
         datacopy(0, dataoffset("runtime"), datasize("runtime"))
         return(0, datasize("runtime"))
     }
@@ -9,26 +17,24 @@ object "Factory" {
     object "runtime" {
         code {
             import "std/storage"
-            import "lib/calls.yul"
             import "lib/tokens.yul"
 
             const PAIRS_SLOT := 0
 
-            switch selector()
-            case selector!("createPair(address,address)") {
-                returnWord(createPair(addressArgument(0), addressArgument(1)))
-            }
-            case selector!("getPair(address,address)") {
-                returnWord(sload(mappingSlot(PAIRS_SLOT, pairSalt(addressArgument(0), addressArgument(1)))))
-            }
+            dispatch!()
+
+            function getPair(a, b) -> pair { pair := sload(mappingSlot(PAIRS_SLOT, pairSalt(a, b))) }
+
             // A new pair asks for its tokens while it is being created.
-            case selector!("pendingTokens()") { returnWords(tload(0), tload(1)) }
-            default { revert(0, 0) }
+            function pendingTokens() -> token0, token1 {
+                token0 := tload(0)
+                token1 := tload(1)
+            }
 
             function createPair(a, b) -> pair {
                 let salt := pairSalt(a, b)
                 let slot := mappingSlot(PAIRS_SLOT, salt)
-                if sload(slot) { fail(selector!("PairExists()")) }
+                if sload(slot) { revert!(PairExists()) }
                 let token0, token1 := sorted(a, b)
                 tstore(0, token0)
                 tstore(1, token1)
@@ -36,8 +42,7 @@ object "Factory" {
                 pair := create2(0, 0, datasize("Pair"), salt)
                 if iszero(pair) { revert(0, 0) }
                 sstore(slot, pair)
-                mstore(0, pair)
-                log3(0, 32, topic!("PairCreated(address,address,address)"), token0, token1)
+                emit!(PairCreated(token0, token1, pair))
             }
         }
 

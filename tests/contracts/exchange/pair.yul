@@ -2,11 +2,25 @@
 // first, and then call `mint` or `swap`.
 //
 // It has no constructor arguments, so that every pair has the same creation code.
+abi {
+    function swap(uint256 out0, uint256 out1, address to) external;
+    function mint(address to) external returns (uint256 shares);
+    function burn(uint256 shares, address to) external returns (uint256 amount0, uint256 amount1);
+    function getReserves() external view returns (uint256 reserve0, uint256 reserve1);
+    function tokens() external view returns (address token0, address token1);
+    function totalSupply() external view returns (uint256);
+    function balanceOf(address owner) external view returns (uint256);
+    event Sync(uint256 reserve0, uint256 reserve1);
+    error InsufficientLiquidity();
+    error ProductFell();
+    error Reentrancy();
+    import "factory.yul" as IFactory;
+    interface IERC20 { function balanceOf(address owner) external view returns (uint256); }
+}
 object "Pair" {
     code {
-        import "lib/calls.yul"
-
-        let token0, token1 := invoke(caller(), selector!("pendingTokens()"), 0, 0, 0, 2)
+        arguments!()
+        let token0, token1 := call!(caller(), IFactory.pendingTokens())
         datacopy(0, dataoffset("runtime"), datasize("runtime"))
         setimmutable(0, "token0", token0)
         setimmutable(0, "token1", token1)
@@ -19,7 +33,6 @@ object "Pair" {
             import "std/math" as math
             import "std/storage"
             import "std/token"
-            import "lib/calls.yul"
             import "lib/pricing.yul"
 
             const RESERVES_SLOT := 0
@@ -29,26 +42,19 @@ object "Pair" {
             // These shares belong to nobody, so that a share's price cannot be driven up cheaply.
             pub const MINIMUM_LIQUIDITY := 1000
 
-            switch selector()
-            case selector!("swap(uint256,uint256,address)") {
-                swap(wordArgument(0), wordArgument(1), addressArgument(2))
+            dispatch!()
+
+            function tokens() -> token0, token1 {
+                token0 := loadimmutable("token0")
+                token1 := loadimmutable("token1")
             }
-            case selector!("mint(address)") { returnWord(mint(addressArgument(0))) }
-            case selector!("burn(uint256,address)") {
-                let amount0, amount1 := burn(wordArgument(0), addressArgument(1))
-                returnWords(amount0, amount1)
-            }
-            case selector!("getReserves()") {
+            function totalSupply() -> supply { supply := sload(SUPPLY_SLOT) }
+            function balanceOf(owner) -> shares { shares := sload(mappingSlot(SHARES_SLOT, owner)) }
+
+            function getReserves() -> reserve0, reserve1 {
                 requireUnlocked()
-                let reserve0, reserve1 := reserves()
-                returnWords(reserve0, reserve1)
+                reserve0, reserve1 := reserves()
             }
-            case selector!("tokens()") { returnWords(loadimmutable("token0"), loadimmutable("token1")) }
-            case selector!("totalSupply()") { returnWord(sload(SUPPLY_SLOT)) }
-            case selector!("balanceOf(address)") {
-                returnWord(sload(mappingSlot(SHARES_SLOT, addressArgument(0))))
-            }
-            default { revert(0, 0) }
 
             function mint(to) -> shares {
                 lock()
@@ -68,7 +74,7 @@ object "Pair" {
                         math.mulDiv(amount1, supply, reserve1)
                     )
                 }
-                if iszero(shares) { fail(selector!("InsufficientLiquidity()")) }
+                if iszero(shares) { revert!(InsufficientLiquidity()) }
                 sstore(SUPPLY_SLOT, math.checkedAdd(supply, shares))
                 let slot := mappingSlot(SHARES_SLOT, to)
                 sstore(slot, add(sload(slot), shares))
@@ -92,14 +98,14 @@ object "Pair" {
                 lock()
                 let reserve0, reserve1 := reserves()
                 if iszero(and(lt(out0, reserve0), lt(out1, reserve1))) {
-                    fail(selector!("InsufficientLiquidity()"))
+                    revert!(InsufficientLiquidity())
                 }
                 let held0, held1 := pay(out0, out1, to)
                 let in0 := sub(held0, math.min(held0, sub(reserve0, out0)))
                 let in1 := sub(held1, math.min(held1, sub(reserve1, out1)))
                 let product := math.checkedMul(afterFee(held0, in0), afterFee(held1, in1))
                 if lt(product, mul(mul(reserve0, reserve1), mul(WHOLE, WHOLE))) {
-                    fail(selector!("ProductFell()"))
+                    revert!(ProductFell())
                 }
                 unlock()
             }
@@ -112,18 +118,11 @@ object "Pair" {
 
             // Makes what the pair holds its reserves.
             function sync() -> held0, held1 {
-                held0 := holding(loadimmutable("token0"))
-                held1 := holding(loadimmutable("token1"))
+                held0 := call!(loadimmutable("token0"), IERC20.balanceOf(address()))
+                held1 := call!(loadimmutable("token1"), IERC20.balanceOf(address()))
                 let word := setField(0, 0, RESERVE_BITS, held0)
                 sstore(RESERVES_SLOT, setField(word, RESERVE_BITS, RESERVE_BITS, held1))
-                mstore(0, held0)
-                mstore(32, held1)
-                log1(0, 64, topic!("Sync(uint256,uint256)"))
-            }
-
-            function holding(token) -> amount {
-                let _rest
-                amount, _rest := invoke(token, selector!("balanceOf(address)"), address(), 0, 0, 1)
+                emit!(Sync(held0, held1))
             }
 
             function reserves() -> reserve0, reserve1 {

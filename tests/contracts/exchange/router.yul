@@ -1,12 +1,17 @@
 // Moves a user's tokens into a pair, and checks what comes out. It finds a pair without asking the
 // factory, from the hash of the pair's creation code.
-//
-// constructor(address factory)
+abi {
+    constructor(address factory);
+    function swap(address tokenIn, address tokenOut, uint256 amountIn, uint256 leastOut) external returns (uint256);
+    function addLiquidity(address a, address b, uint256 amountA, uint256 amountB) external returns (uint256);
+    function pairFor(address a, address b) external view returns (address);
+    error TooLittleOut();
+    import "lib/tokens.yul";
+    import "pair.yul" as IPair;
+}
 object "Router" {
     code {
-        if callvalue() { revert(0, 0) }
-        codecopy(0, datasize("Router"), 32)
-        let factory := mload(0)
+        let factory := arguments!()
         datacopy(0, dataoffset("runtime"), datasize("runtime"))
         setimmutable(0, "factory", factory)
         return(0, datasize("runtime"))
@@ -15,43 +20,31 @@ object "Router" {
     object "runtime" {
         code {
             import "std/token"
-            import "lib/calls.yul"
             import "lib/pricing.yul"
             import "lib/tokens.yul"
 
             const ADDRESS_MASK := sub(shl(160, 1), 1)
 
-            switch selector()
-            case selector!("swap(address,address,uint256,uint256)") {
-                returnWord(swap(addressArgument(0), addressArgument(1), wordArgument(2), wordArgument(3)))
-            }
-            case selector!("addLiquidity(address,address,uint256,uint256)") {
-                returnWord(addLiquidity(addressArgument(0), addressArgument(1), wordArgument(2), wordArgument(3)))
-            }
-            case selector!("pairFor(address,address)") {
-                returnWord(pairFor(addressArgument(0), addressArgument(1)))
-            }
-            default { revert(0, 0) }
+            dispatch!()
 
             function swap(tokenIn, tokenOut, amountIn, leastOut) -> out {
                 let pair := pairFor(tokenIn, tokenOut)
-                let reserve0, reserve1 := invoke(pair, selector!("getReserves()"), 0, 0, 0, 2)
+                let reserve0, reserve1 := call!(pair, IPair.getReserves())
                 let out0, out1
                 switch lt(tokenIn, tokenOut)
                 case true { out1 := amountOut(amountIn, reserve0, reserve1) }
                 default { out0 := amountOut(amountIn, reserve1, reserve0) }
                 out := or(out0, out1)
-                if lt(out, leastOut) { fail(selector!("TooLittleOut()")) }
+                if lt(out, leastOut) { revert!(TooLittleOut()) }
                 safeTransferFrom(tokenIn, caller(), pair, amountIn)
-                let _first, _second := invoke(pair, selector!("swap(uint256,uint256,address)"), out0, out1, caller(), 0)
+                call!(pair, IPair.swap(out0, out1, caller()))
             }
 
             function addLiquidity(a, b, amountA, amountB) -> shares {
                 let pair := pairFor(a, b)
                 safeTransferFrom(a, caller(), pair, amountA)
                 safeTransferFrom(b, caller(), pair, amountB)
-                let _rest
-                shares, _rest := invoke(pair, selector!("mint(address)"), caller(), 0, 0, 1)
+                shares := call!(pair, IPair.mint(caller()))
             }
 
             // `keccak256(0xff, factory, salt, hash)`, as `create2` computes it.

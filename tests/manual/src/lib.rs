@@ -22,6 +22,7 @@ pages! {
     Composition: "docs/composition.md",
     StandardLibrary: "docs/standard-library.md",
     HandingOver: "docs/handing-over.md",
+    Abi: "docs/abi.md",
     Testing: "docs/testing.md",
     Correctness: "docs/correctness.md",
     Compiler: "yul-compiler/README.md",

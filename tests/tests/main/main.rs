@@ -6,6 +6,7 @@ mod cases;
 mod contracts;
 mod differential;
 mod generator;
+mod helpers;
 mod interpreter;
 mod kit;
 mod large;

@@ -1,5 +1,5 @@
 // The order of a pair's tokens, and the salt of its address.
-import "calls.yul"
+abi { error InvalidTokens(); }
 
 function sorted(a, b) -> token0, token1 {
     token0 := a
@@ -8,7 +8,7 @@ function sorted(a, b) -> token0, token1 {
         token0 := b
         token1 := a
     }
-    if or(eq(a, b), iszero(token0)) { fail(selector!("InvalidTokens()")) }
+    if or(eq(a, b), iszero(token0)) { revert!(InvalidTokens()) }
 }
 
 function pairSalt(a, b) -> salt {

@@ -7,51 +7,9 @@ use yul_runtime::testing::{Chain, Contract};
 use super::erc20::token;
 use super::{assert_error, word, world};
 
-yul_runtime::yul! {
-    mod pair {
-        abi {
-            function swap(uint256 out0, uint256 out1, address to) external;
-            function mint(address to) external returns (uint256 shares);
-            function burn(uint256 shares, address to) external returns (uint256 amount0, uint256 amount1);
-            function getReserves() external view returns (uint256 reserve0, uint256 reserve1);
-            function tokens() external view returns (address token0, address token1);
-            function totalSupply() external view returns (uint256);
-            function balanceOf(address owner) external view returns (uint256);
-            event Sync(uint256 reserve0, uint256 reserve1);
-            error InsufficientLiquidity();
-            error ProductFell();
-            error Reentrancy();
-        }
-        include!("contracts/exchange/pair.yul")
-    }
-}
-
-yul_runtime::yul! {
-    mod factory {
-        abi {
-            function createPair(address a, address b) external returns (address pair);
-            function getPair(address a, address b) external view returns (address pair);
-            function pendingTokens() external view returns (address token0, address token1);
-            event PairCreated(address indexed token0, address indexed token1, address pair);
-            error InvalidTokens();
-            error PairExists();
-        }
-        include!("contracts/exchange/factory.yul")
-    }
-}
-
-yul_runtime::yul! {
-    mod router {
-        abi {
-            constructor(address factory);
-            function swap(address tokenIn, address tokenOut, uint256 amountIn, uint256 leastOut) external returns (uint256);
-            function addLiquidity(address a, address b, uint256 amountA, uint256 amountB) external returns (uint256);
-            function pairFor(address a, address b) external view returns (address);
-            error TooLittleOut();
-        }
-        include!("contracts/exchange/router.yul")
-    }
-}
+yul_runtime::yul! { mod pair { include!("contracts/exchange/pair.yul") } }
+yul_runtime::yul! { mod factory { include!("contracts/exchange/factory.yul") } }
+yul_runtime::yul! { mod router { include!("contracts/exchange/router.yul") } }
 
 const SUPPLY: u64 = 1_000_000_000;
 

@@ -10,6 +10,7 @@ mod library;
 mod proxy;
 mod sha256;
 mod standard_library;
+mod token;
 mod typed;
 mod weth;
 
