@@ -90,7 +90,11 @@ impl Style {
             weights,
             fork,
             memory,
-            failure: random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
+            // A program under pressure is long, and one failed check would hide the rest of it.
+            failure: match pressure && random.percent(50) {
+                true => Failure::Log,
+                false => random.pick(&[Failure::Revert, Failure::Return, Failure::Log]),
+            },
             pressure,
             crowding: match fork >= EvmVersion::Amsterdam && pressure {
                 true => random.pick(&[1, 1, 4, 12]),

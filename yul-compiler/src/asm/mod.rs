@@ -5,6 +5,7 @@ mod assemble;
 mod chains;
 mod constant;
 mod duplicate;
+mod early;
 mod exchange;
 mod frames;
 mod inversion;
@@ -36,9 +37,10 @@ const ROUND_BUDGET: usize = 1 << 15;
 type Pass = fn(&mut Program);
 
 /// The optimizing passes in order, each with its name.
-const PASSES: [(&str, Pass); 11] = [
+const PASSES: [(&str, Pass); 12] = [
     ("fold", peephole::fold_constants),
     ("peephole", peephole::run),
+    ("early", early::run),
     ("regions", |program| repeat(program, 1, regions::run)),
     ("tail_merge", |program| {
         repeat(program, MERGE_ROUNDS, tail_merge::run)

@@ -53,5 +53,5 @@ pub const CONTINUATIONS: &[&str] = &[
     "if $q { mstore(0, @1bulky($x, $x)) return(0, 32) } if $q { mstore(0, @1bulky($x, $c)) return(0, 32) }",
     "if $q { mstore(0, add(@1bulky($x, $x), $c1)) return(0, 32) } \
      if $q { mstore(0, add(@1bulky($x, $x), $n1)) return(0, 32) }",
-    "if $q { pop(@1bulky($x, $x)) $E1 } if $q { let $v1 := @1bulky($x, $x) if $b { see($v1) } $E1 }",
+    "if $q { pop(@1bulky($x, $x)) stop() } if $q { let $v1 := @1bulky($x, $x) if $b { see($v1) } stop() }",
 ];

@@ -2,7 +2,7 @@
 
 use super::{after, keeps, runs};
 use crate::EvmVersion;
-use crate::asm::{known, peephole};
+use crate::asm::{early, known, peephole};
 use crate::ir::CostModel;
 
 fn window(items: &str) -> String {
@@ -24,6 +24,22 @@ fn shuffles_get_shorter() {
         ("1 swap1 sub", "0 not add"),
     ] {
         assert_eq!(window(before), expected);
+    }
+}
+
+#[test]
+fn an_operand_is_pushed_before_what_it_goes_under() {
+    for (before, expected) in [
+        ("dup1 sload dup4 swap1 sub", "dup3 dup2 sload sub"),
+        ("dup2 dup2 7 swap2 mulmod", "7 dup3 dup3 mulmod"),
+        // These take an older slot, put another in its place, or would lose their reach.
+        ("sload 7 swap1 sub", "sload 7 swap1 sub"),
+        ("1 swap2 dup3 swap1 sub", "1 swap2 dup3 swap1 sub"),
+        ("dup16 7 swap1 sub", "dup16 7 swap1 sub"),
+        ("dup2 dup2 7 swap2 sub", "dup2 dup2 7 swap2 sub"),
+    ] {
+        let text = after(runs(200), early::run, &format!("a: {before} jump"));
+        assert_eq!(text, format!("a: {expected} jump"));
     }
 }
 

@@ -35,13 +35,12 @@ pub(crate) fn run(module: &mut Module, changes: &mut Changes) {
     for_each_function(module, changes, rotate);
 }
 
-/// Puts a block on each edge by which a header leaves for the next loop, to take its values.
+/// Puts a block on each edge from one header straight to another, to take its values.
 fn part_adjacent_loops(function: &mut Function, _: &Module, survey: &Survey) -> bool {
     let (cfg, count) = (&survey.cfg, function.blocks.len());
     for &header in &cfg.loops().headers {
         if let Some(from) = survey.entrance(header)
             && cfg.is_loop_header(from.block)
-            && !cfg.loops().contains(from.block, header)
         {
             block_on(function, from);
         }

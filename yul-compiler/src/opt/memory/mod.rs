@@ -26,9 +26,12 @@ pub(super) fn run(module: &mut Module, changes: &mut Changes, chosen: Chosen) {
         return;
     }
     let later = LaterReads::new(module);
-    let all_reads = later.all_reads();
+    let all_reads = dead_stores.then(|| later.all_reads());
     let sweeps = later.sweep(&|edits: &mut Edits, place: &Place| {
-        if dead_stores && dead_stores::is_dead(place, &all_reads) {
+        if all_reads
+            .as_ref()
+            .is_some_and(|reads| dead_stores::is_dead(place, reads))
+        {
             edits.dead.extend(place.insts.last());
             return false;
         }

@@ -5,6 +5,8 @@ use super::{Table, rules};
 /// The replacement equals the pattern.
 pub(crate) static SPELLINGS: Table = rules! {
     (Add X A) => (Sub X (Negated A));
+    // A length that is rounded up to words, with its head.
+    (Add [And [Add X A] B] C) => (And (Add X (Add A C)) B), if (LowMask (Not B)), if (Within C B);
     (Lt X A) => (IsZero (Shr (Log2 A) X)), if (PowerOfTwo A);
     (Lt X A) => (IsZero (Lt (Sub A 1) X)), if A;
     (Lt A X) => (IsZero (IsZero (Shr (Length A) X))), if (LowMask A);

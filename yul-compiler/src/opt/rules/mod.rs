@@ -5,7 +5,7 @@
 //! | Term | Stands for |
 //! | --- | --- |
 //! | `X`, `Y`, `Z`, `W` | Any value |
-//! | `A`, `B` | Any constant |
+//! | `A`, `B`, `C` | Any constant |
 //! | `P`, `Q` | A value known to be 0 or 1 |
 //! | `(Add X A)` | An instruction; a commutative one matches either way round |
 //! | `[Add X A]` | One whose result has no other use, so that the rewrite removes it |
@@ -53,7 +53,7 @@ pub(super) enum Kind {
 }
 
 /// How many variables a rule can have.
-const VARIABLES: usize = 8;
+const VARIABLES: usize = 9;
 
 /// The names that rules use.
 mod vocabulary {
@@ -67,6 +67,7 @@ mod vocabulary {
     pub const B: Term = Term::Variable(5, Kind::Constant);
     pub const P: Term = Term::Variable(6, Kind::Boolean);
     pub const Q: Term = Term::Variable(7, Kind::Boolean);
+    pub const C: Term = Term::Variable(8, Kind::Constant);
     pub const ONES: Term = Term::Word(U256::MAX);
 }
 

@@ -102,8 +102,8 @@ struct Checker<'a> {
     operands: Vec<Term>,
     is_optimized: bool,
     cuts: Vec<Cut>,
-    /// The indices of the cuts at each place of the plan.
-    cuts_at: Vec<Vec<usize>>,
+    /// The indices of the cuts at each pair of places.
+    cuts_at: FxHashMap<[usize; 2], Vec<usize>>,
     /// The open cuts, each after its place. In the plan's order, most are met by all their ways in first.
     open: BinaryHeap<Reverse<(usize, usize)>>,
     /// The pairs of places that calls return to.
@@ -134,7 +134,7 @@ pub(crate) fn check(scheduled: &Scheduled, output: &Output<'_>) -> Proof {
         is_optimized: output.is_optimized,
         operands: Vec::new(),
         cuts: Vec::new(),
-        cuts_at: vec![Vec::new(); heights.len()],
+        cuts_at: FxHashMap::default(),
         open: BinaryHeap::new(),
         continuations: FxHashSet::default(),
         at_returns: None,
@@ -183,8 +183,8 @@ fn machine(code: &Code) -> Machine<'_> {
 impl Checker<'_> {
     /// Notes one more way to a cut.
     fn reach(&mut self, places: [usize; 2], extras: Vec<Extra>, known: &Known) {
-        let (cuts, here) = (&mut self.cuts, &mut self.cuts_at[places[PLAN]]);
-        let is_same = |cut: &Cut| cut.places[BYTES] == places[BYTES] && cut.extras == extras;
+        let (cuts, here) = (&mut self.cuts, self.cuts_at.entry(places).or_default());
+        let is_same = |cut: &Cut| cut.extras == extras;
         let index = match here.iter().find(|&&index| is_same(&cuts[index])) {
             Some(&index) if cuts[index].known.meet(known) && !cuts[index].is_open => index,
             Some(_) => return,

@@ -18,6 +18,7 @@ const SOURCE: &str = "{
     function check(x) { if iszero(gt(x, 1)) { sstore(7, sub(x, 1)) leave } sstore(x, 0x1234567) }
     let x := calldataload(0)
     mstore(64, add(3, 4))
+    let y := sload(x) sstore(20, y) sstore(21, sub(y, 9))
     sstore(96, and(x, 0xffffffffffffffffffffffffffffffffffffffff))
     sstore(1, 500) sstore(2, 500)
     if gt(x, 7) { sstore(11, 12) sstore(13, 14) sstore(15, 16) sstore(17, 18) sstore(3, x) }
@@ -293,4 +294,22 @@ fn code_that_never_branches_is_compared_to_an_end() {
             );
         }
     }
+}
+
+#[test]
+fn each_slot_of_a_padded_table_must_hold_its_own_case() {
+    let case = |index: u64| format!("case {} {{ sstore({index}, 1) }}", index * 0x0123_4567);
+    let cases: String = (1..9).map(case).collect();
+    let scheduled = schedule_for(&format!("{{ switch calldataload(0) {cases} }}"), 1_000_000);
+    let exchanged = |count: usize| {
+        let bytecode = build(&scheduled, &mut |pass, program| {
+            if pass == "constant" {
+                program.slots.rotate_left(count);
+                assert!(program.slots.len() >= 8);
+            }
+        });
+        fault(&scheduled, &bytecode)
+    };
+    assert_eq!(exchanged(0), None);
+    assert!(exchanged(1).is_some());
 }
