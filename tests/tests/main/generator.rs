@@ -75,7 +75,7 @@ fn programs_run_far_and_show_a_wrong_value() {
 
 #[test]
 fn so_do_those_under_stack_pressure() {
-    assert_thorough(Mode::Pressure, 50);
+    assert_thorough(Mode::Pressure, 200);
 }
 
 #[test]

@@ -25,8 +25,7 @@ pub(super) fn assign(prepared: &Prepared, plans: &mut Arena<FunctionId, Plan>) -
         });
         let base = callees
             .map(|callee| ends[callee])
-            .max()
-            .unwrap_or(module.cells);
+            .fold(module.cells, u32::max);
         let mut end = base;
         for &id in members {
             if !plans[id].spilled.is_empty() {

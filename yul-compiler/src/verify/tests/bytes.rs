@@ -144,7 +144,7 @@ fn a_fault_in_what_any_pass_has_changed_is_stopped() {
             }
         }
     }
-    let passes = "thread fold peephole regions tail_merge outline duplicate inversion known carry constant layout";
+    let passes = "thread fold peephole early regions tail_merge outline duplicate inversion known carry constant layout";
     for pass in passes.split(' ') {
         assert!(stopped.contains_key(pass), "{pass}: {stopped:?}");
     }
