@@ -24,7 +24,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("codegen", "sema artifact ir analysis cost asm"),
     // It reads the scheduler's plans, and nothing of the passes that follow.
     ("verify", "sema artifact ir analysis codegen"),
-    ("inspect", "syntax sema abi artifact ir analysis"),
+    ("inspect", "syntax expand sema abi artifact ir analysis"),
     (
         "driver",
         "syntax expand sema abi artifact ir analysis cost opt options asm codegen verify inspect",

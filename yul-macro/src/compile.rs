@@ -44,6 +44,10 @@ impl Build {
                 }
                 check_links(input, &artifact.bytecode.link_references, &source, report);
                 check_constants(&artifact, &extensions, &source, report);
+                // A file that only lends its `abi` block may name what is not in scope here.
+                (extensions.constants).retain(|(name, _)| {
+                    artifact.open_words.contains(name) || artifact.open_data.contains(name)
+                });
                 Some(artifact)
             }
             Err(errors) => {

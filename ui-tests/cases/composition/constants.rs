@@ -8,6 +8,13 @@ const ASSIGNED: &[u8] = yul! { const FEE := 1 FEE := 2 };
 const CALLED: &[u8] = yul! { const FEE := 1 pop(FEE()) };
 const SHADOWED: &[u8] = yul! { const FEE := 1 { let FEE := 2 } };
 const LATE_CASE: &[u8] = yul! { const A := const!(1) switch 0 case A { } };
+const LATE_PUBLIC: &[u8] = yul! { pub const A := const!(1) };
+const TWO_PUBLIC: &[u8] = yul! { { pub const A := 1 } { pub const A := 2 } };
+const LATE_GROWTH: &[u8] = yul! {
+    const A := addmod(const!(1), const!(2), const!(3))
+    const B := addmod(A, A, A) const C := addmod(B, B, B) const D := addmod(C, C, C) const E := addmod(D, D, D)
+};
+
 const NO_BYTES: &[u8] = yul! { object "A" { code { } data "d" const!(1.5f64) } };
 
 const UNUSED: &[u8] = yul! { #![define(FEES = 25)] const FEE := 30 sstore(0, FEE) };

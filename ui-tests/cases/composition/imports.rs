@@ -4,6 +4,9 @@ const CHAIN: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/chain.yul"));
 const CYCLE: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/cycle.yul"));
 const STATEMENT: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/statement.yul"));
 const OBJECT_IN_CODE: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/object-in-code.yul"));
+const TWO_IMPORTS: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/two-imports.yul"));
+const AMBIGUOUS: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/ambiguous.yul"));
+const SAME_OBJECT: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/same-object.yul"));
 const ENCODING: &[u8] = include_yul!(concat!(env!("FILES"), "/imports/encoding.yul"));
 
 const MISSING: &[u8] = yul! { import "lib/missing.yul" sstore(0, missing()) };

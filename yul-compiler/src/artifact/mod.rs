@@ -5,6 +5,7 @@ pub mod link;
 mod reports;
 pub mod source_map;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use layout::Layout;
@@ -41,8 +42,12 @@ pub struct Artifact {
     pub reports: Reports,
     /// The files that it was compiled from, which its spans refer to.
     pub sources: Sources,
-    /// The name of each `data "…" const!("name")` that no define has filled, used or not.
-    pub open_data: Vec<String>,
+    /// For the macro: each `const!` in code that no define has filled, even in unused functions.
+    #[doc(hidden)]
+    pub open_words: BTreeSet<String>,
+    /// Likewise for data.
+    #[doc(hidden)]
+    pub open_data: BTreeSet<String>,
     /// Whether the root file is a library. It has been checked, and its code does nothing.
     pub is_library: bool,
     /// Each `pub const` that the root file declares, or imports without `as`.

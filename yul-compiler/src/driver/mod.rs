@@ -84,6 +84,7 @@ fn build_artifact(
     let deployed = built
         .deployed
         .and_then(|index| built.children[index].take());
+    let late = &checked.findings.late_values;
     let mut artifact = Artifact {
         name: built.object.name.clone(),
         evm_version: options.evm_version,
@@ -95,18 +96,16 @@ fn build_artifact(
         notes,
         reports,
         sources: sources.clone(),
-        open_data: Vec::new(),
+        open_words: late.open_words.clone(),
+        open_data: late.open_data.clone(),
         is_library: checked.findings.is_library,
         constants: checked.findings.public_constants.clone(),
     };
-    for (name, value) in &checked.findings.late_values.words {
+    for (name, value) in &late.words {
         artifact.set_constant(name, *value);
     }
-    for (name, data) in &checked.findings.late_values.data {
-        match data {
-            Some(data) => artifact.set_data(name, data)?,
-            None => artifact.open_data.push(name.clone()),
-        }
+    for (name, data) in &late.data {
+        artifact.set_data(name, data)?;
     }
     Ok(artifact)
 }

@@ -1,5 +1,7 @@
 //! Evaluates constants.
 
+use rustc_hash::FxHashMap;
+
 use super::scope::Target;
 use super::{Expander, PublicConstant};
 use crate::diagnostic::{nearest_name, quoted};
@@ -14,12 +16,17 @@ const MOST_DEPTH: usize = 10_000;
 /// double it.
 const MOST_LATE_NODES: usize = 256;
 
+/// What a node of such an expression counts as when copied text is measured.
+const NODE_BYTES: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Constants {
     table: Vec<Entry>,
     /// The constants that are being evaluated, outermost first.
     open: Vec<usize>,
     depth: usize,
+    /// By name, the index of each public constant among the findings.
+    published: FxHashMap<String, usize>,
 }
 
 struct Entry {
@@ -83,7 +90,11 @@ impl Expander<'_, '_> {
 
     /// What stands for a use of the constant at `span`.
     pub(super) fn constant_at(&mut self, index: usize, span: Span) -> Expression {
-        self.value_at(index, span).into_expression(span)
+        match self.value_at(index, span) {
+            Value::Late(_, nodes) if !self.may_copy(nodes * NODE_BYTES, span) => Value::Invalid,
+            value => value,
+        }
+        .into_expression(span)
     }
 
     /// Lists the constant for the artifact, if it is public.
@@ -98,7 +109,8 @@ impl Expander<'_, '_> {
             span: entry.name.span,
         };
         let known = &mut self.findings.public_constants;
-        match known.iter().find(|known| known.name == constant.name) {
+        let published = self.constants.published.entry(constant.name.clone());
+        match known.get(*published.or_insert(known.len())) {
             None => known.push(constant),
             Some(first) if first.value == constant.value => {}
             Some(first) => {

@@ -1,6 +1,6 @@
 //! Values from outside the source, for constants and for `const!`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Expander;
 use crate::diagnostic::{nearest_name, quoted};
@@ -13,8 +13,11 @@ use crate::{Diagnostic, Span, U256};
 #[derive(Default)]
 pub(crate) struct LateValues {
     pub words: BTreeMap<String, U256>,
-    /// Also lists the names that no define gives.
-    pub data: BTreeMap<String, Option<Vec<u8>>>,
+    pub data: BTreeMap<String, Vec<u8>>,
+    /// The names of the words that no define gives.
+    pub open_words: BTreeSet<String>,
+    /// Likewise for data.
+    pub open_data: BTreeSet<String>,
 }
 
 impl<'s> Expander<'_, 's> {
@@ -30,6 +33,7 @@ impl<'s> Expander<'_, 's> {
 
     pub(super) fn late_word(&mut self, name: &str, width: u8, span: Span) {
         let Some(text) = self.late_define(name) else {
+            self.findings.late_values.open_words.insert(name.to_owned());
             return;
         };
         let bits = 8 * usize::from(width);
@@ -38,18 +42,21 @@ impl<'s> Expander<'_, 's> {
             _ => Err(format!("{} does not fit in a `u{bits}`", quoted(text))),
         });
         if let Some(word) = self.checked(name, span, value) {
-            self.findings.is_rewritten = true;
             (self.findings.late_values.words).insert(name.to_owned(), word);
         }
     }
 
     /// The bytes of `data "…" const!(name)`; none if they are not given.
     pub(super) fn late_data(&mut self, name: &str, span: Span) -> Vec<u8> {
-        let value = self.late_define(name).map(data_literal);
-        let bytes = value.and_then(|value| self.checked(name, span, value));
+        let Some(text) = self.late_define(name) else {
+            self.findings.late_values.open_data.insert(name.to_owned());
+            return Vec::new();
+        };
+        let bytes = self.checked(name, span, data_literal(text));
         let bytes = bytes.filter(|bytes| self.may_copy(bytes.len(), span));
+        let bytes = bytes.unwrap_or_default();
         (self.findings.late_values.data).insert(name.to_owned(), bytes.clone());
-        bytes.unwrap_or_default()
+        bytes
     }
 
     /// The key `const!(NAME)` leaves a constant of the same name alone.

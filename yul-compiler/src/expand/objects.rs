@@ -19,6 +19,8 @@ pub(super) struct Unit {
     pub abi: Option<Span>,
     /// `None` for a bare block.
     pub name: Option<Vec<u8>>,
+    /// The name by which its code knows it, if `import … as` has given it another.
+    pub written_name: Option<Vec<u8>>,
     /// Whether it is its file's outermost object.
     pub is_outermost: bool,
     /// Whether it is the block of all libraries, which is only checked.
@@ -149,7 +151,11 @@ impl Expander<'_, '_> {
         }
         self.may_copy(file.span.range().len(), span).then_some(())?;
         let mut object = Object::clone(&written);
-        object.import = Some(import.clone());
+        object.imported_at = Some(span);
+        if let (Some(alias), Some(name)) = (import.alias, &mut object.name) {
+            self.unit.written_name = name.bytes().map(<[u8]>::to_vec);
+            name.kind = LiteralKind::String(self.text(alias).into());
+        }
         self.files.open.push(index);
         self.object(&mut object, abi, depth, true);
         self.files.open.pop();

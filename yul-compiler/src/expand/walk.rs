@@ -125,6 +125,13 @@ impl Expander<'_, '_> {
                     self.misused_constant(call.callee, "not_a_function", "called", help);
                 }
                 call.arguments.iter_mut().for_each(|it| self.expression(it));
+                if let (Some(written), Some(name)) = (&self.unit.written_name, &self.unit.name)
+                    && matches!(self.text(call.callee), "datasize" | "dataoffset")
+                    && let [Expression::Literal(path)] = &mut call.arguments[..]
+                    && path.bytes() == Some(written)
+                {
+                    path.kind = LiteralKind::String(name.clone());
+                }
             }
             Expression::Constant(name, width, span) => self.late_word(name, *width, *span),
             Expression::Helper(helper) => {

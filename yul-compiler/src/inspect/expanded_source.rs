@@ -63,9 +63,7 @@ impl Printer<'_> {
     }
 
     fn object(&mut self, object: &Object) {
-        let alias = object.import.as_ref().and_then(|import| import.alias);
-        let alias = alias.map(|alias| self.checked.names[alias.id.0 as usize].0.as_bytes());
-        let name = alias.or(object.name.as_ref().and_then(Literal::bytes));
+        let name = object.name.as_ref().and_then(Literal::bytes);
         self.put("object ").put(&string(name.unwrap_or(b"object")));
         self.depth += 1;
         self.put(" {").line().put("code ");
@@ -209,7 +207,7 @@ impl Printer<'_> {
             LiteralKind::Bool(value) => value.to_string(),
             LiteralKind::String(bytes) => string(bytes),
             LiteralKind::LateData(name, _)
-                if self.checked.findings.late_values.data[name].is_none() =>
+                if self.checked.findings.late_values.open_data.contains(name) =>
             {
                 format!("const!({})", string(name.as_bytes()))
             }

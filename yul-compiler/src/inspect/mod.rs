@@ -99,7 +99,9 @@ impl<'a> Recorder<'a> {
     ) -> Reports {
         let (requests, mut reports, source) = (self.requests, self.reports, sources.text());
         reports.assembly = (requests.assembly).then(|| assembly::print(sources, built, fork));
-        reports.optimized_yul = requests.optimized_yul.then(|| yul::print(built));
+        reports.optimized_yul = requests
+            .optimized_yul
+            .then(|| yul::print(built, &checked.findings.late_values));
         reports.dispatcher = requests
             .dispatcher
             .then(|| Dispatcher::in_tree(source, &checked.object));

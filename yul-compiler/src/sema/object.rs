@@ -69,11 +69,7 @@ impl Checker<'_> {
 
     fn object(&mut self, written: &syntax::Object) -> Finished {
         let opening = written.code.span.start as usize;
-        let alias = written.import.as_ref().and_then(|import| import.alias);
         let (name, name_span) = match &written.name {
-            Some(name) if alias.is_some() => {
-                (alias.map(|it| self.names.text(it.id).to_owned()), name.span)
-            }
             Some(name) => (self.item_name(name), name.span),
             None => (Some("object".to_owned()), Span::new(opening, opening + 1)),
         };
@@ -153,8 +149,7 @@ impl Checker<'_> {
             let (child, entry, span) = match child {
                 syntax::Child::Object(object) => {
                     let finished = self.object(object);
-                    let import = object.import.as_ref().map(|import| import.path.span);
-                    let span = import.unwrap_or(finished.object.name_span);
+                    let span = object.imported_at.unwrap_or(finished.object.name_span);
                     loads.push(finished.loads);
                     (Child::Object(finished.object), finished.name_tree, span)
                 }
@@ -182,7 +177,7 @@ impl Checker<'_> {
                 let other = if first == index { parent } else { spans[first] };
                 let message = format!("the name {} is already taken", quoted(&entry.name));
                 let help = match &written[index] {
-                    syntax::Child::Object(object) if object.import.is_some() => {
+                    syntax::Child::Object(object) if object.imported_at.is_some() => {
                         "give the imported object another name, as in `import \"file.yul\" as Other`"
                     }
                     _ => "an object, its sub-objects and its data need distinct names",

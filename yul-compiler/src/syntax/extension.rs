@@ -47,6 +47,7 @@ impl Parser<'_> {
             return Expression::Invalid(Vec::new(), self.since(name.span));
         }
         if extension == "const" {
+            self.needs_expansion = true;
             let argument = self.late_name();
             self.skip_arguments();
             return match argument {

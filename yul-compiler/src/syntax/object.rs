@@ -87,7 +87,7 @@ impl<'a> Parser<'a> {
             name: Some(self.item_name()),
             code: Block::default(),
             children: Vec::new(),
-            import: None,
+            imported_at: None,
         };
         if !self.at(TokenKind::OpenBrace) {
             self.give_up(self.unexpected("`{`"));

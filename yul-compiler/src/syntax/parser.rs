@@ -29,7 +29,7 @@ pub(super) struct Parser<'a> {
     pub headers: Vec<Span>,
     pub has_annotation: bool,
     pub has_bool_annotation: bool,
-    /// Whether it holds an import, a constant, a helper or data that is not a literal.
+    /// Whether it holds an import, a constant, a helper, a `const!` or an `include_bytes!`.
     pub needs_expansion: bool,
     depth: usize,
 }

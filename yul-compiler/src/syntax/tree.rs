@@ -13,8 +13,8 @@ pub(crate) struct Object {
     pub name: Option<Literal>,
     pub code: Block,
     pub children: Vec<Child>,
-    /// The import that it stands for.
-    pub import: Option<Import>,
+    /// The path of the import that it stands for.
+    pub imported_at: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -195,7 +195,7 @@ impl Object {
             name: None,
             code,
             children: Vec::new(),
-            import: None,
+            imported_at: None,
         }
     }
 }

@@ -204,6 +204,36 @@ fn a_define_can_fill_a_late_constant_and_spare_its_namesake() {
 }
 
 #[test]
+fn both_views_as_yul_hold_the_defined_values() {
+    let source =
+        "object 'A' { code { sstore(const!(A as u8), dataoffset('d')) } data 'd' const!(D) }";
+    let mut options = Options::default();
+    (options.inspect.plain_source, options.inspect.optimized_yul) = (true, true);
+    let views = |options: &Options| {
+        let reports = compile(source, options).unwrap().reports;
+        [
+            reports.plain_source.unwrap(),
+            reports.optimized_yul.unwrap(),
+        ]
+    };
+    for view in views(&options) {
+        assert_eq!(
+            accepted(&view).bytecode.bytes().unwrap_err().names,
+            ["A", "D"]
+        );
+    }
+    options.defines = [("A", "7"), ("D", "0xc0de")]
+        .map(|(name, value)| (name.into(), value.into()))
+        .into();
+    for view in views(&options) {
+        assert!(
+            view.contains("sstore(0x7, ") && bytecode(&view).ends_with(&[0xc0, 0xde]),
+            "{view}"
+        );
+    }
+}
+
+#[test]
 fn late_data_must_be_given() {
     let source =
         "object 'A' { code { sstore(0, datasize('d')) } data 'd' const!(other::BYTECODE) }";

@@ -335,8 +335,8 @@ fn an_imported_object_has_the_bytes_that_it_has_alone() {
     );
     let child = (
         "d/child.yul",
-        "abi { function f(uint256[2] x) external; /* } */ }
-        object 'Child' { code { datacopy(0, dataoffset('r'), datasize('r')) return(0, datasize('r')) }
+        "abi { constructor(uint256[1] x); /* } */ }
+        object 'Child' { code { sstore(0, datasize('Child')) sstore(1, arguments!()) datacopy(0, dataoffset('r'), datasize('r')) return(0, datasize('r')) }
             object 'r' { code { import '../lib.yul' const N := 2 b(N) b(a(calldataload(0))) } } }",
     );
     let alone = built(&[child, library]);

@@ -61,7 +61,7 @@ fn starts_with_minus(expression: &[TokenTree]) -> bool {
 
 fn is_data(build: &Build, name: &str) -> bool {
     match &build.artifact {
-        Some(artifact) => artifact.open_data.iter().any(|known| known == name),
+        Some(artifact) => artifact.open_data.contains(name),
         // After an error this only decides which further error the expression may get.
         None => {
             let call = format!("const!({}", yul_string(name.as_bytes()));

@@ -90,3 +90,21 @@ fn the_hash_is_that_of_the_bytecode_with_its_constants() {
         assert_eq!(yul_runtime::__private::keccak256(part), keccak256(part));
     }
 }
+
+#[test]
+fn a_file_that_lends_its_declarations_brings_no_rust_constants() {
+    yul! {
+        mod client {
+            abi { import "contracts/lender.yul" as ILender; }
+            sstore(0, 1)
+        }
+    }
+    assert_eq!(client::BYTECODE, [0x60, 1, 0x5f, 0x55, 0x00]);
+}
+
+/// As a compile-fail case, its message would depend on whether Rust's own sources are installed.
+#[test]
+#[should_panic = "smaller than 16 MiB"]
+fn a_size_never_outgrows_its_three_bytes() {
+    yul_runtime::__private::insert::<3>(&mut [0xff; 3], &[], &[(0, &[0])]);
+}

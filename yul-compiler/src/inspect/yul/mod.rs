@@ -26,6 +26,7 @@ mod tree;
 mod variables;
 
 use super::hex;
+use crate::expand::LateValues;
 use crate::inspect::Built;
 use crate::ir::{Function, FunctionId, Module, drop_unused};
 use crate::sema::tree::Child;
@@ -34,14 +35,14 @@ use text::Text;
 use tree::Statement;
 use variables::Variables;
 
-pub(super) fn print(root: &Built<'_>) -> String {
+pub(super) fn print(root: &Built<'_>, late: &LateValues) -> String {
     let mut text = Text::default();
-    object(&mut text, root);
+    object(&mut text, root, late);
     text.finish()
 }
 
-fn object(text: &mut Text, built: &Built<'_>) {
-    let spelling = Spelling::new(built);
+fn object(text: &mut Text, built: &Built<'_>, late: &LateValues) {
+    let spelling = Spelling::new(built, late);
     text.open(&format!("object {}", string_literal(&built.object.name)));
     text.open("code");
     if let Some(size) = built.module.memory_guard {
@@ -55,16 +56,18 @@ fn object(text: &mut Text, built: &Built<'_>) {
         function(text, &spelling, &built.module, id);
     }
     text.close();
-    for (child, built) in built.object.children.iter().zip(&built.children) {
-        match (child, built) {
+    let late_data = built.object.late_data.iter();
+    let open = late_data.filter(|(_, name, _)| late.open_data.contains(name));
+    for (index, child) in built.object.children.iter().enumerate() {
+        match (child, &built.children[index]) {
             (Child::Data { name, bytes }, _) => {
-                text.line(&format!(
-                    "data {} hex\"{}\"",
-                    string_literal(name),
-                    hex(bytes)
-                ));
+                let value = match open.clone().find(|open| open.0 == index) {
+                    Some((_, constant, _)) => format!("const!({})", string_literal(constant)),
+                    None => format!("hex\"{}\"", hex(bytes)),
+                };
+                text.line(&format!("data {} {value}", string_literal(name)));
             }
-            (Child::Object(_), Some(built)) => object(text, built),
+            (Child::Object(_), Some(built)) => object(text, built, late),
             (Child::Object(_), None) => {}
         }
     }

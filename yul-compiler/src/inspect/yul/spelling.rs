@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::tree::{Expression, Statement};
 use crate::analysis::CallGraph;
 use crate::evm::Opcode;
+use crate::expand::LateValues;
 use crate::inspect::Built;
 use crate::inspect::hex;
 use crate::ir::{Definition, Function, FunctionId, Operation, SymbolId, Value};
@@ -17,6 +18,7 @@ use crate::{Span, U256};
 
 pub(super) struct Spelling<'a> {
     built: &'a Built<'a>,
+    late: &'a LateValues,
     /// The functions that can run, the top-level code first.
     pub functions: Vec<FunctionId>,
     /// Distinct, since functions of different scopes now stand in one.
@@ -26,7 +28,7 @@ pub(super) struct Spelling<'a> {
 }
 
 impl<'a> Spelling<'a> {
-    pub fn new(built: &'a Built<'a>) -> Self {
+    pub fn new(built: &'a Built<'a>, late: &'a LateValues) -> Self {
         let mut functions = CallGraph::new(&built.module).bottom_up;
         functions.sort_unstable();
         let mut names = FxHashMap::default();
@@ -47,6 +49,7 @@ impl<'a> Spelling<'a> {
         let written = built.object.code.functions.iter().enumerate();
         Self {
             built,
+            late,
             functions,
             names,
             written: written.map(|(index, it)| (it.name_span, index)).collect(),
@@ -134,6 +137,9 @@ impl<'a> Spelling<'a> {
             Symbol::DataOffset(path) => ("dataoffset", &self.dotted(path)),
             Symbol::Immutable(name) => ("loadimmutable", name),
             Symbol::Library(name) => ("linkersymbol", name),
+            Symbol::Constant(name, _) if self.late.words.contains_key(name) => {
+                return format!("{:#x}", self.late.words[name]);
+            }
             Symbol::Constant(name, 32) => ("const!", name),
             Symbol::Constant(name, width) => {
                 return format!("const!({} as u{})", string_literal(name), 8 * width);

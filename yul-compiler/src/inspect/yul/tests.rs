@@ -154,7 +154,7 @@ fn as_yul(function: &Function) -> String {
     let cost = CostModel::for_constructor(EvmVersion::Osaka);
     let mut module = ir::lower(&object, ir::Lowering::new(cost));
     module.functions[Module::MAIN] = function.clone();
-    super::print(&Built {
+    let built = Built {
         object: &object,
         module,
         bytecode: Bytecode::default(),
@@ -162,7 +162,8 @@ fn as_yul(function: &Function) -> String {
         stacks: Vec::new(),
         deployed: None,
         strategies: Vec::new(),
-    })
+    };
+    super::print(&built, &Default::default())
 }
 
 /// Each run starts with `straight` decisions for first edges.

@@ -1,0 +1,1 @@
+{ import "passes-std.yul" import "passes-own.yul" pop(min(1)) }

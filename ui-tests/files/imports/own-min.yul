@@ -1,0 +1,1 @@
+function min(a) -> b { b := a }

@@ -1,0 +1,1 @@
+object "Child" { code { } import "object.yul" }
