@@ -19,6 +19,7 @@ macro_rules! pages {
 pages! {
     Readme: "README.md",
     Guide: "docs/guide.md",
+    Macro: "docs/macro.md",
     Composition: "docs/composition.md",
     StandardLibrary: "docs/standard-library.md",
     HandingOver: "docs/handing-over.md",

@@ -38,6 +38,15 @@ fn every_page_is_in_the_readme_and_has_its_examples_run() {
 }
 
 #[test]
+fn the_files_that_the_guide_shows_are_those_that_it_runs() {
+    let file = |name: &str| read(&format!("tests/manual/contracts/{name}.yul"));
+    for name in ["schedule", "vesting", "grants"] {
+        let shown = format!("```yul\n{}```", file(name));
+        assert!(read("docs/guide.md").contains(&shown), "{name}");
+    }
+}
+
+#[test]
 fn every_link_leads_somewhere() {
     let anchor = |heading: &str| -> String {
         let words = heading
