@@ -47,6 +47,12 @@ fn the_files_that_the_guide_shows_are_those_that_it_runs() {
 }
 
 #[test]
+fn the_readme_shows_the_token_that_is_tested() {
+    let words = |path| read(path).split_whitespace().collect::<String>();
+    assert!(words("README.md").contains(&words("tests/contracts/token.yul")));
+}
+
+#[test]
 fn every_link_leads_somewhere() {
     let anchor = |heading: &str| -> String {
         let words = heading

@@ -48,9 +48,10 @@ fn path(code: &[u8], data: &[u8]) -> Vec<usize> {
 }
 
 /// Asserts that a return is marked exactly if its call is. Gives the marked and unmarked returns.
-fn check(source: &str, calls: &[Vec<u8>], optimize: bool) -> [usize; 2] {
+fn check(source: &str, calls: &[Vec<u8>], runs: Option<u64>) -> [usize; 2] {
     let mut options = Options::default();
-    (options.optimize, options.inspect.source_maps) = (optimize, true);
+    (options.optimize, options.inspect.source_maps) = (runs.is_some(), true);
+    options.runs = runs.unwrap_or(options.runs);
     let artifact = compile(source, &options).unwrap();
     let bytecode = artifact.deployed.as_ref().unwrap_or(&artifact.bytecode);
     let (code, map) = (bytecode.unlinked_bytes(), &bytecode.source_map);
@@ -99,8 +100,8 @@ fn calls_and_returns_balance_in_generated_programs() {
     let (mut plain, mut optimized) = (Vec::new(), Vec::new());
     for Case { source, calls, .. } in cases.filter(|case| case.fork == EvmVersion::Osaka) {
         let calls = Vec::from_iter(calls.into_iter().map(|call| call.data));
-        plain.push(check(&source, &calls, false));
-        optimized.push(check(&source, &calls, true));
+        plain.push(check(&source, &calls, None));
+        optimized.push(check(&source, &calls, Some(200)));
     }
     let sum =
         |counts: &[[usize; 2]]| [0, 1].map(|kind| counts.iter().map(|it| it[kind]).sum::<usize>());
@@ -122,6 +123,21 @@ fn and_in_optimized_weth() {
         "transferFrom(address,address,uint256)",
     ];
     let calls = signatures.map(|it| [&revm::primitives::keccak256(it)[..4], &[0; 96]].concat());
-    assert!(check(source, &calls, false)[0] > 0);
-    check(source, &calls, true);
+    assert!(check(source, &calls, None)[0] > 0);
+    check(source, &calls, Some(200));
+}
+
+#[test]
+fn and_through_the_jump_table_of_a_function_that_returns() {
+    let selectors = (1..=12_u32).map(|index| index.wrapping_mul(0x9e37_79b1));
+    let case = |selector| format!("case {selector} {{ r := sload({selector}) log0(0, r) }} ");
+    let source = format!(
+        "{{ function serve() -> r {{ switch shr(224, calldataload(0)) {} default {{ r := serve() }} }}
+            sstore(0, serve()) }}",
+        String::from_iter(selectors.clone().map(case))
+    );
+    let calls = Vec::from_iter(selectors.map(|selector| selector.to_be_bytes().to_vec()));
+    for runs in [None, Some(200), Some(1_000_000)] {
+        assert_eq!(check(&source, &calls, runs).iter().sum::<usize>(), 12);
+    }
 }

@@ -51,6 +51,9 @@ impl Frames {
                     _ => {}
                 }
             }
+            if let Exit::Computed(Via::Slot) = block.exit {
+                backwards.extend(program.slots.iter().map(|&slot| (slot, label)));
+            }
             let targets = block.exit.targets().iter().filter(|it| !adds_frame(it));
             backwards.extend(targets.map(|target| (target.label, label)));
         }
