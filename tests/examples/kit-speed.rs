@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use yul_runtime::primitives::U256;
-use yul_runtime::testing::{Chain, Failure};
+use yul_runtime::testing::{Chain, Contract, Failure};
 use yul_runtime::yul;
 
 const ACCOUNTS: u32 = 10_000;
@@ -69,13 +69,35 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
     (result, own.unwrap_or(start.elapsed()))
 }
 
-fn main() -> Result<(), Failure> {
-    let (supply, amount) = (U256::MAX, U256::ONE);
-    let chain = Chain::new();
-    let token = chain.deploy_with(token::ARTIFACT, token::constructorCall { supply })?;
-    let pay = |to| token.call(token::transferCall { to, amount });
-    let rate = |time: Duration| f64::from(ACCOUNTS) / time.as_secs_f64();
+/// Pays one account `ACCOUNTS` times, and keeps no receipt.
+fn print_transfers(chain: &Chain, token: &Contract, among: &str) -> Result<(), Failure> {
+    let (to, amount) = (chain.account("alice"), U256::ONE);
+    let pay = |_| token.call(token::transferCall { to, amount }).map(drop);
+    let (outcome, time) = timed(|| (0..ACCOUNTS).try_for_each(pay));
+    println!("transfers among {among}: {:.0} a second", rate(time));
+    outcome
+}
 
+fn rate(time: Duration) -> f64 {
+    f64::from(ACCOUNTS) / time.as_secs_f64()
+}
+
+fn deploy() -> Result<(Chain, Contract), Failure> {
+    let (chain, supply) = (Chain::new(), U256::MAX);
+    let token = chain.deploy_with(token::ARTIFACT, token::constructorCall { supply })?;
+    Ok((chain, token))
+}
+
+fn main() -> Result<(), Failure> {
+    deploy().and_then(|(chain, token)| print_transfers(&chain, &token, "two accounts"))?;
+
+    let (chain, token) = deploy()?;
+    let pay = |to| {
+        token.call(token::transferCall {
+            to,
+            amount: U256::ONE,
+        })
+    };
     let holders = (0..ACCOUNTS).map(|number| chain.account(&format!("holder {number}")));
     let (receipts, time) = timed(|| holders.map(pay).collect::<Result<Vec<_>, _>>());
     println!(
@@ -88,10 +110,7 @@ fn main() -> Result<(), Failure> {
         println!("peak memory: {}", peak.trim());
     }
 
-    let alice = chain.account("alice");
-    let (outcome, time) = timed(|| (0..ACCOUNTS).try_for_each(|_| pay(alice).map(drop)));
-    outcome?;
-    println!("transfers to one of them: {:.0} a second", rate(time));
+    print_transfers(&chain, &token, "those")?;
 
     let squares = chain.install(chain.account("squares"), squares::ARTIFACT)?;
     let (receipt, run) = timed(|| squares.gas_limit(25_000_000).call_raw(&[]));

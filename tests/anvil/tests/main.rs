@@ -3,4 +3,5 @@
 //! They need Node.js: `cargo test -p yul-anvil --features provider`.
 
 mod contract;
+mod fork;
 mod node;

@@ -3,6 +3,7 @@
 //! It is never compiled, and only a replay evaluates its arguments. The program must do the same
 //! either way, so they may have no effect.
 
+use super::builtin::{Builtin, Meaning};
 use super::checker::Checker;
 use super::tree::{Callee, Code, DebugLine, Expression, ExpressionKind};
 use crate::diagnostic::quoted;
@@ -31,7 +32,10 @@ impl Checker<'_> {
             );
         }
         let observes_memory_size = self.code.usage.observes_memory_size;
-        let arguments = values.iter().map(|value| self.value(value)).collect();
+        let arguments = values
+            .iter()
+            .map(|value| self.debug_argument(value))
+            .collect();
         self.code.usage.observes_memory_size = observes_memory_size;
         self.code.has_debug = true;
         DebugLine {
@@ -40,6 +44,19 @@ impl Checker<'_> {
             arguments,
             span: helper.span,
         }
+    }
+
+    fn debug_argument(&mut self, value: &syntax::Expression) -> Expression {
+        // That `sstore(…)` has an effect is the mistake, and that it gives no value would be a second error.
+        if let syntax::Expression::Call(call) = value
+            && let Meaning::Builtin(Builtin::Opcode(opcode)) =
+                self.meanings[call.callee.id.0 as usize]
+            && opcode.facts().outputs == 0
+            && !opcode.facts().effects.is_removable()
+        {
+            return self.effect(value);
+        }
+        self.value(value)
     }
 
     /// Reports a `debug!` that stands where a value is needed.

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod constants;
+mod debug;
 mod deployment;
 mod encodings;
 mod extensions;

@@ -9,6 +9,7 @@ use std::{fmt, format};
 use alloy_primitives::ruint::UintTryFrom;
 use alloy_primitives::{Address, Bytes, U256};
 use revm::bytecode::Bytecode;
+use revm::database_interface::WrapDatabaseRef;
 use revm::{Database, DatabaseRef};
 use yul_compiler::EvmVersion;
 
@@ -61,14 +62,19 @@ impl Chain {
         chain
     }
 
-    /// A chain that starts with the state of any revm database, on the newest fork. With
-    /// `WrapDatabaseAsync<AlloyDB>` it is a fork of a live chain; a `DatabaseRef` goes in a
-    /// `WrapDatabaseRef`.
+    /// A chain that starts with the state of a revm database, on the newest fork. With
+    /// `WrapDatabaseAsync<AlloyDB>` it is a fork of a live chain.
     ///
     /// The database is asked for each account and slot when that is first needed, and is never written
     /// to. It does not tell the block: [`set_block`](Self::set_block) does. If it fails, a
     /// transaction gives [`Reason::Database`](super::Reason::Database), and a getter panics.
-    pub fn with_database(database: impl Database + 'static) -> Self {
+    pub fn with_database(database: impl DatabaseRef + 'static) -> Self {
+        Self::with_database_mut(WrapDatabaseRef(database))
+    }
+
+    /// As [`with_database`](Self::with_database), for a database that has only revm's trait `Database`,
+    /// whose reads take `&mut self`.
+    pub fn with_database_mut(database: impl Database + 'static) -> Self {
         let chain = Self::new();
         chain.world.borrow_mut().state.remote = Some(Arc::new(Remote::new(database)));
         chain.world.borrow_mut().needed_fork = Some(EvmVersion::default());

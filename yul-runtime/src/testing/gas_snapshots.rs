@@ -92,12 +92,7 @@ impl GasSnapshots {
 }
 
 fn parse(text: &str) -> Result<BTreeMap<&str, u64>, String> {
-    let text_lines = text
-        .split_inclusive('\n')
-        .flat_map(|line| line.trim_end().split('\r'));
-    let mut lines = (1..)
-        .zip(text_lines.map(str::trim))
-        .filter(|(_, line)| !line.is_empty());
+    let mut lines = shared_file::numbered_lines(text);
     match lines.next().map(|(_, first)| first.strip_prefix(HEADER)) {
         None | Some(Some(FORMAT)) => {}
         Some(Some(other)) => {

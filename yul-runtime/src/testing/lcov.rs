@@ -24,10 +24,9 @@ impl Coverage {
     pub fn from_lcov(text: &str) -> Result<Self, InputError> {
         let mut coverage = Self::default();
         let (mut name, mut function_lines) = (None, BTreeMap::new());
-        for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines().map(str::trim))
-        {
+        for (number, line) in shared_file::numbered_lines(text) {
             let understood = match line.split_once(':').unwrap_or((line, "")) {
-                ("" | "TN" | "FNF" | "FNH" | "BRF" | "BRH" | "LF" | "LH", _) => Some(()),
+                ("TN" | "FNF" | "FNH" | "BRF" | "BRH" | "LF" | "LH", _) => Some(()),
                 ("SF", path) => {
                     name = Some(path);
                     function_lines.clear();

@@ -58,6 +58,7 @@ mod gas_snapshots;
 mod harness;
 mod input_error;
 mod lcov;
+mod machine;
 mod mapped_trace;
 mod mock;
 mod profile;

@@ -1,9 +1,11 @@
 //! Watches a transaction in revm: notes what each message saw and did, and applies the test's mocks.
 
 use std::prelude::rust_2024::*;
+use std::sync::Arc;
 
 use alloy_primitives::{Address, Bytes, Log, U256};
 use revm::Inspector;
+use revm::bytecode::Bytecode;
 use revm::bytecode::opcode::{self, CALL, CALLCODE, CREATE, CREATE2, DELEGATECALL, STATICCALL};
 use revm::context::CreateScheme;
 use revm::handler::instructions::EthInstructions;
@@ -15,9 +17,10 @@ use revm::interpreter::{
 };
 use yul_compiler::interpret::replay::Slot;
 
-use super::mock;
+use super::machine::EvmContext;
+use super::mock::{self, Mock};
 use super::state::{Map, State};
-use super::transaction::{Action, EvmContext, Setup};
+use super::transaction::{Action, Setup};
 
 /// One instruction that ran.
 #[derive(Clone, Copy, Debug)]
@@ -106,8 +109,12 @@ impl Message {
     }
 }
 
-pub(super) struct Recorder<'a> {
-    setup: &'a Setup,
+#[derive(Default)]
+pub(super) struct Recorder {
+    mocks: Arc<Vec<Mock>>,
+    origin: Option<Address>,
+    /// Code that the first message runs in place of the account's.
+    substitute: Option<Bytecode>,
     pub messages: Vec<Message>,
     /// Each message that has not ended, with the state to go back to if it fails.
     running: Vec<(usize, Option<Moment>)>,
@@ -116,10 +123,15 @@ pub(super) struct Recorder<'a> {
     gas_asked_for: U256,
 }
 
-impl<'a> Recorder<'a> {
-    pub fn new(setup: &'a Setup, in_detail: bool) -> Self {
+impl Recorder {
+    pub fn new(setup: &Setup, in_detail: bool) -> Self {
         Self {
-            setup,
+            mocks: Arc::clone(&setup.world.mocks),
+            origin: setup.transaction.settings.origin,
+            substitute: match &setup.transaction.action {
+                Action::Function(code, _) => Some(code.clone()),
+                _ => None,
+            },
             messages: Vec::new(),
             running: Vec::new(),
             now: in_detail.then(|| Moment {
@@ -136,7 +148,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Takes an account's balance, nonce and code from revm.
-    fn note_account(&mut self, context: &EvmContext<'_>, address: Address) {
+    fn note_account(&mut self, context: &EvmContext, address: Address) {
         if let Some(now) = &mut self.now
             && let Some(account) = context.journaled_state.state.get(&address)
         {
@@ -144,18 +156,13 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn begin(&mut self, context: &mut EvmContext<'_>, mut message: Message) {
+    fn begin(&mut self, context: &mut EvmContext, mut message: Message) {
         let index = self.messages.len();
         message.sender = self.running.last().map(|(sender, _)| *sender);
         message.gas_asked_for = self.gas_asked_for;
         if message.sender.is_none() {
             // revm has checked and charged the sender, and reads this field only for `ORIGIN` now.
-            context.tx.caller = self
-                .setup
-                .transaction
-                .settings
-                .origin
-                .unwrap_or(message.caller);
+            context.tx.caller = self.origin.unwrap_or(message.caller);
             // Authorizations and the sender's nonce come before the first message.
             for &address in context.journaled_state.state.keys() {
                 self.note_account(context, address);
@@ -168,7 +175,7 @@ impl<'a> Recorder<'a> {
         self.running.push((index, self.now.clone()));
     }
 
-    fn end(&mut self, context: &mut EvmContext<'_>, outcome: &InterpreterResult) {
+    fn end(&mut self, context: &mut EvmContext, outcome: &InterpreterResult) {
         let (index, before) = self.running.pop().expect("a message is running");
         let message = &mut self.messages[index];
         (message.result, message.output) = (outcome.result, outcome.output.clone());
@@ -206,8 +213,8 @@ impl<'a> Recorder<'a> {
     pub fn run(
         &mut self,
         interpreter: &mut Interpreter,
-        instructions: &EthInstructions<EthInterpreter, EvmContext<'a>>,
-        context: &mut EvmContext<'a>,
+        instructions: &EthInstructions<EthInterpreter, EvmContext>,
+        context: &mut EvmContext,
     ) -> InterpreterAction {
         let (table, prices) = (instructions.instruction_table(), instructions.gas_table());
         if self.now.is_none() {
@@ -296,8 +303,8 @@ fn execution_gas_left(gas: &Gas) -> u64 {
     gas.remaining() + gas.state_gas_spilled()
 }
 
-impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
-    fn initialize_interp(&mut self, interpreter: &mut Interpreter, context: &mut EvmContext<'a>) {
+impl Inspector<EvmContext> for Recorder {
+    fn initialize_interp(&mut self, interpreter: &mut Interpreter, context: &mut EvmContext) {
         let message = self.current();
         message.target = interpreter.input.target_address;
         let (caller, target, is_creation) = (
@@ -313,12 +320,8 @@ impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
         self.current().start = self.now.clone();
     }
 
-    fn call(
-        &mut self,
-        context: &mut EvmContext<'a>,
-        inputs: &mut CallInputs,
-    ) -> Option<CallOutcome> {
-        let (address, mocks) = (inputs.bytecode_address, &self.setup.world.mocks);
+    fn call(&mut self, context: &mut EvmContext, inputs: &mut CallInputs) -> Option<CallOutcome> {
+        let (address, mocks) = (inputs.bytecode_address, &self.mocks);
         let needs_input = self.now.is_some() || mocks.iter().any(|mock| mock.address == address);
         let input = if needs_input {
             inputs.input.bytes(context)
@@ -327,9 +330,8 @@ impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
         };
         let mut is_mocked = false;
         // Calls back into the account of a harness reach its own code.
-        if let (Action::Function(code, _), []) = (&self.setup.transaction.action, &self.running[..])
-        {
-            inputs.known_bytecode = (code.hash_slow(), code.clone());
+        if let Some(code) = self.substitute.take() {
+            inputs.known_bytecode = (code.hash_slow(), code);
         } else if let Some(mock) = mock::find(mocks, address, &input) {
             mock.apply(inputs);
             is_mocked = true;
@@ -359,18 +361,13 @@ impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
         None
     }
 
-    fn call_end(
-        &mut self,
-        context: &mut EvmContext<'a>,
-        _: &CallInputs,
-        outcome: &mut CallOutcome,
-    ) {
+    fn call_end(&mut self, context: &mut EvmContext, _: &CallInputs, outcome: &mut CallOutcome) {
         self.end(context, &outcome.result);
     }
 
     fn create(
         &mut self,
-        context: &mut EvmContext<'a>,
+        context: &mut EvmContext,
         inputs: &mut CreateInputs,
     ) -> Option<CreateOutcome> {
         let salt = match inputs.scheme() {
@@ -392,7 +389,7 @@ impl<'a> Inspector<EvmContext<'a>> for Recorder<'a> {
 
     fn create_end(
         &mut self,
-        context: &mut EvmContext<'a>,
+        context: &mut EvmContext,
         _: &CreateInputs,
         outcome: &mut CreateOutcome,
     ) {

@@ -1,4 +1,4 @@
-//! Changes a text file that other tests, in other processes too, may be changing.
+//! Reads and changes a text file that other tests, in other processes too, may be changing.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
@@ -47,4 +47,15 @@ pub(super) fn update(
         .and_then(|()| fs::write(&fresh, text))
         .and_then(|()| fs::rename(&fresh, &path))
         .map_err(failed)
+}
+
+/// The lines that are not blank, trimmed, each with its number. They may end in LF, CRLF or CR.
+pub(super) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = text
+        .trim_start_matches('\u{feff}')
+        .lines()
+        .flat_map(|line| line.split('\r'));
+    (1..)
+        .zip(lines.map(str::trim))
+        .filter(|(_, line)| !line.is_empty())
 }

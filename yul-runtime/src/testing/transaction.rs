@@ -1,42 +1,29 @@
-//! Runs one transaction in revm.
+//! One transaction, and the environment in which revm is to run it.
 
 use std::format;
-use std::marker::PhantomData;
 use std::prelude::rust_2024::*;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use alloy_primitives::{Address, Bytes, TxKind, U256, keccak256};
 use revm::bytecode::Bytecode;
-use revm::context::journal::warm_addresses::WarmAddresses;
-use revm::context::result::{EVMError, HaltReason, ResultAndState};
-use revm::context::{BlockEnv, CfgEnv, Context, TransactionType, TxEnv};
+use revm::context::result::{EVMError, ResultAndState};
+use revm::context::{BlockEnv, CfgEnv, TransactionType, TxEnv};
 use revm::context_interface::block::BlobExcessGasAndPrice;
 use revm::context_interface::transaction::SignedAuthorization;
-use revm::database_interface::WrapDatabaseRef;
-use revm::handler::{
-    EthPrecompiles, EvmTr, FrameResult, Handler, ItemOrResult, MainnetContext, MainnetEvm,
-};
-use revm::inspector::InspectorEvmTr;
-use revm::inspector::handler::frame_end;
-use revm::interpreter::interpreter_action::FrameInit;
 use revm::primitives::hardfork::SpecId;
-use revm::{ExecuteEvm, MainBuilder, MainContext};
 use yul_compiler::EvmVersion;
 
 use super::database::DatabaseError;
 use super::program::Program;
 use super::recorder::{Message, Recorder};
-use super::state::State;
 use super::world::{Block, World};
-use super::{Reason, Wallet, arguments};
+use super::{Reason, Wallet, arguments, machine};
 
 /// The most gas that a transaction may have since Osaka (EIP-7825).
 const DEFAULT_GAS_LIMIT: u64 = 1 << 24;
 /// What a transaction has beyond that from Amsterdam on, where it can pay only for new state
 /// (EIP-8037). It is enough for two contracts of the largest size.
 const STATE_GAS_RESERVOIR: u64 = 1 << 28;
-
-pub(super) type EvmContext<'a> = MainnetContext<WrapDatabaseRef<&'a State>>;
 
 /// What a handle sets for the transactions that it sends.
 #[derive(Clone, Debug)]
@@ -120,20 +107,10 @@ impl Setup {
         let transaction = self
             .environment()
             .map_err(|error| Reason::Database(error.0))?;
-        let mut context = Context::mainnet()
-            .with_cfg(configuration(
-                world,
-                execution_gas.unwrap_or(DEFAULT_GAS_LIMIT),
-            ))
-            .with_block(block_environment(&world.block))
-            .with_tx(transaction)
-            .with_ref_db(&world.state);
-        context.journaled_state.warm_addresses = warm_precompiles(world.fork()).clone();
-        let mut evm = context.build_mainnet_with_inspector(Recorder::new(self, in_detail));
-        let outcome = RecordingHandler(PhantomData).run(&mut evm);
-        let outcome = outcome.map(|result| ResultAndState::new(result, evm.finalize()));
-        match outcome {
-            Ok(outcome) => Ok((outcome, evm.inspector.messages)),
+        let configuration = configuration(world, execution_gas.unwrap_or(DEFAULT_GAS_LIMIT));
+        let environment = (configuration, block_environment(&world.block), transaction);
+        match machine::run(environment, &world.state, Recorder::new(self, in_detail)) {
+            Ok((outcome, recorder)) => Ok((outcome, recorder.messages)),
             Err(EVMError::Database(error)) => Err(Reason::Database(error.0)),
             Err(error) => Err(Reason::Refused(error.to_string())),
         }
@@ -190,55 +167,6 @@ impl Setup {
     }
 }
 
-/// Runs as revm's own handler does, and tells the recorder of each message. revm's loop for inspectors
-/// would double the time of each instruction in a build without optimization.
-struct RecordingHandler<'a>(PhantomData<&'a State>);
-
-impl<'a> Handler for RecordingHandler<'a> {
-    type Evm = MainnetEvm<EvmContext<'a>, Recorder<'a>>;
-    type Error = EVMError<DatabaseError>;
-    type HaltReason = HaltReason;
-
-    fn run_exec_loop(
-        &mut self,
-        evm: &mut Self::Evm,
-        first: FrameInit,
-    ) -> Result<FrameResult, Self::Error> {
-        if let ItemOrResult::Result(result) = evm.inspect_frame_init(first)? {
-            return Ok(result);
-        }
-        loop {
-            let (context, recorder, frame, instructions) = evm.ctx_inspector_frame_instructions();
-            let action = recorder.run(&mut frame.interpreter, instructions, context);
-            let result = match frame.process_next_action::<_, Self::Error>(context, action)? {
-                ItemOrResult::Item(next) => match evm.inspect_frame_init(next)? {
-                    ItemOrResult::Item(_) => continue,
-                    ItemOrResult::Result(result) => result,
-                },
-                ItemOrResult::Result(mut result) => {
-                    frame.set_finished(true);
-                    frame_end(context, recorder, &frame.input, &mut result);
-                    result
-                }
-            };
-            if let Some(result) = evm.frame_return_result(result)? {
-                return Ok(result);
-            }
-        }
-    }
-}
-
-/// revm would hash each of their addresses for each transaction, in a seventh of a short one's time.
-pub(super) fn warm_precompiles(fork: EvmVersion) -> &'static WarmAddresses {
-    static BY_FORK: [OnceLock<WarmAddresses>; EvmVersion::ALL.len()] =
-        [const { OnceLock::new() }; _];
-    BY_FORK[fork as usize].get_or_init(|| {
-        let mut warm = WarmAddresses::new();
-        warm.set_precompile_addresses(EthPrecompiles::new(specification(fork)).warm_addresses());
-        warm
-    })
-}
-
 fn configuration(world: &World, execution_gas: u64) -> CfgEnv {
     let mut configuration = CfgEnv::default();
     configuration.set_spec_and_mainnet_gas_params(specification(world.fork()));
@@ -274,7 +202,7 @@ fn block_environment(block: &Block) -> BlockEnv {
     }
 }
 
-fn specification(fork: EvmVersion) -> SpecId {
+pub(super) fn specification(fork: EvmVersion) -> SpecId {
     fork.revm_name().parse().expect("revm has every fork")
 }
 

@@ -4,12 +4,13 @@ use std::prelude::rust_2024::*;
 use std::sync::Arc;
 
 use alloy_primitives::{Address, B256};
+use revm::handler::EthPrecompiles;
 use yul_compiler::EvmVersion;
 
 use super::directory::Directory;
 use super::mock::Mock;
 use super::state::State;
-use super::transaction::warm_precompiles;
+use super::transaction::specification;
 
 /// What the block builtins give. Transactions do not advance it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,9 +76,7 @@ impl World {
     }
 
     pub fn is_precompile(&self, address: Address) -> bool {
-        warm_precompiles(self.fork())
-            .precompiles()
-            .contains(&address)
+        EthPrecompiles::new(specification(self.fork())).contains(&address)
     }
 
     pub fn set_code(&mut self, address: Address, code: &[u8]) {

@@ -1,8 +1,8 @@
 use yul_runtime::primitives::{Address, U256, keccak256};
 use yul_runtime::sol_types::{Panic, Revert, SolCall, SolValue};
-use yul_runtime::testing::{Contract, Failure, Frame, call_function};
+use yul_runtime::testing::{Contract, Failure, Frame};
 
-use super::{assert_bare_revert, assert_error, word, world};
+use super::{assert_bare_revert, assert_error, call_function, word, world};
 
 yul_runtime::yul! {
     pub mod token {

@@ -1,8 +1,8 @@
 use yul_runtime::primitives::{Address, U256};
 use yul_runtime::sol_types::{Panic, SolCall};
-use yul_runtime::testing::{Contract, Reason, call_function};
+use yul_runtime::testing::{Contract, Reason};
 
-use super::{assert_bare_revert, assert_error, checked_chain, word};
+use super::{assert_bare_revert, assert_error, call_function, checked_chain, word};
 
 const SYMBOL: &str = "statistics.yul:Statistics";
 const FIXED_ADDRESS: Address = Address::repeat_byte(0x57);

@@ -14,6 +14,7 @@ mod token;
 mod typed;
 mod weth;
 
+use yul_runtime::Artifact;
 use yul_runtime::primitives::{Address, U256};
 use yul_runtime::sol_types::SolError;
 use yul_runtime::testing::{Chain, Contract, Failure, Reason};
@@ -27,6 +28,16 @@ pub fn checked_chain() -> Chain {
     let chain = Chain::new();
     chain.replay_every_transaction();
     chain
+}
+
+/// As the kit's own, but on a checked chain.
+fn call_function(
+    artifact: Artifact,
+    name: &str,
+    arguments: impl IntoIterator<Item = U256>,
+) -> Result<Vec<U256>, Failure> {
+    let contract = checked_chain().install(Address::repeat_byte(0xcc), artifact)?;
+    Ok(contract.call_function(name, arguments)?.output)
 }
 
 /// A chain, and its accounts `deployer`, `alice` and `bob`.

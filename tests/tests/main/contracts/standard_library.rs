@@ -5,9 +5,9 @@ use proptest::test_runner::{RngSeed, TestRunner};
 use revm::precompile::secp256k1::ecrecover;
 use yul_runtime::primitives::{Address, B256, B512, U256, U512, keccak256, uint};
 use yul_runtime::sol_types::{Panic, SolCall, SolError, SolStruct, SolValue, eip712_domain};
-use yul_runtime::testing::{Chain, Contract, call_function};
+use yul_runtime::testing::{Chain, Contract};
 
-use super::word;
+use super::{call_function, checked_chain, word};
 
 yul_runtime::yul! {
     /// Calls the function that the first word of its call data names, with the other words.
@@ -98,7 +98,7 @@ fn panic(code: u64) -> Vec<u8> {
 
 /// Checks the function `name` on every combination of a few edge values, and on random ones.
 fn agrees<const N: usize>(name: &str, model: impl Fn([U256; N]) -> Outcome) {
-    let user = install(&Chain::new());
+    let user = install(&checked_chain());
     let check = |arguments: [U256; N]| {
         assert_eq!(
             run(&user, name, &arguments),
@@ -168,7 +168,7 @@ fn mul_div_keeps_the_whole_product() {
     };
     agrees("mulDiv", model);
     // With the divisor at least as large as a factor, a wide product never overflows.
-    let user = install(&Chain::new());
+    let user = install(&checked_chain());
     for_random((any_word(), any_word(), any_word()), |(a, b, c)| {
         let arguments = [!a, b.min(c), b.max(c).max(U256::ONE)];
         assert_eq!(
@@ -238,7 +238,7 @@ yul_runtime::yul! {
 
 #[test]
 fn a_transfer_succeeds_if_the_token_says_true_or_nothing() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let user = install(&chain);
     let token = (chain.install(Address::repeat_byte(0x77), token::ARTIFACT)).unwrap();
     let [target, nobody] =
@@ -294,7 +294,7 @@ fn a_transfer_succeeds_if_the_token_says_true_or_nothing() {
 
 #[test]
 fn a_lock_holds_until_it_is_released() {
-    let user = install(&Chain::new());
+    let user = install(&checked_chain());
     for_random(prop::collection::vec(1..=3u8, 0..6), |steps| {
         let model = steps.iter().try_fold(false, |is_locked, step| match step {
             2 => Ok(false),
@@ -318,7 +318,7 @@ fn recovery_takes_only_the_lower_of_two_signatures() {
             .map(Into::into)
             .ok_or(InvalidSignature {}.abi_encode())
     };
-    let user = install(&Chain::new());
+    let user = install(&checked_chain());
     let check =
         |arguments: [U256; 4]| assert_eq!(run(&user, "recover", &arguments), model(arguments));
     // There is a point of the curve whose x is 1.
@@ -346,7 +346,7 @@ fn recovery_takes_only_the_lower_of_two_signatures() {
 
 #[test]
 fn digests_are_those_of_eip_712() {
-    let chain = Chain::new();
+    let chain = checked_chain();
     let user = install(&chain);
     for_random(
         ("[a-z]{0,40}", "[0-9]{0,2}", any_word()),

@@ -65,6 +65,11 @@ fn coverage_adds_up_in_memory_as_text_and_in_a_file() {
         whole
     );
 
+    assert_eq!(
+        Coverage::from_lcov(&whole.lcov().replace('\n', "\r")).unwrap(),
+        whole
+    );
+
     let file = std::env::temp_dir().join(format!("yul-coverage-{}.info", std::process::id()));
     std::thread::scope(|scope| {
         for part in &parts {

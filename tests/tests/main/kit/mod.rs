@@ -5,6 +5,7 @@ mod chain;
 mod coverage;
 mod failures;
 mod functions;
+mod imports;
 mod profiles;
 mod replay;
 mod state;

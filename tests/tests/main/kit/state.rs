@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use revm::Database;
 use revm::bytecode::Bytecode;
-use revm::database_interface::ErasedError;
+use revm::database_interface::{EmptyDB, ErasedError};
 use revm::state::AccountInfo;
 use yul_runtime::primitives::{Address, B256, U256, address, keccak256};
 use yul_runtime::testing::{Chain, Reason, Verdict};
@@ -74,7 +74,7 @@ impl Database for Node {
 fn a_database_lies_beneath_the_chain_and_its_code_has_traces() {
     let node = Node::default();
     let reads = Rc::clone(&node.reads);
-    let chain = Chain::with_database(node);
+    let chain = Chain::with_database_mut(node);
     chain.register(vault::ARTIFACT).unwrap();
     let (vault, start) = (chain.at(HOME), chain.snapshot());
     chain.set_nonce(HOME, 3);
@@ -117,7 +117,7 @@ fn a_failing_database_is_an_error_and_never_a_zero() {
     let node = Node::default();
     let is_down = Rc::clone(&node.is_down);
     is_down.set(true);
-    let chain = Chain::with_database(node);
+    let chain = Chain::with_database_mut(node);
     chain.register(vault::ARTIFACT).unwrap();
     let vault = chain.at(HOME);
     let assert_fails = |what: &str| {
@@ -158,12 +158,15 @@ fn a_failing_database_is_an_error_and_never_a_zero() {
 
 #[test]
 fn a_dump_holds_the_accounts_and_the_block() {
-    let chain = Chain::with_database(Node::default());
+    let chain = Chain::with_database_mut(Node::default());
     chain.set_block(|block| (block.number, block.timestamp, block.coinbase) = (7, 8, HOME));
     chain.delegate(chain.account("alice"), HOME);
     chain.set_storage(HOME, U256::MAX, word(1));
     send(&chain.at(HOME), 30).unwrap();
-    let (dump, copy) = (chain.dump_state().unwrap(), Chain::new());
+    let (dump, copy) = (
+        chain.dump_state().unwrap(),
+        Chain::with_database(EmptyDB::new()),
+    );
     copy.load_state(&dump).unwrap();
     assert_eq!(
         (copy.block(), copy.dump_state().unwrap()),
