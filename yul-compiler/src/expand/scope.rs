@@ -218,12 +218,11 @@ impl Expander<'_, '_> {
         match self.scope.get(&name).copied() {
             None => {}
             Some(old) if new.is_passed_on && !old.is_passed_on => return,
-            Some(old) if old.declared_at == new.declared_at && new.is_passed_on => {
-                if !matches!(new.target, Target::Ambiguous(_)) {
-                    return;
-                }
+            // One declaration that is reached twice. That settles no doubt between two others.
+            Some(old) if old.declared_at == new.declared_at => {
+                let adds_nothing = new.is_passed_on && !matches!(new.target, Target::Ambiguous(_));
+                new = if adds_nothing { old } else { new };
             }
-            Some(old) if old.declared_at == new.declared_at => {}
             Some(old) if new.is_passed_on => new.target = Target::Ambiguous(old.declared_at),
             Some(old) if old.is_passed_on || old.is_plain() && new.is_plain() => {}
             Some(old) => {

@@ -3,9 +3,10 @@
 //! Each form starts with two tokens that plain Yul never has side by side at the start of a
 //! statement, so `import`, `const`, `pub`, `as` and `abi` stay free names.
 
+use super::literal;
 use super::parser::Parser;
-use super::token::TokenKind;
-use super::tree::{Constant, Expression, Import, StatementKind};
+use super::token::{Token, TokenKind};
+use super::tree::{Constant, Expression, Import, Literal, LiteralKind, StatementKind};
 use crate::{Diagnostic, Span};
 
 impl Parser<'_> {
@@ -27,7 +28,7 @@ impl Parser<'_> {
     pub(super) fn import(&mut self) -> Import {
         self.needs_expansion = true;
         self.advance();
-        let path = self.plain_literal();
+        let path = self.path();
         let has_alias = self.at_word("as") && self.next.kind == TokenKind::Identifier;
         let alias = has_alias.then(|| {
             self.advance();
@@ -36,6 +37,16 @@ impl Parser<'_> {
         Import {
             path,
             alias: alias.flatten(),
+        }
+    }
+
+    /// Takes the current token, a string, as a file's path.
+    pub(super) fn path(&mut self) -> Literal {
+        let Token { kind, span, .. } = self.advance();
+        let bytes = (kind == TokenKind::String).then(|| literal::path(self.source, span));
+        match bytes.and_then(|bytes| bytes.map_err(|error| self.report(*error)).ok()) {
+            Some(bytes) => Literal::new(LiteralKind::String(bytes), span),
+            None => Literal::invalid(span),
         }
     }
 

@@ -170,7 +170,10 @@ impl Parser<'_> {
             TokenKind::String | TokenKind::InvalidLiteral
         );
         if is_string || extension == "keccak" && self.at(TokenKind::HexString) {
-            let literal = self.plain_literal();
+            let literal = match extension {
+                "include_bytes" => self.path(),
+                _ => self.plain_literal(),
+            };
             if self.at(TokenKind::CloseParenthesis) {
                 return Some(literal);
             } else if literal.bytes().is_some() {

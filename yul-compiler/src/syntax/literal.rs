@@ -109,6 +109,15 @@ pub(super) fn escaped_length(rest: &[u8]) -> usize {
 
 /// The bytes of a string token.
 pub(super) fn string(source: &str, span: Span) -> Outcome<Vec<u8>> {
+    string_up_to(b'~', source, span)
+}
+
+/// The bytes of a string that names a file. It is no part of the code, so it may be any text.
+pub(super) fn path(source: &str, span: Span) -> Outcome<Vec<u8>> {
+    string_up_to(u8::MAX, source, span)
+}
+
+fn string_up_to(highest: u8, source: &str, span: Span) -> Outcome<Vec<u8>> {
     let end = span.end as usize - 1;
     let bytes = &source.as_bytes()[..end];
     let mut position = span.start as usize + 1;
@@ -119,7 +128,7 @@ pub(super) fn string(source: &str, span: Span) -> Outcome<Vec<u8>> {
                 Some(length) => position += 1 + length,
                 None => return Err(Box::new(invalid_escape(&source[..end], position))),
             },
-            byte @ b' '..=b'~' => {
+            byte @ b' '.. if byte <= highest => {
                 value.push(byte);
                 position += 1;
             }

@@ -36,7 +36,7 @@ pub(crate) fn find_paths(source: &str, file: Span) -> Vec<(PathUse, String, Span
                     _ => None,
                 };
                 if let Some(kind) = kind
-                    && let Ok(bytes) = literal::string(source, token.span)
+                    && let Ok(bytes) = literal::path(source, token.span)
                     && let Ok(path) = String::from_utf8(bytes)
                 {
                     paths.push((kind, path, token.span));

@@ -401,6 +401,20 @@ fn files_are_decoded_and_data_is_not() {
 }
 
 #[test]
+fn a_path_may_be_any_text() {
+    let main = "object 'M' { code { import 'мои файлы/é.yul' sstore(0, add(A, datasize('d'))) } data 'd' include_bytes!('表') }";
+    let files = [
+        ("m.yul", main),
+        ("мои файлы/é.yul", "const A := 7"),
+        ("表", "abc"),
+    ];
+    means(
+        &files,
+        "object 'M' { code { sstore(0, add(7, datasize('d'))) } data 'd' 'abc' }",
+    );
+}
+
+#[test]
 fn a_resolver_can_say_that_two_names_are_one_file() {
     struct Linked;
     impl Resolver for Linked {

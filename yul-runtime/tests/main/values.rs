@@ -61,10 +61,10 @@ fn a_cast_to_an_unsigned_type_sets_the_width_of_the_push() {
     assert_eq!(code, [0x61, 2, 3, 0x60, 4, 0x55, 0x00]);
     assert_eq!(
         code,
-        yul!("{ sstore(const!(4 as u8), const!(FEE as u16)) }")
+        yul!("{ sstore(const!(size_of::<u32>() as u8), const!(FEE as u16)) }")
     );
     // The cast binds more tightly than the shift, so this is a `u64`.
-    assert_eq!(stored!(FEE << 8 as u8), number(0x102_0300));
+    assert_eq!(stored!(FEE << u8::BITS as u8), number(0x102_0300));
 }
 
 #[cfg(feature = "abi")]

@@ -129,7 +129,10 @@ fn for_random<S: Strategy>(values: S, check: impl Fn(S::Value)) {
         failure_persistence: None,
         ..Default::default()
     };
-    let outcome = TestRunner::new(config).run(&values, |value| Ok(check(value)));
+    let outcome = TestRunner::new(config).run(&values, |value| {
+        check(value);
+        Ok(())
+    });
     outcome.unwrap();
 }
 
