@@ -36,7 +36,7 @@ object "Token" {
             }
             case selector!("transfer(address,uint256)") {
                 needs(2)
-                move(caller(), account(0), word(1))
+                move(word(1), caller(), account(0))
             }
             case selector!("transferFrom(address,address,uint256)") {
                 needs(3)
@@ -44,11 +44,11 @@ object "Token" {
                 let to := account(1)
                 let slot := slotOf(from, caller())
                 if not(sload(slot)) { debit(slot, word(2)) }
-                move(from, to, word(2))
+                move(word(2), from, to)
             }
             default { revert(0, 0) }
 
-            function move(from, to, amount) {
+            function move(amount, from, to) {
                 debit(from, amount)
                 sstore(to, add(sload(to), amount))
                 mstore(0, amount)

@@ -28,12 +28,12 @@ impl Build {
             defined: input.options.compiler.defines.keys().cloned().collect(),
         };
         let root = Source::read(input, &mut extensions, report)?;
-        let block = input.module.as_ref().and_then(|module| module.abi.as_ref());
+        let block = input.abi.as_ref();
         let block = block.map(|block| transcribe_declarations(&flattened(block.stream())).0);
         let (mut source, sources) = root.with_imports(block, &mut extensions, report);
         (source.dependencies).extend(input.options.dependencies.clone());
         let mut options = input.options.compiler.clone();
-        options.inspect.dispatcher = input.module.as_ref().is_some_and(|it| it.abi.is_none());
+        options.inspect.dispatcher = input.module.is_some() && input.abi.is_none();
         let artifact = match yul_compiler::compile_sources(&sources, &options) {
             Ok(mut artifact) => {
                 warn_of_defines(input, &mut artifact.warnings, report);

@@ -123,7 +123,8 @@ impl Declarations {
     /// `text`. What the block imports is left out of the bindings instead.
     fn beyond_alloy(&self, text: &str) -> Vec<Diagnostic> {
         // A path in quotes may hold one.
-        let is_name = |&(offset, _): &(usize, &str)| text[..offset].matches('"').count() % 2 == 0;
+        let is_name =
+            |&(offset, _): &(usize, &str)| text[..offset].matches('"').count().is_multiple_of(2);
         let dollars = text.match_indices('$').filter(is_name).map(|(offset, _)| {
             let (start, end) = (offset as u32, offset as u32 + 1);
             Diagnostic::error(

@@ -20,6 +20,7 @@ pub(crate) struct Input {
     pub runtime: TokenStream,
     pub options: Options,
     pub module: Option<Module>,
+    pub abi: Option<Group>,
     /// `None` after an error.
     pub body: Option<Body>,
 }
@@ -32,7 +33,6 @@ pub(crate) struct Module {
     pub conditions: TokenStream,
     pub name: Ident,
     pub braces: Group,
-    pub abi: Option<Group>,
 }
 
 /// Where the Yul is.
@@ -55,6 +55,7 @@ impl Input {
             runtime,
             options: Options::default(),
             module: None,
+            abi: None,
             body: None,
         };
         let tokens = input.options.read(tokens, report);
@@ -64,7 +65,8 @@ impl Input {
         } else if let Some(keyword) = module_keyword(tokens) {
             input.read_module(tokens, keyword, report);
         } else {
-            input.body = body(tokens, report);
+            let (abi, code) = split_abi(tokens);
+            (input.abi, input.body) = (abi.cloned(), body(code, report));
         }
         input
     }
@@ -77,12 +79,11 @@ impl Input {
         };
         let braces = rest.get(1).and_then(|t| as_group(t, Delimiter::Brace));
         let is_complete = name.is_some() && braces.is_some();
-        let mut module = Module {
+        let module = Module {
             header: header.iter().cloned().collect(),
             conditions: conditions(header),
             name: name.unwrap_or_else(|| Ident::new("unnamed", header[keyword].span())),
             braces: (braces.cloned()).unwrap_or_else(|| Group::new(Delimiter::Brace, quote!())),
-            abi: None,
         };
         let place = Place::of(&tokens[keyword..tokens.len().min(keyword + 2)]);
         if !is_complete {
@@ -97,7 +98,7 @@ impl Input {
         let content = flattened(module.braces.stream());
         let content = self.options.read(&content, report);
         let (abi, code) = split_abi(content);
-        module.abi = abi.cloned();
+        self.abi = abi.cloned();
         if skip_docs(code).is_empty() {
             let message = "this module has no code\n\
                  help: add `object \"Name\" { … }`, a string or `include!(\"file.yul\")`";

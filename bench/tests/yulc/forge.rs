@@ -94,6 +94,22 @@ fn forge_builds_a_token_that_runs() {
 
 #[test]
 #[ignore = "needs Node.js"]
+fn forge_gets_the_whole_abi_of_a_block() {
+    let source = include_str!("../../../tests/contracts/token.yul");
+    let project = Project::new("forge-abi", &[("Token.yul", source)]);
+    output_of(&mut project.build());
+    let artifact = project.artifact("Token.yul/Token.json");
+    let abi = artifact["abi"].as_array().unwrap();
+    let entry = |name: &str| abi.iter().find(|entry| entry["name"] == name).unwrap();
+    assert_eq!(entry("balanceOf")["stateMutability"], "view");
+    assert_eq!(entry("name")["outputs"][0]["type"], "string");
+    assert_eq!(entry("Transfer")["inputs"][1]["indexed"], true);
+    assert_eq!(entry("Insufficient")["type"], "error");
+    assert_eq!(artifact["methodIdentifiers"]["decimals()"], "313ce567");
+}
+
+#[test]
+#[ignore = "needs Node.js"]
 fn forge_links_a_library_and_reads_the_references() {
     let source = r#"object "Linked" {
         code {

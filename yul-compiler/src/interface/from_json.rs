@@ -86,14 +86,8 @@ impl<'a> Writer<'a> {
             .string("stateMutability")?
             .map(|it| (it.text, it.span))
         {
-            _ if keyword.text == "error" => "",
-            _ if keyword.text == "event" => {
-                if entry.is_true("anonymous") {
-                    "anonymous"
-                } else {
-                    ""
-                }
-            }
+            _ if keyword.text == "event" && entry.is_true("anonymous") => "anonymous",
+            _ if matches!(keyword.text, "event" | "error") => "",
             Some((word @ ("pure" | "view" | "payable"), _)) => word,
             Some(("nonpayable", _)) => "",
             Some((other, span)) => {

@@ -50,6 +50,13 @@ impl Interface {
                 }
             },
         };
+        let mut namesakes = scope
+            .items
+            .iter()
+            .filter(|it| it.name == name && kinds.contains(&it.kind));
+        if let (Some(only), None) = (namesakes.next(), namesakes.next()) {
+            return Ok(only);
+        }
         let prefix = &path[..path.len() - name.len()];
         let bindings = scope.binding_names();
         let entries = || {
@@ -60,9 +67,7 @@ impl Interface {
                 .filter(|(it, _)| kinds.contains(&it.kind))
         };
         let named = Vec::from_iter(entries().filter(|(item, _)| item.name == name));
-        if let [(only, _)] = named[..] {
-            return Ok(only);
-        } else if !named.is_empty() {
+        if !named.is_empty() {
             let spell = |(item, name): &(&Item, &String)| {
                 format!("`{prefix}{name}` for `{}`", item.signature())
             };

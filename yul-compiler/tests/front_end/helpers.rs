@@ -52,11 +52,12 @@ fn a_function_that_is_missing_or_does_not_fit_shows_its_header() {
     assert_error(abi, few, ["fill", "has 1 parameter, but", header]);
     let none = "dispatch!() function fill(a, b, c, d, e, f, g) {}";
     assert_error(abi, none, ["fill", "has no results, but", header]);
-    assert!(
-        outcome(abi, &format!("dispatch!() {header} {{}}"))
-            .1
-            .is_ok()
-    );
+    let (source, warnings) = outcome(abi, &format!("dispatch!() {header} {{}}"));
+    let unused = warnings
+        .unwrap()
+        .into_iter()
+        .map(|it| &source[it.span.range()]);
+    assert_eq!(unused.filter(|place| *place == "dispatch!()").count(), 0);
 }
 
 #[test]

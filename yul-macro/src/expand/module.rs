@@ -32,7 +32,7 @@ pub(crate) fn module(input: &Input, module: &Module, mut report: Report) -> Toke
     let build = Build::run(input, &mut report);
     let artifact = build.as_ref().and_then(|build| build.artifact.as_ref());
     let (interface, bindings) =
-        match Declarations::read(module.abi.as_ref(), build.as_ref(), &mut report) {
+        match Declarations::read(input.abi.as_ref(), build.as_ref(), &mut report) {
             Some(declared) => {
                 let has_bytecode =
                     artifact.is_none_or(|it| open_symbols(input, &it.bytecode).next().is_none());

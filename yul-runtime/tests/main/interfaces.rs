@@ -98,3 +98,13 @@ fn names_that_would_clash_in_the_enums_still_have_their_bindings() {
     assert_eq!(same::fCall::SIGNATURE, "f((bool))");
     assert_eq!(empty::ABI, "[]");
 }
+
+#[test]
+fn an_expression_may_have_a_block_too() {
+    let expected = crate::compiled("abi { event E(); } { emit!(E()) }");
+    assert_eq!(yul! { abi { event E(); } emit!(E()) }, expected);
+    assert_eq!(
+        yul! { object "O" { code { emit!(E()) } } abi { event E(); } },
+        expected
+    );
+}

@@ -72,7 +72,7 @@ fn moves_tokens_within_balances_and_allowances() {
 }
 
 #[test]
-fn takes_no_more_gas_or_bytes_than_by_hand() {
+fn costs_what_the_same_token_costs_by_hand() {
     assert!(include_str!("../../../contracts/token.yul").lines().count() <= 60);
     let (chain, [owner, ..]) = world();
     let (spender, to, amount) = (owner, Address::repeat_byte(7), word(5));
@@ -133,8 +133,14 @@ fn takes_no_more_gas_or_bytes_than_by_hand() {
         }
     }
     println!("{prices:?}");
-    assert!(
-        prices.iter().all(|(_, [ours, theirs])| *ours <= theirs + 4),
-        "{prices:?}"
-    );
+    for (name, [ours, theirs]) in prices {
+        // By hand, a string's words are stored in ascending order, where `MSIZE` is the cheapest push
+        // of each address. And the constructor logs its argument from where it was copied to.
+        let allowed = if matches!(name, "name" | "symbol" | "creation bytes") {
+            2
+        } else {
+            0
+        };
+        assert!(ours <= theirs + allowed, "{name}: {ours} against {theirs}");
+    }
 }

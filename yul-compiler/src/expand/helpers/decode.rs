@@ -118,7 +118,7 @@ fn nested(ty: &Type, pointer: &str) -> String {
     let check = match ty {
         // The elements are dynamic, so each is a pointer.
         Type::Array(_, None) => {
-            format!("{{ let offset, length := callDataSlice({pointer}, 32) }}\n")
+            format!("{{ let _offset, _length := callDataSlice({pointer}, 32) }}\n")
         }
         _ => refuse([format!(
             "or(shr(64, {pointer}), gt(add(add({pointer}, 4), {size}), calldatasize()))"

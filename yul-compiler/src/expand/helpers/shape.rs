@@ -84,8 +84,9 @@ impl Element {
 impl Shape {
     /// The shapes of a list's parameters. An error is reported at `span`.
     pub fn of_list(list: &[Parameter], span: Span) -> Result<Vec<Self>, Diagnostic> {
+        let mut room = MAX_WORDS;
         list.iter()
-            .map(|parameter| Self::of(parameter, span))
+            .map(|parameter| Self::of(parameter, &mut room, span))
             .collect()
     }
 
@@ -104,16 +105,19 @@ impl Shape {
         ))
     }
 
-    fn of(parameter: &Parameter, span: Span) -> Result<Self, Diagnostic> {
-        let words = |ty: &Type| {
+    /// `room` is how many more words the list may have, those of its arrays' elements included.
+    fn of(parameter: &Parameter, room: &mut usize, span: Span) -> Result<Self, Diagnostic> {
+        let mut words = |ty: &Type| {
+            *room = room.checked_sub(ty.fixed_size() / 32).ok_or_else(|| {
+                let message = format!(
+                    "with `{ty}` the list has more than {MAX_WORDS} words, each a variable"
+                );
+                Diagnostic::error("wide_type", span, message)
+                    .with_help("use an array of any length")
+            })?;
             let mut words = Vec::new();
-            if push_words(ty, parameter.enum_size, &mut words) {
-                return Ok(words);
-            }
-            let message =
-                format!("`{ty}` has more than {MAX_WORDS} words, and each would be a variable");
-            Err(Diagnostic::error("wide_type", span, message)
-                .with_help("use an array of any length"))
+            push_words(ty, parameter.enum_size, &mut words);
+            Ok::<_, Diagnostic>(words)
         };
         Ok(match &parameter.ty {
             Type::Bytes | Type::String => Self::Slice(Element::Byte),
@@ -135,18 +139,17 @@ impl Shape {
     }
 }
 
-/// Tells whether the words of the static type `ty` fit the limit.
-fn push_words(ty: &Type, enum_size: Option<usize>, words: &mut Vec<Word>) -> bool {
+fn push_words(ty: &Type, enum_size: Option<usize>, words: &mut Vec<Word>) {
     let word = match *ty {
-        _ if ty.fixed_size() == 0 => return true,
-        _ if ty.fixed_size() > 32 * MAX_WORDS => return false,
+        // An array of empty tuples may have any length.
+        _ if ty.fixed_size() == 0 => return,
         Type::Array(ref element, length) => {
-            return (0..length.unwrap_or(0)).all(|_| push_words(element, enum_size, words));
+            return (0..length.unwrap_or(0)).for_each(|_| push_words(element, enum_size, words));
         }
         Type::Tuple(ref fields) => {
             return fields
                 .iter()
-                .all(|it| push_words(&it.ty, it.enum_size, words));
+                .for_each(|it| push_words(&it.ty, it.enum_size, words));
         }
         Type::Address => Word::Unsigned(160),
         Type::Bool => Word::Bool,
@@ -156,7 +159,6 @@ fn push_words(ty: &Type, enum_size: Option<usize>, words: &mut Vec<Word>) -> boo
         _ => Word::Any,
     };
     words.push(word);
-    true
 }
 
 /// The names `{prefix}0`, `{prefix}1` and so on for the values of `shapes`.
