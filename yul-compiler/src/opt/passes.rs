@@ -68,6 +68,7 @@ pub(super) const PASSES: &[Pass] = &[
     pass("buffers", "S", Run::Joint(memory::run, 1)),
     pass("first-store", "S", Run::Joint(memory::run, 2)),
     pass("dead-slots", "S", Run::Function(memory::dead_slots::run)),
+    pass("fixed-stores", "", Run::Function(memory::fixed_stores::run)),
     pass("invariants", "M", Run::Module(loops::invariants::run)),
     pass("copies", "", Run::Joint(loops::induction::run, 0)),
     pass("induction", "", Run::Joint(loops::induction::run, 1)),
@@ -107,7 +108,7 @@ pub(super) const STANDARD: &str = "
 
     {copies} {induction} {simplify} {partial-unrolling} {simplify} {rotation} {simplify}
     {carried-slots} {loop-ranges} {simplify}
-    {dead-stores} {buffers} {first-store} {dead-slots} {simplify} {invariants}
+    {dead-stores} {buffers} {first-store} {dead-slots} {fixed-stores} {simplify} {invariants}
 
     {thread-jumps} {simplify} {branch-free} {equal-blocks} {simplify}
     {continuations} {share-prologues} {share-exits} {inline-single} {signatures} {simplify} {equal-blocks}

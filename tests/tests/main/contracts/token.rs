@@ -134,13 +134,6 @@ fn costs_what_the_same_token_costs_by_hand() {
     }
     println!("{prices:?}");
     for (name, [ours, theirs]) in prices {
-        // By hand, a string's words are stored in ascending order, where `MSIZE` is the cheapest push
-        // of each address. And the constructor logs its argument from where it was copied to.
-        let allowed = if matches!(name, "name" | "symbol" | "creation bytes") {
-            2
-        } else {
-            0
-        };
-        assert!(ours <= theirs + allowed, "{name}: {ours} against {theirs}");
+        assert!(ours <= theirs, "{name}: {ours} against {theirs}");
     }
 }

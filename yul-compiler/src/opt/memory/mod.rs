@@ -4,6 +4,7 @@ mod buffers;
 pub(super) mod dead_slots;
 mod dead_stores;
 mod first_store;
+pub(super) mod fixed_stores;
 
 use super::changes::Changes;
 use super::passes::Chosen;
