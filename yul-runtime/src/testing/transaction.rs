@@ -198,7 +198,6 @@ fn block_environment(block: &Block) -> BlockEnv {
             excess_blob_gas: 0,
             blob_gasprice: block.blob_base_fee,
         }),
-        ..BlockEnv::default()
     }
 }
 
