@@ -136,7 +136,7 @@ fn code_that_is_exhausted_shows_the_values_of_that_moment() {
     let (place, _) = innermost(3);
     assert_eq!(place.variable("offset"), Some(U256::from(32_u64 << 40)));
 
-    let failure = send(&filler.gas_limit(10_000_000), 4).unwrap_err();
+    let failure = send(&filler.gas_limit(1_000_000), 4).unwrap_err();
     let frames = places(&failure);
     assert!(
         frames.len() > 300 && failure.to_string().lines().count() < 80,
