@@ -63,9 +63,6 @@ pub struct Recipe {
     pub libraries: &'static [(&'static str, [u8; 20])],
     /// The word or the data of each `const!("name")` in `text`.
     pub constants: &'static [(&'static str, &'static [u8])],
-    /// Each error that the ABI declares: its selector, its canonical signature and the names of
-    /// its parameters.
-    pub errors: &'static [([u8; 4], &'static str, &'static [&'static str])],
 }
 
 /// Makes an [`Artifact`].
@@ -107,7 +104,6 @@ pub const NO_ARTIFACT: Artifact = {
             steps: None,
             libraries: &[],
             constants: &[],
-            errors: &[],
         },
     })
 };

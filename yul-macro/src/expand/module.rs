@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use proc_macro2::{Delimiter, Group, Literal, TokenStream};
 use quote::{ToTokens, quote};
-use yul_compiler::abi::{Dispatcher, Interface, ItemKind};
+use yul_compiler::abi::{Dispatcher, Interface};
 use yul_compiler::source::SourceFile;
 use yul_compiler::{Artifact, Bytecode, Reference};
 
@@ -174,7 +174,7 @@ impl Compiled<'_> {
         let immutables = self.references(deployed, deployed.immutable_references.iter());
         let (creation, deployed) = (self.code(creation), self.code(deployed));
         let files = &self.build.source.lines().files;
-        let recipe = self.recipe(interface);
+        let recipe = self.recipe();
         tokens.extend(quote! {
             /// The ABI as JSON.
             pub const ABI: &str = #abi;
@@ -228,7 +228,7 @@ impl Compiled<'_> {
         }
     }
 
-    fn recipe(&self, interface: &Interface) -> TokenStream {
+    fn recipe(&self) -> TokenStream {
         let (runtime, options) = (&self.input.runtime, &self.input.options);
         let text = &self.build.source.text;
         let lines = lines::encoded(&self.build.source.lines().rows);
@@ -260,12 +260,6 @@ impl Compiled<'_> {
             quote!(&[#((#keys, #values)),*])
         };
         let (aliases, defines) = (pairs(sources.aliases()), pairs(&options.compiler.defines));
-        let errors = interface.of_kind(ItemKind::Error).map(|error| {
-            let (selector, signature) =
-                (Literal::byte_string(&error.selector()), error.signature());
-            let names = error.inputs.iter().map(|input| &input.name);
-            quote!((*#selector, #signature, &[#(#names),*]))
-        });
         quote! {
             #runtime::__private::Recipe {
                 text: #text,
@@ -281,7 +275,6 @@ impl Compiled<'_> {
                 steps: #steps,
                 libraries: __Values::LIBRARIES,
                 constants: __Values::CONSTANTS,
-                errors: &[#(#errors),*],
             }
         }
     }

@@ -130,7 +130,6 @@ pub fn compile_for(
             steps: None,
             libraries: &LIBRARIES,
             constants: &[],
-            errors: &[],
         },
     }))))
 }

@@ -139,10 +139,12 @@ fn code_that_is_exhausted_shows_the_values_of_that_moment() {
     let failure = send(&filler.gas_limit(1_000_000), 4).unwrap_err();
     let frames = places(&failure);
     assert!(
-        frames.len() > 300 && failure.to_string().lines().count() < 80,
+        frames.len() == 2048 && failure.to_string().lines().count() < 80,
         "{failure}"
     );
-    assert_eq!(frames[0].variable("n"), Some(U256::from(frames.len() - 2)));
+    let depth = frames[0].variable("n").unwrap().to::<usize>() + 2;
+    let note = format!("the stack has {depth} frames, of which 1024 are kept at each end");
+    assert!(failure.to_string().contains(&note), "{failure}");
 }
 
 yul! {

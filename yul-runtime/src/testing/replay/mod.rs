@@ -31,6 +31,8 @@ const UNAFFORDABLE_MEMORY: usize = 1 << 24;
 const FREE_STEPS: u64 = 5_000_000;
 /// Small functions that were inlined to nothing make the source this much longer than the code.
 const STEPS_PER_INSTRUCTION: u64 = 16;
+/// The frames that are kept at each end of a stack. A recursion that became a loop has no other bound.
+const KEPT_FRAMES: usize = 1024;
 
 pub(super) struct Replayed {
     /// `None` if the source does what the code did, and the stacks are true.
@@ -112,6 +114,15 @@ pub(super) fn message(
         Err(Obstacle::Impossible(why)) => Some(Obstacle::Impossible(why)),
     };
     notes.extend(estimate);
+    for stack in [&mut outcome.stack, &mut outcome.recorded.stack_at_call] {
+        if obstacle.is_none() && stack.len() > 2 * KEPT_FRAMES {
+            notes.push(format!(
+                "the stack has {} frames, of which {KEPT_FRAMES} are kept at each end",
+                stack.len()
+            ));
+            stack.drain(KEPT_FRAMES..stack.len() - KEPT_FRAMES);
+        }
+    }
     Replayed {
         obstacle,
         stack: outcome.stack,
