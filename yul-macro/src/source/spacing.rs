@@ -182,9 +182,9 @@ impl Text<'_> {
             Role::Declared => !is_called,
             Role::Last => next.is_some(),
         };
-        let is_word = !word.starts_with('.') && !(is_number && word.contains(['$', '.']));
+        let is_malformed = word.starts_with('.') || is_number && word.contains(['$', '.']);
         match role {
-            _ if !fits || !is_word => UNGRAMMATICAL,
+            _ if !fits || is_malformed => UNGRAMMATICAL,
             _ if is_number || self.used.contains(word) => 0,
             Role::Last => 0,
             Role::Declared => UNUSED,

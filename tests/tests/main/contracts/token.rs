@@ -6,7 +6,7 @@ use yul_runtime::sol_types::SolCall;
 use super::{assert_error, word, world};
 use token::*;
 
-yul_runtime::yul! { mod token { include!("contracts/token.yul") } }
+yul_runtime::yul! { #[allow(clippy::module_inception)] mod token { include!("contracts/token.yul") } }
 yul_runtime::yul! { mod by_hand { include!("contracts/token_by_hand.yul") } }
 
 #[test]
