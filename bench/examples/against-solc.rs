@@ -141,9 +141,9 @@ impl Comparison {
     }
 }
 
-/// solc no longer reads typed Yul, so it gets such a source as our `ir` output.
+/// solc reads neither typed Yul nor our extensions, so it gets such a source as our `ir` output.
 fn plain_yul(case: &Case) -> Result<String> {
-    if !case.source.contains(":bool") {
+    if !case.source.contains(":bool") && !case.source.contains("!(") {
         return Ok(case.source.clone());
     }
     let mut options = yul_compiler::Options::default();

@@ -1,6 +1,7 @@
 //! Random calls to a contract that was written by hand.
 
-use yul_compiler::{EvmVersion, U256};
+use revm::primitives::keccak256;
+use yul_compiler::{EvmVersion, Options, U256};
 
 use super::random::Random;
 use crate::differential::{Call, Case};
@@ -10,12 +11,13 @@ const CALLS: usize = 150;
 /// The account of `differential::world` that answers every call with a word.
 const COUNTER: u64 = 0xc0;
 
-/// A deployment of `source` and calls to each `case 0x… /* name(types) */` in it, with arguments
+/// A deployment of `source` and calls to each of its functions, with arguments
 /// from so few values that they meet. The constructor gets one word, 192, which is also the address
 /// of a contract. That contract stands in for any library.
 pub fn exercise(source: &str, seed: u64) -> Case {
     let mut random = Random(seed);
-    let functions: Vec<(u32, &str)> = source.lines().filter_map(function).collect();
+    let signatures = signatures(source);
+    let functions = Vec::from_iter(signatures.iter().filter_map(|it| function(it)));
     let calls = (0..CALLS).map(|_| {
         let (selector, types) = match random.percent(95) {
             true => random.pick(&functions),
@@ -46,11 +48,25 @@ fn with_stand_in(source: &str) -> String {
     })
 }
 
-/// The selector and the parameter types of a line that starts a case.
-fn function(line: &str) -> Option<(u32, &str)> {
-    let (digits, comment) = line.trim().strip_prefix("case 0x")?.split_once(" /*")?;
-    let (types, _) = comment.split_once('(')?.1.split_once(')')?;
-    Some((u32::from_str_radix(digits, 16).ok()?, types))
+/// Those of the `abi` block, or else of each `case 0x… /* name(types) */` and `case selector!("…")`.
+fn signatures(source: &str) -> Vec<String> {
+    let artifact = yul_compiler::compile(source, &Options::default());
+    if let Some(abi) = artifact.ok().and_then(|artifact| artifact.abi) {
+        let functions = abi.method_identifiers().into_iter();
+        return functions.map(|(signature, _)| signature).collect();
+    }
+    let signature = |line: &str| {
+        let case = line.trim().strip_prefix("case ")?;
+        let (_, rest) = (case.split_once("!(\"")).or_else(|| case.split_once(" /* "))?;
+        Some(rest[..=rest.find(')')?].to_owned())
+    };
+    source.lines().filter_map(signature).collect()
+}
+
+/// The selector and the parameter types.
+fn function(signature: &str) -> Option<(u32, &str)> {
+    let selector = u32::from_be_bytes(*keccak256(signature).first_chunk()?);
+    Some((selector, signature.split_once('(')?.1.strip_suffix(')')?))
 }
 
 /// The ABI encoding of random values of `types`.
