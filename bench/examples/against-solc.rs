@@ -12,6 +12,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use serde_json::json;
 use yul_bench::{Result, Solc, directory};
+use yul_compiler::EvmVersion;
 use yul_tests::differential::{
     Build, Case, Compiled, Compiler, Judge, Reference, Refusal, request,
 };
@@ -58,6 +59,7 @@ impl Comparison {
             ..case.clone()
         };
         let mut request = request(&case, &Build::default());
+        request["settings"]["experimental"] = json!(case.fork == EvmVersion::Amsterdam);
         // The second try has solc's better stack allocation, and still none of its steps.
         for details in [
             json!({}),

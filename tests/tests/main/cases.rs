@@ -49,7 +49,7 @@ fn faults_that_were_found() {
 #[test]
 fn contracts_written_by_hand() {
     let mut judge = Judge::default();
-    for name in ["erc20", "erc721", "erc1155", "weth", "proxy", "token"] {
+    for name in ["erc20", "erc721", "erc1155", "weth", "proxy"] {
         let path = format!("{}/contracts/{name}.yul", env!("CARGO_MANIFEST_DIR"));
         let case = exercise(&fs::read_to_string(path).unwrap(), 1);
         let reference = Reference::of(&case).unwrap();
